@@ -1,0 +1,46 @@
+"""Where the shipped files are, and how output files are written."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ehdsl.diagnostics import Diagnostic, ModelError
+
+
+def shipped(folder: str) -> Path:
+    """Return `grammar` or `stdlib`: beside the package in a checkout, inside it once installed."""
+    package = Path(__file__).resolve().parent
+    installed = package / "_shipped" / folder
+    return installed if installed.is_dir() else package.parent / folder
+
+
+def cannot_write(path: str | os.PathLike[str], error: OSError) -> ModelError:
+    reason = (error.strerror or str(error)).lower()
+    return ModelError([Diagnostic("E0802", f"cannot write {os.fspath(path)}: {reason}")])
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """Yield a file that takes the place of `path` only once it is written whole."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+    try:
+        if target.exists() and not target.is_file():  # a pipe or device must not be replaced
+            with open(target, "wb") as stream:
+                yield stream
+            return
+        with open(draft, "xb") as file:
+            yield file
+        if target.exists():
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        os.replace(draft, target)
+    except OSError as error:
+        raise cannot_write(path, error) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,23 @@
+"""Sizes past which input is refused. Each is far above real use; docs/limits.md lists them."""
+
+MODEL_BYTES = 4_000_000
+TABLE_BYTES = 256_000_000
+"""A table on disk, and a workbook once it is inflated."""
+TABLE_CELLS = 30_000_000
+NESTING = 100
+"""Brackets, braces and operators inside one another."""
+DEFINITION_DEPTH = 2_000
+"""Names that are each defined by the next."""
+IMPORT_DEPTH = 50
+TYPE_DEPTH = 50
+STEPS = 2_000_000
+"""Steps of all years together."""
+COMPONENTS = 50_000
+STATEMENTS = 1_000_000
+"""Statements once every type is written out."""
+NONZEROS = 100_000_000
+"""Coefficients of the problem; also the values that checking may compute."""
+ERRORS = 100
+"""Errors shown for one run."""
+RUNS = 10_000
+"""Solves in one study."""

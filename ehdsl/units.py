@@ -1,0 +1,226 @@
+"""Units and dimensions.
+
+Values are held in kWh, h, kg, m, K and each currency, so that the usual model needs no
+conversion and its numbers reach the solver as they were written.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import NamedTuple
+
+from ehdsl.diagnostics import closest
+
+Dimension = tuple[tuple[str, int], ...]
+"""Base units with their powers, in alphabetical order."""
+
+NUMBER: Dimension = ()
+TIME: Dimension = (("h", 1),)
+PER_TIME: Dimension = (("h", -1),)
+ENERGY: Dimension = (("kWh", 1),)
+POWER: Dimension = (("h", -1), ("kWh", 1))
+TEMPERATURE: Dimension = (("K", 1),)
+CELSIUS_ZERO = 273.15
+
+CURRENCIES = frozenset(
+    """AED AFN ALL AMD ANG AOA ARS AUD AWG AZN BAM BBD BDT BGN BHD BIF BMD BND BOB BRL BSD BTN BWP BYN BZD CAD
+    CDF CHF CLP CNY COP CRC CUP CVE CZK DJF DKK DOP DZD EGP ERN ETB EUR FJD FKP GBP GEL GHS GIP GMD GNF GTQ
+    GYD HKD HNL HRK HTG HUF IDR ILS INR IQD IRR ISK JMD JOD JPY KES KGS KHR KMF KPW KRW KWD KYD KZT LAK LBP
+    LKR LRD LSL LYD MAD MDL MGA MKD MMK MNT MOP MRU MUR MVR MWK MXN MYR MZN NAD NGN NIO NOK NPR NZD OMR PAB
+    PEN PGK PHP PKR PLN PYG QAR RON RSD RUB RWF SAR SBD SCR SDG SEK SGD SHP SLE SOS SRD SSP STN SVC SYP SZL
+    THB TJS TMT TND TOP TRY TTD TWD TZS UAH UGX USD UYU UZS VES VND VUV WST XAF XCD XCG XOF XPF YER ZAR ZMW
+    ZWG""".split()  # noqa: SIM905
+)
+FLOATING = CURRENCIES | {"Sm3", "Nm3"}
+"""Units with no fixed rate to any other, so that a model may state one."""
+
+_BTU = 1055.05585262 / 3.6e6
+_KG: Dimension = (("kg", 1),)
+_PREFIXES = {"n": 1e-9, "u": 1e-6, "m": 1e-3, "c": 0.01, "d": 0.1, "h": 100.0, "k": 1e3}
+_PREFIXES |= {"M": 1e6, "G": 1e9, "T": 1e12, "P": 1e15, "E": 1e18}
+_BASE: dict[str, tuple[float, Dimension, str]] = {
+    # name: size in base units, dimension, the prefixes that it takes
+    "Wh": (1e-3, ENERGY, "umkMGTP"),
+    "W": (1e-3, POWER, "umkMGTP"),
+    "J": (1 / 3.6e6, ENERGY, "umkMGTPE"),
+    "toe": (11630.0, ENERGY, "kMG"),
+    "Btu": (_BTU, ENERGY, "k"),
+    "MMBtu": (1e6 * _BTU, ENERGY, ""),
+    "therm": (1e5 * _BTU, ENERGY, ""),
+    "g": (1e-3, _KG, "numkMG"),
+    "t": (1e3, _KG, "kMG"),
+    "m": (1.0, (("m", 1),), "numcdk"),
+    "ha": (1e4, (("m", 2),), ""),
+    "L": (1e-3, (("m", 3),), "umcdhkM"),
+    "l": (1e-3, (("m", 3),), "umcdh"),
+    "s": (1 / 3600, TIME, "um"),
+    "min": (1 / 60, TIME, ""),
+    "h": (1.0, TIME, ""),
+    "day": (24.0, TIME, ""),
+    "week": (168.0, TIME, ""),
+    "K": (1.0, TEMPERATURE, ""),
+    "%": (0.01, NUMBER, ""),
+} | {name: (1.0, ((name, 1),), "kMG") for name in FLOATING}
+_SYMBOLS = str.maketrans({"€": "EUR", "£": "GBP", "µ": "u", "μ": "u", "²": "2", "³": "3", "·": "*"})
+_SLIPS = {"year": "yr", "years": "yr", "a": "yr", "y": "yr", "hr": "h", "hour": "h", "hours": "h", "d": "day"}
+_SLIPS |= {"days": "day", "C": "degC", "$": "USD", "tonne": "t", "ton": "t", "kWp": "kW", "kVA": "kW"}
+_SLIPS |= {"mw": "MW", "Mw": "MW", "mwh": "MWh", "Mwh": "MWh", "MWH": "MWh", "euro": "EUR", "sec": "s"}
+_FACTOR = re.compile(r"(.+?)(?:\^(-?\d{1,2})|(\d))?")
+
+
+class Unit(NamedTuple):
+    name: str
+    size: float
+    """One of this unit, in base units."""
+    dimension: Dimension
+    offset: float = 0.0
+
+
+PURE = Unit("", 1.0, NUMBER)
+
+
+class UnitError(ValueError):
+    def __init__(self, message: str, hint: str = "") -> None:
+        super().__init__(message)
+        self.hint = hint
+
+
+@cache
+def times(left: Dimension, right: Dimension, power: int = 1) -> Dimension:
+    """Return the dimension of `left * right ^ power`."""
+    powers = dict(left)
+    for name, exponent in right:
+        powers[name] = powers.get(name, 0) + power * exponent
+    return tuple(sorted((name, exponent) for name, exponent in powers.items() if exponent))
+
+
+def conversion(have: Dimension, want: Dimension) -> float | None:
+    """Return the factor that turns one dimension into the other, or None if they differ.
+
+    Energy is a base of its own here, so kg m2/h2 is the one pair that needs a factor.
+    """
+    if have == want:
+        return 1.0
+    rest = times(have, want, -1)
+    count = dict(rest).get("kg", 0)
+    if abs(count) < 9 and rest == times(NUMBER, (("h", -2), ("kWh", -1), ("kg", 1), ("m", 2)), count):
+        return float((3.6e6 * 3600**2) ** -count)
+    return None
+
+
+def describe(dimension: Dimension) -> str:
+    """Return the dimension in base units, such as `EUR/kW`; a pure number gives ''."""
+    powers = dict(dimension)
+    energy = powers.get("kWh", 0)
+    if energy * powers.get("h", 0) < 0 and abs(energy) <= abs(powers["h"]):
+        powers["kW"] = powers.pop("kWh")
+        powers["h"] += energy
+    names = sorted(powers, key=lambda name: (name == "h", name not in CURRENCIES))
+    written = {name: name + (str(abs(powers[name])) if abs(powers[name]) > 1 else "") for name in names}
+    above = "*".join(written[name] for name in names if powers[name] > 0)
+    below = "".join("/" + written[name] for name in names if powers[name] < 0)
+    return (above or "1") + below if below else above
+
+
+def base_unit(dimension: Dimension) -> Unit:
+    return Unit(describe(dimension), 1.0, dimension)
+
+
+def per_hour(unit: Unit) -> Unit:
+    """Return the unit of a flow whose amounts are in `unit`."""
+    name = unit.name[:-1] if re.fullmatch(r"[umkMGTP]?Wh", unit.name) else f"{unit.name or 1}/h"
+    return Unit(name, unit.size, times(unit.dimension, PER_TIME))
+
+
+def _built_in(name: str) -> tuple[float, str] | None:
+    """Return the prefix's factor and the unprefixed name."""
+    if name in _BASE:
+        return 1.0, name
+    if name[1:] in _BASE and name[0] in _BASE[name[1:]][2]:
+        return _PREFIXES[name[0]], name[1:]
+    return None
+
+
+def is_fixed(name: str) -> bool:
+    """Say whether a model may not define this unit."""
+    return name in ("yr", "month", "degC") or (_built_in(name) is not None and name not in FLOATING)
+
+
+class UnitTable:
+    """The built-in units, and those that a model adds."""
+
+    def __init__(
+        self,
+        own_names: Iterable[str] = (),
+        own_unit: Callable[[str], Unit] | None = None,
+        year_hours: Callable[[], float] = lambda: 8760.0,
+    ) -> None:
+        self._own_names = frozenset(own_names)
+        self._own_unit = own_unit
+        self._year_hours = year_hours
+
+    def names(self) -> list[str]:
+        prefixed = [prefix + name for name, (_, _, prefixes) in _BASE.items() for prefix in ("", *prefixes)]
+        return [*prefixed, "yr", "month", "degC", *self._own_names]
+
+    def parse(self, text: str) -> Unit:
+        """Return the unit that `text` spells, such as `EUR/kW/yr` or `W/(m2*K)`."""
+        plain = text.translate(_SYMBOLS).replace("°C", "degC").replace("℃", "degC")
+        if plain == "degC":
+            return Unit("degC", 1.0, TEMPERATURE, CELSIUS_ZERO)
+        above, below, dimension = 1.0, 1.0, NUMBER
+        for index, group in enumerate(plain.split("/")):
+            if group.startswith("(") and group.endswith(")"):
+                group = group[1:-1]
+            for factor in group.split("*") if (index, group) != (0, "1") else ():
+                size, base, power = self._factor(factor, text)
+                power = -power if index else power
+                try:
+                    above *= size ** max(power, 0)
+                    below *= size ** max(-power, 0)
+                except OverflowError:
+                    above = 0.0
+                dimension = times(dimension, base, power)
+        if not (1e-100 < above < 1e100 and 1e-100 < below < 1e100):
+            raise UnitError(f"the unit `{text}` is too large or too small to compute with")
+        return Unit(text, above / below, dimension)
+
+    def _factor(self, text: str, whole: str) -> tuple[float, Dimension, int]:
+        found = self._named(text)
+        if found:
+            return *found, 1
+        match = _FACTOR.fullmatch(text)
+        name = match[1] if match else text
+        if name == "degC":
+            raise UnitError("`degC` joins no other unit", "a difference of temperatures is in K")
+        found = self._named(name)
+        if found and match:
+            return *found, int(match[2] or match[3])
+        slip = _SLIPS.get(text) or closest(text, [n for n in self.names() if n[1:] not in FLOATING])
+        slip = next((n for n in ("k" + text[1:].upper(), "M" + text[1:].upper()) if _like(n, text)), slip)
+        hint = f"did you mean `{whole.replace(text, slip)}`?" if slip else ""
+        raise UnitError(f"unknown unit `{text}`", hint)
+
+    def _named(self, name: str) -> tuple[float, Dimension] | None:
+        if name in ("yr", "month"):
+            return self._year_hours() / (12 if name == "month" else 1), TIME
+        prefix, base = (1.0, name) if name in self._own_names else _built_in(name) or (1.0, name)
+        if base in self._own_names and self._own_unit:
+            unit = self._own_unit(base)
+            return prefix * unit.size, unit.dimension
+        return (prefix * _BASE[base][0], _BASE[base][1]) if base in _BASE else None
+
+
+def _like(currency: str, text: str) -> bool:
+    return currency[1:] in CURRENCIES and currency.lower() == text.lower()
+
+
+def is_unit(text: str) -> bool:
+    """Say whether `text` spells a built-in unit."""
+    try:
+        UnitTable().parse(text)
+    except UnitError:
+        return False
+    return True
