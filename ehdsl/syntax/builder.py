@@ -1,0 +1,272 @@
+"""Makes the tree's nodes as the parser reduces the rules of grammar/ehdsl.lark."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+from ehdsl import limits
+from ehdsl.diagnostics import Diagnostic, Source, Span
+from ehdsl.syntax import tree
+from ehdsl.syntax.lexer import Token
+from ehdsl.syntax.tree import Definition, Expression, Name, Path, Statement, UnitText
+
+ELSE_IFS = 1000
+
+T = TypeVar("T")
+Node = TypeVar("Node", bound=Expression)
+Body = tuple[Statement, ...]
+Traits = tuple[Name | None, bool]
+Stages = tuple[Token, list[tree.Stage]]
+
+
+class Refusal(Exception):
+    """A statement that follows the grammar and still cannot stand."""
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        self.diagnostic = diagnostic
+
+
+def too_deep(span: Span) -> Diagnostic:
+    message = f"this is nested more than {limits.NESTING} deep"
+    return Diagnostic("E0109", message, span, hint="give its parts names of their own")
+
+
+class Builder:
+    """A method gets all the children of its rule, keywords and signs too."""
+
+    def __init__(self, source: Source) -> None:
+        self.end = 0
+        """The end of the last token that the parser took, and so of the rule that it reduces."""
+        self._source = source
+        self._depths: dict[Span, int] = {}
+        self._else_ifs: dict[Span, int] = {}
+
+    def _from(self, first: Token | Expression) -> Span:
+        return Span(self._source, first.span.start, self.end)
+
+    def _nested(self, node: Node, inner: Iterable[Expression], beside: Expression | None = None) -> Node:
+        """Note how deep a node is. `beside` is a link of a chain, which later passes walk in a loop."""
+        depth = 1 + max((self._depths.get(child.span, 0) for child in inner), default=0)
+        depth = max(depth, self._depths.get(beside.span, 0)) if beside else depth
+        if depth > limits.NESTING:
+            raise Refusal(too_deep(node.span))
+        self._depths[node.span] = depth
+        return node
+
+    # Lists and optional parts
+
+    def nothing(self) -> None:
+        return None
+
+    def no_items(self) -> tuple[()]:
+        return ()
+
+    def first(self, item: T, _: Token) -> T:
+        return item
+
+    def second(self, _: Token, item: T) -> T:
+        return item
+
+    def first_item(self, item: T) -> list[T]:
+        return [item]
+
+    def next_item(self, items: list[T], _: Token, item: T) -> list[T]:
+        items.append(item)
+        return items
+
+    def first_statement(self, statement: Statement | None) -> list[Statement]:
+        return [statement] if statement else []
+
+    def next_statement(self, found: list[Statement], end: Token, last: Statement | None) -> list[Statement]:
+        return self.next_item(found, end, last) if last else found
+
+    def body(self, _open: Token, statements: list[Statement], _close: Token) -> Body:
+        return tuple(statements)
+
+    # Words
+
+    def name(self, token: Token) -> Name:
+        return Name(token.span, token.text)
+
+    def unit(self, token: Token) -> UnitText:
+        return UnitText(token.span, token.text)
+
+    def text(self, token: Token) -> tree.Text:
+        return tree.Text(token.span, token.text)
+
+    def first_word(self, name: Name) -> Path:
+        return (name,)
+
+    def next_word(self, path: Path, _: Token, name: Name) -> Path:
+        if len(path) > limits.NESTING:
+            raise Refusal(too_deep(self._from(path[0])))
+        return (*path, name)
+
+    def time_path(self, time: Name, _: Token, path: Path) -> Path:
+        return (time, *path)
+
+    # Statements
+
+    def import_(self, word: Token, target: Path | tree.Text, alias: Name | None) -> Statement:
+        return tree.Import(self._from(word), target, alias)
+
+    def unit_declaration(self, word: Token, name: Name, _: Token, value: Expression) -> Statement:
+        return tree.UnitDeclaration(self._from(word), name, value)
+
+    def carriers(self, word: Token, names: list[Name], unit: UnitText | None) -> Statement:
+        return tree.Carriers(self._from(word), tuple(names), unit)
+
+    def metric(self, word: Token, name: Name, unit: UnitText | None, body: Body) -> Statement:
+        return tree.Metric(self._from(word), name, unit, body)
+
+    def param(self, word: Token, name: Name, value: Expression | None) -> Statement:
+        return tree.Param(self._from(word), name, value)
+
+    def data(self, word: Token, name: Name, _: Token, file: Expression, body: Body) -> Statement:
+        return tree.Data(self._from(word), name, file, body)
+
+    def time(self, word: Token, body: Body) -> Statement:
+        return tree.Time(self._from(word), body)
+
+    def variable(
+        self, word: Token, name: Name, unit: UnitText | None, bounds: Expression | None, traits: Traits
+    ) -> Statement:
+        return tree.Variable(self._from(word), name, unit, bounds, *traits)
+
+    def continuous(self, per: Name | None) -> Traits:
+        return per, False
+
+    def whole(self, _: Token, per: Name | None) -> Traits:
+        return per, True
+
+    def per_whole(self, _per: Token, per: Name, _integer: Token) -> Traits:
+        return per, True
+
+    def constraint(
+        self, word: Token, name: Name, _: Token, relation: Expression, where: Expression | None
+    ) -> Statement:
+        return tree.Constraint(self._from(word), name, relation, where)
+
+    def first_stage(self, sense: Token, value: Expression) -> Stages:
+        return sense, [tree.Stage(sense.kind == "maximize", value)]
+
+    def next_stage(self, stages: Stages, _: Token, sense: Token, value: Expression) -> Stages:
+        stages[1].append(tree.Stage(sense.kind == "maximize", value))
+        return stages
+
+    def same_sense(self, stages: Stages, _: Token, value: Expression) -> Stages:
+        stages[1].append(stages[1][-1]._replace(value=value))
+        return stages
+
+    def objective(self, stages: Stages) -> Statement:
+        return tree.Objective(self._from(stages[0]), tuple(stages[1]))
+
+    def assignment(self, target: Path, _: Token, value: Expression) -> Statement:
+        return tree.Assignment(self._from(target[0]), target, value)
+
+    def charge(self, metric: Name, operator: Token, rate: Expression) -> Statement:
+        return tree.Charge(self._from(metric), metric, 1 if operator.kind == "+=" else -1, rate)
+
+    def scenario(self, word: Token, name: Name, parents: Sequence[Name], body: Body) -> Statement:
+        return tree.Scenario(self._from(word), name, tuple(parents), body)
+
+    def broken(self, finish: Callable[[], tree.Broken], _: Body) -> Statement:
+        return finish()
+
+    # Components
+
+    def component(self, kind: Token, name: Path, *rest: Definition) -> Statement:
+        return tree.Component(self._from(kind), name, self.of_kind(kind, rest[-1]))
+
+    def type_(self, word: Token, name: Name, _: Token, definition: Definition) -> Statement:
+        return tree.Type(self._from(word), name, definition)
+
+    def of_kind(self, kind: Token, definition: Definition) -> Definition:
+        return definition._replace(kind=kind.kind)
+
+    def headed(self, head: Path | None, body: Body) -> Definition:
+        return Definition(None, head, (), (), None, None, body)
+
+    def headless(self, body: Body) -> Definition:
+        return self.headed(None, body)
+
+    def with_flow(self, head: Path, _: Token, flow: Expression, body: Body) -> Definition:
+        return self.headed(head, body)._replace(flow=flow)
+
+    def with_ports(
+        self, inputs: list[tree.Port], _: Token, outputs: list[tree.Port], body: Body
+    ) -> Definition:
+        return self.headless(body)._replace(inputs=tuple(inputs), outputs=tuple(outputs))
+
+    def with_ends(
+        self, head: Path, _from: Token, start: Path, _to: Token, end: Path, body: Body
+    ) -> Definition:
+        return self.headed(head, body)._replace(ends=(start, end))
+
+    def port(self, carrier: Path, _: Token | None = None, ratio: Expression | None = None) -> tree.Port:
+        return tree.Port(carrier, ratio)
+
+    # Expressions
+
+    def number(self, token: Token) -> Expression:
+        value = float(token.text)
+        if math.isinf(value) or (value == 0 and token.text.lower().partition("e")[0].strip("0._")):
+            message = f"this number is too {'large' if value else 'small'} to compute with"
+            hint = "a range without an upper end is `0 ..`" if value else ""
+            raise Refusal(Diagnostic("E0106", message, token.span, hint=hint))
+        return tree.Number(token.span, value)
+
+    def constant(self, token: Token) -> Expression:
+        return tree.Constant(token.span, {"true": True, "false": False}.get(token.kind))
+
+    def with_unit(self, value: Expression, unit: UnitText) -> Expression:
+        node = tree.WithUnit(self._from(value), value, unit)
+        if value.span in self._depths:
+            self._depths[node.span] = self._depths[value.span]
+        return node
+
+    def member(self, base: Expression, _: Token, name: Name) -> Expression:
+        return self._nested(tree.Member(self._from(base), base, name), [base])
+
+    def header(self, base: Expression, _open: Token, header: tree.Text, _close: Token) -> Expression:
+        return self._nested(tree.Header(self._from(base), base, header), [base])
+
+    def group(self, opener: Token, inner: Expression, _: Token) -> Expression:
+        return self._nested(tree.Group(self._from(opener), inner), [inner])
+
+    def series(self, opener: Token, items: Sequence[Expression], _: Token) -> Expression:
+        return self._nested(tree.Series(self._from(opener), tuple(items)), items)
+
+    def call(self, name: Name, _open: Token, arguments: Sequence[Expression], _close: Token) -> Expression:
+        return self._nested(tree.Call(self._from(name), name, tuple(arguments)), arguments)
+
+    def point(self, x: Expression, _: Token, y: Expression) -> Expression:
+        return self._nested(tree.Point(self._from(x), x, y), [x, y])
+
+    def unary(self, operator: Token, operand: Expression) -> Expression:
+        return self._nested(tree.Unary(self._from(operator), operator.kind, operand), [operand])
+
+    def binary(self, left: Expression, operator: Token, right: Expression) -> Expression:
+        return self._nested(tree.Binary(self._from(left), operator.kind, left, right), [right], left)
+
+    def as_(self, value: Expression, _: Token, carrier: Path) -> Expression:
+        return self._nested(tree.As(self._from(value), value, carrier), [value])
+
+    def conditional(
+        self, word: Token, test: Expression, _then: Token, then: Expression, _else: Token, other: Expression
+    ) -> Expression:
+        node = tree.If(self._from(word), test, then, other)
+        self._else_ifs[node.span] = self._else_ifs.get(other.span, 0) + 1
+        if self._else_ifs[node.span] > ELSE_IFS:
+            message = f"this `if` has more than {ELSE_IFS:,} conditions"
+            raise Refusal(
+                Diagnostic("E0109", message, word.span, hint="keep the values in a list or a table")
+            )
+        if isinstance(other, tree.If):
+            return self._nested(node, [test, then], other)
+        return self._nested(node, [test, then, other])
+
+    def range_(self, low: Expression, _: Token, high: Expression | None = None) -> Expression:
+        return self._nested(tree.Range(self._from(low), low, high), [low, high or low])

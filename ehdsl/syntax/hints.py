@@ -1,0 +1,189 @@
+"""What the writer of a faulty statement most likely meant."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence, Set
+from functools import cached_property
+
+from ehdsl.diagnostics import closest
+from ehdsl.syntax.lexer import ASSIGNMENTS, CLOSERS, COMPARISONS, KEYWORDS, OPERATORS, Token
+from ehdsl.units import is_unit
+
+_INSTEAD = {
+    "×": "*", "·": "*", "⋅": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!=", "→": "->", "—": "-",
+    "&": "and", "|": "or", "!": "not", "…": "..", "...": "..", "，": ",", "：": ":", "；": ";",
+}  # fmt: skip
+_PAIRS = {("*", "*"): "^", ("<", ">"): "!=", ("=", "<"): "<=", ("=", ">"): ">=", (":", "="): "="}
+_FORMS = {
+    "import": 'import std.heat` or `import "vendor.hub" as vendor',
+    "unit": "unit bbl = 159 L",
+    "carrier": "carrier elec, heat` or `carrier gas in Sm3",
+    "metric": "metric cost in EUR",
+    "param": "param price = 0.3 EUR/kWh",
+    "data": 'data site = "site.csv"',
+    "time": "time { steps = 24; step = 1 h }",
+    "var": "var shifted in kW = 0 .. 200 kW per step",
+    "constraint": "constraint cap: co2 <= 2500 t",
+    "scenario": "scenario cheap { price = 0.2 EUR/kWh }",
+    "type": "type Grid = source elec { ... }",
+    "source": "source grid: elec { ... }",
+    "sink": "sink dump: heat { ... }",
+    "store": "store battery: elec { ... }",
+    "demand": "demand homes: heat = site.heat",
+    "converter": "converter boiler: gas -> heat at 92% { ... }",
+    "mode": "mode heating: elec -> heat at 3.5 { ... }",
+    "link": "link pipe: heat from north to south { ... }",
+    "hub": "hub north { ... }",
+}
+_VALUE_ENDS = ("NUMBER", "UNIT", "NAME", ")", "]")
+_VALUE_STARTS = ("NUMBER", "NAME", "(", "[", "time")
+
+
+class Place:
+    """The token that the parser could not take, in its statement."""
+
+    def __init__(self, statement: Sequence[Token], index: int, accepted: Set[str]) -> None:
+        self.statement = statement
+        self.index = index
+        self.accepted = accepted
+        self.token = statement[index]
+        self.previous = statement[max(index - 1, 0)]
+        self.keyword = statement[0].kind
+
+    def kind(self, offset: int) -> str:
+        index = self.index + offset
+        return self.statement[index].kind if 0 <= index < len(self.statement) else ""
+
+    @cached_property
+    def openers(self) -> list[Token]:
+        """The brackets that are open here."""
+        opened: list[Token] = []
+        for token in self.statement[: self.index]:
+            if token.kind in CLOSERS:
+                opened.append(token)
+            elif token.kind in (")", "]") and opened:
+                opened.pop()
+        return opened
+
+    @cached_property
+    def in_value(self) -> bool:
+        """Whether the statement's head is over."""
+        starts = (
+            ASSIGNMENTS | {"at", "minimize", "maximize"} | ({":"} if self.keyword == "constraint" else set())
+        )
+        before = self.statement[3 if self.keyword == "type" else 0 : self.index]
+        return any(token.kind in starts for token in before)
+
+
+def character_hint(place: Place) -> str:
+    text = place.token.text
+    if text in _INSTEAD:
+        return f"write `{_INSTEAD[text]}`"
+    if text in "'’" and place.kind(-1) == "NUMBER":
+        return "`_` may group digits, as in `1_200`"
+    if text in "€£$¥%°":
+        if place.kind(-1) == "UNIT" or place.kind(-2) == "UNIT":
+            return "a unit holds no space"
+        return "a unit follows its number, as in `5 EUR` and `35%`"
+    return (
+        "a statement goes on after a trailing comma or operator, or inside brackets" if text == "\\" else ""
+    )
+
+
+def hint_for(place: Place) -> str:
+    for rule in (_start, _separator, _operator, _unit, _juxtaposed):
+        if hint := rule(place):
+            return hint
+    if not place.in_value and place.keyword in _FORMS:
+        return f"write it like `{_FORMS[place.keyword]}`"
+    return ""
+
+
+def _start(place: Place) -> str:
+    kind = place.token.kind
+    if place.index == 0 and kind in OPERATORS | {"->", ",", "at"}:
+        return f"to go on with the line before, put the `{kind}` at its end"
+    if place.keyword not in ("NAME", "time") or place.in_value or place.index == 0:
+        return ""
+    if kind in ("+=", "-="):
+        return "a charge names only its metric, and stands in the body of its component"
+    if place.index == 1 and kind == ":" and place.kind(1) == "NAME" and place.kind(2) in ("{", "->"):
+        return "a component starts with its kind, as in `source grid: elec`"
+    if place.index == 1 and kind == "NAME" and place.kind(1) in ASSIGNMENTS:
+        return "a name holds no space, and a new value starts with `param`"
+    return "a value is set with `=`, as in `size = 500 kW`" if place.keyword == "NAME" else ""
+
+
+def _separator(place: Place) -> str:
+    kind = place.token.kind
+    if kind == ";" and place.openers:
+        return "values in brackets are separated by `,`"
+    if place.openers or "END" not in place.accepted:
+        return ""
+    run_on = place.kind(-1) == "}" or (
+        kind in ("NAME", ",") and place.in_value and place.kind(1) in ASSIGNMENTS
+    )
+    run_on |= kind in ASSIGNMENTS and place.kind(-1) == "UNIT" and not is_unit(place.previous.text)
+    run_on |= (
+        kind == "," and place.in_value and (place.kind(1) in ("END", "}") or place.kind(2) in ASSIGNMENTS)
+    )
+    if run_on:
+        return "statements are separated by `;` or a line end"
+    return "a series stands in `[ ]`" if kind == "," and place.keyword in ("NAME", "param") else ""
+
+
+def _operator(place: Place) -> str:
+    kind, previous = place.token.kind, place.kind(-1)
+    if (previous, kind) in _PAIRS:
+        return f"write `{_PAIRS[previous, kind]}`"
+    if kind == "NAME" and (word := closest(place.token.text, KEYWORDS & place.accepted)):
+        return f"did you mean `{word}`?"
+    if not place.in_value:
+        return "a name holds only letters, digits and `_`" if kind == "-" and place.index == 2 else ""
+    if kind == "=":
+        return "to compare, write `==`" if previous in _VALUE_ENDS + ("TEXT",) else ""
+    if kind in COMPARISONS and previous in _VALUE_ENDS:
+        if place.keyword == "constraint" and not any(
+            t.kind == "where" for t in place.statement[: place.index]
+        ):
+            return "comparisons do not chain: write one constraint for each"
+        return "comparisons do not chain: write `a < b and b < c`"
+    if kind == ".." and previous == "=":
+        return "a range needs a lower end, as in `0 .. 2 MW`"
+    if kind == "..":
+        return "a range is the whole value of a property, param or var; in a branch of `if`, put it in `( )`"
+    if kind in ("*", "/", "^") and previous == "NAME":
+        return "put `( )` around the value and its `as`"
+    if kind == "to":
+        return "a range is written `0 .. 2 MW`"
+    return "every `if` needs an `else`" if "else" in place.accepted and kind not in _VALUE_STARTS else ""
+
+
+def _unit(place: Place) -> str:
+    token, previous = place.token, place.previous
+    if previous.kind == "UNIT" and token.kind in ("/", "*", "^") and not place.in_value:
+        return "a unit holds no space, as in `EUR/kW` and `W/(m2*K)`"
+    if token.kind != "NAME":
+        return ""
+    if previous.kind == "UNIT" and is_unit(previous.text + token.text):
+        return f"a unit holds no space: write `{previous.text}{token.text}`"
+    if previous.kind == "UNIT" and is_unit(token.text) and len(token.text) > 1:
+        return "a unit holds no space, as in `EUR/kW` and `W/(m2*K)`"
+    if previous.kind == "NAME" and place.in_value and is_unit(token.text):
+        return f"a unit follows a number, list, column or `( )`: write `({previous.text}) {token.text}`"
+    return ""
+
+
+def _juxtaposed(place: Place) -> str:
+    token, previous = place.token, place.previous
+    if not place.in_value or previous.kind not in _VALUE_ENDS:
+        return ""
+    if previous.kind == "NAME" and token.kind == "NUMBER" and token.text[0] == ".":
+        return 'a column whose header is no plain word is written `site["2023"]`'
+    if token.kind == "UNIT" or token.kind not in _VALUE_STARTS:
+        return ""
+    if place.openers and place.openers[-1].kind == "[" and token.kind == "NUMBER":
+        return "values in brackets are separated by `,`"
+    if previous.kind == token.kind == "NUMBER" and len(token.text.partition(".")[0]) == 3:
+        return f"a number holds no space: write `{previous.text}_{token.text}`"
+    return "is a `*` missing?"

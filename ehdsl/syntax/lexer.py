@@ -1,0 +1,119 @@
+"""From text to tokens."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from ehdsl.diagnostics import Source, Span
+
+KINDS = frozenset({"source", "sink", "demand", "converter", "store", "mode", "link", "hub"})
+SENSES = frozenset({"minimize", "maximize"})
+NAMING = KINDS | {"unit", "carrier", "metric", "param", "data", "var", "constraint", "scenario", "type"}
+"""The keywords that a new name follows."""
+STATEMENT_WORDS = NAMING | SENSES | {"import", "time"}
+KEYWORDS: frozenset[str] = STATEMENT_WORDS | {
+    "as", "at", "in", "from", "to", "per", "integer", "where",
+    "if", "then", "else", "and", "or", "not", "true", "false", "none",
+}  # fmt: skip
+COMPARISONS = frozenset({"<", "<=", ">", ">=", "==", "!="})
+ASSIGNMENTS = frozenset({"=", "+=", "-="})
+OPERATORS = COMPARISONS | {"+", "-", "*", "/", "^", "and", "or", "not", "as"}
+CLOSERS = {"(": ")", "[": "]"}
+
+
+class Token(NamedTuple):
+    """A piece of text.
+
+    `kind` is NAME, NUMBER, UNIT, TEXT, COMMENT, NEWLINE or BAD, or else the keyword or sign itself.
+    `text` is its plain spelling: with an ASCII minus, composed letters and, for TEXT, no quotes.
+    """
+
+    span: Span
+    kind: str
+    text: str
+
+
+_SPACE = r"(?:[^\S\n]|[\u200b\u2060\ufeff])*+"
+_MINUSES = "\u2212\u2013\u2010\u2011"
+_PLAIN_MINUS = str.maketrans(dict.fromkeys(_MINUSES, "-"))
+_MINUS = f"[-{_MINUSES}]"
+# `\w` leaves out the accents and vowel signs that combine with a letter.
+_LETTER = r"[\w\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0eff\u3099\u309a]"
+_DIGITS = r"[0-9]++(?:_[0-9]++)*+"
+_TOKEN = re.compile(
+    rf"""{_SPACE}(?:
+      (?P<NAME>[^\W\d]{_LETTER}*+)
+    | (?P<NUMBER>(?:{_DIGITS}(?:\.{_DIGITS})?|\.{_DIGITS})(?:[eE](?:\+|{_MINUS})?[0-9]++)?)
+    | (?P<NEWLINE>\n)
+    | (?P<COMMENT>(?:\#|//).*|/\*++[^*]*+\*++/)
+    | (?P<TEXT>"[^"\n]*+"|["“”„][^"“”„\n]*+["“”])
+    | (?P<SIGN>{_MINUS}[>=]?|[+<>=]=?|!=|\.\.?(?!\.)|[*/^,:;()\[\]{{}}])
+    | (?P<BAD>["“”„].*|(?<![0-9])['‘][^'‘’\n]*+['’]|\.++|.)
+    )""",
+    re.VERBOSE,
+)
+_FACTOR = re.compile(rf"(?:[°€£$¥%‰℃]|[^\W\d_])[\w°€£$¥]*+(?:\^{_MINUS}?[0-9]++(?!\.[0-9]))?")
+_GAP = re.compile(_SPACE)
+_NO_FACTOR = re.compile(r"""\(|\["|\.[^\W\d]""")
+
+
+def tokens(source: Source) -> list[Token]:
+    """Return all of the text but its spaces. What fits no other kind of token is BAD."""
+    text = source.text
+    found: list[Token] = []
+    position, last = 0, ""
+    while match := _TOKEN.match(text, position):
+        kind = match.lastgroup or ""
+        start, position = match.span(kind)
+        plain = match[kind]
+        if kind == "NAME":
+            plain = unicodedata.normalize("NFC", plain)
+            kind = plain if plain in KEYWORDS and last != "." else kind
+        elif kind == "SIGN":
+            kind = plain = plain.translate(_PLAIN_MINUS)
+        elif kind == "NUMBER":
+            plain = plain.translate(_PLAIN_MINUS)
+        elif kind == "TEXT":
+            plain = plain[1:-1]
+        found.append(Token(Span(source, start, position), kind, plain))
+        takes_unit = kind in ("NUMBER", ")", "]", "in") or (kind == "NAME" and last == ".")
+        if takes_unit and (unit := _unit(source, position, kind == "in")):
+            found.append(unit)
+            position = unit.span.end
+        last = kind
+    return found
+
+
+def _unit(source: Source, position: int, declared: bool) -> Token | None:
+    text = source.text
+    gap = _GAP.match(text, position)
+    start = gap.end() if gap else position
+    end = start + 1 if declared and text.startswith("1/", start) else _product_end(text, start, "·")
+    if end is None:
+        return None
+    while text.startswith("/", end) and (further := _divisor_end(text, end + 1)):
+        end = further
+    plain = unicodedata.normalize("NFC", text[start:end]).translate(_PLAIN_MINUS)
+    return Token(Span(source, start, end), "UNIT", plain)
+
+
+def _divisor_end(text: str, start: int) -> int | None:
+    if not text.startswith("(", start):
+        return _product_end(text, start, "·")
+    end = _product_end(text, start + 1, "·*")
+    return end + 1 if end and text.startswith(")", end) else None
+
+
+def _product_end(text: str, start: int, joints: str) -> int | None:
+    end = None
+    # A call or a column is no part of a unit: `500 kW/site.cop` divides.
+    while (factor := _FACTOR.match(text, start)) and factor[0] not in KEYWORDS:
+        if _NO_FACTOR.match(text, factor.end()):
+            break
+        end = factor.end()
+        if not text.startswith(tuple(joints), end):
+            break
+        start = end + 1
+    return end

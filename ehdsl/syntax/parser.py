@@ -1,0 +1,119 @@
+"""Feeds tokens to the LALR parser, and carries on after an error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from operator import itemgetter
+from typing import Any
+
+import lark
+
+from ehdsl import limits
+from ehdsl.diagnostics import Diagnostic, Source
+from ehdsl.syntax import tree
+from ehdsl.syntax.builder import Builder, Refusal
+from ehdsl.syntax.commas import doubtful_commas
+from ehdsl.syntax.layout import Layout
+from ehdsl.syntax.mistakes import explain
+from ehdsl.syntax.salvage import salvage
+from ehdsl.syntax.tables import grammar
+
+_BOUNDS = ("END", "{", "}")
+
+
+def parse(source: Source) -> tree.File:
+    """Return the tree of a model, with a `Broken` in the place of each faulty statement."""
+    layout = Layout(source)
+    parser = _Parser(source, layout)
+    statements = parser.run()
+
+    found = parser.diagnostics + [fault for fault in layout.faults if fault.code != "E0104"]
+    # A quote or bracket that is left open hides the braces on its line.
+    lines = {diagnostic.line for diagnostic in found if diagnostic.code in ("E0104", "E0105", "E0109")}
+    found += [fault for fault in layout.faults if fault.code == "E0104" and fault.line not in lines]
+    found.sort(key=lambda diagnostic: diagnostic.span.start if diagnostic.span else 0)
+    return tree.File(source, statements, tuple(found))
+
+
+class _Parser:
+    def __init__(self, source: Source, layout: Layout) -> None:
+        self.diagnostics: list[Diagnostic] = []
+        self._tokens = layout.tokens
+        self._index = 0
+        self._builder = Builder(source)
+        self._errors = 0
+        self._blamed = -1  # the first token of the last statement that had an error
+        self._quiet_until = -1  # an offset in the text
+
+        language = grammar()
+        self._lalr: Any = language.parse_interactive()
+        self._state: Any = self._lalr.parser_state
+        self._state.parse_conf.callbacks = {rule: self._callback(rule) for rule in language.rules}
+        self._kinds = {terminal.name: terminal.pattern.value for terminal in language.terminals}
+        self._terminals = {kind: lark.Token(name, kind) for name, kind in self._kinds.items()}
+        # For the statement that is being read in each open body: its first token, and the height of
+        # the parser's stack before it.
+        self._starts = [(0, 0)]
+
+    def _callback(self, rule: lark.grammar.Rule) -> Callable[[list[Any]], Any]:
+        name = rule.alias or (rule.origin.name if len(rule.expansion) != 1 else "")
+        if not name:
+            return itemgetter(0)
+        method = getattr(self._builder, name)
+        return lambda children: method(*children)
+
+    def run(self) -> tuple[tree.Statement, ...]:
+        while self._index < len(self._tokens):
+            try:
+                self._advance()
+            except lark.UnexpectedToken:
+                self._recover(None)
+            except Refusal as refusal:
+                self._recover(refusal.diagnostic)
+        return tuple(self._lalr.feed_token(lark.Token("$END", "")))
+
+    def _feed(self, kind: str, value: object) -> None:
+        if kind not in self._terminals:
+            self._terminals[kind] = lark.Token(kind, kind)
+        self._state.feed_token(self._terminals[kind])
+        self._state.value_stack[-1] = value
+
+    def _advance(self) -> None:
+        token = self._tokens[self._index]
+        first = self._starts[-1][0]
+        self._feed(token.kind, token)
+        self._builder.end = token.span.end
+        if token.kind in _BOUNDS:
+            if first != self._blamed and self._tokens[self._index - 1].kind != "}":
+                self.diagnostics += doubtful_commas(self._tokens[first : self._index])
+            if token.kind != "{":
+                self._starts.pop()
+            if token.kind != "}":
+                self._starts.append((self._index + 1, len(self._state.value_stack)))
+        self._index += 1
+
+    def _recover(self, refusal: Diagnostic | None) -> None:
+        """Put a `Broken` in the place of the statement so far, and go on at its body or its end."""
+        first, height = self._starts[-1]
+        stop = self._index
+        while self._tokens[stop].kind not in _BOUNDS:
+            stop += 1
+        self._report(refusal, first, stop)
+        del self._state.value_stack[height:], self._state.state_stack[height + 1 :]
+        self._feed("BROKEN", lambda: salvage(self._tokens[first : self._index]))
+        self._index, self._blamed = stop, first
+
+    def _report(self, refusal: Diagnostic | None, first: int, stop: int) -> None:
+        token = self._tokens[self._index]
+        # One error more than is shown lets the caller say that there are more.
+        if first == self._blamed or token.span.start <= self._quiet_until or self._errors > limits.ERRORS:
+            return
+        self._errors += 1
+        if refusal:
+            self.diagnostics.append(refusal)
+            return
+        accepted = {self._kinds.get(name, name) for name in self._lalr.accepts()}
+        self.diagnostics.append(explain(self._tokens[first : stop + 1], self._index - first, accepted))
+        if token.kind == "{":  # as in `x = {1, 2}`: what follows was never meant as a body
+            text = token.span.source.text
+            self._quiet_until = text.find("\n", token.span.start) % (len(text) + 1)

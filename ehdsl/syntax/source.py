@@ -1,0 +1,83 @@
+"""From a model file's bytes to its text."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import stat
+from contextlib import suppress
+from pathlib import Path
+
+from ehdsl import limits
+from ehdsl.diagnostics import Diagnostic, ModelError, Source
+
+# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp950"]
+# Western text has no long runs of accents, and no symbols in the middle of its words.
+_NOT_WESTERN = rb"[\xc0-\xff]{4}|[\x81-\x9f].[\x81-\x9f].[\x81-\x9f]|[a-z][\xb3\xb9\xbe\xbf\x9f][a-z]"
+_SAMPLE = 4096
+
+
+def read_source(path: Path, shown: str) -> Source:
+    """Read the model at `path`, which messages call `shown`."""
+    return decode_source(read_bytes(path, shown), shown)
+
+
+def read_bytes(path: Path, shown: str) -> bytes:
+    """Return a model's bytes, and no more of them than it takes to see that it is too large."""
+    try:
+        mode = path.stat().st_mode
+        if not stat.S_ISREG(mode):  # opening a pipe could wait for ever
+            raise _unreadable(shown, "it is a folder" if stat.S_ISDIR(mode) else "it is not a regular file")
+        with path.open("rb") as file:
+            return file.read(limits.MODEL_BYTES + 1)
+    except FileNotFoundError:
+        raise _unreadable(shown, "there is no such file") from None
+    except OSError as error:
+        raise _unreadable(shown, (error.strerror or str(error)).lower()) from None
+    except ValueError:
+        raise _unreadable(shown, "no file can have this name") from None
+
+
+def decode_source(data: bytes, shown: str) -> Source:
+    if len(data) > limits.MODEL_BYTES:
+        message = f"{shown} is larger than a model may be ({limits.MODEL_BYTES / 1e6:g} MB)"
+        raise ModelError([Diagnostic("E0102", message, hint="keep long series in a table, read with `data`")])
+    text = _decode(data).removesuffix("\x1a")  # the end-of-file mark of old Windows tools
+    sample = text[:_SAMPLE]
+    if "\0" in text or len(re.findall("[\x01-\x08\x0e-\x1f\ufffd]", sample)) > 4 + len(sample) // 50:
+        raise _unreadable(
+            shown, "it is not a text file", "a model is plain text; tables are read with `data`"
+        )
+    return Source(shown, text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _unreadable(shown: str, reason: str, hint: str = "") -> ModelError:
+    return ModelError([Diagnostic("E0101", f"cannot read {shown}: {reason}", hint=hint)])
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    # Most of a model is ASCII, so in UTF-16 every other byte is zero.
+    even, odd = data[0:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + min(len(data), _SAMPLE) // 10:
+        return data.decode("utf-16-be" if even > odd else "utf-16-le", "replace")
+    with suppress(UnicodeDecodeError):
+        return data.decode()
+    if not re.search(_NOT_WESTERN, data):  # too few accents for statistics to tell more
+        with suppress(UnicodeDecodeError):
+            return data.decode("cp1252")
+    from charset_normalizer import from_bytes
+
+    telling = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    guess = from_bytes(telling[: 16 * _SAMPLE], cp_isolation=_CODE_PAGES, threshold=0.5).best()
+    return data.decode(guess.encoding if guess else "cp1252", "replace")
