@@ -6,7 +6,7 @@ from collections.abc import Sequence, Set
 from functools import cached_property
 
 from ehdsl.diagnostics import closest
-from ehdsl.syntax.lexer import ASSIGNMENTS, CLOSERS, COMPARISONS, KEYWORDS, OPERATORS, Token
+from ehdsl.syntax.lexer import ASSIGNMENTS, CLOSERS, COMPARISONS, KEYWORDS, OPERATORS, VALUE_ENDS, Token
 from ehdsl.units import is_unit
 
 _INSTEAD = {
@@ -35,7 +35,6 @@ _FORMS = {
     "link": "link pipe: heat from north to south { ... }",
     "hub": "hub north { ... }",
 }
-_VALUE_ENDS = ("NUMBER", "UNIT", "NAME", ")", "]")
 _VALUE_STARTS = ("NUMBER", "NAME", "(", "[", "time")
 
 
@@ -91,7 +90,7 @@ def character_hint(place: Place) -> str:
 
 
 def hint_for(place: Place) -> str:
-    for rule in (_start, _separator, _operator, _unit, _juxtaposed):
+    for rule in (_start, _separator, _misspelt, _operator, _unit, _juxtaposed):
         if hint := rule(place):
             return hint
     if not place.in_value and place.keyword in _FORMS:
@@ -132,17 +131,27 @@ def _separator(place: Place) -> str:
     return "a series stands in `[ ]`" if kind == "," and place.keyword in ("NAME", "param") else ""
 
 
+def _misspelt(place: Place) -> str:
+    token = place.token
+    if place.kind(-1) == "UNIT" and not is_unit(place.previous.text):
+        token = place.previous  # the `than` of `if a > 1 than 2`
+    if token.kind not in ("NAME", "UNIT"):
+        return ""
+    word = closest(
+        token.text, [word for word in KEYWORDS & place.accepted if word[0] == token.text[0].lower()]
+    )
+    return f"did you mean `{word}`?" if word else ""
+
+
 def _operator(place: Place) -> str:
     kind, previous = place.token.kind, place.kind(-1)
     if (previous, kind) in _PAIRS:
         return f"write `{_PAIRS[previous, kind]}`"
-    if kind == "NAME" and (word := closest(place.token.text, KEYWORDS & place.accepted)):
-        return f"did you mean `{word}`?"
     if not place.in_value:
         return "a name holds only letters, digits and `_`" if kind == "-" and place.index == 2 else ""
     if kind == "=":
-        return "to compare, write `==`" if previous in _VALUE_ENDS + ("TEXT",) else ""
-    if kind in COMPARISONS and previous in _VALUE_ENDS:
+        return "to compare, write `==`" if previous in VALUE_ENDS else ""
+    if kind in COMPARISONS and previous in VALUE_ENDS:
         if place.keyword == "constraint" and not any(
             t.kind == "where" for t in place.statement[: place.index]
         ):
@@ -176,7 +185,7 @@ def _unit(place: Place) -> str:
 
 def _juxtaposed(place: Place) -> str:
     token, previous = place.token, place.previous
-    if not place.in_value or previous.kind not in _VALUE_ENDS:
+    if not place.in_value or previous.kind not in VALUE_ENDS:
         return ""
     if previous.kind == "NAME" and token.kind == "NUMBER" and token.text[0] == ".":
         return 'a column whose header is no plain word is written `site["2023"]`'

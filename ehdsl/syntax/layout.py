@@ -22,6 +22,9 @@ from ehdsl.syntax.lexer import (
     tokens,
 )
 
+BOUNDS = ("END", "{", "}")
+"""The tokens between which a statement, or the head of one with a body, lies."""
+
 _GOES_ON = OPERATORS | ASSIGNMENTS | {",", ":", "->", "if", "then", "else", "at", "where"}
 _JOINS = frozenset({"then", "else", "where", "{"})
 _HAS_BODY = KINDS | {"metric", "data", "time", "type", "scenario"}
@@ -152,7 +155,8 @@ class Layout:
             return True
         if (kind, following, self._kind(index + 2)) == ("NAME", "NAME", ":"):  # a misspelt keyword
             return True
-        while self._kind(index + 1) == "." and self._kind(index + 2) == "NAME":
+        farthest = index + 2 * limits.NESTING
+        while index < farthest and self._kind(index + 1) == "." and self._kind(index + 2) == "NAME":
             index += 2
         return kind in ("NAME", "time") and self._kind(index + 1) in ASSIGNMENTS
 

@@ -20,6 +20,7 @@ KEYWORDS: frozenset[str] = STATEMENT_WORDS | {
 COMPARISONS = frozenset({"<", "<=", ">", ">=", "==", "!="})
 ASSIGNMENTS = frozenset({"=", "+=", "-="})
 OPERATORS = COMPARISONS | {"+", "-", "*", "/", "^", "and", "or", "not", "as"}
+VALUE_ENDS = frozenset({"NUMBER", "UNIT", "NAME", "TEXT", ")", "]", "true", "false", "none"})
 CLOSERS = {"(": ")", "[": "]"}
 
 
@@ -69,7 +70,7 @@ def tokens(source: Source) -> list[Token]:
         start, position = match.span(kind)
         plain = match[kind]
         if kind == "NAME":
-            plain = unicodedata.normalize("NFC", plain)
+            plain = _composed(plain)
             kind = plain if plain in KEYWORDS and last != "." else kind
         elif kind == "SIGN":
             kind = plain = plain.translate(_PLAIN_MINUS)
@@ -86,6 +87,11 @@ def tokens(source: Source) -> list[Token]:
     return found
 
 
+def _composed(word: str) -> str:
+    # Sorting accents takes quadratic time, and no real word is this long.
+    return unicodedata.normalize("NFC", word) if len(word) < 500 else word
+
+
 def _unit(source: Source, position: int, declared: bool) -> Token | None:
     text = source.text
     gap = _GAP.match(text, position)
@@ -95,7 +101,7 @@ def _unit(source: Source, position: int, declared: bool) -> Token | None:
         return None
     while text.startswith("/", end) and (further := _divisor_end(text, end + 1)):
         end = further
-    plain = unicodedata.normalize("NFC", text[start:end]).translate(_PLAIN_MINUS)
+    plain = _composed(text[start:end]).translate(_PLAIN_MINUS)
     return Token(Span(source, start, end), "UNIT", plain)
 
 

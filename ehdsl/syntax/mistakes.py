@@ -8,10 +8,10 @@ from ehdsl.diagnostics import Diagnostic, Label, Span, listing
 from ehdsl.syntax.builder import too_deep
 from ehdsl.syntax.commas import comma_in_number, is_tight, run_at, spellings
 from ehdsl.syntax.hints import Place, character_hint, hint_for
+from ehdsl.syntax.layout import BOUNDS
 from ehdsl.syntax.lexer import ASSIGNMENTS, CLOSERS, KEYWORDS, KINDS, NAMING, OPERATORS, SENSES, Token
 from ehdsl.syntax.salvage import is_word, meant_keyword
 
-_ENDS = ("END", "{", "}")
 _SIGNS = (")", "]", "then", "else", ":", "=", "->", "from", "to", "per", "{", ".")
 
 
@@ -79,7 +79,7 @@ def _bracket(place: Place) -> Diagnostic | None:
         return Diagnostic("E0104", f"expected `{closer}`, not `{token.text}`", token.span, related=related)
     rest = [token.kind for token in place.statement[place.index :]]
     left_open = len(place.openers) + sum((kind in CLOSERS) - (kind in (")", "]")) for kind in rest) > 0
-    if left_open and (token.kind in _ENDS or closer in place.accepted):
+    if left_open and (token.kind in BOUNDS or closer in place.accepted):
         return Diagnostic("E0104", f"this `{opener.kind}` is never closed", opener.span)
     return None
 

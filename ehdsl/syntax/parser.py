@@ -13,12 +13,10 @@ from ehdsl.diagnostics import Diagnostic, Source
 from ehdsl.syntax import tree
 from ehdsl.syntax.builder import Builder, Refusal
 from ehdsl.syntax.commas import doubtful_commas
-from ehdsl.syntax.layout import Layout
+from ehdsl.syntax.layout import BOUNDS, Layout
 from ehdsl.syntax.mistakes import explain
 from ehdsl.syntax.salvage import salvage
 from ehdsl.syntax.tables import grammar
-
-_BOUNDS = ("END", "{", "}")
 
 
 def parse(source: Source) -> tree.File:
@@ -27,10 +25,11 @@ def parse(source: Source) -> tree.File:
     parser = _Parser(source, layout)
     statements = parser.run()
 
-    found = parser.diagnostics + [fault for fault in layout.faults if fault.code != "E0104"]
+    faults = layout.faults[: limits.ERRORS + 1]
+    found = parser.diagnostics + [fault for fault in faults if fault.code != "E0104"]
     # A quote or bracket that is left open hides the braces on its line.
     lines = {diagnostic.line for diagnostic in found if diagnostic.code in ("E0104", "E0105", "E0109")}
-    found += [fault for fault in layout.faults if fault.code == "E0104" and fault.line not in lines]
+    found += [fault for fault in faults if fault.code == "E0104" and fault.line not in lines]
     found.sort(key=lambda diagnostic: diagnostic.span.start if diagnostic.span else 0)
     return tree.File(source, statements, tuple(found))
 
@@ -45,9 +44,9 @@ class _Parser:
         self._blamed = -1  # the first token of the last statement that had an error
         self._quiet_until = -1  # an offset in the text
 
-        language = grammar()
-        self._lalr: Any = language.parse_interactive()
-        self._state: Any = self._lalr.parser_state
+        language: Any = grammar()  # lark's annotations do not cover its interactive parser
+        self._lalr = language.parse_interactive()
+        self._state = self._lalr.parser_state
         self._state.parse_conf.callbacks = {rule: self._callback(rule) for rule in language.rules}
         self._kinds = {terminal.name: terminal.pattern.value for terminal in language.terminals}
         self._terminals = {kind: lark.Token(name, kind) for name, kind in self._kinds.items()}
@@ -83,7 +82,7 @@ class _Parser:
         first = self._starts[-1][0]
         self._feed(token.kind, token)
         self._builder.end = token.span.end
-        if token.kind in _BOUNDS:
+        if token.kind in BOUNDS:
             if first != self._blamed and self._tokens[self._index - 1].kind != "}":
                 self.diagnostics += doubtful_commas(self._tokens[first : self._index])
             if token.kind != "{":
@@ -96,12 +95,23 @@ class _Parser:
         """Put a `Broken` in the place of the statement so far, and go on at its body or its end."""
         first, height = self._starts[-1]
         stop = self._index
-        while self._tokens[stop].kind not in _BOUNDS:
+        while self._tokens[stop].kind not in BOUNDS:
             stop += 1
         self._report(refusal, first, stop)
+        if self._errors > limits.ERRORS:  # no more will be shown, so the rest is one `Broken`
+            stop = self._end_of_body(stop)
         del self._state.value_stack[height:], self._state.state_stack[height + 1 :]
         self._feed("BROKEN", lambda: salvage(self._tokens[first : self._index]))
         self._index, self._blamed = stop, first
+
+    def _end_of_body(self, start: int) -> int:
+        depth = 0
+        for index in range(start, len(self._tokens)):
+            kind = self._tokens[index].kind
+            depth += (kind == "{") - (kind == "}")
+            if depth < 0:
+                return index
+        return len(self._tokens) - 1
 
     def _report(self, refusal: Diagnostic | None, first: int, stop: int) -> None:
         token = self._tokens[self._index]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import takewhile
 
 from ehdsl.diagnostics import closest
@@ -25,11 +24,7 @@ def meant_keyword(statement: Sequence[Token]) -> str | None:
     """Return the keyword that a statement's first word, a plain name, is a slip for."""
     if len(statement) < 2 or statement[0].kind != "NAME" or statement[1].kind not in ("NAME", "TEXT", "{"):
         return None
-    return _nearest_keyword(statement[0].text)
-
-
-@lru_cache(maxsize=256)
-def _nearest_keyword(word: str) -> str | None:
+    word = statement[0].text
     return _OTHER_WORDS.get(word.lower()) or closest(word, STATEMENT_WORDS)
 
 

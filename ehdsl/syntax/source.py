@@ -46,10 +46,14 @@ def read_bytes(path: Path, shown: str) -> bytes:
         raise _unreadable(shown, "no file can have this name") from None
 
 
-def decode_source(data: bytes, shown: str) -> Source:
+def check_size(data: bytes, shown: str) -> None:
     if len(data) > limits.MODEL_BYTES:
         message = f"{shown} is larger than a model may be ({limits.MODEL_BYTES / 1e6:g} MB)"
         raise ModelError([Diagnostic("E0102", message, hint="keep long series in a table, read with `data`")])
+
+
+def decode_source(data: bytes, shown: str) -> Source:
+    check_size(data, shown)
     text = _decode(data).removesuffix("\x1a")  # the end-of-file mark of old Windows tools
     sample = text[:_SAMPLE]
     if "\0" in text or len(re.findall("[\x01-\x08\x0e-\x1f\ufffd]", sample)) > 4 + len(sample) // 50:
