@@ -1,0 +1,28 @@
+"""Faults in a table."""
+
+from __future__ import annotations
+
+from ehdsl.diagnostics import Diagnostic
+
+
+class DataError(Exception):
+    """A fault in a table or a calendar. `option` is the option or `time` property at fault, if one is."""
+
+    def __init__(self, code: str, message: str, hint: str = "", option: str | None = None) -> None:
+        super().__init__(code, message, hint, option)
+        self.diagnostic = Diagnostic(code, message, hint=hint)
+        self.option = option
+
+    def __str__(self) -> str:
+        return self.diagnostic.message
+
+
+def too_large(shown: str, what: str, limit: int) -> DataError:
+    hint = "keep only the rows and columns that the model needs"
+    return DataError("E0502", f"{shown} is too large: it has more than {limit:,} {what}", hint)
+
+
+def quoted(text: str) -> str:
+    """Return a user's text, short and on one line, to stand in a message."""
+    text = " ".join(text[:200].split())
+    return f"`{text if len(text) <= 70 else text[:67] + '...'}`"

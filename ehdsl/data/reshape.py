@@ -1,0 +1,97 @@
+"""Long tables and day-by-time matrices to one row a step."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ehdsl.data.arrays import Cells, Ints, Mask, text_of
+from ehdsl.data.columns import make_columns
+from ehdsl.data.errors import DataError, quoted
+from ehdsl.data.frame import Frame
+from ehdsl.data.grid import PADDING
+from ehdsl.data.options import Options
+from ehdsl.data.stamp_text import is_clock, is_stamp
+from ehdsl.data.text import plain
+from ehdsl.data.zones import DAY
+from ehdsl.diagnostics import did_you_mean, listing
+
+
+def reshape(frame: Frame, options: Options) -> Frame:
+    if options.keep:
+        frame = frame.take(_kept(frame, options.keep))
+    clocks = {column.position: column.header for column in frame.columns if is_clock(column.header)}
+    if options.layout == "matrix" or (options.layout is None and len(clocks) >= 23):
+        return _unfold(frame, clocks or _numbered(frame))
+    return frame
+
+
+def _kept(frame: Frame, conditions: tuple[str, ...]) -> Mask:
+    """Mark the rows that have, in each column named, one of the values named for it."""
+    by_column: dict[int, Mask] = {}
+    for condition in conditions:
+        name, equals, value = (part.strip() for part in plain(condition).partition("="))
+        if not equals:
+            message = f"{quoted(condition)} names no column and value"
+            raise DataError("E0503", message, 'write `keep = "Column=Value"`', "keep")
+        column = frame.column(name, True, "keep")
+        cells = frame.cells(column.position)
+        found = cells == value.strip(PADDING).encode(errors="replace")
+        if not found.any():
+            present = [text_of(cell) for cell in np.unique(cells)[:1000].tolist()]
+            hint = did_you_mean(value, present, f"it holds {listing([quoted(text) for text in present])}")
+            message = f"no row of {frame.shown} has {quoted(value)} in the column {quoted(column.header)}"
+            raise DataError("E0503", message, hint, "keep")
+        by_column[column.position] = found | by_column.get(column.position, False)
+    kept: Mask = np.logical_and.reduce(list(by_column.values()))
+    if not kept.any():
+        raise DataError("E0503", f"no row of {frame.shown} meets all conditions of `keep`", option="keep")
+    return kept
+
+
+def _numbered(frame: Frame) -> dict[int, str]:
+    """Return the time of day of columns that count a day's intervals, such as `H1` to `H24`."""
+    matches = {c.position: re.fullmatch(r"[^\W\d]{0,8} ?(\d{1,4})", c.header) for c in frame.columns}
+    numbers = {position: int(match[1]) for position, match in matches.items() if match}
+    count, lowest = len(numbers), min(numbers.values(), default=2)
+    if lowest > 1 or list(numbers.values()) != list(range(lowest, lowest + count)) or count not in _PER_DAY:
+        message = f"the columns of {frame.shown} are neither times of day nor a day's intervals by number"
+        raise DataError("E0503", message, "a matrix has headers such as `00:15`, or `1` to `24`", "layout")
+    minutes = {position: (number - lowest) * DAY // 60 // count for position, number in numbers.items()}
+    return {position: f"{minute // 60:02}:{minute % 60:02}" for position, minute in minutes.items()}
+
+
+_PER_DAY = (2, 3, 4, 6, 8, 12, 24, 48, 96, 144, 288, 1440)
+
+
+def _unfold(frame: Frame, clocks: dict[int, str]) -> Frame:
+    """Return the matrix as the columns `date`, `time` and `value`."""
+    others = [column for column in frame.columns if column.position not in clocks]
+    date = next((c for c in others if any(map(is_stamp, frame.sample(c.position)))), None)
+    labels = list(clocks.values())
+    if len(labels) > 1 and re.fullmatch(r"0?0:00(:00)?", labels[-1]):
+        labels[-1] = "24:00"
+    count = len(labels)
+    values = np.stack([frame.cells(position) for position in clocks], axis=1).ravel()
+    times = np.tile(np.array([label.encode() for label in labels]), len(frame))
+    parts = {"time": times, "value": values}
+    if date:
+        parts = {date.header or "date": np.repeat(frame.cells(date.position), count)} | parts
+    cells = list(parts.values())
+    units = {frame.columns[position].unit or "" for position in clocks}
+    stated = [*[""] * (len(parts) - 1), units.pop() if len(units) == 1 else ""]
+
+    def cut(position: int, rows: Ints) -> Cells:
+        return cells[position][rows]
+
+    return replace(
+        frame,
+        columns=make_columns(list(parts), stated),
+        cut=cut,
+        rows=np.arange(len(values)),
+        lines=np.repeat(frame.lines, count),
+        overflowing=np.repeat(frame.overflowing, count),
+        short=np.repeat(frame.short, count),
+    )

@@ -1,0 +1,202 @@
+"""A table's stamps as times on a wall clock: the order within dates, typical years, and what a stamp marks."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ehdsl.data import zones
+from ehdsl.data.arrays import Ints, Mask, commonest, first
+from ehdsl.data.errors import DataError, quoted
+from ehdsl.data.frame import Frame
+from ehdsl.data.options import Options
+from ehdsl.data.stamp_columns import END_WORDS, StampColumns, find_stamps, read_stamp_fields
+from ehdsl.data.stamp_text import Fields, read_fields
+from ehdsl.data.zones import DAY, HOUR, Zone
+from ehdsl.diagnostics import listing
+
+BY_ROWS = '`align = "rows"` ignores the stamps'
+# A typical year that names none. Both begin on a Sunday, as EPW files do by default.
+_COMMON_YEAR, _LEAP_YEAR = 2023, 2012
+_HEADER_ZONES = {"CET/CEST": "CET", "EET/EEST": "EET", "WET/WEST": "WET", "MEZ/MESZ": "CET"}
+
+
+class Stamps(NamedTuple):
+    wall: Ints
+    offsets: Ints | None
+    lengths: Ints | None
+    """How long each row lasts by its own end stamp, where rows have one and are unevenly spaced."""
+    marks: str | None
+    """As the option `stamps`; None if nothing says."""
+    zone: Zone | None
+    """The clock that the file or its options state."""
+    typical: bool
+    numbered: bool
+    """Whether a column counts each day's hours from 1."""
+    doubt: DataError | None
+    """Why the dates cannot be trusted, though the order of the rows can."""
+
+
+def read_stamps(frame: Frame, found: StampColumns, options: Options) -> Stamps:
+    fields = read_stamp_fields(frame, found)
+    if fields.has_offset.any() and (row := first(fields.readable & ~fields.has_offset)) is not None:
+        message = f"{_cell(frame, found, row)} has no offset from UTC, though other stamps have one"
+        raise DataError("E0511", message, BY_ROWS)
+    typical = options.typical if options.typical is not None else frame.source.typical
+    orders = _orders(fields, found, frame, options)
+    tried = {order: _wall(_ordered(fields, order), typical) for order in orders}
+    sound = {order: wall for order, (wall, valid, _) in tried.items() if valid.all()}
+    if not sound:
+        row = int(max((valid for _, valid, _ in tried.values()), key=np.count_nonzero).argmin())
+        hint = f"correct it, or say with `last_line` where the data ends; {BY_ROWS}"
+        if options.dates and fields.unordered[row]:
+            hint = f'it was read with `dates = "{options.dates}"`'
+        problem = "is no valid time stamp" if found.text(frame, row).strip() else "has no time stamp"
+        raise DataError("E0511", f"{_cell(frame, found, row)} {problem}", hint)
+    order, doubt = _choose(sound, frame, found)
+    wall, _, typical = tried[order]
+    if options.typical and not typical:
+        message = f"{frame.shown} holds more than one year, so it is no typical year"
+        raise DataError("E0503", message, option="typical")
+    ending = bool((fields.seconds >= DAY).any() and (fields.seconds > 0).all())
+    marks = options.stamps or frame.source.stamps or ("start" if frame.source.kind == "EPW" else None)
+    if marks is None and fields.ends is not None:
+        marks = "start"
+    if marks is None and (ending or re.search(END_WORDS, found.header)):
+        marks = "start" if re.search(r"(?i)start|from|von|begin", found.header) and not ending else "end"
+    zone = options.timezone or frame.source.column_zones.get(found.lead.header) or frame.source.zone
+    return Stamps(
+        wall,
+        fields.offset if fields.has_offset.any() else None,
+        None if typical or marks not in (None, "start") else _lengths(frame, found, fields, order, wall),
+        marks,
+        zone or _header_zone(found.header),
+        typical,
+        "hour" in found.parts and ending,
+        doubt,
+    )
+
+
+def _cell(frame: Frame, found: StampColumns, row: int) -> str:
+    text = found.text(frame, row).strip()
+    return f"{frame.place(row, found.lead)}: {quoted(text) if text else 'the row'}"
+
+
+def _orders(fields: Fields, found: StampColumns, frame: Frame, options: Options) -> list[str]:
+    """Return the orders of day, month and year that the dates' form allows."""
+    if options.dates or not fields.unordered.any():
+        return [options.dates or "day-first"]
+    if match := re.search(r"(?i)\b(dd|mm|tt)[-/.](dd|mm)\b", found.header):
+        if not re.search(r"(?i)yy[-/.](dd|mm)", found.header):
+            return ["month-first" if match[1].lower() == "mm" else "day-first"]
+    row = int(fields.unordered.argmax())
+    text = found.text(frame, row)
+    if re.search(r"\d\. ?\d\d?\.", text[:20]) and fields.month.max() <= 12:
+        return ["day-first"]  # No country writes the month first with dots.
+    return ["day-first", "month-first", *["year-first"] * bool(re.match(r"\d\d-\d\d-\d\d(?!\d)", text))]
+
+
+def _ordered(fields: Fields, order: str) -> Fields:
+    year, month, day = fields.year, fields.month, fields.day
+    if order == "month-first":
+        month, day = np.where(fields.unordered, (day, month), (month, day))
+    elif order == "year-first":
+        year, day = np.where(fields.unordered, (day, year), (year, day))
+    if year.min() < 100:
+        year = np.where((year >= 0) & (year < 100), year + np.where(year < 70, 2000, 1900), year)
+    return fields._replace(year=year, month=month, day=day)
+
+
+def _wall(fields: Fields, typical: bool | None) -> tuple[Ints, Mask, bool]:
+    """Return the stamps as seconds, which of them are valid, and whether they were laid into one typical year."""
+    year, month, day = fields.year, fields.month, fields.day
+    valid = fields.readable & (month >= 1) & (month <= 12) & (day >= 1)
+    yearless = bool((year[valid] < 0).all())
+    one_year = bool((year == year[0]).all())
+    if typical is False and not yearless:
+        pass
+    elif typical or yearless or not one_year:
+        places = (month * 32 + day) * (2 * DAY) + fields.seconds
+        if yearless or (typical and one_year) or _is_stitched(fields, places, bool(typical)):
+            leap = bool(((month == 2) & (day == 29)).any())
+            own = int(year[0])
+            fits = one_year and zones.FIRST_YEAR <= own <= zones.LAST_YEAR and is_leap(own) == leap
+            year, typical = np.full_like(year, own if fits else _LEAP_YEAR if leap else _COMMON_YEAR), True
+        else:
+            typical = False
+    valid &= (year >= zones.FIRST_YEAR) & (year <= zones.LAST_YEAR)
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0)
+    lowest = int(months.min())
+    starts = zones.month_start(np.arange(lowest, int(months.max()) + 2))
+    valid &= day * DAY <= np.diff(starts)[months - lowest]
+    return starts[months - lowest] + (day - 1) * DAY + fields.seconds, valid, bool(typical)
+
+
+def is_leap(year: int) -> bool:
+    return year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
+
+
+def _is_stitched(fields: Fields, places: Ints, expected: bool) -> bool:
+    """Say whether rows of several years run through the months of one."""
+    steps = np.diff(places)
+    if expected:
+        return len(np.unique(places)) > 0.99 * len(places)
+    changes = np.flatnonzero(np.diff(fields.year))
+    at_months = (fields.month[changes] != fields.month[changes + 1]).all()
+    dense = 20 * len(changes) < len(places)
+    return bool(at_months and dense and ((steps >= 0).all() or (steps <= 0).all()))
+
+
+def _choose(walls: dict[str, Ints], frame: Frame, found: StampColumns) -> tuple[str, DataError | None]:
+    """Return the one order that gives an unbroken run of stamps; if several do, also the error that says so."""
+    if len(walls) > 1:
+        walls = {order: wall for order, wall in walls.items() if _is_unbroken(wall)} or walls
+    order, wall = next(iter(walls.items()))
+    for other in list(walls.values())[1:]:
+        if (row := first(other != wall)) is not None:
+            dates = listing([zones.label(int(each[row]))[:10] for each in walls.values()], "or")
+            hint = "say " + listing([f'`dates = "{name}"`' for name in walls], "or")
+            error = DataError("E0512", f"{_cell(frame, found, row)} may be {dates}", hint)
+            same_order = (np.argsort(wall, kind="stable") == np.argsort(other, kind="stable")).all()
+            if not (same_order and _is_unbroken(wall)):
+                raise error
+            return order, error
+    return order, None
+
+
+def _is_unbroken(wall: Ints) -> bool:
+    steps = np.diff(np.unique(wall))
+    if not len(steps):
+        return True
+    usual = commonest(steps)
+    return bool((np.abs(steps - usual) <= (3 * DAY if usual >= 28 * DAY else HOUR)).all())
+
+
+def _header_zone(header: str) -> Zone | None:
+    for text, name in _HEADER_ZONES.items():
+        if text in header:
+            return Zone(name)
+    match = re.search(
+        r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z])( ?[-+](?:0?\d|1[0-4])(?::?[0-5]\d)?(?![\d.]))?", header
+    )
+    return zones.find_zone(match[0]) if match and not re.match(r" ?[-+]", header[match.end() :]) else None
+
+
+def _lengths(frame: Frame, found: StampColumns, fields: Fields, order: str, wall: Ints) -> Ints | None:
+    steps = np.diff(wall)
+    if len(steps) and (steps == steps[0]).all():
+        return None
+    if fields.ends is not None:
+        ends = read_fields(fields.ends)
+    else:
+        second = find_stamps(frame, None, max(column.position for column in found.parts.values()))
+        if second is None or not re.search(END_WORDS, second.header):
+            return None
+        ends = read_stamp_fields(frame, second)
+    end_wall, valid, _ = _wall(_ordered(ends, order), False)
+    lengths = np.where(valid, end_wall - wall, 0)
+    # Periods of whole days often name their last day, not the next period's first.
+    inclusive = np.isin(end_wall + DAY, wall).sum() > np.isin(end_wall, wall).sum()
+    return lengths + DAY * (inclusive and not (wall % DAY).any())

@@ -1,0 +1,121 @@
+"""A table as the checker sees it. Cells and stamps are understood only when they are asked for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ehdsl.data.arrays import Floats, first
+from ehdsl.data.calendar import Calendar
+from ehdsl.data.columns import Column
+from ehdsl.data.errors import DataError, quoted
+from ehdsl.data.frame import Frame
+from ehdsl.data.matching import Match, match_calendar, match_rows
+from ehdsl.data.options import Options, OptionValue, check_options
+from ehdsl.data.reading import read_frame
+from ehdsl.data.series import Series, SeriesReader
+from ehdsl.data.stamp_columns import TIME_WORDS, find_stamps
+from ehdsl.data.timing import Timing
+from ehdsl.data.zones import HOUR
+from ehdsl.diagnostics import Diagnostic
+
+
+def read_table(path: Path, shown: str, options: Mapping[str, OptionValue]) -> Table:
+    """Read the file at `path`, which messages call `shown`."""
+    checked = check_options(options)
+    return Table(read_frame(path, shown, checked), checked)
+
+
+class Table:
+    def __init__(self, frame: Frame, options: Options) -> None:
+        self.frame, self.options = frame, options
+        self.columns: Sequence[Column] = frame.columns
+        found = find_stamps(frame, options.time_column) if options.align != "rows" else None
+        self.timing = Timing(frame, found, options) if found else None
+        self._matches: dict[Calendar, Match] = {}
+
+    @property
+    def stamped(self) -> bool:
+        return self.timing is not None
+
+    @cached_property
+    def row_count(self) -> int:
+        """As many as `series` gives without a calendar. Faulty stamps are reported where they are used."""
+        try:
+            return len(self.timing.by_rows().rows) if self.timing else len(self.frame)
+        except DataError:
+            return len(self.frame)
+
+    @cached_property
+    def step_hours(self) -> float | None:
+        """The usual length of a row; None for months, and without sound stamps."""
+        try:
+            return (self.timing.by_rows().step / HOUR or None) if self.timing else None
+        except DataError:
+            return None
+
+    def column(self, name: str, exact: bool = False) -> Column:
+        return self.frame.column(name, exact)
+
+    def series(self, column: Column, calendar: Calendar | None) -> Series:
+        """Return a value for each step of the calendar or, without one or without stamps, for each row."""
+        reader = SeriesReader(self.frame, column, self.options)
+        if self.timing:
+            return reader.by_time(self._match(self.timing, calendar), self.timing)
+        series = reader.by_rows()
+        return series._replace(notes=series.notes + self.unread_stamps()) if calendar else series
+
+    def intervals(self, calendar: Calendar | None) -> Floats:
+        """Return the hours that the row behind each value of `series` lasts."""
+        timing = self.need_stamps("`interval( )`")
+        match = self._match(timing, calendar)
+        timing.check(match.timeline, match.used())
+        if calendar is None:
+            if timing.stamps.doubt and not 0 < match.timeline.step < 24 * HOUR:
+                raise timing.stamps.doubt
+            if match.hours[0] * HOUR == 1 and not match.timeline.step:
+                raise DataError(
+                    "E0519", f"{self.frame.shown} has one stamp, which does not say how long its row lasts"
+                )
+        if match.firsts is None or calendar is None:
+            return match.hours
+        longest = np.maximum.reduceat(match.hours, match.firsts)
+        if (step := first(longest != np.minimum.reduceat(match.hours, match.firsts))) is not None:
+            message = (
+                f"the step at {calendar.label(step)} spans rows of {self.frame.shown} that differ in length"
+            )
+            raise DataError(
+                "E0521", message, "choose a step that divides each row, so that no energy is lost"
+            )
+        return longest
+
+    def need_stamps(self, user: str, option: str | None = None) -> Timing:
+        if self.timing:
+            return self.timing
+        hint = "add a column of stamps such as 2023-01-31 06:00"
+        if self.options.align == "rows":
+            hint = '`align = "rows"` ignores them'
+        raise DataError("E0519", f"{user} needs time stamps, and {self.frame.shown} gives none", hint, option)
+
+    def unread_stamps(self) -> tuple[Diagnostic, ...]:
+        """Warn of a column that seems to hold stamps in a form that is not understood."""
+        for column in self.columns if self.options.align != "rows" and not self.timing else ():
+            if re.search(TIME_WORDS, column.header) or column.position == 0:
+                text = self.frame.text(column.position, 0)
+                if re.search(r"(19|20)\d\d", text) and not re.fullmatch(r"[-\d]*[.,]?\d*", text):
+                    place = self.frame.place(0, column)
+                    message = f"{place}: {quoted(text)} is no known form of time stamp, so rows are matched in order"
+                    hint = 'write stamps such as 2023-01-31 06:00, or say `align = "rows"`'
+                    return (Diagnostic("W0507", message, hint=hint),)
+        return ()
+
+    def _match(self, timing: Timing, calendar: Calendar | None) -> Match:
+        if calendar is None:
+            return match_rows(timing.by_rows())
+        if calendar not in self._matches:
+            self._matches[calendar] = match_calendar(timing, calendar, self.frame.shown, self.options)
+        return self._matches[calendar]

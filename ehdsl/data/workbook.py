@@ -1,0 +1,144 @@
+"""An xlsx sheet as tab-separated text, so that one reader serves all tables."""
+
+from __future__ import annotations
+
+import io
+import re
+import zipfile
+from datetime import date, datetime, time, timedelta
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from ehdsl import limits
+from ehdsl.data.errors import DataError, quoted, too_large
+from ehdsl.data.options import Options
+from ehdsl.data.text import SAVE_AGAIN, plain
+from ehdsl.diagnostics import did_you_mean, listing
+
+_TAG = re.compile(rb"<(?:\w+:)?(c|row)(?=[\s>/])([^<>]*)>(?:\s*<(?:\w+:)?v>(\d{1,9})<)?")
+_PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d*)""")
+_SPARSE_CELLS = 2_000_000
+"""The empty cells that a sheet may span beyond ten for each filled one: all of them take memory."""
+
+
+def read_sheet(data: bytes, shown: str, options: Options) -> tuple[bytes, str]:
+    """Return the text of the sheet that holds the table, and its name."""
+    try:
+        _check_size(data, shown)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        name = _choose(book, shown, options.sheet)
+        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        mark = options.decimal or "."
+        text = "\n".join("\t".join([_text(cell, mark) for cell in row]) for row in rows)
+    except (DataError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # A panic in the workbook library is no Exception.
+        raise DataError("E0501", f"{shown} is damaged, or is no .xlsx workbook", SAVE_AGAIN) from None
+    return plain(text).encode(errors="replace") + b"\n", name
+
+
+def _check_size(data: bytes, shown: str) -> None:
+    """Refuse a workbook that would take far more memory than its size suggests."""
+    inflated = too_large(shown, "bytes once it is unpacked", limits.TABLE_BYTES)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    members = archive.infolist()
+    if sum(member.file_size for member in members) > limits.TABLE_BYTES:
+        raise inflated
+    names = [member.filename.lower().replace("\\", "/") for member in members]
+    if (
+        "xl/workbook.xml" not in names
+        or "content.xml" in names
+        or any(n.endswith("workbook.bin") for n in names)
+    ):
+        raise DataError(
+            "E0501", f"{shown} is an archive, but no .xlsx workbook", f"unpack it, or {SAVE_AGAIN}"
+        )
+
+    def read(member: zipfile.ZipInfo) -> bytes:
+        # One byte more than it claims, so that a member which understates its size fails its checksum.
+        member.file_size += 1
+        with archive.open(member) as file:
+            content = file.read(member.file_size)
+        if len(content) == member.file_size:
+            raise inflated
+        return content
+
+    lengths: list[int] = []
+    for name, member in sorted(
+        zip(names, members, strict=True), key=lambda pair: "sharedstrings" not in pair[0]
+    ):
+        content = read(member)
+        if "sharedstrings" in name:
+            lengths = [len(text) for text in re.split(rb"<(?:\w+:)?si[\s>/]", content)[1:]]
+            claims = re.findall(rb"""uniqueCount\s*=\s*["'](\d{1,30})""", content)
+            if any(int(claim) > limits.TABLE_CELLS for claim in claims):
+                raise too_large(shown, "cells", limits.TABLE_CELLS)
+        elif b"sheetData" in content and _check_sheet(content, lengths, shown) > limits.TABLE_BYTES:
+            raise inflated
+
+
+def _check_sheet(content: bytes, lengths: list[int], shown: str) -> int:
+    """Check the area that a sheet's cells span, and return the bytes of the shared texts that they use."""
+    row = column = height = width = filled = shared = 0
+    for match in _TAG.finditer(content):
+        tag, attributes, value = match.groups()
+        place = _PLACE.search(attributes)
+        if tag == b"row":
+            row, column = int(place[2][:12]) if place and place[2] else row + 1, 0
+            continue
+        column += 1
+        if place and place[1]:
+            row, column = int(place[2][:12] or row), 0
+            for letter in place[1][:8].upper():
+                column = column * 26 + letter - ord("A") + 1
+        if not attributes.endswith(b"/"):
+            filled, height, width = filled + 1, max(height, row), max(width, column)
+            if value and (b'"s"' in attributes or b"'s'" in attributes) and int(value) < len(lengths):
+                shared += lengths[int(value)]
+    if height * width > limits.TABLE_CELLS:
+        raise too_large(shown, "cells", limits.TABLE_CELLS)
+    if height * width > _SPARSE_CELLS + 10 * filled:
+        message = (
+            f"{shown} is too large: a sheet spans {height:,} rows and {width:,} columns, nearly all empty"
+        )
+        raise DataError("E0502", message, "delete the stray cells far below or beside the table")
+    return shared
+
+
+def _choose(book: CalamineWorkbook, shown: str, wanted: str | None) -> str:
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in sheets]
+    if wanted is not None:
+        for name in names:
+            if name.strip().casefold() == wanted.strip().casefold():
+                return name
+        hint = did_you_mean(wanted, names, f"its sheets are {listing([quoted(name) for name in names])}")
+        raise DataError("E0503", f"{shown} has no sheet {quoted(wanted)}", hint, "sheet")
+    names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or names
+    if 1 < len(names) <= 20:
+        names = [name for name in names if book.get_sheet_by_name(name).height > 1] or names[:1]
+    if len(names) > 1:
+        message = f"{shown} has several sheets: {listing([quoted(name) for name in names])}"
+        raise DataError("E0504", message, f'pick one, as in `sheet = "{names[0]}"`')
+    return names[0]
+
+
+def _text(cell: object, mark: str) -> str:
+    if isinstance(cell, float):
+        text = repr(cell).removesuffix(".0")
+        # A fourth decimal keeps a true number from looking like thousands.
+        return (text + "0" if text[-4:-3] == "." else text).replace(".", mark)
+    if isinstance(cell, str):
+        return '"' + " ".join(cell.replace("\0", "").split()).replace('"', '""') + '"'
+    if isinstance(cell, datetime):
+        cell = (cell + timedelta(milliseconds=500)).replace(microsecond=0)
+        # Excel counts the time of day 24:00 as its first date.
+        return "24:00:00" if cell.year <= 1900 and cell.time() == time() else cell.isoformat(" ")
+    if isinstance(cell, time):
+        cell = datetime.combine(date.min, cell) - datetime.min
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(cell, date):
+        return "24:00:00" if cell <= date(1900, 1, 1) else cell.isoformat()
+    return str(int(cell) if isinstance(cell, bool) else cell)
