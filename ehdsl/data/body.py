@@ -52,13 +52,10 @@ def find_body(grid: Grid, head: Head, shown: str, last_line: int | None) -> Body
     rows = np.flatnonzero(kept)
     if not len(rows):
         return Body(rows, below, notes, ())
-    blank[: rows[0]] = blank[rows[-1] :] = False
+    blank[: head.first] = blank[rows[-1] :] = False
     if grid.widths[rows].max() == 1:
-        # In a single column an empty line cannot be told from an empty cell, and dropping it would shift the rest.
-        blank[head.first : rows[0]] = (
-            head.header is not None and head.first == (head.units or head.header) + 1
-        )
-        return Body(np.flatnonzero(kept | (blank & grid.blank())), below, notes, ())
+        # In a single column an empty line is an empty cell: dropping it would shift the rest.
+        return Body(np.flatnonzero(kept | blank), below, notes, ())
     hollow = blank & (grid.widths > 1)
     row_notes: tuple[Diagnostic, ...] = ()
     if (index := first(hollow)) is not None:

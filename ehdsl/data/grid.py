@@ -16,7 +16,7 @@ COLUMNS = 20_000
 PADDING = " \t\"'="
 """What spreadsheets put around a value, as in `="123"`."""
 _WIDTH = 96
-"""Longer cells are cut, so that one long remark cannot widen a whole column. No number or stamp is so long."""
+"""Longer cells are cut, so that one long remark cannot widen a whole column. """
 _NEWLINE, _QUOTE = 10, 34
 
 
@@ -56,7 +56,7 @@ class Grid:
         """Mark what stands within the quotes around a cell."""
         toggles = self._bytes == _QUOTE
         between = f"\n{self.separator}"
-        regular = np.count_nonzero(toggles) <= 2 * limits.TABLE_CELLS
+        regular = int(np.count_nonzero(toggles)) <= 2 * limits.TABLE_CELLS
         if regular:
             places = np.flatnonzero(toggles)
             opens = _among(self._bytes[places[0::2] - 1], between + '"=\0')

@@ -13,6 +13,8 @@ from ehdsl.data.options import Options
 from ehdsl.data.stamp_text import is_stamp
 
 _NUMERIC = re.compile(r"['\-+(€$£ ]*[.,]?\d[-+\d.,:/' eETZ]*(?:[^\d\s]{1,4}(?:/\w{1,4})?)?")
+_SPREADSHEET_ERROR = r"#(?:N/A|NV|[A-Z/0]+[!?]|#{2,11})"
+_SPOILT = re.compile(rf"{_SPREADSHEET_ERROR}|(?i:[-+]?inf(?:inity)?)|(?:[<>~]|about|approx\.?|ca\.) ?[\d.,]+")
 _ONE_NUMBER = r"[-+]?\d[\d.' ]*(,\d+)?([eE][-+]?\d+)?"
 _SEPARATORS = {"tab": "\t", "space": "\t"}
 Row = list[str]
@@ -33,12 +35,12 @@ def is_value(cell: str) -> bool:
 def is_data(row: Row) -> bool:
     """Say whether a row holds a value, or a mark that stands for one."""
     marks = [cell for cell in row if cell.lower() in NO_VALUE]
-    return any(map(is_value, row)) or len(marks) == len(row) or any(len(mark) > 2 for mark in marks)
+    spoilt = any(len(mark) > 2 for mark in marks) or any(map(_SPOILT.fullmatch, row))
+    return any(map(is_value, row)) or len(marks) == len(row) or spoilt
 
 
 def is_comment(row: Row) -> bool:
-    # A spreadsheet's errors, such as #N/A, start the same way.
-    return row[0].startswith(("#", "//")) and not re.fullmatch(r"#(N/A|NV|[A-Z/0]+[!?]|#{2,11})", row[0])
+    return row[0].startswith(("#", "//", "```")) and not re.fullmatch(_SPREADSHEET_ERROR, row[0])
 
 
 def _reach(row: Row) -> int:
@@ -52,8 +54,10 @@ def find_head(data: bytes, shown: str, options: Options, separator: str | None) 
     best: tuple[str, Head] | None = None
     for more in (60, 3000):
         sample = _first_lines(data, more + min(options.header or 0, 3000))
-        found = []
+        found: list[tuple[float, str, Head]] = []
         for mark in [separator] if separator else [*(m for m in "\t;|," if m.encode() in sample), ""]:
+            if not mark and any(head.header is not None and score >= 15 for score, _, head in found):
+                break
             grid = Grid(sample, mark, shown)
             rows = [grid.row(index) for index in range(len(grid))]
             head, block = _locate(rows, grid.lines.tolist(), options.header)
@@ -126,6 +130,8 @@ def _locate(rows: list[Row], lines: list[int], header_line: int | None) -> tuple
     if names and not (numeric and _reach(rows[names[-1]]) < _reach(rows[wide[0]])):
         if len(names) > 1 and _is_units(rows[names[-1]], rows[names[-2]]):
             return Head(names[-2], names[-1], names[-1] + 1), block
+        if len(block) > 1 and _is_unitless(rows[block[0]], rows[block[1]]):
+            return Head(names[-1], block[0], block[0] + 1), block
         return Head(names[-1], None, names[-1] + 1), block
     if numeric:
         return Head(wide[0], None, wide[0] + 1), [index for index in block if index > wide[0]]
@@ -172,3 +178,9 @@ def _is_units(row: Row, header: Row) -> bool:
         return True
     fits = _reach(header) >= _reach(row) and not any(map(is_value, row))
     return fits and bool(units) and 2 * len(units) >= len(cells) and set(row) != {"-"}
+
+
+def _is_unitless(row: Row, below: Row) -> bool:
+    """Say whether a row of dashes gives units, not missing values: it lacks the others' stamp or label."""
+    labelled = below[0] != "" and not re.fullmatch(_ONE_NUMBER, below[0])
+    return len(row) > 1 and labelled and set(row) <= {"", "-"}

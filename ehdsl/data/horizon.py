@@ -22,7 +22,7 @@ _START = r"(\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?) ?(Z|[-+]\d\d:?\d\d)?"
 def make_calendar(
     table: Table | None, start: str | None, steps: int | None, step_hours: float | None, zone: str | None
 ) -> Calendar:
-    """Return the calendar that the properties of `time` describe. Those given narrow or override the table's."""
+    """Return the calendar that the properties of `time` describe; those given override the table's."""
     clock = None if zone is None else zones.find_zone(zone)
     step = None if step_hours is None else _seconds(step_hours)
     if table is not None:
@@ -109,6 +109,7 @@ def _from_table(
         span = zones.span_text(int(edges[0]), end, clock)
         message = f"the calendar starts at {calendar.label(0)}, but {shown} covers {span}"
         raise DataError("E0517", message, option="start")
+    timing.check_clock(timeline, (edges[1:] > first) & (edges[:-1] < calendar.end))
     # A typical year comes round again; whether it covers the calendar shows when its columns are matched.
     if not timing.stamps.typical and (first < edges[0] or calendar.end > end):
         raise not_covered(timing, timeline, calendar, shown, "start" if first < edges[0] else "steps")

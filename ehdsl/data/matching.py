@@ -118,7 +118,7 @@ def into_year(wall: Ints, shift: int) -> Ints:
 
 
 def _every_year(timeline: Timeline, calendar: Calendar) -> tuple[Ints, Ints, Mask]:
-    """Repeat a typical year over the calendar. Return edges, their slots, and which stand in for 29 February."""
+    """Repeat a typical year over the calendar. Return edges, slots, and which are a 29 February."""
     edges, offset = standard_edges(timeline)
     if calendar.clock is None:
         offset = 0

@@ -94,6 +94,6 @@ def _decimal_mark(frame: Frame, point: Floats, comma: Floats) -> str | None:
         return None if points and commas else "." if points else ","
     if (np.abs(point) > np.abs(comma)).any():
         return None
-    # Only cells such as 1.234 are left. A lone column is like a comma-separated one, unless 987 stands beside them.
+    # Only cells such as 1.234 are left. A lone column counts as comma-separated, unless it holds a 987 too.
     hundreds = ((point == comma) & (np.abs(point) >= 100) & (np.abs(point) < 1000)).any()
     return "." if frame.source.separator == "," or (not frame.source.separator and not hundreds) else None

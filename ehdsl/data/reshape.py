@@ -18,6 +18,8 @@ from ehdsl.data.text import plain
 from ehdsl.data.zones import DAY
 from ehdsl.diagnostics import did_you_mean, listing
 
+_PER_DAY = (2, 3, 4, 6, 8, 12, 24, 48, 96, 144, 288, 1440)
+
 
 def reshape(frame: Frame, options: Options) -> Frame:
     if options.keep:
@@ -61,9 +63,6 @@ def _numbered(frame: Frame) -> dict[int, str]:
         raise DataError("E0503", message, "a matrix has headers such as `00:15`, or `1` to `24`", "layout")
     minutes = {position: (number - lowest) * DAY // 60 // count for position, number in numbers.items()}
     return {position: f"{minute // 60:02}:{minute % 60:02}" for position, minute in minutes.items()}
-
-
-_PER_DAY = (2, 3, 4, 6, 8, 12, 24, 48, 96, 144, 288, 1440)
 
 
 def _unfold(frame: Frame, clocks: dict[int, str]) -> Frame:

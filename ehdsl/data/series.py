@@ -56,6 +56,7 @@ class SeriesReader:
         self._check_cells(np.append(timeline.rows[used & ~timeline.gaps], timeline.repeat_rows[repeats]))
         values[timeline.gaps] = np.nan
         self._fill(values, (timeline.edges[:-1] + timeline.edges[1:]) / 2, timeline.rows, used)
+        self._check_rising(values[used], timeline.rows[0])
         values, lines = values[match.slots], self._frame.lines[timeline.rows[match.slots]]
         notes = (*self._notes, *match.notes)
         if match.firsts is None or match.shares is None:
@@ -81,11 +82,20 @@ class SeriesReader:
         if (index := first(frame.short[rows] & ~numbers.empty[rows])) is not None:
             text = "the row has fewer cells than the others, so this one may be cut off or out of place"
             self._note("W0508", rows[index], text, "give the row all its separators")
-        for code in _CODES if values.min(initial=0) <= max(_CODES) or np.isnan(values).any() else ():
+        for code in _CODES if (values <= max(_CODES)).any() else ():
             if (index := first(values == code)) is not None:
                 hint = f'if so, say `missing_marks = "{code:g}"`'
                 self._note(
                     "W0506", rows[index], f"{code:g} is read as a number, but may stand for no value", hint
+                )
+
+    def _check_rising(self, values: Floats, row: int) -> None:
+        if (self._column.unit or "").endswith(("Wh", "m3")) and len(values) >= 24:
+            steps = np.diff(values)
+            if steps.min() >= 0 and 2 * np.count_nonzero(steps) > len(steps):
+                text = "the values never fall, as if they were a meter's running total"
+                self._note(
+                    "W0509", row, text, "a flow needs the amount of each interval: take the differences"
                 )
 
     def _cell_error(self, row: int, others: int) -> DataError:

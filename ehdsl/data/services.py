@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +14,7 @@ from ehdsl.data.frame import Frame, Source
 from ehdsl.data.grid import Grid
 from ehdsl.data.header import Row
 from ehdsl.data.options import Options
-from ehdsl.data.zones import HOUR, Zone, find_zone, fixed_zone
+from ehdsl.data.zones import HOUR, Zone, fixed_zone, zone_in
 
 _EPW = {
     # field: name, unit, code for no value. An hour's irradiation in Wh/m2 is its mean irradiance in W/m2.
@@ -66,7 +65,7 @@ def read_epw(data: bytes, shown: str, options: Options, source: Source) -> Frame
         source,
         kind="EPW",
         separator=separator,
-        zone=_hours_ahead(above[0][8:9]),
+        zone=_offset(above[0][8:9]),
         typical=True,
         missing_codes={position: code for position, code in enumerate(codes) if code},
     )
@@ -87,11 +86,11 @@ def read_epw(data: bytes, shown: str, options: Options, source: Source) -> Frame
     )
 
 
-def _hours_ahead(cells: list[str], hour: int = 1) -> Zone | None:
-    """Return the zone of an offset that a cell gives in units of 1/`hour` of an hour."""
+def _offset(cells: list[str], per_hour: int = 1) -> Zone | None:
+    """Return the zone whose offset from UTC the first cell gives, in hours or parts of one."""
     if not cells or not re.fullmatch(r"[-+]?\d{1,5}([.,]\d+)?", cells[0]):
         return None
-    hours = float(cells[0].replace(",", ".")) / hour
+    hours = float(cells[0].replace(",", ".")) / per_hour
     return fixed_zone(round(hours * 60) * 60) if abs(hours) <= 14 else None
 
 
@@ -103,23 +102,22 @@ def read_remarks(frame: Frame, above: list[Row], below: list[Row]) -> tuple[Fram
     facts = dict(zip(above[0], above[1], strict=False)) if len(above) > 1 else {}
     if above and headers[:3] == ["Date (MM/DD/YYYY)", "Time (HH:MM)", "ETR (W/m^2)"]:
         codes = dict.fromkeys(range(len(headers)), -9900.0)
-        source = replace(source, kind="TMY3", zone=_hours_ahead(above[0][3:4]), stamps="end", typical=True)
+        source = replace(source, kind="TMY3", zone=_offset(above[0][3:4]), stamps="end", typical=True)
         source = replace(source, missing_codes=codes)
     elif "PVGIS" in remarks and headers[0] in ("time", "time(UTC)"):
         # PVGIS stamps an hour with the minute at which the satellite passed.
         source = replace(source, kind="PVGIS", zone=fixed_zone(0), stamps="within")
     elif "utc_offset_seconds" in facts:
-        source = replace(source, kind="Open-Meteo", zone=_hours_ahead([facts["utc_offset_seconds"]], HOUR))
+        source = replace(source, kind="Open-Meteo", zone=_offset([facts["utc_offset_seconds"]], HOUR))
     elif "Time Zone" in facts and "Minute" in headers:
-        source = replace(source, kind="NSRDB", zone=_hours_ahead([facts["Time Zone"]]), stamps="within")
+        source = replace(source, kind="NSRDB", zone=_offset([facts["Time Zone"]]), stamps="within")
     listed = re.search(r"Units: (.*)", remarks)
     stated = dict(re.findall(r"(\w+) in ([^\s,]+)", listed[1])) if listed else {}
     legend = dict(re.findall(r"(?m)^([^:\n]{1,40}): .*\(([^()\n]+)\)$", remarks))
-    clocks = {}
-    for header in stated.keys() & headers:
-        if re.fullmatch(r"UTC|[A-Z][a-z]+/[A-Z]\w+", stated[header]):
-            with suppress(DataError):
-                clocks[header] = find_zone(stated[header])
-    source = replace(source, column_zones=clocks)
+    clocks = {header: zone for header in stated if (zone := zone_in(stated[header]))}
+    titled = re.search(r"(?im)^\W*(?:time ?zone|zeitzone|all times(?: are)?(?: in)?)\W+(.{1,40})", remarks)
+    source = replace(
+        source, column_zones=clocks, zone=source.zone or (zone_in(titled[1]) if titled else None)
+    )
     units = [stated.get(h) or legend.get(h) or facts.get(f"{h} Units", "") for h in headers]
     return replace(frame, source=source), [unit if read_unit(unit) else "" for unit in units]

@@ -69,9 +69,9 @@ def find_stamps(frame: Frame, named: str | None, after: int = -1) -> StampColumn
                 continue
             if _mostly(lambda text: re.fullmatch(r"1\d{9}(000|\.0+)?", text), texts):
                 return StampColumns("unix", {"date": column})
-            if "dat" in column.header.lower() and all(re.fullmatch(r"[345]\d{4}(\.\d+)?", t) for t in texts):
-                if re.match(r"(?i)dat(e|um)", column.header):
-                    return StampColumns("serial", {"date": column})
+            days = all(re.fullmatch(r"[345]\d{4}(\.\d+)?", text) for text in texts)
+            if days and re.fullmatch(r"date|datum|zeit|(date_?)?time(_?stamp)?", column.name):
+                return StampColumns("serial", {"date": column})
             if not _mostly(lambda text: re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}", text), texts):
                 continue
         if _mostly(is_stamp, texts):

@@ -22,7 +22,8 @@ _WORD = r"[a-z\x80-\xff]"
 _NAME = rf"(?P<name>{_WORD}{{3,10}})\.?"
 _YEAR = r"(?P<year>0000|00(?!:))(?!0)"
 _DATES = (
-    r"(?P<year>0000)(?:[-/.] ?|\xe5\xb9\xb4)(?P<month>00?)(?:[-/.] ?|\xe6\x9c\x88)(?P<day>00?)(?!0)(?:\.|\xe6\x97\xa5)?",
+    r"(?P<year>0000)(?:[-/.] ?|\xe5\xb9\xb4)(?P<month>00?)(?:[-/.] ?|\xe6\x9c\x88)"
+    r"(?P<day>00?)(?!0)(?:\.|\xe6\x97\xa5)?",
     rf"(?P<a>00?)(?P<mark>[-/.]) ?(?P<b>00?)(?P=mark) ?{_YEAR}",
     r"(?P<year>0000)(?P<month>00)(?P<day>00)(?!\.)",
     rf"(?P<day>00?)(?:\.|st|nd|rd|th)?[-/ ]?{_NAME}[-/ ,]*{_YEAR}",

@@ -1,4 +1,4 @@
-"""A table's stamps as times on a wall clock: the order within dates, typical years, and what a stamp marks."""
+"""A table's stamps as times on a wall clock: the order within dates, and typical years."""
 
 from __future__ import annotations
 
@@ -20,7 +20,6 @@ from ehdsl.diagnostics import listing
 BY_ROWS = '`align = "rows"` ignores the stamps'
 # A typical year that names none. Both begin on a Sunday, as EPW files do by default.
 _COMMON_YEAR, _LEAP_YEAR = 2023, 2012
-_HEADER_ZONES = {"CET/CEST": "CET", "EET/EEST": "EET", "WET/WEST": "WET", "MEZ/MESZ": "CET"}
 
 
 class Stamps(NamedTuple):
@@ -72,7 +71,7 @@ def read_stamps(frame: Frame, found: StampColumns, options: Options) -> Stamps:
         fields.offset if fields.has_offset.any() else None,
         None if typical or marks not in (None, "start") else _lengths(frame, found, fields, order, wall),
         marks,
-        zone or _header_zone(found.header),
+        zone or zones.zone_in(f"{found.header} {found.lead.bracket}"),
         typical,
         "hour" in found.parts and ending,
         doubt,
@@ -88,9 +87,8 @@ def _orders(fields: Fields, found: StampColumns, frame: Frame, options: Options)
     """Return the orders of day, month and year that the dates' form allows."""
     if options.dates or not fields.unordered.any():
         return [options.dates or "day-first"]
-    if match := re.search(r"(?i)\b(dd|mm|tt)[-/.](dd|mm)\b", found.header):
-        if not re.search(r"(?i)yy[-/.](dd|mm)", found.header):
-            return ["month-first" if match[1].lower() == "mm" else "day-first"]
+    if match := re.search(r"(?i)(?<![-/.a-z])(dd|mm|tt)[-/.](dd|mm)\b", found.header):
+        return ["month-first" if match[1].lower() == "mm" else "day-first"]
     row = int(fields.unordered.argmax())
     text = found.text(frame, row)
     if re.search(r"\d\. ?\d\d?\.", text[:20]) and fields.month.max() <= 12:
@@ -110,22 +108,19 @@ def _ordered(fields: Fields, order: str) -> Fields:
 
 
 def _wall(fields: Fields, typical: bool | None) -> tuple[Ints, Mask, bool]:
-    """Return the stamps as seconds, which of them are valid, and whether they were laid into one typical year."""
+    """Return the stamps as seconds, which are valid, and whether they were laid into a typical year."""
     year, month, day = fields.year, fields.month, fields.day
     valid = fields.readable & (month >= 1) & (month <= 12) & (day >= 1)
     yearless = bool((year[valid] < 0).all())
     one_year = bool((year == year[0]).all())
-    if typical is False and not yearless:
-        pass
-    elif typical or yearless or not one_year:
-        places = (month * 32 + day) * (2 * DAY) + fields.seconds
-        if yearless or (typical and one_year) or _is_stitched(fields, places, bool(typical)):
-            leap = bool(((month == 2) & (day == 29)).any())
-            own = int(year[0])
-            fits = one_year and zones.FIRST_YEAR <= own <= zones.LAST_YEAR and is_leap(own) == leap
-            year, typical = np.full_like(year, own if fits else _LEAP_YEAR if leap else _COMMON_YEAR), True
-        else:
-            typical = False
+    places = (month * 32 + day) * (2 * DAY) + fields.seconds
+    if not yearless and not one_year and typical is not False:
+        typical = _is_stitched(fields, places, bool(typical))
+    if typical := typical or yearless:
+        leap = bool(((month == 2) & (day == 29)).any())
+        own = int(year[0])
+        fits = one_year and zones.FIRST_YEAR <= own <= zones.LAST_YEAR and is_leap(own) == leap
+        year = np.full_like(year, own if fits else _LEAP_YEAR if leap else _COMMON_YEAR)
     valid &= (year >= zones.FIRST_YEAR) & (year <= zones.LAST_YEAR)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0)
     lowest = int(months.min())
@@ -150,7 +145,7 @@ def _is_stitched(fields: Fields, places: Ints, expected: bool) -> bool:
 
 
 def _choose(walls: dict[str, Ints], frame: Frame, found: StampColumns) -> tuple[str, DataError | None]:
-    """Return the one order that gives an unbroken run of stamps; if several do, also the error that says so."""
+    """Return the order that gives an unbroken run of stamps; if several do, also the error that says so."""
     if len(walls) > 1:
         walls = {order: wall for order, wall in walls.items() if _is_unbroken(wall)} or walls
     order, wall = next(iter(walls.items()))
@@ -167,21 +162,13 @@ def _choose(walls: dict[str, Ints], frame: Frame, found: StampColumns) -> tuple[
 
 
 def _is_unbroken(wall: Ints) -> bool:
-    steps = np.diff(np.unique(wall))
+    wall = np.sort(wall)
+    steps = wall[1:] - wall[:-1]
+    steps = steps[steps > 0]
     if not len(steps):
         return True
     usual = commonest(steps)
     return bool((np.abs(steps - usual) <= (3 * DAY if usual >= 28 * DAY else HOUR)).all())
-
-
-def _header_zone(header: str) -> Zone | None:
-    for text, name in _HEADER_ZONES.items():
-        if text in header:
-            return Zone(name)
-    match = re.search(
-        r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z])( ?[-+](?:0?\d|1[0-4])(?::?[0-5]\d)?(?![\d.]))?", header
-    )
-    return zones.find_zone(match[0]) if match and not re.match(r" ?[-+]", header[match.end() :]) else None
 
 
 def _lengths(frame: Frame, found: StampColumns, fields: Fields, order: str, wall: Ints) -> Ints | None:

@@ -103,14 +103,15 @@ class Table:
 
     def unread_stamps(self) -> tuple[Diagnostic, ...]:
         """Warn of a column that seems to hold stamps in a form that is not understood."""
-        for column in self.columns if self.options.align != "rows" and not self.timing else ():
-            if re.search(TIME_WORDS, column.header) or column.position == 0:
-                text = self.frame.text(column.position, 0)
-                if re.search(r"(19|20)\d\d", text) and not re.fullmatch(r"[-\d]*[.,]?\d*", text):
-                    place = self.frame.place(0, column)
-                    message = f"{place}: {quoted(text)} is no known form of time stamp, so rows are matched in order"
-                    hint = 'write stamps such as 2023-01-31 06:00, or say `align = "rows"`'
-                    return (Diagnostic("W0507", message, hint=hint),)
+        if self.timing or self.options.align == "rows":
+            return ()
+        for column in self.columns:
+            text = self.frame.text(column.position, 0)
+            dated = re.search(r"(19|20)\d\d", text) and not re.fullmatch(r"-?[\d ]*([.,]\d+){0,2}", text)
+            if dated and (column.position == 0 or re.search(TIME_WORDS, column.header)):
+                problem = f"{quoted(text)} is no known form of time stamp, so rows are matched in order"
+                hint = 'write stamps such as 2023-01-31 06:00, or say `align = "rows"`'
+                return (Diagnostic("W0507", f"{self.frame.place(0, column)}: {problem}", hint=hint),)
         return ()
 
     def _match(self, timing: Timing, calendar: Calendar | None) -> Match:

@@ -58,7 +58,10 @@ def decode(data: bytes, shown: str, encoding: str | None) -> tuple[bytes, str]:
     name = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unmarked(data)
     if name != "utf-8" or not data.isascii():
         try:
-            data = plain(data.decode(name)).encode()
+            # A stray byte in UTF-8 spoils only the cell that it stands in.
+            data = plain(
+                data.decode(name, "replace" if name == "utf-8" and not encoding else "strict")
+            ).encode()
         except LookupError:
             message = f"there is no encoding {quoted(name)}"
             raise DataError("E0503", message, 'write a name such as "cp1252"', "encoding") from None
@@ -69,17 +72,20 @@ def decode(data: bytes, shown: str, encoding: str | None) -> tuple[bytes, str]:
             raise DataError("E0501", message, hint, "encoding" if encoding else None) from None
     data = data.rstrip(b"\0\x1a")
     if b"\0" in data:
-        raise DataError("E0501", f"{shown} is neither text nor a workbook", SAVE_AGAIN)
+        if data.count(b"\0") > 1 + len(data) / 500:
+            raise DataError("E0501", f"{shown} is neither text nor a workbook", SAVE_AGAIN)
+        data = data.replace(b"\0", "\ufffd".encode())
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data if data.endswith(b"\n") else data + b"\n", name
 
 
 def plain(text: str) -> str:
-    """Replace the characters that only look like a space, a minus sign or an apostrophe."""
+    """Replace the characters that only look like a space, a sign, a digit or a bracket."""
     for lookalike, meant in _LOOKALIKES.items():
         text = text.replace(lookalike, meant)
-    return text
+    # The full-width forms of East Asian keyboards mirror ASCII.
+    return re.sub("[\uff01-\uff5e]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
 
 
 def _unmarked(data: bytes) -> str:
@@ -87,12 +93,12 @@ def _unmarked(data: bytes) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        if not data.isascii():
-            data.decode()
-    except UnicodeDecodeError:
-        return _code_page(data)
-    return "utf-8"
+    if data.isascii():
+        return "utf-8"
+    text = data.decode(errors="replace")
+    spoilt = text.count("\ufffd") - data.count("\ufffd".encode())
+    sound = len(text) - len(text.encode("ascii", "ignore")) - spoilt
+    return "utf-8" if sound >= spoilt else _code_page(data)
 
 
 def _code_page(data: bytes) -> str:

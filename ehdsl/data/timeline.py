@@ -50,9 +50,8 @@ def lay_out(stamps: Stamps, zone: Zone | None, lone_step: int) -> Timeline:
     wall = wall[rows]
     offsets = None if stamps.offsets is None else stamps.offsets[rows]
     lengths = None if stamps.lengths is None else stamps.lengths[rows]
-    if offsets is not None:
-        zone = stamps.zone or zones.zone_of_offsets(wall - offsets, offsets)
     own = zone if offsets is None else zones.zone_of_offsets(wall - offsets, offsets)
+    zone = stamps.zone or own
     step = _usual_step(wall) or (int(lengths[0]) if lengths is not None and lengths[0] > 0 else lone_step)
     if step >= 28 * DAY and (months := _by_months(wall, rows, stamps.marks, own)):
         return months._replace(zone=zone)

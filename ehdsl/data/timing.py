@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from ehdsl.data import zones
-from ehdsl.data.arrays import Ints, Mask, first, text_of
+from ehdsl.data.arrays import Mask, first, text_of
 from ehdsl.data.errors import DataError, quoted
 from ehdsl.data.frame import Frame
-from ehdsl.data.numbers import NO_VALUE
+from ehdsl.data.numbers import read_plain
 from ehdsl.data.options import Options
 from ehdsl.data.stamp_columns import StampColumns
 from ehdsl.data.stamp_text import has_clock
@@ -82,30 +82,29 @@ class Timing:
         """A row for a time that never was may only be a placeholder; else the file keeps another clock."""
         if not timeline.zone or not len(timeline.skipped):
             return
-        frame, stamped = self._frame, {column.position for column in self.found.parts.values()}
-        for column in frame.columns:
-            cells = frame.cut(column.position, frame.rows[timeline.skipped[:500]])
-            for row, cell in zip(timeline.skipped.tolist(), cells.tolist(), strict=False):
-                text = text_of(cell).lower()
-                if (
-                    column.position not in stamped
-                    and text not in NO_VALUE
-                    and re.fullmatch(r"[-+]?[\d ]*([.,]\d+){0,2}", text)
-                    and text.count(".") < 2
-                ):
-                    fixed = zones.fixed_zone(timeline.zone.standard_offset(int(timeline.edges[0]))).name
-                    message = (
-                        f"{self._stamp(row)} does not exist in {timeline.zone.name}, where the clock skips it"
-                    )
-                    hint = f'if the file keeps standard time all year, give the table `timezone = "{fixed}"`'
-                    raise DataError("E0515", message, hint, "timezone" if self._options.timezone else None)
+        frame = self._frame
+        for column in [column for column in frame.columns if column not in self.found.parts.values()]:
+            cells = frame.cut(column.position, frame.rows[timeline.skipped])
+            # Commas and spaces may be the marks of a number; a date's dots or a time's colon are none.
+            bare = np.strings.replace(np.strings.replace(cells, b",", b""), b" ", b"")
+            if (index := first(~np.isnan(read_plain(bare).values))) is not None:
+                name = timeline.zone.name
+                fixed = zones.fixed_zone(timeline.zone.standard_offset(int(timeline.edges[0]))).name
+                message = (
+                    f"{self._stamp(timeline.skipped[index])} does not exist in {name}: the clock skips it"
+                )
+                hint = f'if the file keeps standard time all year, give the table `timezone = "{fixed}"`'
+                raise DataError("E0515", message, hint, "timezone" if self._options.timezone else None)
 
     @cached_property
     def _likely_zone(self) -> Zone | None:
         """A zone whose clock changes explain gaps or duplicates of stamps that name no clock."""
         if self.has_own_clock or self.stamps.typical:
             return None
-        fewest, best = self._laid_out(None, 0).faults, None
+        plain = self._laid_out(None, 0)
+        if _is_long(plain) and self._options.duplicates == "error":
+            return None
+        fewest, best = plain.faults, None
         for zone in map(Zone, _RULES):
             try:
                 faults = self._laid_out(zone, 0).faults
@@ -119,19 +118,15 @@ class Timing:
         """Raise the first fault of the stamps that lies in the used slots and that no option settles."""
         if not timeline.faults:
             return
-        self._check_clock(timeline, used)
+        self.check_clock(timeline, used)
         if (slot := first(timeline.uneven & used)) is not None:
             following = slot + int((timeline.rows[slot:] != timeline.rows[slot]).argmax())
             apart = zones.duration(int(timeline.edges[following] - timeline.edges[slot]))
-            usual = (
-                f"most rows are {zones.duration(timeline.step)} apart" if timeline.step else "rows are months"
-            )
-            message = f"{self._stamp(timeline.rows[following])} comes {apart} after the stamp before it, but {usual}"
-            raise DataError("E0516", message, f"bring the rows to one step; {BY_ROWS}")
+            usual = zones.duration(timeline.step) if timeline.step else "whole months"
+            message = f"comes {apart} after the stamp before it, but most rows are {usual} apart"
+            hint = f"bring the rows to one step; {BY_ROWS}"
+            raise DataError("E0516", f"{self._stamp(timeline.rows[following])} {message}", hint)
         if self._options.missing == "error" and (slot := first(timeline.gaps & used)) is not None:
-            if self._options.duplicates == "error" and len(timeline.repeat_rows) > timeline.gaps.sum():
-                if (index := first(used[timeline.repeat_slots])) is not None:
-                    raise self.duplicate(timeline, index)
             end = slot + int(timeline.gaps[slot:].argmin())
             span = zones.span_text(int(timeline.edges[slot]), int(timeline.edges[end]), timeline.zone)
             others = int((timeline.gaps & used)[end:].sum())
@@ -139,39 +134,52 @@ class Timing:
             message += f"; later gaps lack {counted(others, 'more row')}" if others else ""
             raise DataError("E0513", message, f"{FILLS}; {BY_ROWS}")
 
-    def _check_clock(self, timeline: Timeline, used: Mask) -> None:
-        if timeline.zone or not (zone := self._likely_zone):
+    def check_clock(self, timeline: Timeline, used: Mask) -> None:
+        """Refuse to treat a clock change in the used slots as a gap or a duplicate."""
+        if not timeline.faults or timeline.zone or not (zone := self._likely_zone):
             return
         slots = np.append(np.flatnonzero(timeline.gaps), timeline.repeat_slots)
-        rows: Ints = np.append(timeline.rows[timeline.gaps], timeline.repeat_rows)
         wall = timeline.edges[slots]
-        near = zone.offset_at(wall - DAY) != zone.offset_at(wall + DAY)
-        if (index := first(near & used[slots] & (wall % DAY <= 4 * HOUR))) is not None:
-            message = f"{self._stamp(rows[index])} is at a clock change, but the stamps name no time zone"
+        near = zone.offset_at(wall - 16 * HOUR) != zone.offset_at(wall + 16 * HOUR)
+        if (index := first(near & used[slots] & (wall % DAY <= 3 * HOUR))) is not None:
+            slot = slots[index] + int(timeline.gaps[slots[index] :].argmin())
+            message = (
+                f"{self._stamp(timeline.rows[slot])} is at a clock change, but the stamps name no time zone"
+            )
             hint = f'name it, as in `timezone = "{zone.name}"`, in `time` or among the table\'s options'
             raise DataError("E0515", message, hint)
 
     def duplicate(self, timeline: Timeline, index: int) -> DataError:
         """Return the error for one of the timeline's repeats."""
-        frame = self._frame
         row, earlier = int(timeline.repeat_rows[index]), int(timeline.rows[timeline.repeat_slots[index]])
         hint = f'`duplicates = "first"`, `"last"`, `"mean"` or `"sum"` makes one value of them; {BY_ROWS}'
-        for column in frame.columns[:200] if 3 * len(timeline.repeat_rows) > len(frame) else ():
-            pair = [frame.text(column.position, each) for each in (earlier, row)]
-            if pair[0] != pair[1] and len(kinds := np.unique(frame.cells(column.position))) <= len(frame) / 2:
-                if all(re.search(r"[^\W\d]", text) for text in pair):
-                    values = listing([quoted(text_of(kind)) for kind in kinds[:50].tolist()], most=6)
-                    hint = f'pick rows with `keep = "{column.header}={pair[0]}"`; that column holds {values}'
-                    break
-        return DataError(
-            "E0514", f"{self._stamp(row)} repeats the stamp of line {frame.lines[earlier]}", hint
-        )
+        if _is_long(timeline):
+            hint = self._keep_hint(earlier, row) or hint
+        message = f"{self._stamp(row)} repeats the stamp of line {self._frame.lines[earlier]}"
+        return DataError("E0514", message, hint)
+
+    def _keep_hint(self, earlier: int, row: int) -> str:
+        """Name the column of labels that tells two rows with one stamp apart."""
+        frame = self._frame
+        for column in frame.columns[:200]:
+            one, other = frame.text(column.position, earlier), frame.text(column.position, row)
+            if one != other and re.search(r"[^\W\d]", one):
+                kinds = [
+                    quoted(text_of(kind)) for kind in np.unique(frame.cells(column.position))[:99].tolist()
+                ]
+                return f'pick rows with `keep = "{column.header}={one}"`; it holds {listing(kinds, most=6)}'
+        return ""
 
     def end_doubt(self, timeline: Timeline) -> tuple[Diagnostic, ...]:
-        """Warn of stamps that run from just after one midnight up to another, as those of intervals' ends do."""
+        """Warn of stamps that run from just after one midnight up to another, as end stamps do."""
         wall, step = self.stamps.wall, timeline.step
         if self.stamps.marks or not 0 < step < DAY or wall.min() % DAY != step or wall.max() % DAY:
             return ()
         span = f"from {zones.label(int(wall.min()))} to {zones.label(int(wall.max()))}"
         message = f"{self._frame.shown}: the stamps run {span} and may mark ends, but are read as starts"
         return (Diagnostic("W0505", message, hint='say `stamps = "end"` or `stamps = "start"`'),)
+
+
+def _is_long(timeline: Timeline) -> bool:
+    """Say whether so many stamps repeat that the table must hold several series."""
+    return 2 * len(timeline.repeat_rows) > len(timeline.rows)

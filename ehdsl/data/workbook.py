@@ -11,6 +11,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ehdsl import limits
 from ehdsl.data.errors import DataError, quoted, too_large
+from ehdsl.data.header import is_value
 from ehdsl.data.options import Options
 from ehdsl.data.text import SAVE_AGAIN, plain
 from ehdsl.diagnostics import did_you_mean, listing
@@ -116,11 +117,17 @@ def _choose(book: CalamineWorkbook, shown: str, wanted: str | None) -> str:
         raise DataError("E0503", f"{shown} has no sheet {quoted(wanted)}", hint, "sheet")
     names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or names
     if 1 < len(names) <= 20:
-        names = [name for name in names if book.get_sheet_by_name(name).height > 1] or names[:1]
+        names = [name for name in names if _holds_numbers(book, name)] or names[:1]
     if len(names) > 1:
         message = f"{shown} has several sheets: {listing([quoted(name) for name in names])}"
         raise DataError("E0504", message, f'pick one, as in `sheet = "{names[0]}"`')
     return names[0]
+
+
+def _holds_numbers(book: CalamineWorkbook, name: str) -> bool:
+    sheet = book.get_sheet_by_name(name)
+    rows = sheet.to_python(nrows=200) if sheet.height > 1 else []
+    return sum(any(is_value(str(cell)[:100]) for cell in row) for row in rows) > 1
 
 
 def _text(cell: object, mark: str) -> str:

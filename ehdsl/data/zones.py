@@ -18,6 +18,8 @@ HOUR = 3600
 DAY = 86400
 FIRST_YEAR, LAST_YEAR = 1800, 2499
 _BLOCK = 512 * DAY
+_RULES = ("CET", "WET", "EET", "EST5EDT", "CST6CDT", "MST7MDT", "PST8PDT")
+_REGIONS = "(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific)"
 _FIXED = r"(?i)(?:UTC|GMT|Z|(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)"
 
 
@@ -99,6 +101,10 @@ def zone_of_offsets(instants: Ints, offsets: Ints) -> Zone:
     order = np.argsort(instants, kind="stable")
     instants, offsets = instants[order], offsets[order]
     changes = np.flatnonzero(np.diff(offsets)) + 1
+    # Stamps only bracket a change. A common rule that agrees with all of them knows its moment.
+    for rule in map(Zone, _RULES if len(changes) else ()):
+        if (rule.offset_at(instants) == offsets).all():
+            return rule
     held = (int(offsets[0]), *offsets[changes].tolist())
     name = "/".join(fixed_zone(offset).name for offset in sorted(set(held))[:3])
     return Zone(name, held, tuple(instants[changes].tolist()))
@@ -122,6 +128,16 @@ def find_zone(name: str) -> Zone:
     otherwise = 'write a name such as "Europe/Rome", or an offset such as "UTC+1"'
     hint = f"did you mean `{city[0]}`?" if city else did_you_mean(name, known, otherwise)
     raise DataError("E0503", f"there is no time zone {quoted(name)}", hint, "timezone")
+
+
+def zone_in(text: str) -> Zone | None:
+    """Return the clock that a header or a title names, as in `Time (UTC+1)`."""
+    fixed = r"(?i:utc|gmt)(?: ?[-+](?:0?\d|1[0-4])(?::?[0-5]\d)?)?(?![A-Za-z\d]| ?[-+/]|\.\d)"
+    match = re.search(rf"(?<![A-Za-z])(?:{fixed}|(?:CET|EET|WET|MEZ)\b|{_REGIONS}/[A-Z][\w/-]+)", text)
+    try:
+        return find_zone(match[0].replace("MEZ", "CET")) if match else None
+    except DataError:
+        return None
 
 
 def month_start(months: Ints) -> Ints:
@@ -155,6 +171,6 @@ def duration(seconds: int) -> str:
 
 
 def span_text(start: int, end: int, zone: Zone | None) -> str:
-    clock = f" {zone.name}" if zone else ""
+    clock = f" {zone.name}" if zone and not zone.changes else ""
     hours = f"{(end - start) / HOUR:,.2f}".rstrip("0").rstrip(".")
     return f"{label(start, zone)} to {label(end, zone)}{clock} ({hours} h)"

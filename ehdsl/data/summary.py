@@ -1,0 +1,101 @@
+"""How a table is read, as plain data for `ehdsl data`."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ehdsl.data import zones
+from ehdsl.data.columns import Column, reference
+from ehdsl.data.errors import DataError
+from ehdsl.data.numbers import read_numbers
+from ehdsl.data.table import Table
+from ehdsl.data.timing import Timing
+from ehdsl.diagnostics import Diagnostic
+
+
+class ColumnSummary(NamedTuple):
+    header: str
+    write: str
+    """What follows the table's name in a model."""
+    unit: str | None
+    kind: str
+    """`stamp`, `text`, `number`, or `faulty` for numbers that a model could not use as they are."""
+    values: int | None = None
+    min: float | None = None
+    max: float | None = None
+    sum: float | None = None
+
+
+class TimeSummary(NamedTuple):
+    columns: list[str]
+    start: str
+    end: str
+    step: str
+    zone: str | None
+    stamps: str
+    typical: bool
+
+
+class Summary(NamedTuple):
+    time: TimeSummary | None
+    columns: list[ColumnSummary]
+    diagnostics: list[Diagnostic]
+
+
+def summarize(table: Table) -> Summary:
+    found = [*table.frame.notes, *table.unread_stamps()]
+    time = None
+    if table.timing:
+        try:
+            time = _time(table.timing, found)
+        except DataError as error:
+            found.append(error.diagnostic)
+    columns = [_column(table, column, found) for column in table.columns]
+    shown = [column for column in columns if column.header or column.kind != "text"]
+    return Summary(time, shown, list(dict.fromkeys(found)))
+
+
+def _time(timing: Timing, found: list[Diagnostic]) -> TimeSummary:
+    timeline = timing.timeline(None)
+    found += timing.end_doubt(timeline)
+    try:
+        timing.check_clock(timeline, np.ones(len(timeline.rows), np.bool_))
+    except DataError as error:
+        # The model's calendar may yet name the zone.
+        found.append(error.diagnostic._replace(code="W0504"))
+    start, end = (zones.label(int(edge), timeline.zone) for edge in timeline.edges[[0, -1]])
+    if timing.stamps.typical:
+        start, end = start[5:], end[5:]
+    months = timeline.edges[1] - timeline.edges[0] > zones.DAY
+    return TimeSummary(
+        [column.header or column.name for column in timing.found.parts.values()],
+        start,
+        end,
+        zones.duration(timeline.step) if timeline.step else "months" if months else "unknown",
+        timeline.zone.name if timeline.zone else None,
+        {None: "start", "within": "middle"}.get(timing.stamps.marks) or str(timing.stamps.marks),
+        timing.stamps.typical,
+    )
+
+
+def _column(table: Table, column: Column, found: list[Diagnostic]) -> ColumnSummary:
+    summary = ColumnSummary(column.header, reference(column), column.unit, "text")
+    if table.timing and column in table.timing.found.parts.values():
+        return summary._replace(kind="stamp")
+    numbers = read_numbers(table.frame, column, table.options)
+    readable = np.count_nonzero(~np.isnan(numbers.values) | numbers.ambiguous)
+    if 2 * readable <= np.count_nonzero(~numbers.empty):
+        return summary
+    try:
+        series = table.series(column, None)
+        values, kind = series.values, "number"
+        found += series.notes
+    except DataError as error:
+        values, kind = numbers.values[~np.isnan(numbers.values)], "faulty"
+        found.append(error.diagnostic)
+    if not len(values):
+        return summary._replace(kind=kind)
+    low, high, total = (float(f"{number:.12g}") for number in (values.min(), values.max(), values.sum()))
+    return summary._replace(kind=kind, values=len(values), min=low, max=high, sum=total)
