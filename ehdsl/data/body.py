@@ -43,11 +43,9 @@ def find_body(grid: Grid, head: Head, shown: str, last_line: int | None) -> Body
         end = len(rows) if last_line is not None or not len(rows) else _end(grid, rows, blank)
         kept[rows[end:]] = False
         below = [grid.row(index) for index in rows[end:][:_LOOKED_AT]]
-        numeric = [row for row in below if is_data(row) and not _is_summary(row, True)]
-        if any(sum(map(is_value, row)) > 1 or is_value(row[0]) for row in numeric):
-            message = (
-                f"{shown}: the table is taken to end on line {grid.lines[rows[end - 1]]}, but numbers follow"
-            )
+        if below and _resumes(below, grid.row(rows[0])):
+            line = grid.lines[rows[end - 1]]
+            message = f"{shown}: the table is taken to end on line {line}, but numbers follow"
             notes = (Diagnostic("W0503", message, hint="`last_line = N` says where the data ends"),)
     rows = np.flatnonzero(kept)
     if not len(rows):
@@ -103,6 +101,13 @@ def _end(grid: Grid, rows: Ints, blank: Mask) -> int:
             break
         end -= 1
     return end
+
+
+def _resumes(below: list[Row], top: Row) -> bool:
+    """Say whether the rows below a table hold more than a legend and totals would."""
+    patterns = [list(map(is_value, row)) for row in below if not _is_summary(row, True)]
+    usual = list(map(is_value, top))
+    return any(pattern[0] or sum(pattern) > 1 or pattern == usual for pattern in patterns)
 
 
 def _is_prose(row: Row) -> bool:

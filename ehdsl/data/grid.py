@@ -5,10 +5,9 @@ from __future__ import annotations
 import re
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ehdsl import limits
-from ehdsl.data.arrays import Bytes, Cells, Ints, Mask
+from ehdsl.data.arrays import Bytes, Cells, Ints, Mask, characters
 from ehdsl.data.errors import too_large
 
 ROWS = 5 * limits.STEPS
@@ -39,6 +38,7 @@ class Grid:
         if np.count_nonzero(marks) > limits.TABLE_CELLS:
             raise too_large(shown, "cells", limits.TABLE_CELLS)
         self._ends = np.flatnonzero(marks)
+        del marks
         last = np.flatnonzero(self._bytes[self._ends] == _NEWLINE)
         self.widths: Ints = np.diff(last, prepend=-1)
         if self.widths.max() > COLUMNS:
@@ -97,11 +97,14 @@ class Grid:
         starts = self._ends[index - 1] + 1 if column else self._starts[rows]
         lengths = np.where(present, self._ends[index] - starts, 0)
         width = int(np.clip(lengths.max(initial=1), 1, _WIDTH))
-        matrix = sliding_window_view(self._bytes, width)[starts]
+        # Gathering whole strings and masking them flat is far quicker than indexing bytes.
+        kind = f"S{width}"
+        cells: Cells = np.ndarray(len(self._data) - width, kind, self._data, strides=(1,))[starts]
+        matrix = characters(cells)
         if (lengths < width).any():
-            matrix *= np.arange(width, dtype=np.uint8) < np.minimum(lengths, width).astype(np.uint8)[:, None]
+            masks = np.tri(width + 1, width, -1, np.uint8).view(kind)[:, 0]
+            matrix *= characters(masks.take(lengths, mode="clip"))
         matrix[lengths > width, -1] = ord("~")
-        cells: Cells = matrix.view(f"S{width}")[:, 0]
         if _among(matrix[:, 0], PADDING).any() or _among(self._bytes[starts + lengths - 1], PADDING).any():
             return np.strings.strip(cells, PADDING.encode())
         return cells

@@ -163,7 +163,8 @@ def _largest_block(rows: list[Row], filled: list[int]) -> list[int]:
             # Text amid rows of one pattern is a faulty row, unless it opens a second table.
             last = blocks[-1][-1]
             alike = list(map(is_value, rows[last])) == list(map(is_value, rows[index]))
-            joins = alike and (len(blocks[-1]) > 5 or (texts[0] == last + 1 and last > filled[0]))
+            again = any(rows[texts[-1]] == rows[other] for other in filled if other < blocks[-1][0])
+            joins = again or (alike and (len(blocks[-1]) > 5 or (texts[0] == last + 1 and last > filled[0])))
         if not joins:
             blocks.append([])
         blocks[-1].append(index)

@@ -9,7 +9,8 @@ import numpy as np
 from ehdsl.data import zones
 from ehdsl.data.arrays import Floats, Ints, Mask, first
 from ehdsl.data.calendar import Calendar
-from ehdsl.data.errors import DataError
+from ehdsl.data.errors import DataError, too_large
+from ehdsl.data.grid import ROWS
 from ehdsl.data.options import Options
 from ehdsl.data.stamps import BY_ROWS, is_leap
 from ehdsl.data.timeline import Timeline
@@ -50,6 +51,8 @@ def match_calendar(timing: Timing, calendar: Calendar, shown: str, options: Opti
     edges, slots = timeline.edges, np.arange(len(timeline.rows))
     leap = np.zeros(len(slots), np.bool_)
     if typical:
+        if len(slots) * (calendar.end - calendar.start) > ROWS * 366 * DAY:
+            raise too_large(shown, "rows once its year is repeated over the calendar", ROWS)
         edges, slots, leap = _every_year(timeline, calendar)
     elif timeline.zone and not calendar.clock:
         offset = _offset_at_start(timeline.zone, calendar)

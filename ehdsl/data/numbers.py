@@ -84,7 +84,7 @@ def read_numbers(frame: Frame, column: Column, options: Options) -> Numbers:
         from ehdsl.data.notation import read_notation
 
         values, empty, ambiguous = read_notation(
-            frame, column, cells, "." if points_only else options.decimal
+            frame, column, cells, options.decimal or ("." if points_only else None)
         )
     if column.position in source.missing_codes:
         code = source.missing_codes[column.position]

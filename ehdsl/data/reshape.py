@@ -9,9 +9,9 @@ import numpy as np
 
 from ehdsl.data.arrays import Cells, Ints, Mask, text_of
 from ehdsl.data.columns import make_columns
-from ehdsl.data.errors import DataError, quoted
+from ehdsl.data.errors import DataError, quoted, too_large
 from ehdsl.data.frame import Frame
-from ehdsl.data.grid import PADDING
+from ehdsl.data.grid import PADDING, ROWS
 from ehdsl.data.options import Options
 from ehdsl.data.stamp_text import is_clock, is_stamp
 from ehdsl.data.text import plain
@@ -73,6 +73,8 @@ def _unfold(frame: Frame, clocks: dict[int, str]) -> Frame:
     if len(labels) > 1 and re.fullmatch(r"0?0:00(:00)?", labels[-1]):
         labels[-1] = "24:00"
     count = len(labels)
+    if count * len(frame) > ROWS:
+        raise too_large(frame.shown, "values", ROWS)
     values = np.stack([frame.cells(position) for position in clocks], axis=1).ravel()
     times = np.tile(np.array([label.encode() for label in labels]), len(frame))
     parts = {"time": times, "value": values}

@@ -44,6 +44,9 @@ class SeriesReader:
         rows = np.arange(len(frame))
         self._check_cells(rows)
         self._fill(values, rows.astype(np.float64), rows, np.ones(len(rows), np.bool_))
+        if np.count_nonzero(values) > 6 and np.isclose(values[:-1].sum(), values[-1], rtol=1e-6, atol=0):
+            text = "the last value is the sum of all others, but is read as one of them"
+            self._note("W0503", len(values) - 1, text, "`last_line = N` says where the data ends")
         return Series(values, frame.lines, None, (*self._notes, *frame.row_notes))
 
     def by_time(self, match: Match, timing: Timing) -> Series:

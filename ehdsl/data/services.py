@@ -66,6 +66,7 @@ def read_epw(data: bytes, shown: str, options: Options, source: Source) -> Frame
         kind="EPW",
         separator=separator,
         zone=_offset(above[0][8:9]),
+        stamps="start",
         typical=True,
         missing_codes={position: code for position, code in enumerate(codes) if code},
     )

@@ -63,7 +63,7 @@ def find_stamps(frame: Frame, named: str | None, after: int = -1) -> StampColumn
     for column in candidates:
         texts = frame.sample(column.position)
         dated = bool(named or re.search(TIME_WORDS, column.header))
-        if _mostly(lambda text: re.fullmatch(r"[\d.]+", text) and text.count(".") < 2, texts):
+        if _mostly(lambda text: re.fullmatch(r"\d*[.,]?\d*", text), texts):
             # Bare numbers are stamps only under a header that says so.
             if not dated:
                 continue

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.data.arrays import Bytes, Cells, Ints, Mask, characters
-from ehdsl.data.zones import HOUR
+from ehdsl.data.arrays import Bytes, Cells, Ints, Mask, characters, commonest
+from ehdsl.data.zones import DAY, HOUR
 
 _SHAPE = bytes.maketrans(b"123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", b"000000000abcdefghijklmnopqrstuvwxyz")
 _MOST_SHAPES = 20_000
@@ -135,10 +135,10 @@ def is_clock(text: str) -> bool:
 
 def read_fields(cells: Cells) -> Fields:
     fields = _read(cells, True)
-    # `00:00-00:15` is an interval if what would be its offset changes from row to row.
-    if fields.has_offset.any() and (fields.offset <= 0).all():
-        changes = np.count_nonzero(np.diff(fields.offset))
-        if changes and 2 * changes >= np.count_nonzero(np.diff(fields.seconds)):
+    # `00:00-00:15` is an interval if what would be its offset moves along with the time.
+    if fields.has_offset.any() and np.diff(fields.offset).any() and np.diff(fields.seconds).any():
+        lengths = (-fields.offset - fields.seconds) % DAY
+        if np.count_nonzero(lengths == commonest(lengths)) > 0.75 * len(cells):
             return _read(cells, False)
     return fields
 

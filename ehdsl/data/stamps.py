@@ -60,11 +60,12 @@ def read_stamps(frame: Frame, found: StampColumns, options: Options) -> Stamps:
         message = f"{frame.shown} holds more than one year, so it is no typical year"
         raise DataError("E0503", message, option="typical")
     ending = bool((fields.seconds >= DAY).any() and (fields.seconds > 0).all())
-    marks = options.stamps or frame.source.stamps or ("start" if frame.source.kind == "EPW" else None)
-    if marks is None and fields.ends is not None:
-        marks = "start"
-    if marks is None and (ending or re.search(END_WORDS, found.header)):
-        marks = "start" if re.search(r"(?i)start|from|von|begin", found.header) and not ending else "end"
+    marks = options.stamps or frame.source.stamps or _marks(fields, found.header, ending)
+    days = marks == "end" and not options.stamps and not fields.seconds.any()
+    if days and not (zones.month_of(wall + DAY) > zones.month_of(wall)).all():
+        message = f"{_cell(frame, found, 0)} may be the last day of its period or the first of the next"
+        hint = 'say `stamps = "end"` if periods end as that day begins; else stamp rows with their first day'
+        doubt = doubt or DataError("E0512", message, hint)
     zone = options.timezone or frame.source.column_zones.get(found.lead.header) or frame.source.zone
     return Stamps(
         wall,
@@ -76,6 +77,17 @@ def read_stamps(frame: Frame, found: StampColumns, options: Options) -> Stamps:
         "hour" in found.parts and ending,
         doubt,
     )
+
+
+def _marks(fields: Fields, header: str, ending: bool) -> str | None:
+    """Return which moment the stamps mark, if their form or their header says so."""
+    if fields.ends is not None:
+        return "start"
+    if ending:
+        return "end"
+    if re.search(r"(?i)(?<![a-z])(start|from|von|van|begin)", header):
+        return "start"
+    return "end" if re.search(END_WORDS, header) else None
 
 
 def _cell(frame: Frame, found: StampColumns, row: int) -> str:

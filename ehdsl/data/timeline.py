@@ -154,7 +154,8 @@ def _slots(
     if lengths is not None:
         # End stamps are often wrong around a clock change, so one counts only if the next row agrees.
         lengths = lengths[order[new]]
-        agreed = np.append(lengths[:-1] == np.diff(starts), lengths[-1] > 0)
+        agreed = lengths[:-1] == np.diff(starts)
+        agreed = np.append(agreed, lengths[-1] > 0 and (agreed.any() or not len(agreed)))
         source = last_true(agreed)
         sizes = np.where(source >= 0, lengths[source], size)
     room = np.append(np.diff(starts), sizes[-1])

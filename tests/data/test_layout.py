@@ -167,3 +167,12 @@ def test_matrices(read, header):
 )
 def test_faulty_options(read, options):
     assert fault("E0503", read, CLEAN, **options)
+
+
+def test_files_that_were_joined_keep_all_rows(read):
+    assert values(read("x,y\n1,1\n\nx,y\n2,2\n3,3\n")) == [1, 2, 3]
+
+
+def test_a_section_or_a_total_without_a_label_gives_a_warning(read):
+    assert notes(read("day,x\na,1\nb,2\nc,3\n\nThe next part\nd,4\n")) == ["W0503"]
+    assert notes(read("x\n1\n2\n3\n4\n5\n6\n21\n")) == ["W0503"]

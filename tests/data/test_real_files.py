@@ -61,7 +61,7 @@ def test_the_missing_hour_is_named():
     table = read_table(FOLDER / GAS, GAS, {"stamps": "end"})
     text = fault("E0513", table.series, table.column("levering"), own_calendar(table))
     assert "row 7227" in text
-    assert "2023-10-29 02:00 +02:00 to 2023-10-29 02:00 +01:00 (1 h)" in text
+    assert "2023-10-29 02:00 +02:00 to 2023-10-29 02:00 +01:00 CET (1 h)" in text
 
 
 def test_weather_fits_a_calendar_of_another_year_and_zone():

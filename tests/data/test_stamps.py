@@ -171,3 +171,16 @@ def test_doubts_about_stamps(read):
     assert notes(read("week,x\n2023-W01,1\n2023-W02,2\n"), calendar("2023-01-02", 2, 168)) == ["W0507"]
     zoned = read(stamped(times("2023-01-01", 2)), timezone=ZURICH)
     assert (values(zoned, on := calendar("2023-01-01", 2)), notes(zoned, on)) == ([1, 2], ["W0504"])
+
+
+def test_offsets_behind_utc_are_no_intervals(read):
+    """New York's 12 March 2023 has 23 hours."""
+    table = read(stamped(["2023-03-11 00:00-05:00", "2023-03-12 00:00-05:00", "2023-03-13 00:00-04:00"]))
+    assert table.intervals(None).tolist() == [24, 23, 24]
+    assert own_calendar(table, step=1).label(26) == "2023-03-12 03:00"
+
+
+def test_a_period_named_by_its_last_day(read):
+    text = stamped(["2023-01-08", "2023-01-15"], header="Week ending,x")
+    assert 'stamps = "end"' in fault("E0512", own_calendar, read(text))
+    assert own_calendar(read(text, stamps="end")) == calendar("2023-01-01", 2, 168)
