@@ -1,0 +1,33 @@
+"""A language and compiler for energy hubs."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ehdsl.version import __version__
+
+if TYPE_CHECKING:
+    from ehdsl.api import Model, load
+    from ehdsl.diagnostics import Diagnostic, ModelError
+    from ehdsl.results.result import Result
+
+__all__ = ["Diagnostic", "Model", "ModelError", "Result", "__version__", "load"]
+_HOMES = {
+    "Diagnostic": "diagnostics",
+    "ModelError": "diagnostics",
+    "Model": "api",
+    "load": "api",
+    "Result": "results.result",
+}
+
+
+def __getattr__(name: str) -> object:
+    """Import on first use, so that a command pays only for the passes that it runs."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ehdsl' has no attribute {name!r}")
+    return getattr(import_module(f"ehdsl.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -17,6 +17,17 @@ def shipped(folder: str) -> Path:
     package = Path(__file__).resolve().parent
     installed = package / "_shipped" / folder
     return installed if installed.is_dir() else package.parent / folder
+
+
+def cache_folder() -> Path | None:
+    """Return the user's folder for what only saves time, if there can be one."""
+    home = os.environ.get("XDG_CACHE_HOME", "")
+    folder = Path(home if os.path.isabs(home) else os.path.expanduser("~/.cache"), "ehdsl")
+    with suppress(OSError):
+        if folder.is_absolute():
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            return folder
+    return None
 
 
 def cannot_write(path: str | os.PathLike[str], error: OSError) -> ModelError:
@@ -44,3 +55,16 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def write_all(folder: str | os.PathLike[str], contents: Mapping[str, bytes]) -> None:
+    """Write files into a folder. None takes the place of an earlier one until all are whole."""
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError as error:
+        raise cannot_write(folder, error) from None
+    with ExitStack() as stack:
+        for name, content in contents.items():
+            file = stack.enter_context(replacing(Path(folder, name)))
+            file.write(content)
+            file.flush()

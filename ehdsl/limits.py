@@ -12,6 +12,7 @@ IMPORT_DEPTH = 50
 TYPE_DEPTH = 50
 STEPS = 2_000_000
 """Steps of all years together."""
+YEARS = 200
 COMPONENTS = 50_000
 STATEMENTS = 1_000_000
 """Statements once every type is written out."""

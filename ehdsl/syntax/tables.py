@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import io
-import os
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -14,7 +13,7 @@ import lark
 from lark.lexer import Lexer
 
 from ehdsl.diagnostics import ModelError
-from ehdsl.files import replacing, shipped
+from ehdsl.files import cache_folder, replacing, shipped
 
 
 class _NoLexer(Lexer):
@@ -40,11 +39,9 @@ def grammar() -> lark.Lark:
 
 
 def _cache_path(text: str) -> Path | None:
-    folder = os.environ.get("XDG_CACHE_HOME", "")
-    if not os.path.isabs(folder):
-        folder = os.path.expanduser("~/.cache")
+    folder = cache_folder()
     key = hashlib.sha256(f"{lark.__version__}\n{text}".encode()).hexdigest()[:16]
-    return Path(folder, "ehdsl", f"grammar-{key}.tables") if os.path.isabs(folder) else None
+    return folder / f"grammar-{key}.tables" if folder else None
 
 
 def _load(path: Path) -> lark.Lark | None:
@@ -59,7 +56,5 @@ def _load(path: Path) -> lark.Lark | None:
 def _save(built: lark.Lark, path: Path) -> None:
     tables = io.BytesIO()
     built.save(tables)
-    with suppress(OSError, ModelError):
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with replacing(path) as file:
-            file.write(hashlib.sha256(tables.getvalue()).digest() + tables.getvalue())
+    with suppress(OSError, ModelError), replacing(path) as file:
+        file.write(hashlib.sha256(tables.getvalue()).digest() + tables.getvalue())

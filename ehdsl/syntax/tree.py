@@ -280,7 +280,7 @@ class Scenario(NamedTuple):
 class Broken(NamedTuple):
     """A statement with a syntax error, so that the checker can keep quiet about what follows from it.
 
-    `keyword` is its first word if that is reserved, else ''. `names` are what it most likely declares,
+    `keyword` is the reserved word that it starts with or meant to, else ''. `names` are what it declares,
     or the target that it assigns or charges (its first word). `words` are all the words in it.
     """
 

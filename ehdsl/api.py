@@ -1,0 +1,121 @@
+"""The Python API: the passes, in order."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ehdsl import emit
+from ehdsl.check import Inputs, check
+from ehdsl.diagnostics import Diagnostic, ModelError, Source
+from ehdsl.ir.hub import Hub
+from ehdsl.lower import lower
+from ehdsl.lower.numerics import doubtful
+
+if TYPE_CHECKING:
+    from ehdsl.ir.time import Floats
+    from ehdsl.results.result import Result
+    from ehdsl.solve.run import Progress
+
+StrPath = str | os.PathLike[str]
+
+
+class Model:
+    """A checked model. `diagnostics` holds its warnings."""
+
+    def __init__(
+        self,
+        hub: Hub,
+        warnings: Sequence[Diagnostic],
+        scenario: str | None,
+        settings: Sequence[str],
+        inputs: Inputs,
+    ) -> None:
+        self.hub = hub
+        self.scenario = scenario
+        self.settings = tuple(settings)
+        """The overrides, each as `name = value`."""
+        self.inputs = inputs
+        try:
+            self.problem = lower(hub)
+        except ModelError as error:
+            raise ModelError([*warnings, *error.diagnostics]) from None
+        self.diagnostics = [*warnings, *doubtful(self.problem)]
+
+    @property
+    def export_warnings(self) -> list[Diagnostic]:
+        """The warnings for a solve outside ehdsl."""
+        message = "an exported file has only the first stage of the objective"
+        later = [
+            Diagnostic("W0402", message, stage.span, "this is left out") for stage in self.hub.objective[1:2]
+        ]
+        return [*self.diagnostics, *later]
+
+    def write(self, path: StrPath) -> None:
+        """Write an `.lp` or `.mps` file, or either with `.gz`."""
+        emit.write(self.problem, path)
+
+    def solve(
+        self,
+        *,
+        gap: float = 1e-4,
+        time_limit: float | None = None,
+        method: str = "auto",
+        progress: Callable[[Progress], None] | None = None,
+        start: Floats | None = None,
+    ) -> Result:
+        """Solve with HiGHS. Ctrl-C ends the solve as the time limit does.
+
+        `start` is the `point` of a like model's result. It only ever saves time.
+        """
+        from ehdsl.results.result import Result
+        from ehdsl.solve.driver import solve
+        from ehdsl.solve.run import METHODS, Watch
+
+        if method not in METHODS:
+            raise ValueError(f"method must be one of {', '.join(METHODS)}")
+        if not 0 <= gap < math.inf or not (time_limit is None or time_limit >= 0):
+            raise ValueError("gap and time_limit must be numbers of at least 0")
+        if start is not None and len(start) != self.problem.column_count:
+            start = None
+        watch = Watch(time_limit, progress)
+        with watch.catching_ctrl_c():
+            solution = solve(self.problem, method, gap, watch, start)
+            return Result(self.hub, self.problem, solution, watch, self.diagnostics)
+
+    def __repr__(self) -> str:
+        return f"<ehdsl.Model {self.hub.name}>"
+
+
+def sources(settings: Sequence[str]) -> list[Source]:
+    return [Source("--set", text.replace("\r", "\n")) for text in settings]
+
+
+def open_model(
+    path: StrPath, scenario: str | None, settings: Sequence[str], inputs: Inputs | None = None
+) -> Model:
+    """Load a model with statements that are applied last, as those of `--set` are."""
+    inputs = inputs or Inputs()
+    checked = check(Path(path), scenario, sources(settings), inputs)
+    if checked.hub is None:
+        raise ModelError(checked.diagnostics)
+    return Model(checked.hub, checked.diagnostics, scenario, settings, inputs)
+
+
+def load(path: StrPath, scenario: str | None = None, overrides: Mapping[str, object] | None = None) -> Model:
+    """Read and check a model, or raise `ModelError`.
+
+    An override is written as in the model, such as "48 EUR/MWh"; a number, a bool or None may be given as it is.
+    """
+    return open_model(
+        path, scenario, [f"{name} = {_written(value)}" for name, value in (overrides or {}).items()]
+    )
+
+
+def _written(value: object) -> str:
+    if isinstance(value, os.PathLike):
+        return f'"{os.path.abspath(value)}"'
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)

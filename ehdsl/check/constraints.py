@@ -1,0 +1,132 @@
+"""Users' own constraints, and the objective."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ehdsl.check.arithmetic import negated
+from ehdsl.check.axes import axis_of, coarsened, common, mask_on, only_where, refined
+from ehdsl.check.context import Context, Env
+from ehdsl.check.fit import no_purchase, settle, unify
+from ehdsl.check.metrics import interest, metric_unit
+from ehdsl.check.operands import condition, quantity
+from ehdsl.check.report import each
+from ehdsl.check.scope import Declared, Node, Scope
+from ehdsl.check.values import Condition, Value
+from ehdsl.diagnostics import Span
+from ehdsl.ir.hub import Constraint, Stage
+from ehdsl.ir.linear import Linear, Term
+from ehdsl.ir.time import SCALAR, Axis
+from ehdsl.syntax import tree
+from ehdsl.units import NUMBER, Unit, base_unit
+
+
+def constraint(ctx: Context, declared: Declared) -> Constraint:
+    statement, env = declared.statement, Env(declared.scope)
+    assert isinstance(statement, tree.Constraint)
+    relation, span = statement.relation, statement.relation.span
+    while isinstance(relation, tree.Group):
+        relation = relation.inner
+    if not isinstance(relation, tree.Binary) or relation.operator not in ("<=", ">=", "=="):
+        operator = relation.operator if isinstance(relation, tree.Binary) else ""
+        hint = {"<": "write `<=`", ">": "write `>=`", "and": "write two constraints"}.get(operator, "")
+        raise ctx.report.error(
+            "E0411", "a constraint compares two sides with `<=`, `>=` or `==`", span, hint=hint
+        )
+    written = (relation.left, relation.right)
+    try:
+        where = condition(ctx, statement.where, env) if statement.where else Condition(np.ones(1, bool))
+    finally:
+        sides = each(lambda side: quantity(ctx, side, env), written)
+    left, right = unify(ctx, sides, [side.span for side in written], "compare")
+    for side in sides:
+        no_purchase(ctx, side)
+    where = _where_defined(ctx, where, left, right, span)
+    value, where = _coarsest(ctx, left.linear - right.linear, where, span)
+    axis = common(ctx, (axis_of(ctx, value, span), where.axis), span)
+    mask = mask_on(where.holds, where.axis, axis)
+    owner = declared.scope.node
+    fixed = right.linear.is_data and all(axis.within(term.axis) is not None for term in right.linear.terms)
+    return Constraint(
+        declared.name,
+        statement.span,
+        refined(ctx, value, axis, span),
+        relation.operator,
+        axis,
+        None if mask.all() else mask,
+        _unit(right, left),
+        "" if owner.kind == "library" else owner.name,
+        right.linear.data(axis) if fixed else None,
+    )
+
+
+def _where_defined(ctx: Context, where: Condition, left: Value, right: Value, span: Span) -> Condition:
+    """Leave out the steps in which prev( ) has no value; any other fault that remains is an error."""
+    faults = (*where.faults, *only_where(ctx, (*left.faults, *right.faults), where, span))
+    for fault in faults:
+        if fault.diagnostic.code == "E0410":
+            axis = common(ctx, (where.axis, fault.axis), span)
+            where = Condition(
+                mask_on(where.holds, where.axis, axis) & ~mask_on(fault.where, fault.axis, axis), axis
+            )
+    defined = [Condition(fault.where, fault.axis) for fault in faults if fault.diagnostic.code == "E0410"]
+    for undefined in defined:
+        faults = only_where(ctx, faults, negated(undefined), span)
+    settle(ctx, faults)
+    return where
+
+
+def _coarsest(ctx: Context, value: Linear, where: Condition, span: Span) -> tuple[Linear, Condition]:
+    """Bring data onto the decisions' axis where it allows, so that a monthly limit is 12 rows."""
+    axis = axis_of(ctx, Linear(term for term in value.terms if term.var), span)
+    if axis is SCALAR or axis.name == "step":
+        return value, where
+    terms = []
+    for term in value.terms:
+        coef = None if term.var else coarsened(term.coef, term.axis, axis)
+        terms.append(term if coef is None else Term(None, axis, coef))
+    holds = coarsened(where.holds.astype(np.float64), where.axis, axis)
+    return Linear(terms), where if holds is None else Condition(np.asarray(holds) > 0, axis)
+
+
+def _unit(*values: Value) -> Unit:
+    for value in values:
+        if (
+            value.unit
+            and value.unit.dimension == value.dimension
+            and value.dimension
+            and not value.unit.offset
+        ):
+            return value.unit
+    return base_unit(values[0].dimension or NUMBER)
+
+
+def objective(ctx: Context, statement: tree.Objective, scope: Scope) -> tuple[Stage, ...]:
+    return tuple(each(lambda stage: _stage(ctx, stage, scope), statement.stages))
+
+
+def _stage(ctx: Context, stage: tree.Stage, scope: Scope) -> Stage:
+    value, span = quantity(ctx, stage.value, Env(scope)), stage.value.span
+    no_purchase(ctx, value)
+    settle(ctx, value.faults)
+    axis: Axis = axis_of(ctx, value.linear, span)
+    if axis is not SCALAR:
+        message = f"an objective is one value, but this has one for each {axis.name}"
+        raise ctx.report.error("E0411", message, span, hint="sum it with total( ), or take its peak( )")
+    metrics = [
+        found for word in _words(stage.value) if isinstance(found := ctx.program.shared.get(word), Node)
+    ]
+    if not all(np.isfinite(term.coef).all() for term in value.linear.terms):
+        raise ctx.report.error("E0405", "this is too large to compute", span)
+    units = [unit for metric in metrics if (unit := metric_unit(ctx, metric)).dimension == value.dimension]
+    return Stage(
+        span,
+        value.linear,
+        stage.maximize,
+        units[0] if units else _unit(value),
+        interest(ctx, metrics[0]) if metrics else 0.0,
+    )
+
+
+def _words(expression: tree.Expression) -> list[str]:
+    return "".join(c if c.isalnum() or c == "_" else " " for c in expression.span.text).split()

@@ -1,0 +1,199 @@
+"""Runs the checks in order. Each goes on past an error, so that one run finds them all."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ehdsl import limits
+from ehdsl.check import lint, names, time
+from ehdsl.check.components import component
+from ehdsl.check.constraints import constraint, objective
+from ehdsl.check.context import Context, Rules
+from ehdsl.check.declare import declare
+from ehdsl.check.expressions import evaluate
+from ehdsl.check.fit import settle
+from ehdsl.check.flows import amount_unit, enabled
+from ehdsl.check.inputs import Inputs
+from ehdsl.check.metrics import check_charges, metric_ir
+from ehdsl.check.pressure import auxiliaries
+from ehdsl.check.properties import Properties
+from ehdsl.check.report import Failed, Report
+from ehdsl.check.scope import Declared, Node, Slot
+from ehdsl.check.tables import table_of
+from ehdsl.check.values import Value
+from ehdsl.check.variables import variable
+from ehdsl.check.vocabulary import COMPONENT_KINDS
+from ehdsl.diagnostics import Diagnostic, ModelError, Source
+from ehdsl.ir.hub import Constraint, Hub
+
+T = TypeVar("T")
+U = TypeVar("U")
+_RULES = Rules(evaluate, names.slot_value, names.carrier, names.own_unit, time.timeline, time.year_hours)
+
+
+class Checked(NamedTuple):
+    """`hub` is None if there is an error, or if the file is a library."""
+
+    hub: Hub | None
+    diagnostics: list[Diagnostic]
+    context: Context | None
+    """All that was worked out, for an editor; None if checking was cut short."""
+
+
+def check(
+    path: Path,
+    scenario: str | None = None,
+    overrides: Sequence[Source] = (),
+    inputs: Inputs | None = None,
+    library: bool = False,
+) -> Checked:
+    """Check a model. With `library`, a file that has neither time nor an objective is accepted."""
+    report, inputs, depth = Report(), inputs or Inputs(), sys.getrecursionlimit()
+    sys.setrecursionlimit(max(depth, 50 * limits.DEFINITION_DEPTH))
+    try:
+        with np.errstate(all="ignore"):
+            program = declare(path, scenario, overrides, inputs, report)
+            ctx = Context(program, report, inputs, _RULES)
+            if library and not (
+                program.time or program.objective or program.broken & {"time", "minimize", "maximize"}
+            ):
+                _check_values(ctx, program.files.values())
+                return Checked(None, report.in_order(), ctx)
+            hub = _hub(ctx)
+            days = time.typical_days(ctx) if hub else None
+            if hub and days and program.time:
+                from ehdsl.check.typical import pick
+
+                span = Properties(ctx, program.time).span("typical_days")
+                ctx = Context(program, report, inputs, _RULES, pick(hub, days, span, report))
+                hub = _hub(ctx)
+            return Checked(hub, report.in_order(), ctx)
+    except Failed:
+        return Checked(None, report.in_order(), None)
+    except ModelError as error:
+        return Checked(None, error.diagnostics, None)
+    except RecursionError:
+        return Checked(
+            None, report.refusal("definitions and expressions nest too deeply", None).diagnostics, None
+        )
+    finally:
+        sys.setrecursionlimit(depth)
+
+
+def _sound(work: Callable[[T], U], items: Iterable[T]) -> list[U]:
+    """Return the results of the items that have no error."""
+    results = []
+    for item in items:
+        with suppress(Failed):
+            results.append(work(item))
+    return results
+
+
+def _hub(ctx: Context) -> Hub | None:
+    program, report = ctx.program, ctx.report
+    nodes = list(program.nodes())
+    parts = [node for node in nodes if node.kind in COMPONENT_KINDS and node.kind != "mode"]
+    _check_layout(ctx, nodes, parts)
+    for line in _sound(time.timeline, [ctx]):
+        ctx.reserve(4 * line.count * len(parts), program.time.span if program.time else program.root.span)
+    components = {found.name: found for found in _sound(lambda node: component(ctx, node), parts)}
+    live = [
+        node
+        for node in nodes
+        if node.kind in ("metric", "table") or _sound(lambda n: enabled(ctx, n), [node]) == [True]
+    ]
+    declared = [
+        m for node in live for m in node.members.values() if isinstance(m, Declared) and m.kind == "variable"
+    ]
+    variables = _sound(lambda found: variable(ctx, found), declared)
+    constraints = _sound(
+        lambda found: _constraint(ctx, found), [c for node in live for c in node.constraints.values()]
+    )
+    _sound(check_charges, [ctx])
+    metrics = _sound(lambda node: metric_ir(ctx, node), [node for node in nodes if node.kind == "metric"])
+    stages = _sound(lambda stated: objective(ctx, *stated), [program.objective] if program.objective else [])
+    _check_values(ctx, live)
+    helpers, used = auxiliaries(
+        ctx,
+        stages[0] if stages else (),
+        constraints,
+        [
+            (found.flows[0].value, found.span)
+            for found in components.values()
+            if found.kind == "demand" and found.flows
+        ],
+        [charge.amount for metric in metrics for charge in metric.charges],
+    )
+    lint.check_supply(ctx, parts, components)
+    lint.check_hidden_peaks(ctx)
+    lint.check_unused(ctx)
+    if report.errors:
+        return None
+    buses = dict.fromkeys(flow.bus for found in components.values() for flow in found.flows)
+    order = {name: index for index, name in enumerate(program.shared)}
+    hubs = {name: index for index, name in enumerate(node.name for node in nodes if node.kind == "hub")}
+    return Hub(
+        program.root.file.source.path,
+        ctx.time,
+        tuple(sorted(buses, key=lambda bus: (hubs.get(bus.hub, 0), order[bus.carrier]))),
+        tuple(components.values()),
+        tuple(variables),
+        tuple(constraints),
+        helpers,
+        tuple(metrics),
+        stages[0],
+        used,
+    )
+
+
+def _constraint(ctx: Context, declared: Declared) -> Constraint:
+    with ctx.report.within(declared.scope.uses):
+        return constraint(ctx, declared)
+
+
+def _check_layout(ctx: Context, nodes: list[Node], parts: list[Node]) -> None:
+    program, report = ctx.program, ctx.report
+    if program.time is None and not program.broken & {"time", "import", ""}:
+        report.error(
+            "E0406",
+            "the model has no `time`",
+            program.root.span,
+            hint="add `time { steps = 24; step = 1 h }`",
+        )
+    if program.objective is None and not program.broken & {"minimize", "maximize", "import", ""}:
+        report.error("E0406", "the model has no objective", program.root.span, hint="add `minimize cost`")
+    if any(node.kind == "hub" for node in nodes):
+        for node in parts:
+            if node.hub is None and node.kind != "link":
+                message = f"the model has hubs, so `{node.name}` must stand inside one"
+                report.error("E0206", message, node.span)
+
+
+def _check_values(ctx: Context, nodes: Iterable[Node]) -> None:
+    """Check what nothing has needed so far: a mistake is one even there."""
+    for name in ctx.program.units:
+        _sound(lambda unit: names.own_unit(ctx, unit), [name])
+    for node in nodes:
+        for member in node.members.values():
+            with suppress(Failed):
+                if isinstance(member, Slot) and not member.used and member.name:
+                    _check_slot(ctx, member)
+                elif isinstance(member, Declared) and member.kind == "carrier":
+                    amount_unit(ctx, member)
+                elif isinstance(member, Node) and member.kind == "table" and not member.used:
+                    table_of(ctx, member)
+                    member.used = False
+
+
+def _check_slot(ctx: Context, slot: Slot) -> None:
+    if slot.layers[-1].value is None and ctx.program.time is None:
+        return  # a library leaves it to the model
+    outcome = ctx.slot_value(slot)
+    if isinstance(outcome, Value):
+        settle(ctx, [fault for fault in outcome.faults if fault.diagnostic.code == "E0405"])

@@ -1,0 +1,282 @@
+"""The built-in functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import reduce
+from itertools import pairwise
+
+import numpy as np
+
+from ehdsl.check import series
+from ehdsl.check.arithmetic import apply, derived, finite, numbers, power, single
+from ehdsl.check.axes import axis_of, common, mask_on, refined, without_sums
+from ehdsl.check.context import INVESTING, RATES, Context, Env
+from ehdsl.check.fit import no_purchase, require, require_data, settle, unify
+from ehdsl.check.metrics import owner_of
+from ehdsl.check.operands import quantity
+from ehdsl.check.properties import in_range, wrong_kind
+from ehdsl.check.report import Failed, each
+from ehdsl.check.scope import Node
+from ehdsl.check.storage import initial_levels
+from ehdsl.check.tables import table_of
+from ehdsl.check.time import group_axis
+from ehdsl.check.values import Fault, Outcome, Points, Purchase, Value, data
+from ehdsl.check.vocabulary import FUNCTIONS, GROUPS
+from ehdsl.diagnostics import Diagnostic, did_you_mean, figure, listing
+from ehdsl.ir.hub import Peak, Piecewise
+from ehdsl.ir.linear import Linear, Term, Var, summed
+from ehdsl.ir.time import SCALAR, Axis, Floats
+from ehdsl.syntax import tree
+from ehdsl.units import NUMBER, PER_TIME, TIME, Unit, base_unit, times
+
+_OTHER_NAMES = {"sum": "total", "avg": "mean", "average": "mean", "ln": "log", "previous": "prev"}
+_PURE: dict[str, Callable[[Floats], Floats]] = {
+    "exp": np.exp,
+    "log": np.log,
+    "floor": lambda x: np.floor(x + 1e-12 * np.abs(x)),  # 0.3 / 0.1 falls just short of 3
+}
+
+
+def call(ctx: Context, node: tree.Call, env: Env) -> Outcome:
+    name = node.function.text
+    if name not in FUNCTIONS:
+        hint = f"did you mean `{_OTHER_NAMES[name]}`?" if name in _OTHER_NAMES else ""
+        hint = hint or did_you_mean(name, FUNCTIONS, f"there are {listing(list(FUNCTIONS), most=20)}")
+        raise ctx.report.error("E0201", f"unknown function `{name}`", node.function.span, hint=hint)
+    function, least, most = _CALLS.get(name, (_elementwise, 1, 1))
+    if not least <= len(node.arguments) <= most:
+        raise _misuse(ctx, node, "the wrong number of arguments")
+    return function(ctx, node, env)
+
+
+def _misuse(ctx: Context, node: tree.Call, what: str) -> Failed:
+    name = node.function.text
+    hint = "the largest value over time is peak(x)" if name == "max" else FUNCTIONS[name]
+    return ctx.report.error("E0409", f"{name}( ) has {what}", node.span, hint=hint)
+
+
+def _data(ctx: Context, node: tree.Call, argument: tree.Expression, env: Env) -> Value:
+    value = quantity(ctx, argument, env)
+    hint = "use a variable with constraints, peak( ) or piecewise( )"
+    require_data(ctx, value, argument.span, f"the argument of {node.function.text}( )", hint)
+    return value
+
+
+def _elementwise(ctx: Context, node: tree.Call, env: Env) -> Value:
+    name, span = node.function.text, node.arguments[0].span
+    value = _data(ctx, node, node.arguments[0], env)
+    if name == "sqrt":
+        return power(ctx, value, data(0.5), (node.span, node.span))
+    if name == "abs":
+        return apply(ctx, np.abs, [value], value.dimension, span)._replace(
+            carrier=value.carrier, unit=value.unit
+        )
+    value = require(ctx, value, NUMBER, span, f"the argument of {name}( )", "divide it by a reference value")
+    return apply(ctx, _PURE[name], [value], NUMBER, node.span, f"this {name}( ) has no finite value")
+
+
+def _extreme(ctx: Context, node: tree.Call, env: Env) -> Value:
+    values = each(lambda argument: _data(ctx, node, argument, env), node.arguments)
+    values = unify(ctx, values, [argument.span for argument in node.arguments], "compare")
+    pick = np.minimum if node.function.text == "min" else np.maximum
+    result = apply(ctx, lambda *arrays: reduce(pick, arrays), values, values[0].dimension, node.span)
+    return result._replace(carrier=next((value.carrier for value in values if value.carrier), None))
+
+
+def _over_time(ctx: Context, node: tree.Call, env: Env) -> tuple[Value, Axis]:
+    """Return the argument of total, mean or peak, and the groups that it is taken over."""
+    group = SCALAR
+    if len(node.arguments) > 1:
+        word = node.arguments[1]
+        if not isinstance(word, tree.Name) or word.text not in GROUPS:
+            hint = did_you_mean(word.span.text, GROUPS, f"write {listing(GROUPS, 'or')}")
+            raise ctx.report.error("E0409", f"`{word.span.text}` is no group of steps", word.span, hint=hint)
+        group = group_axis(ctx, word.text, word.span)
+    value = quantity(ctx, node.arguments[0], env._replace(mode=env.mode | RATES))
+    no_purchase(ctx, value)
+    for term in value.linear.terms:
+        if term.axis.of_step is None and term.axis is not SCALAR and term.axis.within(group) is None:
+            common(ctx, (term.axis, ctx.time.steps), node.span)
+    faults = []
+    for fault in value.faults:  # one bad step spoils its whole group
+        groups, elements, _ = ctx.time.members(group, fault.axis)
+        where = summed(groups, fault.where[elements].astype(np.float64), group.size) > 0
+        first = ctx.time.where(fault.axis, int(fault.where.argmax()))
+        code = "E0405" if fault.diagnostic.code == "E0410" else fault.diagnostic.code
+        faults.append(
+            Fault(
+                fault.diagnostic._replace(code=code, message=fault.diagnostic.message + first), group, where
+            )
+        )
+    return value._replace(faults=tuple(faults), cells=()), group
+
+
+def _total(ctx: Context, node: tree.Call, env: Env) -> Value:
+    value, group = _over_time(ctx, node, env)
+    whole = [term for term in value.linear.terms if term.axis.within(group) is not None]
+    split = without_sums(ctx, (t for t in value.linear.terms if t.axis.within(group) is None), node.span)
+    linear = Linear.sum(
+        [Linear(term.gathered(ctx.time.members(group, term.axis), group) for term in whole + split)]
+    )
+    if node.function.text == "mean":
+        hours = ctx.time.members(group, SCALAR).hours
+        return value._replace(linear=linear * (1 / (float(hours[0]) if group is SCALAR else hours)))
+    dimension = None if value.dimension is None else times(value.dimension, TIME)
+    unit = value.unit
+    if unit and dimension and (unit.name.endswith("W") or unit.name.endswith("/h")):
+        unit = Unit(unit.name + "h" if unit.name.endswith("W") else unit.name[:-2], unit.size, dimension)
+    return finite(value._replace(linear=linear, dimension=dimension, unit=unit), node.span)
+
+
+def _own_unit(value: Value) -> Unit:
+    if value.unit and value.unit.dimension == value.dimension and not value.unit.offset:
+        return value.unit
+    return base_unit(value.dimension or NUMBER)
+
+
+def _auxiliary_var(name: str, axis: Axis, node: tree.Call, value: Value, env: Env) -> Var:
+    owner = owner_of(env.scope)
+    return Var(
+        owner.qualify(name) if owner else name, axis, node.span, _own_unit(value), owner.name if owner else ""
+    )
+
+
+def _peak(ctx: Context, node: tree.Call, env: Env) -> Value:
+    value, group = _over_time(ctx, node, env)
+    axis = axis_of(ctx, value.linear, node.span)
+    if env.mode & RATES:
+        ctx.peaks.append(node.span)
+    members = ctx.time.members(group, axis)
+    if value.linear.is_data:
+        (values,), _ = numbers(ctx, [value], node.span)
+        largest = np.full(group.size, -np.inf)
+        np.maximum.at(largest, members.groups, values[members.elements])
+        return value._replace(linear=data(largest, group).linear)
+    var = _auxiliary_var("peak", group, node, value, env)
+    linear = refined(ctx, value.linear, axis, node.span)
+    if len(members.elements) != axis.size or not np.array_equal(members.elements, axis.range):
+        linear = Linear(without_sums(ctx, linear.terms, node.span))
+    ctx.auxiliaries[var] = Peak(var, linear, axis, members)
+    return value._replace(linear=var.value, decision=node.span)
+
+
+def _prev(ctx: Context, node: tree.Call, env: Env) -> Value:
+    value, time = quantity(ctx, node.arguments[0], env), ctx.time
+    no_purchase(ctx, value)
+    common(ctx, [time.steps, *(term.axis for term in value.linear.terms)], node.span)
+    first, undefined = time.position == 0, False
+    terms = [term for term in value.linear.terms if term.axis is SCALAR]
+    for term in without_sums(ctx, (t for t in value.linear.terms if t.axis is not SCALAR), node.span):
+        before = term.on(time.steps).at(time.previous, time.steps)
+        levels = initial_levels(ctx, term.var) if term.cols is None else None
+        if isinstance(levels, Linear):
+            assert term.var is not None
+            coef = term.coef / term.var.unit.size
+            terms += [before.scaled(1.0 * ~first), *(levels.on(time.steps) * (coef * first)).terms]
+        else:
+            undefined |= levels is None and not time.wraps and term.axis is not time.plan
+            terms.append(before)
+    faults = [
+        Fault(f.diagnostic, time.steps, mask_on(f.where, f.axis, time.steps)[time.previous])
+        for f in value.faults
+    ]
+    if undefined:
+        faults.insert(0, Fault(Diagnostic("E0410", "prev( ) has no value", node.span), time.steps, first))
+    return value._replace(linear=Linear(terms), faults=tuple(faults), cells=())
+
+
+def _points(ctx: Context, node: tree.Call, arguments: tuple[tree.Expression, ...]) -> list[tree.Point]:
+    points = [point for point in arguments if isinstance(point, tree.Point)]
+    if len(points) < len(arguments):
+        raise _misuse(ctx, node, "an argument that is no point")
+    return points
+
+
+def _rising(ctx: Context, points: list[tree.Point], values: list[Value]) -> Floats:
+    for value in values:
+        settle(ctx, value.faults)
+    xs = [single(ctx, value, point.x.span, "a point") for point, value in zip(points, values, strict=True)]
+    for point, (before, x) in zip(points[1:], pairwise(xs), strict=True):
+        if x <= before:
+            raise ctx.report.error("E0404", "each point must lie beyond the one before it", point.x.span)
+    return np.array(xs)
+
+
+def _piecewise(ctx: Context, node: tree.Call, env: Env) -> Value:
+    points = _points(ctx, node, node.arguments[1:])
+    inputs, outputs = [node.arguments[0], *(point.x for point in points)], [point.y for point in points]
+    found = each(lambda argument: quantity(ctx, argument, env), inputs + outputs)
+    value, *at = unify(ctx, found[: len(inputs)], [argument.span for argument in inputs], "compare")
+    results = unify(ctx, found[len(inputs) :], [argument.span for argument in outputs], "choose between")
+    no_purchase(ctx, value)
+    for result in results:
+        settle(ctx, result.faults)
+    xs = _rising(ctx, points, at)
+    ys = np.array(
+        [single(ctx, result, y.span, "a point") for result, y in zip(results, outputs, strict=True)]
+    )
+    axis, shape = axis_of(ctx, value.linear, node.span), results[-1]
+    if value.linear.is_data:
+        (values,), _ = numbers(ctx, [value], node.span)
+        slack = 1e-12 * (xs[-1] - xs[0])
+        outside = (values < xs[0] - slack) | (values > xs[-1] + slack)
+        message = (
+            f"this is {figure(values[outside.argmax()])} {base_unit(value.dimension or NUMBER).name}".strip()
+        )
+        found_outside = Diagnostic("E0404", f"{message}, outside the points", inputs[0].span)
+        fault = (Fault(found_outside, axis, outside),) * bool(outside.any())
+        return derived(data(np.interp(values, xs, ys), axis, shape.dimension)._replace(faults=fault), value)
+    var = _auxiliary_var("piecewise", axis, node, shape, env)
+    ctx.auxiliaries[var] = Piecewise(
+        var, refined(ctx, value.linear, axis, node.span), _own_unit(value), xs, ys
+    )
+    return Value(var.value, shape.dimension, shape.carrier, node.span, shape.unit, value.faults)
+
+
+def _curve(ctx: Context, node: tree.Call, env: Env) -> Points:
+    points = _points(ctx, node, node.arguments)
+
+    def load(point: tree.Point) -> Value:
+        value = require(ctx, quantity(ctx, point.x, env), NUMBER, point.x.span, "a load")
+        in_range(ctx, value, point.x.span, "a load", high=1.0)
+        return value
+
+    loads = _rising(ctx, points, each(load, points))
+    return Points(node.span, tuple(loads.tolist()), tuple(each(lambda p: quantity(ctx, p.y, env), points)))
+
+
+def _invest(ctx: Context, node: tree.Call, env: Env) -> Value:
+    value = quantity(ctx, node.arguments[0], env._replace(mode=env.mode | INVESTING))
+    no_purchase(ctx, value)
+    tag = Purchase(node.span, owner_of(env.scope))
+    linear = Linear(Term(*term[:5], tag) for term in value.linear.terms)
+    dimension = None if value.dimension is None else times(value.dimension, PER_TIME)
+    return value._replace(linear=linear, dimension=dimension, carrier=None, unit=None)
+
+
+def _of_table(ctx: Context, node: tree.Call, env: Env) -> Value:
+    table = ctx.evaluate(node.arguments[0], env)
+    if not isinstance(table, Node) or table.kind != "table":
+        raise wrong_kind(
+            ctx, table, node.arguments[0].span, f"the argument of {node.function.text}( )", "a table"
+        )
+    if node.function.text == "rows":
+        return data(float(table_of(ctx, table).row_count))
+    return series.interval(ctx, table, env.mode, node.span)
+
+
+_MANY = 1_000_000
+_CALLS: dict[str, tuple[Callable[[Context, tree.Call, Env], Outcome], int, int]] = {
+    "min": (_extreme, 2, _MANY),
+    "max": (_extreme, 2, _MANY),
+    "total": (_total, 1, 2),
+    "mean": (_total, 1, 2),
+    "peak": (_peak, 1, 2),
+    "prev": (_prev, 1, 1),
+    "piecewise": (_piecewise, 3, _MANY),
+    "curve": (_curve, 2, _MANY),
+    "invest": (_invest, 1, 1),
+    "rows": (_of_table, 1, 1),
+    "interval": (_of_table, 1, 1),
+}

@@ -1,0 +1,64 @@
+"""All the file reading that checking needs, each file once."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ehdsl.diagnostics import Source
+from ehdsl.syntax import parse, read_source
+from ehdsl.syntax.tree import File
+
+if TYPE_CHECKING:
+    from ehdsl.data import Table
+
+
+class Inputs:
+    """Reads models and tables, and keeps them for as long as they are unchanged on disk."""
+
+    def __init__(self) -> None:
+        self.unsaved: dict[Path, str] = {}
+        """Text that takes the place of a file's, as in an editor."""
+        self.read: dict[Path, None] = {}
+        """Every file that was asked for, in order."""
+        self._kept: dict[Hashable, tuple[Hashable, Any]] = {}
+
+    def locate(self, path: Path) -> Path:
+        """Return where the file with this absolute path is on this machine."""
+        return path
+
+    def exists(self, path: Path) -> bool:
+        return path in self.unsaved or os.path.exists(self.locate(path))
+
+    def _version(self, path: Path) -> Hashable:
+        self.read[path] = None
+        try:
+            status = self.locate(path).stat()
+        except (OSError, ValueError):
+            return None
+        return status.st_mtime_ns, status.st_size
+
+    def model(self, path: Path, shown: str) -> File:
+        key, text = (path, shown), self.unsaved.get(path)
+        version = self._version(path) if text is None else text
+        if key not in self._kept or self._kept[key][0] != version:
+            source = read_source(self.locate(path), shown) if text is None else Source(shown, text)
+            self._kept[key] = version, parse(source)
+        file: File = self._kept[key][1]
+        return file
+
+    def table(self, path: Path, shown: str, options: Mapping[str, Any]) -> Table:
+        from ehdsl.data import DataError, read_table
+
+        key, version = (path, shown, tuple(sorted(options.items()))), self._version(path)
+        if key not in self._kept or self._kept[key][0] != version:
+            try:
+                self._kept[key] = version, read_table(self.locate(path), shown, options)
+            except DataError as error:
+                self._kept[key] = version, error
+        found: Table | DataError = self._kept[key][1]
+        if isinstance(found, DataError):
+            raise found.with_traceback(None)
+        return found

@@ -1,0 +1,117 @@
+"""The series and sizes of a component, as expressions read them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ehdsl.check.context import INVESTING, Context
+from ehdsl.check.flows import (
+    amount_unit,
+    conversion,
+    demand_flow,
+    enabled,
+    flow_unit,
+    ports,
+    series_var,
+    ways,
+)
+from ehdsl.check.properties import Properties
+from ehdsl.check.report import Failed
+from ehdsl.check.scope import Node
+from ehdsl.check.sizing import built_value, capacity_value, size_carrier, sizing
+from ehdsl.check.values import Origin, Value, data, unknown
+from ehdsl.check.vocabulary import COMPONENT_KINDS, SERIES, SWITCHING
+from ehdsl.diagnostics import Diagnostic, Label, Span
+from ehdsl.ir.linear import Linear
+from ehdsl.units import NUMBER, PER_TIME, PURE
+
+
+def series_names(ctx: Context, node: Node) -> list[str]:
+    """Return the names that `member` knows."""
+    names = list(SERIES.get(node.kind, ()))
+    if node.kind in COMPONENT_KINDS and node.kind != "demand":
+        names += ["size", "units", *["power"] * (node.kind == "store")]
+    if node.kind in ("converter", "mode") and not ctx.is_open((node, "ports")):
+        names += [port.carrier.name for way in ways(node) for port in ports(ctx, way)]
+    return list(dict.fromkeys(names))
+
+
+def has_member(ctx: Context, node: Node, name: str) -> bool:
+    if name in ("size", "units", "power"):
+        return (
+            node.kind in COMPONENT_KINDS
+            and node.kind != "demand"
+            and (name != "power" or node.kind == "store")
+        )
+    if node.kind in ("converter", "mode") and name in ctx.program.shared:
+        return name not in node.members and name in series_names(ctx, node)
+    return name in SERIES.get(node.kind, ())
+
+
+def member(ctx: Context, node: Node, name: str, mode: int, span: Span) -> Value:
+    if name in ("size", "units", "power", "built"):
+        value = _sized(ctx, node, name, bool(mode & INVESTING), span)
+    elif name in SWITCHING:
+        value = _switching(ctx, node, name)
+    elif node.kind in ("converter", "mode"):
+        value = _converted(ctx, node, name, span)
+    else:
+        value = _plain_flow(ctx, node, name, span)
+    if not enabled(ctx, node):
+        return value._replace(linear=Linear(), faults=())
+    return value._replace(decision=span)
+
+
+def _plain_flow(ctx: Context, node: Node, name: str, span: Span) -> Value:
+    carrier = ports(ctx, node)[0].carrier
+    unit = amount_unit(ctx, carrier) if name == "level" else flow_unit(ctx, carrier)
+    if not enabled(ctx, node) or (name == "back" and not Properties(ctx, node).flag("both_ways")):
+        return Value(Linear(), unit.dimension, carrier.name, unit=unit)
+    if node.kind == "demand":
+        return demand_flow(ctx, node)
+    return Value(series_var(ctx, node, name, unit).value, unit.dimension, carrier.name, span, unit)
+
+
+def _converted(ctx: Context, node: Node, name: str, span: Span) -> Value:
+    found = [(way, port) for way in ways(node) for port in ports(ctx, way) if port.carrier.name == name]
+    if len({port.sign for _, port in found}) > 1:
+        hint = f"name the mode, as in `{found[0][0].name}.{name}`"
+        raise ctx.report.error(
+            "E0408", f"{name} enters `{node.name}` in one mode and leaves it in another", span, hint=hint
+        )
+    unit = flow_unit(ctx, found[0][1].carrier)
+    linear = Linear.sum(conversion(ctx, way).flows[name] for way, _ in found if enabled(ctx, way))
+    return Value(linear, unit.dimension, name, span, unit)
+
+
+def _switching(ctx: Context, node: Node, name: str) -> Value:
+    time = ctx.time
+    flow = demand_flow(ctx, node).linear if node.kind == "demand" and enabled(ctx, node) else None
+    if flow is None or not flow.is_data:
+        var = series_var(ctx, node, name, PURE)
+        return Value(var.value, NUMBER) if name == "on" else Value(var.value * (1 / time.step), PER_TIME)
+    # A demand that is data is on wherever it wants anything.
+    on = (np.zeros(time.count) + flow.data(time.steps) > 0).astype(np.float64)
+    if name == "on":
+        return data(on, time.steps)
+    change = on - on[time.previous] * (time.wraps | (time.position > 0))
+    return data(np.maximum(change if name == "starts" else -change, 0) / time.step, time.steps, PER_TIME)
+
+
+def _sized(ctx: Context, node: Node, name: str, investing: bool, span: Span) -> Value:
+    found = sizing(ctx, node)
+    if node.kind == "mode" and node.parent and not found.size and not found.optional:
+        return _sized(ctx, node.parent, name, investing, span)
+    if name == "built":
+        return built_value(ctx, found, investing)
+    capacity = found.power if name == "power" else found.size
+    if capacity is None or (name == "units" and not capacity.unit_size):
+        if node.damaged:
+            raise Failed
+        hint = f"give it one, such as `{name} = 0 ..`"
+        return unknown(Diagnostic("E0406", f"`{node.name}` has no `{name}`", span, hint=hint))
+    value = capacity_value(ctx, capacity, investing)
+    if name == "units":
+        return Value(value.linear * (1 / (capacity.unit_size or 1)), NUMBER)
+    origin = Origin(Label(capacity.span, f"`{name}` is {value.phrase}"), False)
+    return value._replace(carrier=size_carrier(ctx, node), origins=(origin,))

@@ -1,0 +1,112 @@
+"""The operating properties: `available`, `min_load`, minimum times and `ramp`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ehdsl.check.context import Context
+from ehdsl.check.fit import require
+from ehdsl.check.flows import series_var
+from ehdsl.check.properties import Properties
+from ehdsl.check.report import each
+from ehdsl.check.scope import Node
+from ehdsl.diagnostics import figure
+from ehdsl.ir.hub import Capacity, Curve, Operation
+from ehdsl.ir.linear import Linear, Var, spread
+from ehdsl.ir.time import Profile
+from ehdsl.units import PER_TIME, PURE, Dimension, Unit, times
+
+
+def bare_operation(ctx: Context, node: Node, flow: Linear, unit: Unit, columns: tuple[Var, ...]) -> Operation:
+    """Return a way to run that has no limits of its own."""
+    on, starts, stops = (series_var(ctx, node, name, PURE) for name in ("on", "starts", "stops"))
+    return Operation(
+        node.name, node.span, flow, unit, columns, on, starts, stops, Properties(ctx, node).spans()
+    )
+
+
+def with_history(ctx: Context, node: Node, operation: Operation) -> Operation:
+    properties = Properties(ctx, node)
+    was_on, was_off = each(properties.hours, ("was_on", "was_off"))
+    if was_on is not None and was_off is not None:
+        raise properties.error("E0408", "was_off", "it cannot have been both on and off")
+    for name, value in (("was_on", was_on), ("was_off", was_off)):
+        if value is not None and ctx.time.wraps:
+            hint = "with `weights` or `typical_days`, a period's first step follows its last"
+            raise properties.error("E0412", name, f"`{name}` has no meaning in a period that wraps", hint)
+    return operation._replace(was_on=was_on, was_off=was_off, must_run=properties.flag("must_run"))
+
+
+def with_limits(
+    ctx: Context, node: Node, operation: Operation, size: Capacity | None, curve: Curve | None = None
+) -> Operation:
+    properties = Properties(ctx, node)
+    share = times(operation.unit.dimension, size.unit.dimension, -1) if size else ()
+    available, min_load, ramp, min_up, min_down, curtailable = each(
+        lambda read: read(),
+        (
+            lambda: _available(properties, share, size),
+            lambda: properties.profile("min_load", 0.0, share, np.inf if share else 1.0),
+            lambda: _ramp(properties, share, operation.unit),
+            lambda: properties.hours("min_up") or 0.0,
+            lambda: properties.hours("min_down") or 0.0,
+            lambda: properties.flag("curtailable", True),
+        ),
+    )
+    assert isinstance(ramp, tuple)
+    if size is None:
+        needs = [name for name in ("available", "min_load") if properties.has(name)]
+        needs += ["curtailable"] * (not curtailable) + ["ramp"] * (ramp[0] is not None and ramp[1])
+        if needs and not (needs == ["min_load"] and not np.any(min_load)):
+            raise properties.missing(
+                f"`{node.name}` has `{needs[0]}`, so it needs a size", "shares are of the size"
+            )
+        if curve:
+            raise properties.missing(f"`{node.name}` has a curve, so it needs a size")
+    if curve:
+        min_load = np.maximum(min_load, curve.loads[0])
+        available = np.minimum(available, curve.loads[-1])
+    if ramp[0] is not None and not ramp[1] and size and size.var and not size.unit_size and np.any(min_load):
+        message = "with `min_load` and a size that is a decision, `ramp` must be a share"
+        raise properties.error("E0408", "ramp", message, "write it as in `20 %/h`")
+    return with_history(ctx, node, operation)._replace(
+        available=available,
+        curtailable=bool(curtailable),
+        min_load=min_load,
+        min_up=min_up,
+        min_down=min_down,
+        ramp=ramp[0],
+        ramp_is_share=ramp[1],
+        curve=curve,
+    )
+
+
+def _available(properties: Properties, share: Dimension, size: Capacity | None) -> Profile:
+    stated = properties.value("available")
+    if stated and size:
+        with properties.at("available") as span:
+            hint = f"`available * size` must be a flow, and the size is in {size.unit.name}"
+            require(properties.ctx, stated, share, span, "`available`", hint)
+    available = properties.profile("available", 1.0, share if size or not stated else stated.dimension or ())
+    most = float(spread(available, 1).max())
+    if stated and size and not share and most > 1.5 and not (stated.unit and stated.unit.name == "%"):
+        message = f"`available` is a share of the size, but reaches {figure(most)}"
+        with properties.at("available") as span:
+            properties.ctx.report.warn(
+                "W0301", message, span, hint="if it is a percentage, write `%` after it"
+            )
+    return available
+
+
+def _ramp(properties: Properties, share: Dimension, flow: Unit) -> tuple[Profile | None, bool]:
+    """Return the largest change in an hour, and whether it is a share of the size."""
+    stated = properties.value("ramp")
+    if stated is None:
+        return None, True
+    absolute = times(flow.dimension, PER_TIME)
+    if stated.dimension in (absolute, None):
+        return properties.profile("ramp", 0.0, absolute), False
+    with properties.at("ramp") as span:
+        hint = f"a ramp is a change per time, such as `20 %/h` or `50 {flow.name}/h`"
+        require(properties.ctx, stated, times(share, PER_TIME), span, "`ramp`", hint)
+    return properties.profile("ramp", 0.0, times(share, PER_TIME)), True

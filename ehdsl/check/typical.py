@@ -1,0 +1,79 @@
+"""Picks the typical days of a calendar."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+
+from ehdsl.check.report import Report
+from ehdsl.diagnostics import Span, counted
+from ehdsl.ir.hub import Hub
+from ehdsl.ir.time import Floats, Indices, Profile, TypicalDays
+
+
+def _profiles(hub: Hub) -> Iterator[Profile]:
+    """Yield all that may vary from step to step: demands, ratios, availabilities and prices."""
+    for component in hub.components:
+        yield from (term.coef for flow in component.flows for term in flow.value.terms)
+        yield from (way.available for way in (component.operation, *component.modes) if way)
+    yield from (
+        term.coef for metric in hub.metrics for charge in metric.charges for term in charge.amount.terms
+    )
+    yield from (term.coef for constraint in hub.constraints for term in constraint.value.terms)
+
+
+def pick(hub: Hub, count: int, span: Span, report: Report) -> TypicalDays:
+    """Cluster the days of the first year; the day of each demand's peak stands for itself."""
+    time = hub.time
+    day = round(24 / time.step)
+    days = time.year_steps // day
+    shapes: dict[bytes, Floats] = {}
+    for profile in _profiles(hub):
+        if (
+            isinstance(profile, np.ndarray)
+            and len(profile) == time.count
+            and np.ptp(profile[: time.year_steps])
+        ):
+            shape = profile[: time.year_steps]
+            shape = (shape - shape.min()) / np.ptp(shape)
+            if np.round(1 - shape, 6).tobytes() not in shapes:  # buying and selling at one price count once
+                shapes.setdefault(np.round(shape, 6).tobytes(), shape)
+    demands = [c.flows[0].value.data(time.steps) for c in hub.components if c.kind == "demand" and c.enabled]
+    peaks = sorted(
+        {
+            int(np.argmax(flow[: time.year_steps])) // day
+            for flow in demands
+            if isinstance(flow, np.ndarray) and np.ptp(flow)
+        }
+    )
+    if count == days:
+        return TypicalDays(np.arange(days), np.arange(days))
+    if count <= len(peaks):
+        message = f"`typical_days` must be more than the {counted(len(peaks), 'day')} with a demand's peak"
+        raise report.error("E0404", message, span)
+    others = np.setdiff1d(np.arange(days), peaks)
+    table = np.stack(list(shapes.values()) or [np.zeros(time.year_steps)], axis=1).reshape(days, day, -1)
+    try:
+        medoids = others[_medoids(table[others], count - len(peaks))]
+    except ImportError:
+        hint = "install it with the extra: pip install '.[typical]' in ehdsl's folder"
+        raise report.error("E0803", "`typical_days` needs the package tsam", span, hint=hint) from None
+    stands_for = np.arange(days)
+    stands_for[others] = medoids
+    chosen, assignment = np.unique(stands_for, return_inverse=True)
+    return TypicalDays(chosen, assignment)
+
+
+def _medoids(table: Floats, count: int) -> Indices:
+    """Return for each day the one that stands for it. Ward's method needs no seed."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        from tsam.periodAggregation import aggregatePeriods
+
+        days = table.reshape(len(table), -1)
+        _, centres, order = aggregatePeriods(
+            days, n_clusters=count, clusterMethod="hierarchical", representationMethod="medoidRepresentation"
+        )
+    return np.asarray(centres, dtype=np.intp)[np.asarray(order, dtype=np.intp)]

@@ -1,0 +1,92 @@
+"""Users' own variables."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ehdsl.check.axes import axis_of, coarsened, common
+from ehdsl.check.context import Context, Env
+from ehdsl.check.fit import require, require_data, settle
+from ehdsl.check.flows import enabled
+from ehdsl.check.properties import wrong_kind
+from ehdsl.check.scope import Declared
+from ehdsl.check.time import group_axis
+from ehdsl.check.values import Interval, Value
+from ehdsl.check.vocabulary import GROUPS
+from ehdsl.diagnostics import Span, did_you_mean, listing
+from ehdsl.ir.hub import Variable
+from ehdsl.ir.linear import Linear, Term, Var, spread
+from ehdsl.ir.time import SCALAR, Axis, Profile
+from ehdsl.syntax import tree
+from ehdsl.units import NUMBER, Unit, base_unit
+
+
+def variable(ctx: Context, declared: Declared) -> Variable:
+    with ctx.report.within(declared.scope.uses):
+        return ctx.once(declared, declared.name, declared.span, lambda: _variable(ctx, declared))
+
+
+def variable_value(ctx: Context, declared: Declared, span: Span) -> Value:
+    var = variable(ctx, declared).var
+    linear = var.value if enabled(ctx, declared.scope.node) else Linear()
+    return Value(linear, var.unit.dimension, decision=span, unit=var.unit)
+
+
+def _variable(ctx: Context, declared: Declared) -> Variable:
+    statement = declared.statement
+    assert isinstance(statement, tree.Variable)
+    axis = _axis(ctx, statement.per)
+    if statement.bounds is None:
+        hint = f"write `= 0 ..` after `{statement.name.text}` and its unit"
+        raise ctx.report.error("E0406", f"`{declared.name}` needs a range", declared.span, hint=hint)
+    bounds = ctx.evaluate(statement.bounds, Env(declared.scope))
+    if not isinstance(bounds, Interval):
+        hint = "for a fixed value declare a `param`"
+        raise wrong_kind(ctx, bounds, statement.bounds.span, "a variable's value", "a range", hint)
+    unit = ctx.unit(statement.unit) if statement.unit else _unit_of(bounds)
+    if unit.offset:
+        unit = base_unit(unit.dimension)
+    low = _bound(ctx, bounds.low, unit, axis, bounds.low_span)
+    high = _bound(ctx, bounds.high, unit, axis, bounds.high_span) if bounds.high else np.inf
+    least, most = spread(low, axis.size) / unit.size, spread(high, axis.size) / unit.size
+    empty = np.ceil(least - 1e-9) > np.floor(most + 1e-9) if statement.integer else least > most
+    if empty.any():
+        where = ctx.time.where(axis, int(empty.argmax()))
+        raise ctx.report.error("E0404", f"this range holds no value{where}", statement.bounds.span)
+    owner = declared.scope.node
+    var = Var(declared.name, axis, declared.span, unit, "" if owner.kind == "library" else owner.name)
+    return Variable(var, low, high, statement.integer)
+
+
+def _axis(ctx: Context, per: tree.Name | None) -> Axis:
+    if per is None:
+        return SCALAR
+    known = ("step", *GROUPS)
+    if per.text not in known:
+        hint = did_you_mean(per.text, known, f"write {listing(known, 'or')}")
+        raise ctx.report.error("E0201", f"a variable cannot be per `{per.text}`", per.span, hint=hint)
+    return group_axis(ctx, per.text, per.span)
+
+
+def _unit_of(bounds: Interval) -> Unit:
+    value = bounds.high if bounds.high and bounds.high.dimension else bounds.low
+    if value.unit and value.unit.dimension == value.dimension and value.dimension:
+        return value.unit
+    return base_unit(value.dimension or NUMBER)
+
+
+def _bound(ctx: Context, value: Value, unit: Unit, axis: Axis, span: Span) -> Profile:
+    value = require(ctx, value, unit.dimension, span, "this end of the range")
+    require_data(ctx, value, span, "the end of a range", "to limit it by a decision, write a constraint")
+    settle(ctx, value.faults)
+    own = axis_of(ctx, value.linear, span)
+    if axis.within(own) is not None:
+        return value.linear.data(axis)
+    both = common(ctx, (own, axis), span) if axis.of_step is not None else own
+    bound = coarsened(Term(None, own, value.linear.data(own)).on(both).coef, both, axis)
+    if bound is None:
+        hint = f"add `per {own.name}`"
+        raise ctx.report.error(
+            "E0403", f"this range changes with the {own.name}, but the variable does not", span, hint=hint
+        )
+    return bound

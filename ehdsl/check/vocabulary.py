@@ -1,0 +1,130 @@
+"""The built-in names of the language, each with the line that an editor shows for it."""
+
+from __future__ import annotations
+
+_SIZE = {
+    "size": "A quantity is fixed and a range is a decision. Without it the component is unlimited.",
+    "optional": "If true, it is either absent or within `size`.",
+    "units": "A whole number of equal units, fixed or a range.",
+    "unit_size": "The size of one unit.",
+    "existing": "Size that is already there: it counts in `size`, and not inside invest( ).",
+    "invest_once": "With `years`: all that is added is added in one year.",
+    "lifetime": "How long a purchase lasts; invest( ) needs it.",
+    "enabled": "If false, its charges and constraints go and its decisions read 0.",
+    "rated": "The carrier whose flow `size` limits.",
+}
+OPERATION = {
+    "available": "The largest share of the size that can flow.",
+    "curtailable": "If false, the flow is exactly `available * size`.",
+    "min_load": "Each unit is off, or at least at this share of its size.",
+    "must_run": "If true, whatever is built is always on.",
+    "min_up": "The shortest run.",
+    "min_down": "The shortest pause.",
+    "was_on": "How long it had been on before the first step.",
+    "was_off": "How long it had been off before the first step.",
+    "ramp": "The largest change of the flow, such as 20 %/h or 500 kW/h.",
+}
+_STORE = {
+    "charge_efficiency": "The share of the charge that reaches the store.",
+    "discharge_efficiency": "The share of what leaves the store that reaches the carrier.",
+    "loss": "The share of the level that is lost in an hour, such as 0.5 %/h.",
+    "drain": "A constant flow that is lost.",
+    "min_level": "The lowest level, as a share of the size.",
+    "max_level": "The highest level, as a share of the size.",
+    "duration": "Charge and discharge are each at most `size / duration`.",
+    "power": "A limit on charge and on discharge, fixed or a range, that invest( ) can price.",
+    "max_charge": "A fixed limit on the charge.",
+    "max_discharge": "A fixed limit on the discharge.",
+    "initial": "The level before the first step of each period: a share or an amount.",
+    "final": "The level after the last step of each period: a share, an amount or a range.",
+    "exclusive": "If true, it never charges and discharges in one step.",
+    "seasonal": "With `typical_days`: the level carries through the real order of days.",
+}
+_LINK = {
+    "efficiency": "The share of what enters that arrives.",
+    "both_ways": "If true, it also has the flow `back`.",
+    "exclusive": "If true, `flow` and `back` never run together.",
+}
+PROPERTIES: dict[str, dict[str, str]] = {
+    "source": _SIZE | OPERATION,
+    "sink": _SIZE | OPERATION,
+    "demand": {
+        "flow": "What is wanted in each step.",
+        "enabled": _SIZE["enabled"],
+        "lifetime": _SIZE["lifetime"],
+    },
+    "converter": _SIZE
+    | OPERATION
+    | {"exclusive": "If false, the modes may run together and share the size."},
+    "mode": _SIZE | OPERATION,
+    "store": _SIZE | _STORE,
+    "link": _SIZE | OPERATION | _LINK,
+    "hub": {"enabled": "If false, all that is in it, and every link to it, is disabled."},
+    "metric": {"interest": "The rate for annuities and present values."},
+    "time": {
+        "calendar": "The table whose time stamps give the steps.",
+        "start": 'The first step, such as "2023-02-06".',
+        "timezone": 'The zone of the local clock, such as "Europe/Rome".',
+        "steps": "The number of steps.",
+        "step": "The length of a step.",
+        "weights": "How often each period occurs.",
+        "years": "The number of years that the plan covers.",
+        "typical_days": "The number of days that stand for the calendar.",
+    },
+}
+SWITCHING = {
+    "on": "The units that are running.",
+    "starts": "Starts, as a rate, so that `cost += 50 EUR * starts` works.",
+    "stops": "Stops, as a rate.",
+}
+_BUILT = {"built": "1 if it is there, else 0."}
+_FLOW = {"flow": "The flow in each step."}
+SERIES: dict[str, dict[str, str]] = {
+    "source": _FLOW | SWITCHING | _BUILT,
+    "sink": _FLOW | SWITCHING | _BUILT,
+    "demand": _FLOW | SWITCHING,
+    "converter": SWITCHING | _BUILT,
+    "mode": SWITCHING | _BUILT,
+    "link": _FLOW | {"back": "The flow that enters at the far end."} | SWITCHING | _BUILT,
+    "store": {
+        "charge": "The flow into the store, at the carrier's side.",
+        "discharge": "The flow out of the store, at the carrier's side.",
+        "level": "The content after each step.",
+    }
+    | _BUILT,
+}
+COMPONENT_KINDS = frozenset(SERIES)
+CALENDAR = {
+    "hour": "The local clock at the start of the step, from 0 to 23.99.",
+    "weekday": "Monday is 1 and Sunday is 7.",
+    "month": "From 1 to 12.",
+    "period": "The period, counted from 1.",
+    "year": "The year, counted from 1.",
+}
+GROUPS = ("day", "period", "month", "year")
+FUNCTIONS = {
+    "min": "min(a, b, ...): the least, of data.",
+    "max": "max(a, b, ...): the greatest, of data.",
+    "abs": "abs(x), of data.",
+    "sqrt": "sqrt(x), of data.",
+    "exp": "exp(x), of data.",
+    "log": "log(x): the natural logarithm, of data.",
+    "floor": "floor(x), of a pure number.",
+    "total": "total(x) or total(x, day): the integral over time.",
+    "mean": "mean(x) or mean(x, day): the mean over time.",
+    "peak": "peak(x) or peak(x, month): the largest value.",
+    "prev": "prev(x): the value one step earlier.",
+    "piecewise": "piecewise(x, a: fa, b: fb, ...): linear between the points.",
+    "curve": "curve(load: ratio, load: ratio, ...): a ratio that depends on the load.",
+    "invest": "invest(amount): a purchase, as a rate over the component's lifetime.",
+    "rows": "rows(table): the number of its rows.",
+    "interval": "interval(table): the time that each of its rows covers.",
+}
+
+
+def properties(kind: str) -> dict[str, str]:
+    if kind == "table":
+        from ehdsl.data import OPTIONS
+
+        return dict(OPTIONS)
+    return PROPERTIES.get(kind, {})

@@ -1,0 +1,1 @@
+"""The commands: with `ehdsl.lsp`, the only code that prints or exits."""

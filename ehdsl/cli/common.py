@@ -1,0 +1,127 @@
+"""The options and output that commands share."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import click
+
+from ehdsl.diagnostics import Diagnostic, ModelError
+from ehdsl.version import FORMAT
+
+F = TypeVar("F", bound=Callable[..., Any])
+EXIT = {"optimal": 0, "feasible": 0, "error": 1, "infeasible": 3, "unbounded": 3, "stopped": 4}
+
+
+def options(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    def apply(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def _settings(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> tuple[str, ...]:
+    for text in texts:
+        if "=" not in text:
+            raise click.BadParameter(f"`{text}` must be NAME=VALUE, such as 'gas_price=48 EUR/MWh'")
+    return texts
+
+
+def _at_least_zero(ctx: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not 0 <= value < math.inf:
+        raise click.BadParameter("it must be a number of at least 0")
+    return value
+
+
+model_options = options(
+    click.argument("model"),
+    click.option("--scenario", metavar="NAME", help="Apply one of the model's scenarios."),
+    click.option(
+        "--set",
+        "settings",
+        metavar="'NAME=VALUE'",
+        multiple=True,
+        callback=_settings,
+        help="Override a param or property; applied last.",
+    ),
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+output_options = options(
+    json_option,
+    click.option("-o", "--output", metavar="DIR", help="Write result.json and CSV tables."),
+    click.option("--report", metavar="FILE.html", help="Write a report that opens offline."),
+)
+solver_options = options(
+    click.option(
+        "--gap",
+        type=float,
+        default=1e-4,
+        show_default=True,
+        callback=_at_least_zero,
+        help="The relative gap at which a MILP counts as solved.",
+    ),
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        callback=_at_least_zero,
+        help="Stop then, with the best solution so far.",
+    ),
+    click.option(
+        "--method",
+        type=click.Choice(["auto", "direct", "decompose"]),
+        default="auto",
+        show_default=True,
+        help="`direct` is one plain HiGHS run.",
+    ),
+)
+
+
+def show(diagnostics: Iterable[Diagnostic]) -> None:
+    colour = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
+    for diagnostic in diagnostics:
+        click.echo(diagnostic.render(colour) + "\n", err=True)
+
+
+def print_json(document: dict[str, Any]) -> None:
+    import json
+
+    click.echo(json.dumps(document, allow_nan=False))
+
+
+@contextmanager
+def errors_as_json(wanted: bool) -> Iterator[None]:
+    """Let a faulty model print its one object too."""
+    try:
+        yield
+    except ModelError as error:
+        if wanted:
+            print_json(
+                {"format": FORMAT, "status": "error", "diagnostics": [d.to_json() for d in error.diagnostics]}
+            )
+        raise
+
+
+@contextmanager
+def quiet_solver() -> Iterator[None]:
+    """HiGHS sometimes prints although told not to, and standard output is for results alone."""
+    sys.stdout.flush()
+    kept, null = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(null, 1)
+    os.close(null)
+    try:
+        yield
+    finally:
+        if os.name == "posix":
+            import ctypes
+
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)

@@ -1,0 +1,78 @@
+"""`ehdsl solve`."""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING, NoReturn
+
+import click
+
+from ehdsl.cli import common
+from ehdsl.cli.progress import progress_display
+from ehdsl.diagnostics import printable
+
+if TYPE_CHECKING:
+    from ehdsl.api import Model
+    from ehdsl.results.result import Result
+
+
+@click.command()
+@common.model_options
+@common.solver_options
+@common.output_options
+@click.option("--verify", is_flag=True, help="With typical days: run the design over the whole calendar.")
+def solve(
+    model: str,
+    scenario: str | None,
+    settings: tuple[str, ...],
+    gap: float,
+    time_limit: float | None,
+    method: str,
+    as_json: bool,
+    output: str | None,
+    report: str | None,
+    verify: bool,
+) -> None:
+    """Solve with HiGHS, and print sizes, metrics and energy."""
+    from ehdsl.api import open_model
+
+    with common.errors_as_json(as_json):
+        compiled = open_model(model, scenario, settings)
+        if verify and compiled.hub.time.typical is None:
+            raise click.UsageError("--verify is for a model with `typical_days`")
+        common.show(compiled.diagnostics)
+        with common.quiet_solver(), progress_display(compiled.hub.objective[0].unit.name) as listener:
+            result = compiled.solve(gap=gap, time_limit=time_limit, method=method, progress=listener)
+            if verify and result.point is not None and not result.interrupted:
+                from ehdsl.studies.verify import verification
+
+                left = None if time_limit is None else max(time_limit - result.seconds, 0.0)
+                result.extras["verification"] = verification(compiled, result, gap, left, listener)
+    finish(compiled, result, len(compiled.diagnostics), as_json, output, report)
+
+
+def finish(
+    model: Model, result: Result, shown: int, as_json: bool, output: str | None, report: str | None
+) -> NoReturn:
+    """Print and write a result, and exit. The first `shown` diagnostics are on the screen already."""
+    from ehdsl.results.summary import summary
+
+    # Prices may cost another solve, so the summary asks for them only if it would show one.
+    with common.quiet_solver():
+        document = result.to_json(series=bool(as_json or output or report or model.hub.constraints))
+    common.show(result.diagnostics[shown:])
+    try:  # files first, so that a closed pipe does not cost them; a result is printed even if they fail
+        if output and result.status != "error":
+            result.write(output)
+        if report and result.status != "error":
+            from ehdsl.report import write_report
+
+            write_report(report, model, result)
+    finally:
+        title = printable(model.hub.name + (f", scenario {model.scenario}" if model.scenario else ""))
+        title += "".join(f", {printable(setting)}" for setting in model.settings)
+        if as_json:
+            common.print_json(document)
+        else:
+            click.echo(f"{title}: {result.status}" if result.point is None else summary(document, title))
+    sys.exit(common.EXIT[result.status])

@@ -1,0 +1,190 @@
+"""Linear expressions over families of decisions."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ehdsl.diagnostics import Span
+from ehdsl.ir.time import SCALAR, Axis, Floats, Indices, Members, Profile, Timeline
+from ehdsl.units import PURE, Unit
+
+CAPITAL = "capital"
+"""Tags a term that comes from `invest( )`."""
+CLOSING = "closing"
+"""Tags the credit for unused lifetime, which falls at the end of its year, not the start."""
+
+
+class Var:
+    """A family of decisions, one for each element of its axis."""
+
+    __slots__ = ("axis", "name", "owner", "span", "unit")
+
+    def __init__(self, name: str, axis: Axis, span: Span, unit: Unit = PURE, owner: str = "") -> None:
+        self.name = name
+        self.axis = axis
+        self.span = span
+        self.unit = unit
+        self.owner = owner
+
+    @property
+    def value(self) -> Linear:
+        return Linear((Term(self, self.axis, self.unit.size),))
+
+
+Values = Mapping[Var, Floats]
+"""A solution: each decision's values, in its own unit."""
+
+
+def take(profile: Profile, index: Indices) -> Profile:
+    return profile[index] if isinstance(profile, np.ndarray) else profile
+
+
+def spread(profile: Profile, size: int) -> Floats:
+    return profile if isinstance(profile, np.ndarray) else np.broadcast_to(np.float64(profile), size)
+
+
+def summed(index: Indices, weights: Profile, size: int) -> Floats:
+    return np.bincount(index, spread(weights, len(index)), size).astype(np.float64, copy=False)
+
+
+class Term(NamedTuple):
+    """`coef * var[cols]` for each element of `axis`; without `var`, a constant.
+
+    `cols` is None for the decision with the same index, or the only one. With `rows` the term is a sum:
+    entry k adds to element `rows[k]`.
+    """
+
+    var: Var | None
+    axis: Axis
+    coef: Profile
+    cols: Indices | None = None
+    rows: Indices | None = None
+    tag: Hashable = ""
+
+    @property
+    def columns(self) -> Indices:
+        assert self.var is not None
+        if self.cols is not None:
+            return self.cols
+        return np.broadcast_to(np.intp(0), self.axis.size) if self.var.axis is SCALAR else self.axis.range
+
+    def scaled(self, factor: Profile) -> Term:
+        if self.rows is not None:
+            factor = take(factor, self.rows)
+        return Term(self.var, self.axis, self.coef * factor, self.cols, self.rows, self.tag)
+
+    def at(self, index: Indices, axis: Axis) -> Term:
+        """Return the term whose element k is this one's element `index[k]`."""
+        assert self.rows is None
+        cols = None
+        if self.var is not None and self.var.axis is not SCALAR:
+            cols = index if self.cols is None else self.cols[index]
+        return Term(self.var, axis, take(self.coef, index), cols, None, self.tag)
+
+    def on(self, axis: Axis) -> Term:
+        """Repeat the term over a finer axis."""
+        if axis is self.axis:
+            return self
+        index = axis.within(self.axis)
+        assert index is not None
+        return self.at(index, axis)
+
+    def gathered(self, members: Members, axis: Axis) -> Term:
+        """Return the weighted sums over groups. A term that is a sum must lie in one group."""
+        groups, elements, hours = members
+        if self.rows is not None:
+            owner, weight = np.zeros(self.axis.size, np.intp), np.zeros(self.axis.size)
+            owner[elements], weight[elements] = groups, hours
+            return self.scaled(weight)._replace(axis=axis, rows=owner[self.rows])
+        coef = take(self.coef, elements) * hours
+        if self.var is None or self.var.axis is SCALAR:
+            total = summed(groups, coef, axis.size)
+            return Term(self.var, axis, float(total[0]) if axis is SCALAR else total, tag=self.tag)
+        return Term(self.var, axis, coef, self.columns[elements], groups, self.tag)
+
+    def evaluate(self, values: Values) -> Profile:
+        if self.var is None:
+            return self.coef
+        entries = self.coef * values[self.var][self.columns]
+        return entries if self.rows is None else summed(self.rows, entries, self.axis.size)
+
+
+class Linear:
+    """A sum of terms. Arrays in arithmetic lie on the terms' axis."""
+
+    __slots__ = ("terms",)
+    __array_ufunc__ = None
+
+    def __init__(self, terms: Iterable[Term] = ()) -> None:
+        self.terms = tuple(terms)
+
+    @staticmethod
+    def constant(value: Profile, axis: Axis = SCALAR) -> Linear:
+        return Linear((Term(None, axis, value),))
+
+    @staticmethod
+    def sum(parts: Iterable[Linear]) -> Linear:
+        """Add up, merging like terms and dropping those that cancel."""
+        merged: dict[Hashable, Term] = {}
+        for part in parts:
+            for term in part.terms:
+                key = (term.var, term.axis, id(term.cols), id(term.rows), term.tag)
+                known = merged.get(key)
+                merged[key] = term if known is None else known._replace(coef=known.coef + term.coef)
+        return Linear(t for t in merged.values() if isinstance(t.coef, np.ndarray) or t.coef != 0)
+
+    def __add__(self, other: Linear) -> Linear:
+        return Linear.sum((self, other))
+
+    def __sub__(self, other: Linear) -> Linear:
+        return self + other * -1.0
+
+    def __mul__(self, factor: Profile) -> Linear:
+        return Linear(term.scaled(factor) for term in self.terms)
+
+    def on(self, axis: Axis) -> Linear:
+        return Linear(term.on(axis) for term in self.terms)
+
+    def at(self, index: Indices, axis: Axis) -> Linear:
+        return Linear(term.at(index, axis) for term in self.terms)
+
+    @property
+    def variables(self) -> list[Var]:
+        return [term.var for term in self.terms if term.var is not None]
+
+    @property
+    def is_data(self) -> bool:
+        return all(term.var is None for term in self.terms)
+
+    def data(self, axis: Axis = SCALAR) -> Profile:
+        """Return the constant part."""
+        total: Profile = 0.0
+        for term in self.terms:
+            if term.var is None:
+                total = total + term.on(axis).coef
+        return total
+
+    def evaluate(self, values: Values, axis: Axis = SCALAR) -> Floats:
+        total = np.zeros(axis.size)
+        for term in self.terms:
+            index = axis.within(term.axis)
+            assert index is not None
+            total += take(term.evaluate(values), index)
+        return total
+
+
+def integral(rate: Linear, time: Timeline, interest: float) -> Linear:
+    """Return a rate's sum over the time that the model stands for: with `years`, its present value."""
+    discount = (1 + interest) ** -np.arange(time.years or 1, dtype=np.float64)
+    terms = []
+    for term in rate.terms:
+        members = time.members(SCALAR, term.axis)
+        if time.years:
+            factor = discount.mean() if term.axis is SCALAR else discount[term.axis.year]
+            factor = factor / (1 + interest) if term.tag == CLOSING else factor
+            members = members._replace(hours=members.hours * factor)
+        terms.append(term.gathered(members, SCALAR))
+    return Linear(terms)

@@ -1,0 +1,160 @@
+"""Proves how large flows and sizes can be, so that no yes/no decision needs a guessed number.
+
+Two arguments are used. Propagation: each row limits one of its columns once the others are limited.
+Dominance: a size that only costs need not be larger than the largest use that can be made of it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ehdsl.diagnostics import Diagnostic
+from ehdsl.ir.linear import Linear, Var, spread, summed, take
+from ehdsl.ir.time import Axis, Floats, Indices, Mask
+from ehdsl.lower.problem import Columns, Matrix, Objective, Problem, Rows, Rule
+
+_PASSES = 40
+FOLLOWS_SIZE = "follows size"
+"""The kind of a rule that stays true when a size is lowered along with what depends on it."""
+
+
+class _Inequalities:
+    """Rows as `sum(coefs * x) <= limit`."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        count = len(matrix.row_lower)
+        above, below = np.isfinite(matrix.row_upper)[matrix.rows], np.isfinite(matrix.row_lower)[matrix.rows]
+        self.rows = np.concatenate([matrix.rows[above], matrix.rows[below] + count])
+        self.cols = np.concatenate([matrix.cols[above], matrix.cols[below]])
+        self.coefs = np.concatenate([matrix.coefs[above], -matrix.coefs[below]])
+        self.limit = np.concatenate([matrix.row_upper, -matrix.row_lower])
+
+    def touching(self, columns: Mask) -> Indices:
+        """Return the entries of the rows that hold any of these columns."""
+        rows = np.zeros(len(self.limit), bool)
+        rows[self.rows[columns[self.cols]]] = True
+        return np.flatnonzero(rows[self.rows])
+
+    def room(self, entries: Indices, lower: Floats, upper: Floats, least: bool) -> Floats:
+        """Return the value at which each entry's column fills its row, the others being at their least or most."""
+        rows, cols, coefs = self.rows[entries], self.cols[entries], self.coefs[entries]
+        parts = coefs * np.where((coefs > 0) == least, lower[cols], upper[cols])
+        endless = np.isinf(parts)
+        parts[endless] = 0
+        count, way = len(self.limit), 1 if least else -1
+        noise = 1e-14 * summed(rows, np.abs(parts), count)
+        room = (self.limit + way * noise - summed(rows, parts, count))[rows] + parts
+        room[np.bincount(rows[endless], minlength=count)[rows] > endless] = way * np.inf
+        return room / coefs
+
+
+class Reach:
+    """The proven bounds of every column."""
+
+    def __init__(
+        self,
+        columns: Sequence[Columns],
+        rows: Sequence[Rows],
+        implied: Sequence[Rows],
+        needs: Sequence[Rows],
+        stages: Sequence[Objective],
+        sizes: Iterable[Var],
+        loose: bool,
+    ) -> None:
+        self._problem = Problem("", columns, [*rows, *implied], ())
+        matrix = self._problem.matrix
+        self._stated = matrix.lower, matrix.upper
+        self._lower, self._upper, self._integer = matrix.lower.copy(), matrix.upper.copy(), matrix.integer
+        self._loose = loose
+        self.faults: dict[str, Diagnostic] = {}
+        valid = _Inequalities(matrix)
+        self._propagate(valid, np.ones(len(self._lower), bool))
+        free = [var for var in sizes if all(_only_costs(stage, var) for stage in stages)]
+        if free:
+            locking = [block for block in rows if block.rule.kind != FOLLOWS_SIZE]
+            locks = _Inequalities(Problem("", columns, [*locking, *needs], ()).matrix)
+            for _ in range(3):
+                changed = self._dominate(locks, free)
+                if not changed.any():
+                    break
+                self._propagate(valid, changed)
+
+    def _propagate(self, valid: _Inequalities, changed: Mask) -> None:
+        for _ in range(_PASSES):
+            entries = valid.touching(changed)
+            if not len(entries):
+                return
+            room, cols = valid.room(entries, self._lower, self._upper, True), valid.cols[entries]
+            caps = valid.coefs[entries] > 0
+            lower, upper = self._lower.copy(), self._upper.copy()
+            np.minimum.at(upper, cols[caps], room[caps])
+            np.maximum.at(lower, cols[~caps], room[~caps])
+            upper[self._integer] = np.floor(upper[self._integer] + 1e-6)
+            lower[self._integer] = np.ceil(lower[self._integer] - 1e-6)
+            sound = lower <= upper  # elsewhere the model is infeasible, which is for the solver to say
+            fell = upper + 1e-6 * np.abs(upper) + 1e-12 < self._upper
+            changed = sound & (fell | (lower - 1e-6 * np.abs(lower) - 1e-12 > self._lower))
+            self._lower[changed], self._upper[changed] = lower[changed], upper[changed]
+
+    def _dominate(self, locks: _Inequalities, sizes: list[Var]) -> Mask:
+        """Cap each size at the most that any row can ask of it."""
+        chosen = np.zeros(len(self._lower), bool)
+        for var in sizes:
+            chosen[self._problem.columns_of(var)] = True
+        entries = locks.touching(chosen)
+        room = locks.room(entries, self._lower, self._upper, False)
+        asks = (locks.coefs[entries] < 0) & chosen[locks.cols[entries]]
+        need = self._lower.copy()
+        np.maximum.at(need, locks.cols[entries][asks], room[asks])
+        need[self._integer] = np.ceil(need[self._integer] - 1e-9)
+        upper = self._upper.copy()
+        for var in sizes:  # one cap for all years keeps a size from falling
+            columns = self._problem.columns_of(var)
+            upper[columns] = np.minimum(upper[columns], need[columns].max())
+        changed = upper < self._upper * (1 - 1e-9)
+        self._upper[changed] = upper[changed]
+        return changed
+
+    def _largest(self, value: Linear, axis: Axis, lower: Floats, upper: Floats) -> Floats:
+        total = np.zeros(axis.size) + value.data(axis)
+        for term in value.terms:
+            if term.var is not None:
+                columns = self._problem.start_of[term.var] + term.columns
+                coef = spread(term.coef, len(columns))
+                parts = coef * np.where(coef > 0, upper[columns], np.where(coef < 0, lower[columns], 0.0))
+                index = axis.within(term.axis)
+                assert index is not None
+                total += take(parts if term.rows is None else summed(term.rows, parts, term.axis.size), index)
+        return total
+
+    def proven(self, value: Linear, axis: Axis) -> Floats:
+        """Return an upper bound on a value, at least 0; infinite where none is known."""
+        most = np.maximum(self._largest(value, axis, self._lower, self._upper), 0.0)
+        if self._loose:
+            stated = np.maximum(self._largest(value, axis, *self._stated), 0.0)
+            return np.minimum(stated, 10 * (most + most[np.isfinite(most)].max(initial=0.0)) + 1)
+        digit = 10.0 ** (np.floor(np.log10(np.where((most > 0) & (most < np.inf), most, 1.0))) - 8)
+        return np.where(most > 1e-11, np.ceil(most / digit - 1e-3) * digit, 0.0)
+
+    def most(self, value: Linear, axis: Axis, rule: Rule, also: Floats | None = None) -> Floats:
+        """Return the bound that a rule needs; `also` is another that holds. Without any, that is an error."""
+        most = self.proven(value, axis)
+        most = most if also is None else np.minimum(most, also)
+        if np.isinf(most).any():
+            name = next((var.name for var in value.variables), rule.owner)
+            message = f"`{rule.owner}` has a yes/no decision, which needs an upper end for `{name}`"
+            hint = f"give `{rule.owner}` a size with an upper end, such as `size = 0 .. 10 MW`"
+            if name.endswith((".size", ".power", ".units", ".level")):
+                hint = "end its range at the most that could ever be built"
+            self.faults.setdefault(
+                rule.owner, Diagnostic("E0415", message, rule.span, "none can be proven", hint)
+            )
+            return np.ones(axis.size)
+        return most
+
+
+def _only_costs(stage: Objective, var: Var) -> bool:
+    cost = spread(stage.costs.get(var, 0.0), 1)
+    return bool(((cost <= 0) if stage.maximize else (cost >= 0)).all())

@@ -1,0 +1,86 @@
+"""Part-load curves: the load above the first point fills the segments in order."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+from ehdsl.ir.hub import Curve, Operation
+from ehdsl.ir.linear import Linear, Var
+from ehdsl.lower.bounds import Reach
+from ehdsl.lower.builder import Builder
+from ehdsl.lower.problem import Rule
+from ehdsl.lower.sizing import Plant
+
+
+def lower_curve(b: Builder, way: Operation, curve: Curve, plant: Plant, online: Linear) -> None:
+    """`online` is the size that is running."""
+    assert plant.size is not None
+    steps, owner, size = b.time.steps, way.on.owner, plant.size.installed
+    online = online.on(steps)
+
+    def rule(name: str, says: str) -> Rule:
+        return Rule(f"{way.name}.{name}", curve.span, says, owner)
+
+    widths = np.diff(curve.loads)
+    slopes = [
+        [(y - x) / width for (x, y), width in zip(pairwise(points), widths, strict=True)]
+        for _, points in curve.flows
+    ]
+    parts = [
+        b.column(Var(f"{way.name}.segment{k + 1}", steps, curve.span, way.unit, owner))
+        for k in range(len(widths))
+    ]
+    for k, (part, width) in enumerate(zip(parts, widths, strict=True)):
+        b.limit(
+            rule(f"segment{k + 1}.max", "a segment of the curve has its width"),
+            part,
+            "<=",
+            online * width,
+            way.unit,
+        )
+    for (var, points), row in zip(curve.flows, slopes, strict=True):
+        along = Linear.sum(
+            [online * points[0], *(part * slope for part, slope in zip(parts, row, strict=True))]
+        )
+        b.row(
+            rule(f"{var.name.rpartition('.')[2]}.curve", "the flow lies on the curve"),
+            var.value,
+            "==",
+            along,
+            var.unit,
+        )
+    if (
+        plant.size.var is not None
+    ):  # a smaller plant runs at another load, so no size that can run is needless
+        b.row(rule("need", ""), way.flow, "<=", size * max(curve.loads[0], 1e-300), way.unit, into=b.needs)
+    if all(np.allclose(row[0], slope, rtol=1e-12, atol=0) for row in slopes for slope in row):
+        return
+    full = [
+        b.column(Var(f"{way.name}.full{k + 1}", steps, curve.span, owner=owner), 0.0, 1.0, True)
+        for k in range(len(widths) - 1)
+    ]
+    single = plant.unit_size is not None and not plant.size.unit_size
+
+    def add(reach: Reach) -> None:
+        most = plant.unit_size if single and plant.unit_size else reach.most(size, steps, rule("", ""))
+        for k, switch in enumerate(full):
+            filled = switch * most if single else online - Linear.constant(most, steps) + switch * most
+            b.row(
+                rule(f"segment{k + 1}.full", "a segment is full"),
+                parts[k],
+                ">=",
+                filled * widths[k],
+                way.unit,
+            )
+            says = "before the next one begins"
+            b.row(
+                rule(f"segment{k + 2}.open", says),
+                parts[k + 1],
+                "<=",
+                switch * (most * widths[k + 1]),
+                way.unit,
+            )
+
+    b.waiting.append(add)

@@ -1,0 +1,104 @@
+"""Lowers each part of a hub in turn, and last the rules that need proven bounds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ehdsl.diagnostics import ModelError
+from ehdsl.ir.hub import Bus, Component, Flow, Hub
+from ehdsl.ir.linear import Linear, Var
+from ehdsl.ir.time import SCALAR
+from ehdsl.lower.auxiliaries import lower_auxiliary
+from ehdsl.lower.bounds import Reach
+from ehdsl.lower.builder import ONE, Builder
+from ehdsl.lower.numerics import too_large
+from ehdsl.lower.objective import lower_stage
+from ehdsl.lower.operation import lower_device
+from ehdsl.lower.problem import Problem, Rule
+from ehdsl.lower.storage import lower_store
+from ehdsl.units import PURE, per_hour
+
+
+def lower(hub: Hub, loose: bool = False) -> Problem:
+    """Return the hub's problem.
+
+    With `loose` the columns and rows are the same, but derived bounds are widened so that they never bind.
+    Shadow prices and explanations need that, since they ask what would happen with other demands.
+    """
+    b = Builder(hub)
+    with np.errstate(all="ignore"):
+        _variables(b)
+        _components(b)
+        for auxiliary in hub.auxiliaries:
+            lower_auxiliary(b, auxiliary)
+        for found in hub.constraints:
+            rule = Rule(found.name, found.span, "the model's own constraint", found.owner, "constraint")
+            b.row(rule, found.value, found.sense, Linear(), found.unit, found.axis, found.where)
+        stages = [lower_stage(b, stage) for stage in hub.objective]
+        if not b.rows:  # GLPK reads no file without a row
+            b.row(
+                Rule("const.row", stages[0].span, "a file needs a row"), b.one.value, "==", ONE, PURE, SCALAR
+            )
+        if b.waiting:
+            sizes = [
+                c.var
+                for part in hub.components
+                for _, s in part.sizings
+                for c in s.capacities
+                if c.var in b.columns
+            ]
+            reach = Reach(
+                list(b.columns.values()), b.rows, b.implied, b.needs, stages, filter(None, sizes), loose
+            )
+            for add in b.waiting:
+                add(reach)
+            if reach.faults:
+                raise ModelError(list(reach.faults.values()))
+    problem = Problem(hub.name, list(b.columns.values()), b.rows, stages)
+    if faults := too_large(problem):
+        raise ModelError(faults)
+    return problem
+
+
+def _variables(b: Builder) -> None:
+    for var, low, high, integer in b.hub.variables:
+        if integer:
+            b.column(var, low, high, True)
+            continue
+        b.column(var, -np.inf)
+        rule = Rule(var.name, var.span, "the variable's range", var.owner, "range")
+        b.limit(rule, var.value, ">=", Linear.constant(low, var.axis), var.unit, var.axis)
+        b.limit(rule, var.value, "<=", Linear.constant(high, var.axis), var.unit, var.axis)
+
+
+def _components(b: Builder) -> None:
+    flows: dict[Bus, list[tuple[Component, Flow]]] = {bus: [] for bus in b.hub.buses}
+    for component in b.hub.components:
+        for flow in component.flows:
+            flows[flow.bus].append((component, flow))
+    gains = {
+        bus: Linear.sum(flow.value * float(flow.sign) for _, flow in found) for bus, found in flows.items()
+    }
+    by_levels: dict[str, Linear] = {}
+    for component in (found for found in b.hub.components if found.enabled):
+        if component.storage:
+            store, others = component.storage, Linear()
+            if store.exclusive:
+                own: tuple[Var, ...] = (store.charge, store.discharge)
+                others = Linear(term for term in gains[component.flows[0].bus].terms if term.var not in own)
+            net = lower_store(b, component, others)
+            by_levels |= {component.name: net} if net else {}
+        elif component.operation:
+            if component.kind == "demand":
+                rule = Rule(
+                    f"{component.name}.min", component.span, "a demand is never negative", component.name
+                )
+                b.row(rule, component.operation.flow, ">=", Linear(), component.operation.unit)
+            lower_device(b, component)
+    for bus, found in flows.items():
+        rule = Rule(f"bal.{bus.name}", bus.span, f"as much {bus.carrier} comes as goes", bus.name, "balance")
+        b.row(rule, gains[bus], "==", Linear(), per_hour(bus.unit))
+        stores = [by_levels[owner.name] for owner, flow in found if owner.name in by_levels and flow.sign > 0]
+        if stores and b.waiting:
+            rest = [flow.value * float(flow.sign) for owner, flow in found if owner.name not in by_levels]
+            b.row(rule, Linear.sum([*stores, *rest]), "==", Linear(), per_hour(bus.unit), into=b.implied)

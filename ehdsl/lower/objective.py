@@ -1,0 +1,35 @@
+"""The objective's stages as costs of columns."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ehdsl.ir.hub import Stage
+from ehdsl.ir.linear import Var, summed
+from ehdsl.ir.time import Profile
+from ehdsl.lower.builder import Builder
+from ehdsl.lower.problem import Objective
+from ehdsl.lower.rows import compact, largest
+
+
+def lower_stage(b: Builder, stage: Stage) -> Objective:
+    costs: dict[Var, Profile] = {}
+    for term in stage.value.terms:
+        if term.var is not None:
+            costs[term.var] = costs.get(term.var, 0.0) + summed(term.columns, term.coef, term.var.axis.size)
+    costs = {var: compact(cost / stage.unit.size) for var, cost in costs.items() if np.any(cost)}
+    scale = _scale([largest(cost) for cost in costs.values()])
+    if stage.value.data():
+        costs[b.one] = stage.value.data() / stage.unit.size
+    if scale != 1:
+        costs = {var: cost * scale for var, cost in costs.items()}
+    return Objective(costs, stage.maximize, stage.unit, scale, stage.span)
+
+
+def _scale(sizes: list[float]) -> float:
+    """Solvers take a cost below about 1e-7 for 0, so an objective in Mt or GEUR needs lifting."""
+    if not sizes or not 1e-200 < min(sizes) < 1e-5:
+        return 1.0
+    return 10.0 ** max(0, min(math.ceil(-2 - math.log10(min(sizes))), math.floor(6 - math.log10(max(sizes)))))

@@ -1,0 +1,173 @@
+"""Sources, sinks, converters and links: how their flows relate to their size."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ehdsl.ir.hub import Component, Operation
+from ehdsl.ir.linear import Linear, Var
+from ehdsl.lower.bounds import FOLLOWS_SIZE, Reach
+from ehdsl.lower.builder import ONE, Builder
+from ehdsl.lower.commitment import changes, is_read, rule_of, switch
+from ehdsl.lower.curves import lower_curve
+from ehdsl.lower.ramps import lower_ramp
+from ehdsl.lower.sizing import Plant, lower_sizing
+from ehdsl.units import PURE
+
+
+def lower_device(b: Builder, component: Component) -> None:
+    whole = component.operation
+    assert whole is not None
+    modal = not whole.flow.terms
+    ways = component.modes if modal else (whole,)
+    plant = Plant(None, ONE)
+    if component.sizing:
+        runs = any(way.must_run and is_read(b, way) for way in (whole, *ways))
+        plant = lower_sizing(b, component.sizing, component.name, runs)
+    exclusive = component.sharing == "exclusive" and len(ways) > 1
+    plants = [
+        lower_sizing(b, way.sizing, way.name, way.must_run and is_read(b, way)) if way.sizing else plant
+        for way in ways
+    ]
+    for way, own in zip(ways, plants, strict=True):
+        _lower_way(b, way, own, exclusive)
+        for holder in {id(plant): plant, id(own): own}.values():
+            if holder.size is None and not holder.present.is_data:
+                name = "absent" if holder is own else "all_absent"
+                b.gate(
+                    rule_of(way, name, "nothing flows unless it is built", "optional"),
+                    way.flow,
+                    holder.present,
+                    way.unit,
+                )
+    if modal:
+        _join_modes(b, component, plant, plants, exclusive)
+
+
+def _lower_way(b: Builder, way: Operation, plant: Plant, exclusive: bool) -> None:
+    for var in way.columns:
+        b.column(var)
+    size, loaded = plant.size, bool(np.any(way.min_load))
+    committed = loaded or way.min_up > 0 or way.min_down > 0 or is_read(b, way)
+    for_ramp = loaded and way.ramp is not None
+    switched = exclusive or is_read(b, way) or for_ramp or (committed and not way.must_run)
+    online = size.installed if size else Linear()
+    if size:
+        exact = not way.curtailable and not exclusive
+        says = "the flow is `available * size`" if exact else "the flow is at most `available * size`"
+        rule = rule_of(way, "max", says, "size", "units", kind="size")._replace(span=size.span)
+        limit = b.each_step(online, way.available)
+        # A switch brings a row that says as much, and more.
+        spare = switched and not exact and not online.is_data and plant.unit_size is not None
+        if not spare:
+            b.limit(rule, way.flow, "==" if exact else "<=", limit, way.unit)
+    if switched:
+        online = _switched(
+            b, way, plant, switch(b, way, plant), loaded or bool(way.curve) or not way.curtailable
+        )
+        changes(b, way, plant, for_ramp)
+    if size and loaded:
+        rule = rule_of(way, "min", "what is on runs at `min_load` or more", "min_load", kind="min_load")
+        b.limit(rule, way.flow, ">=", b.each_step(online, way.min_load), way.unit)
+    if size and exclusive and not way.curtailable:
+        rule = rule_of(way, "all", "a mode that is on gives `available * size`", "curtailable")
+        b.row(rule, way.flow, ">=", b.each_step(online, way.available), way.unit)
+    if way.curve:
+        lower_curve(b, way, way.curve, plant, online)
+    if way.ramp is not None:
+        lower_ramp(b, way, plant, committed)
+
+
+def _switched(b: Builder, way: Operation, plant: Plant, on: Linear, needs_online: bool) -> Linear:
+    """Hold the flow at 0 while it is off, and return the size that is running."""
+    size, each, steps = plant.size, plant.unit_size, b.time.steps
+    rule = rule_of(way, "off", "nothing flows while it is off", "size", "units", "min_load", kind="size")
+    if size and each is not None:
+        b.row(rule, way.flow, "<=", on * (each * way.available), way.unit, into=b.implied)
+        b.row(rule, way.flow, "<=", b.each_step(size.installed, way.available), way.unit, into=b.needs)
+
+        def add(reach: Reach) -> None:
+            most = np.minimum(reach.proven(way.flow, steps), each * way.available)
+            b.row(rule, way.flow, "<=", on * most, way.unit)
+
+        b.waiting.append(add)
+        return on * each
+    b.gate(rule, way.flow, on, way.unit)
+    if size is None or not needs_online:
+        return Linear()
+    online = b.column(Var(f"{way.name}.online", steps, size.span, size.unit, way.on.owner))
+    idle = plant.present.on(steps) - on
+    least = size.low if b.time.plan.size == 1 and not size.existing else size.existing
+    rule = rule_of(way, "online", "the size that is running is the size, or 0", "size", kind=FOLLOWS_SIZE)
+    b.row(
+        rule._replace(name=f"{rule.name}.max"),
+        online,
+        "<=",
+        size.installed.on(steps) - idle * least,
+        size.unit,
+    )
+    b.row(rule._replace(name=f"{rule.name}.flow"), way.flow, "<=", online * way.available, way.unit)
+
+    def all_of_it(reach: Reach) -> None:
+        most = reach.most(size.installed, steps, rule)
+        b.row(rule._replace(name=f"{rule.name}.off"), online, "<=", on * most, size.unit)
+        b.row(
+            rule._replace(name=f"{rule.name}.min"),
+            online,
+            ">=",
+            size.installed.on(steps) - idle * most,
+            size.unit,
+        )
+
+    b.waiting.append(all_of_it)
+    return online
+
+
+def _join_modes(b: Builder, component: Component, plant: Plant, plants: list[Plant], exclusive: bool) -> None:
+    whole, modes = component.operation, component.modes
+    assert whole is not None
+    shares = Linear.sum(
+        mode.flow * np.where(mode.available > 0, 1 / np.maximum(mode.available, 1e-300), 0.0)
+        for mode in modes
+    )
+    if plant.size and len(modes) > 1 and component.sharing != "apart":
+        rule = rule_of(whole, "shared", "the modes share the size", "size", "units", kind="size")
+        b.row(rule, shares, "<=", plant.size.installed, plant.size.unit)
+    if exclusive:
+        running = Linear.sum(_selector(b, mode, own, plant) for mode, own in zip(modes, plants, strict=True))
+        rule = rule_of(whole, "one_mode", "one mode runs at a time", "exclusive", kind="modes")
+        b.row(rule, running, "==" if whole.must_run else "<=", plant.count, PURE)
+    if not is_read(b, whole):
+        return
+    on = switch(b, whole, plant, integer=not exclusive)
+    changes(b, whole, plant)
+    rule = rule_of(whole, "running", "it is on while a mode is")
+    if exclusive:
+        b.row(rule, on, "==", running, PURE)
+        return
+    switches = [
+        _selector(b, mode, own, plant)
+        for mode, own in zip(modes, plants, strict=True)
+        if mode.on in b.columns
+    ]
+    for mode in modes:
+        b.gate(rule_of(mode, "with_whole", "nothing flows while the whole is off"), mode.flow, on, mode.unit)
+    for k, running in enumerate(switches):
+        b.row(rule._replace(name=f"{rule.name}{k + 1}"), running, "<=", on, PURE)
+    if len(switches) == len(modes):
+        b.row(rule, on, "<=", Linear.sum(switches), PURE)
+    if plant.size and plant.size.unit_size and component.sharing != "apart":
+        b.row(
+            rule._replace(name=f"{rule.name}.units"), shares, "<=", on * plant.size.unit_size, plant.size.unit
+        )
+
+
+def _selector(b: Builder, mode: Operation, own: Plant, plant: Plant) -> Linear:
+    """Return how many of the converter's units run in a mode, which may have units of its own."""
+    if own is plant or own.size is None or not own.size.unit_size:
+        return mode.on.value
+    chosen = b.column(
+        Var(f"{mode.name}.chosen", b.time.steps, mode.span, PURE, mode.on.owner), 0.0, 1.0, True
+    )
+    b.gate(rule_of(mode, "chosen", "a mode's units run only while it is chosen"), mode.on.value, chosen, PURE)
+    return chosen

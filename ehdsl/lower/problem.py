@@ -1,0 +1,177 @@
+"""The optimisation problem, as named blocks of columns and rows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from ehdsl.diagnostics import Span
+from ehdsl.ir.linear import Term, Var, spread
+from ehdsl.ir.time import Axis, Floats, Indices, Mask, Profile
+from ehdsl.units import Unit
+
+
+class Rule(NamedTuple):
+    """Why a row or bound is there. `kind` is for the passes that treat some rules in their own way."""
+
+    name: str
+    span: Span
+    says: str
+    owner: str = ""
+    kind: str = ""
+
+
+class Bound(NamedTuple):
+    rule: Rule
+    sense: str
+    value: Profile
+
+
+class Columns(NamedTuple):
+    """A decision's columns, with bounds in its own unit."""
+
+    var: Var
+    lower: Profile
+    upper: Profile
+    integer: bool
+    bounds: tuple[Bound, ...] = ()
+    """The rules behind `lower` and `upper`."""
+
+
+class Rows(NamedTuple):
+    """One row for each element of `axis`, or for those in `index`. No row holds a column twice."""
+
+    rule: Rule
+    axis: Axis
+    index: Indices | None
+    terms: tuple[Term, ...]
+    """Each on an axis with one element for each row."""
+    sense: str
+    rhs: Profile
+    unit: Unit
+    scale: float = 1.0
+    """What the rows were multiplied by, so that solvers keep every coefficient."""
+
+    @property
+    def size(self) -> int:
+        return self.axis.size if self.index is None else len(self.index)
+
+    @property
+    def elements(self) -> Indices:
+        return self.axis.range if self.index is None else self.index
+
+
+class Objective(NamedTuple):
+    """The costs as a file has them: `scale` times the value in `unit`."""
+
+    costs: Mapping[Var, Profile]
+    maximize: bool
+    unit: Unit
+    scale: float
+    span: Span
+
+
+class Matrix(NamedTuple):
+    """The whole problem in flat arrays, with an entry for each coefficient."""
+
+    rows: Indices
+    cols: Indices
+    coefs: Floats
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: Mask
+
+    def activity(self, values: Floats) -> Floats:
+        return np.bincount(self.rows, self.coefs * values[self.cols], len(self.row_lower)).astype(np.float64)
+
+
+def _joined(parts: Sequence[np.ndarray], dtype: type) -> np.ndarray:
+    return np.concatenate([np.zeros(0, dtype), *parts])
+
+
+class Problem:
+    def __init__(
+        self, name: str, columns: Sequence[Columns], rows: Sequence[Rows], stages: Sequence[Objective]
+    ):
+        self.name = name
+        self.columns = tuple(columns)
+        self.rows = tuple(rows)
+        self.stages = tuple(stages)
+        self.column_starts = list(accumulate((block.var.axis.size for block in columns), initial=0))
+        self.row_starts = list(accumulate((block.size for block in rows), initial=0))
+        self.start_of = {block.var: start for block, start in zip(columns, self.column_starts, strict=False)}
+
+    @property
+    def column_count(self) -> int:
+        return self.column_starts[-1]
+
+    @property
+    def row_count(self) -> int:
+        return self.row_starts[-1]
+
+    @property
+    def integer_count(self) -> int:
+        return sum(block.var.axis.size for block in self.columns if block.integer)
+
+    @property
+    def nonzero_count(self) -> int:
+        return sum(
+            int(np.count_nonzero(spread(term.coef, len(term.columns))))
+            for block in self.rows
+            for term in block.terms
+        )
+
+    def columns_of(self, var: Var) -> slice:
+        return slice(self.start_of[var], self.start_of[var] + var.axis.size)
+
+    def rows_of(self, block: int) -> slice:
+        return slice(self.row_starts[block], self.row_starts[block + 1])
+
+    def column_at(self, index: int) -> tuple[Columns, int]:
+        """Return a column's block, and its element there."""
+        block = int(np.searchsorted(self.column_starts, index, "right")) - 1
+        return self.columns[block], index - self.column_starts[block]
+
+    def row_at(self, index: int) -> tuple[Rows, int]:
+        block = int(np.searchsorted(self.row_starts, index, "right")) - 1
+        return self.rows[block], int(self.rows[block].elements[index - self.row_starts[block]])
+
+    def split(self, values: Floats) -> dict[Var, Floats]:
+        """Return each decision's part of a solution, as a view."""
+        return {block.var: values[self.columns_of(block.var)] for block in self.columns}
+
+    def costs(self, stage: int = 0) -> Floats:
+        costs = np.zeros(self.column_count)
+        for var, cost in self.stages[stage].costs.items():
+            costs[self.columns_of(var)] = cost
+        return costs
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        rows, cols, coefs, low, high = [], [], [], [], []
+        for block, start in zip(self.rows, self.row_starts, strict=False):
+            for term in block.terms:
+                assert term.var is not None
+                rows.append(start + (term.axis.range if term.rows is None else term.rows))
+                cols.append(self.start_of[term.var] + term.columns)
+                coefs.append(spread(term.coef, len(cols[-1])))
+            low.append(spread(-np.inf if block.sense == "<=" else block.rhs, block.size))
+            high.append(spread(np.inf if block.sense == ">=" else block.rhs, block.size))
+        values = _joined(coefs, np.float64)
+        kept = values != 0
+        return Matrix(
+            _joined(rows, np.intp)[kept],
+            _joined(cols, np.intp)[kept],
+            values[kept],
+            _joined(low, np.float64),
+            _joined(high, np.float64),
+            _joined([spread(block.lower, block.var.axis.size) for block in self.columns], np.float64),
+            _joined([spread(block.upper, block.var.axis.size) for block in self.columns], np.float64),
+            _joined([np.full(block.var.axis.size, block.integer) for block in self.columns], np.bool_),
+        )

@@ -1,0 +1,144 @@
+"""Sizes, and the decisions whether and when to build."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ehdsl.ir.hub import Capacity, Sizing
+from ehdsl.ir.linear import Linear
+from ehdsl.ir.plan import added, is_optional, year_before
+from ehdsl.ir.time import SCALAR, Members
+from ehdsl.lower.bounds import FOLLOWS_SIZE
+from ehdsl.lower.builder import ONE, Builder
+from ehdsl.lower.problem import Rule
+from ehdsl.units import PURE
+
+
+class Plant(NamedTuple):
+    """What is there to run."""
+
+    size: Capacity | None
+    present: Linear
+    """1, or the decision to build it."""
+
+    @property
+    def count(self) -> Linear:
+        """The number of units."""
+        if self.size and self.size.unit_size:
+            return self.size.installed * (1 / self.size.unit_size)
+        return self.present
+
+    @property
+    def unit_size(self) -> float | None:
+        """The size of one unit that is there, unless that is a decision."""
+        size = self.size
+        if size is None or size.unit_size:
+            return size.unit_size if size else None
+        return size.high if size.var is None and (size.installed.is_data or not size.existing) else None
+
+
+def lower_sizing(b: Builder, sizing: Sizing, name: str, runs_if_built: bool = False) -> Plant:
+    plan, used, owner = b.time.plan, b.hub.used, sizing.built.owner
+    dated = plan is not SCALAR and (sizing.adds in used or (sizing.once and plan.size > 1))
+    can_be_absent = is_optional(sizing)
+    switched = sizing.optional or sizing.built in used or (can_be_absent and runs_if_built)
+    last = (plan.range == plan.size - 1).astype(np.float64)
+    span = sizing.built.span
+    if switched:
+        b.column(sizing.built, 0.0 if can_be_absent else last, 1.0, integer=True)
+        _never_falls(b, Rule(f"{name}.stays", span, "what is built stays", owner), sizing.built.value)
+    if dated:
+        b.column(sizing.adds, 0.0, 1.0, integer=True)
+    for capacity in sizing.capacities:
+        _capacity(b, sizing, capacity, switched)
+        growth = added(capacity, plan)
+        if dated and growth.terms:
+            growth = growth.on(plan) * (plan.range == 0).astype(np.float64) if growth.is_data else growth
+            rule = Rule(
+                f"{capacity.name}.added", capacity.span, "it grows only in a year that adds any", owner
+            )
+            b.gate(rule, growth, sizing.adds.value, capacity.unit, plan)
+    if dated:
+        _dates(b, sizing, name, switched)
+    exists = sizing.size is not None and sizing.size.existing > 0
+    return Plant(sizing.size, sizing.built.value if switched and not exists else ONE)
+
+
+def _never_falls(b: Builder, rule: Rule, value: Linear) -> None:
+    plan = b.time.plan
+    if plan.size > 1:
+        unit = value.variables[0].unit
+        b.row(
+            rule._replace(kind=FOLLOWS_SIZE),
+            value,
+            ">=",
+            year_before(value, plan),
+            unit,
+            plan,
+            plan.range > 0,
+        )
+
+
+def _capacity(b: Builder, sizing: Sizing, capacity: Capacity, switched: bool) -> None:
+    var, plan, owner = capacity.var, b.time.plan, sizing.built.owner
+    if var is None:
+        return
+    last = (plan.range == plan.size - 1).astype(np.float64)
+    extra = capacity.low - capacity.existing
+    per_column = capacity.unit_size or 1.0
+    b.column(var, integer=capacity.unit_size is not None)
+    rule = Rule(capacity.name, capacity.span, "the range of the size", owner, "range")
+    least = capacity.existing + (0.0 if sizing.optional else extra * last)
+    b.limit(
+        rule,
+        var.value,
+        ">=",
+        Linear.constant(np.round(least / per_column, 9) if capacity.unit_size else least, plan),
+        var.unit,
+        plan,
+    )
+    b.limit(
+        rule,
+        var.value,
+        "<=",
+        Linear.constant(np.round(capacity.high / per_column, 9) if capacity.unit_size else capacity.high),
+        var.unit,
+        plan,
+    )
+    _never_falls(b, Rule(f"{capacity.name}.stays", capacity.span, "a size never falls", owner), var.value)
+    if switched:
+        new, built = capacity.installed - Linear.constant(capacity.existing), sizing.built.value
+        b.gate(
+            Rule(f"{capacity.name}.max", capacity.span, "nothing is there unless it is built", owner),
+            new,
+            built,
+            capacity.unit,
+            plan,
+        )
+        if extra > 0 and sizing.optional:
+            rule = Rule(
+                f"{capacity.name}.min", capacity.span, "if it is built, it is within its range", owner
+            )
+            b.row(rule, new, ">=", built * extra, capacity.unit, plan, last > 0)
+
+
+def _dates(b: Builder, sizing: Sizing, name: str, switched: bool) -> None:
+    plan, owner, span = b.time.plan, sizing.built.owner, sizing.built.span
+    adds, built = sizing.adds.value, sizing.built.value
+    if switched:
+        rule = Rule(f"{name}.first", span, "it comes into being in a year that adds any", owner)
+        b.row(rule, built - year_before(built, plan), "<=", adds, PURE, plan)
+        b.row(
+            Rule(f"{name}.there", span, "once anything is added, it is there", owner),
+            adds,
+            "<=",
+            built,
+            PURE,
+            plan,
+        )
+    if sizing.once:
+        everything = Members(np.zeros(plan.size, np.intp), plan.range, np.ones(plan.size))
+        count = Linear([adds.terms[0].gathered(everything, SCALAR)])
+        b.row(Rule(f"{name}.once", span, "all is added in one year", owner), count, "<=", ONE, PURE, SCALAR)

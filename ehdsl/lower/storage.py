@@ -1,0 +1,152 @@
+"""Stores."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ehdsl.ir.hub import Component, Storage
+from ehdsl.ir.linear import Linear, Var
+from ehdsl.lower.bounds import Reach
+from ehdsl.lower.builder import ONE, Builder
+from ehdsl.lower.problem import Rule
+from ehdsl.lower.seasonal import carry_through_days
+from ehdsl.lower.sizing import lower_sizing
+
+
+def rule_of(component: Component, name: str, says: str, *properties: str, kind: str = "") -> Rule:
+    assert component.storage is not None
+    spans = component.storage.spans
+    span = next((spans[found] for found in properties if found in spans), component.span)
+    return Rule(f"{component.name}.{name}", span, says, component.name, kind)
+
+
+def lower_store(b: Builder, component: Component, others: Linear) -> Linear | None:
+    """Add a store, given what else its bus gains in each step.
+
+    Returns `discharge - charge` in terms of its levels if it has no losses, since only those bound it.
+    """
+    store, sizing, time = component.storage, component.sizing, b.time
+    assert store is not None and sizing is not None
+    plant = lower_sizing(b, sizing, component.name)
+    charge, discharge, level = b.column(store.charge), b.column(store.discharge), b.column(store.level)
+    drain = b.each_step(plant.present, store.drain)
+    gain = (
+        charge * store.charge_efficiency - discharge * (1 / store.discharge_efficiency) - drain
+    ) * time.step
+    rule = rule_of(
+        component, "balance", "the level is what was kept, plus what came, less what left", kind="store"
+    )
+    size = sizing.size.installed if sizing.size else None
+    _limit_power(b, component, store, size, plant.present)
+    if store.seasonal:
+        carry_through_days(b, store, gain, size, rule)
+        kept = level - gain
+    else:
+        kept = b.before(level, store.initial) * store.keep
+        b.row(rule, level, "==", kept + gain, store.level.unit)
+        _limit_level(b, component, store, size)
+    if size is None and not plant.present.is_data:
+        rule = rule_of(component, "absent", "it holds nothing unless it is built", "optional")
+        b.gate(rule, level, plant.present, store.level.unit)
+    limited = store.duration is not None or sizing.power is not None
+    unlimited = [np.isinf(limit).any() for limit in (store.max_charge, store.max_discharge)]
+    if store.exclusive or (not plant.present.is_data and not limited and all(unlimited)):
+        # What one step brings stays in the store. That follows from `exclusive`; in an optional store
+        # with no limit on its power, it is what keeps an absent one from burning energy.
+        rule, into = (
+            rule_of(component, "holds", "it holds what a step brings"),
+            b.implied if store.exclusive else None,
+        )
+        b.row(
+            rule,
+            charge * (store.charge_efficiency * time.step),
+            "<=",
+            level + drain * time.step,
+            store.level.unit,
+            into=into,
+        )
+    if store.exclusive:
+        b.row(
+            rule,
+            discharge * (time.step / store.discharge_efficiency),
+            "<=",
+            kept,
+            store.level.unit,
+            into=b.implied,
+        )
+        _exclusive(b, component, store, others)
+    lossless = np.all(store.charge_efficiency == 1) and np.all(store.discharge_efficiency == 1)
+    return (kept - level) * (1 / time.step) - drain if lossless and not store.seasonal else None
+
+
+def _limit_power(
+    b: Builder, component: Component, store: Storage, size: Linear | None, present: Linear
+) -> None:
+    assert component.sizing is not None
+    power = component.sizing.power
+    for word, var, most in (
+        ("charge", store.charge, store.max_charge),
+        ("discharge", store.discharge, store.max_discharge),
+    ):
+        if not np.isinf(most).all():
+            rule = rule_of(
+                component, f"max_{word}", f"the {word} is at most `max_{word}`", f"max_{word}", kind="size"
+            )
+            b.limit(rule, var.value, "<=", b.each_step(present, most), var.unit)
+        if size is not None and store.duration is not None:
+            rule = rule_of(
+                component,
+                f"{word}.duration",
+                f"the {word} is at most `size / duration`",
+                "duration",
+                kind="size",
+            )
+            b.limit(rule, var.value, "<=", b.each_step(size, 1 / store.duration), var.unit)
+        if power is not None:
+            rule = rule_of(component, f"{word}.power", f"the {word} is at most `power`", "power", kind="size")
+            b.limit(rule, var.value, "<=", power.installed, var.unit)
+
+
+def _limit_level(b: Builder, component: Component, store: Storage, size: Linear | None) -> None:
+    time, level, unit = b.time, store.level.value, store.level.unit
+    if size is not None:
+        rule = rule_of(
+            component, "max", "the level is at most `max_level * size`", "size", "units", kind="size"
+        )
+        b.limit(rule, level, "<=", b.each_step(size, store.max_level), unit)
+        if np.any(store.min_level):
+            rule = rule_of(component, "min", "the level is at least `min_level * size`", "min_level")
+            b.limit(rule, level, ">=", b.each_step(size, store.min_level), unit)
+        if (
+            store.initial is not None
+            and not size.is_data
+            and set(store.initial.variables) != set(size.variables)
+        ):
+            rule = rule_of(component, "initial", "it holds its initial level", "initial", kind="boundary")
+            b.row(rule, store.initial, "<=", size, unit, time.plan)
+    if store.final is not None:
+        low, high = store.final
+        ends = (
+            [("final", "==", low)] if low is high else [("final.min", ">=", low), ("final.max", "<=", high)]
+        )
+        for name, sense, value in ends:
+            if value is not None:
+                rule = rule_of(component, name, "each period ends at `final`", "final", kind="boundary")
+                b.row(rule, level, sense, value, unit, where=time.position == time.period_steps - 1)
+
+
+def _exclusive(b: Builder, component: Component, store: Storage, others: Linear) -> None:
+    steps = b.time.steps
+    var = Var(f"{component.name}.charging", steps, store.spans["exclusive"], owner=component.name)
+    charging = b.column(var, 0.0, 1.0, integer=True)
+
+    def add(reach: Reach) -> None:
+        for flow, switch, sign in ((store.charge, charging, 1.0), (store.discharge, ONE - charging, -1.0)):
+            says = "it never charges and discharges in one step"
+            rule = rule_of(
+                component, f"only_{flow.name.rpartition('.')[2]}", says, "exclusive", kind="exclusive"
+            )
+            most = reach.most(flow.value, steps, rule, reach.proven(others * sign, steps))
+            b.row(rule, flow.value, "<=", switch.on(steps) * most, flow.unit)
+
+    b.waiting.append(add)

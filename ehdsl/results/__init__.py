@@ -1,0 +1,1 @@
+"""From a solver's values to named flows: the audit, explanations, tables and JSON."""

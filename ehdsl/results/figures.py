@@ -1,0 +1,143 @@
+"""A solution's values under the model's names, in the form of `--json`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ehdsl.ir.hub import Capacity, Flow, Hub, Sizing
+from ehdsl.ir.linear import Linear, Values
+from ehdsl.ir.time import SCALAR, Floats
+from ehdsl.units import PER_TIME, PURE, Unit
+
+Json = dict[str, Any]
+_RATE = Unit("1/h", 1.0, PER_TIME)
+
+
+def _one(value: Linear, values: Values, unit: Unit) -> float:
+    return float(value.evaluate(values)[0]) / unit.size + 0.0
+
+
+def objectives(hub: Hub, values: Values) -> list[Json]:
+    return [
+        {"value": _one(stage.value, values, stage.unit), "unit": stage.unit.name} for stage in hub.objective
+    ]
+
+
+def metrics(hub: Hub, values: Values) -> Json:
+    found = {}
+    for metric in hub.metrics:
+        parts: dict[str, float] = {}
+        invested: dict[str, float] = {}
+        for owner, _, amount in metric.charges:
+            if amount.terms:
+                parts[owner] = parts.get(owner, 0.0) + _one(amount, values, metric.unit)
+            capital = Linear(term for term in amount.terms if term.tag)
+            if capital.terms:
+                invested[owner] = invested.get(owner, 0.0) + _one(capital, values, metric.unit)
+        found[metric.name] = {
+            "value": sum(parts.values(), 0.0),
+            "unit": metric.unit.name,
+            "by_component": parts,
+            "investment": invested,
+        }
+    return found
+
+
+def sizes(hub: Hub, values: Values) -> Json:
+    return {
+        name if capacity is sizing.size else capacity.name: _size(hub, values, sizing, capacity, part.enabled)
+        for part in hub.components
+        for name, sizing in part.sizings
+        for capacity in sizing.capacities
+    }
+
+
+def _size(hub: Hub, values: Values, sizing: Sizing, capacity: Capacity, enabled: bool) -> Json:
+    installed = (capacity.installed if enabled else Linear()).evaluate(values, hub.time.plan)
+    last, unit = float(installed[-1]), capacity.unit
+    entry: Json = {
+        "value": last / unit.size,
+        "unit": unit.name,
+        "decided": enabled and not capacity.installed.is_data,
+    }
+    if hub.time.years:
+        entry["by_year"] = (installed / unit.size).tolist()
+    if capacity.unit_size:
+        entry["units"] = round(last / capacity.unit_size)
+    if capacity.existing and enabled:
+        entry["existing"] = capacity.existing / unit.size
+    if enabled and capacity.var and capacity.low < capacity.high:
+        if last >= capacity.high * (1 - 1e-7):
+            entry["at_limit"] = "upper"
+        elif capacity.existing < capacity.low and abs(last - capacity.low) <= 1e-7 * capacity.low:
+            entry["at_limit"] = "lower"
+    return entry
+
+
+def built(hub: Hub, values: Values) -> dict[str, bool]:
+    found = [(name, sizing.built) for part in hub.components for name, sizing in part.sizings]
+    return {name: bool(values[var][-1] > 0.5) for name, var in found if var in values}
+
+
+def variables(hub: Hub, values: Values) -> Json:
+    """Return users' own variables, but for those of each step, which are series."""
+    return {
+        var.name: {"value": float(values[var][0]), "unit": var.unit.name}
+        if var.axis is SCALAR
+        else {"values": values[var].tolist(), "unit": var.unit.name, "per": var.axis.name}
+        for var, *_ in hub.variables
+        if var.axis is not hub.time.steps
+    }
+
+
+def series(hub: Hub, values: Values) -> dict[str, tuple[Floats, str]]:
+    steps, shown = hub.time.steps, {}
+    for part in hub.components:
+        shown.update(part.series)
+        for way in filter(None, (part.operation, *part.modes)):
+            if way.on in values:
+                shown[way.on.name] = way.on.value, PURE
+            shown.update(
+                {
+                    var.name: (var.value * (1 / hub.time.step), _RATE)
+                    for var in (way.starts, way.stops)
+                    if var in values
+                }
+            )
+    shown.update({var.name: (var.value, var.unit) for var, *_ in hub.variables if var.axis is steps})
+    return {
+        name: (value.evaluate(values, steps) / unit.size + 0.0, unit.name)
+        for name, (value, unit) in shown.items()
+    }
+
+
+def flow_values(hub: Hub, values: Values, flow: Flow) -> Floats:
+    """Return a flow in its carrier's unit per hour."""
+    return flow.value.evaluate(values, hub.time.steps) / flow.bus.unit.size
+
+
+def balances(hub: Hub, values: Values) -> Json:
+    """Return where each carrier came from and went, over the time that the model stands for."""
+    found: Json = {bus.name: {"unit": bus.unit.name, "from": {}, "to": {}} for bus in hub.buses}
+    for part in hub.components:
+        for flow in part.flows:
+            side = found[flow.bus.name]["from" if flow.sign > 0 else "to"]
+            total = float(np.sum(flow_values(hub, values, flow) * hub.time.steps.hours))
+            side[part.name] = side.get(part.name, 0.0) + total
+    return found
+
+
+def timeline(hub: Hub) -> Json:
+    time = hub.time
+    found: Json = {"steps": time.count, "step_hours": time.step, "span_hours": time.span}
+    if time.calendar:
+        found |= {"start": time.calendar.label(0), "timezone": time.calendar.zone}
+    if time.wraps:
+        found["weights"] = time.weights.tolist()
+    if time.years:
+        found["years"] = time.years
+    if time.typical:
+        found["typical_days"] = len(time.weights)
+    return found

@@ -1,0 +1,64 @@
+"""Shadow prices: what one more unit of a carrier, or of room in a constraint, is worth."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ehdsl.ir.hub import Hub
+from ehdsl.ir.time import Floats
+from ehdsl.lower import lower
+from ehdsl.lower.problem import Problem
+from ehdsl.solve.lp import lp_of
+from ehdsl.solve.methods import fastest
+from ehdsl.solve.run import Watch
+from ehdsl.solve.structure import structure_of
+
+
+class Priced(NamedTuple):
+    values: Floats
+    unit: str
+    per: str = "step"
+
+
+class Prices(NamedTuple):
+    carriers: dict[str, Priced]
+    constraints: dict[str, Priced]
+
+
+def duals_at(hub: Hub, problem: Problem, values: Floats, watch: Watch) -> Floats | None:
+    """Solve again for the duals; a MILP has some only once its integers are held."""
+    loose = lower(hub, loose=True) if problem.integer_count else problem
+    lp = lp_of(loose)
+    watch.doing("finding the shadow prices")
+    return fastest(
+        lp.fixed(lp.matrix.integer, values), structure_of(loose), 0.0, watch.part(), start=values
+    ).duals
+
+
+def _ratio(above: str, below: str) -> str:
+    if not below:
+        return above
+    return f"{above or 1}/({below})" if "/" in below or "*" in below else f"{above or 1}/{below}"
+
+
+def prices_of(hub: Hub, problem: Problem, duals: Floats) -> Prices:
+    """Carriers' prices are free of step length, weight and discounting; a constraint's is its whole effect."""
+    objective, time = problem.stages[0], hub.time
+    hours = time.steps.hours * (1 + hub.objective[0].interest) ** -time.steps.year.astype(np.float64)
+    amounts = {bus.name: bus.unit.name for bus in hub.buses}
+    prices = Prices({}, {})
+    for k, rows in enumerate(problem.rows):
+        if rows.rule.kind in ("balance", "constraint"):
+            worth = np.zeros(rows.axis.size)
+            worth[rows.elements] = duals[problem.rows_of(k)] * rows.scale / objective.scale
+            if rows.rule.kind == "balance":
+                unit = _ratio(objective.unit.name, amounts[rows.rule.owner])
+                prices.carriers[rows.rule.owner] = Priced(worth / hours + 0.0, unit)
+            else:  # the gain from loosening it; for `==`, from raising its right side
+                gain = worth if rows.sense == ">=" else -worth
+                prices.constraints[rows.rule.name] = Priced(
+                    gain + 0.0, _ratio(objective.unit.name, rows.unit.name), rows.axis.name
+                )
+    return prices

@@ -1,0 +1,195 @@
+"""The result of a solve."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ehdsl.diagnostics import Diagnostic
+from ehdsl.ir.hub import Hub
+from ehdsl.ir.time import Floats
+from ehdsl.lower import lower
+from ehdsl.lower.problem import Problem
+from ehdsl.results import figures
+from ehdsl.results.audit import audited, tidy
+from ehdsl.results.doubts import doubts
+from ehdsl.results.figures import Json
+from ehdsl.results.prices import Prices, duals_at, prices_of
+from ehdsl.solve.run import Solution, Watch, relative_gap
+from ehdsl.version import FORMAT
+
+
+class Result:
+    """Floats and arrays in the units of `--json`. Without a solution, `objective` is None and the rest empty."""
+
+    def __init__(
+        self, hub: Hub, problem: Problem, solution: Solution, watch: Watch, diagnostics: Sequence[Diagnostic]
+    ) -> None:
+        self.hub = hub
+        self.status = solution.status
+        self.method = solution.method
+        self.diagnostics = list(diagnostics)
+        self.objective: float | None = None
+        self.gap: float | None = None
+        self.point: Floats | None = None
+        """The audited value of every column."""
+        self.extras: Json = {}
+        """Further parts of the JSON, such as a verification."""
+        self._problem, self._solution, self._watch = problem, solution, watch
+        self._figures: Json = {}
+        with np.errstate(all="ignore"):
+            if solution.values is not None:
+                self._take(solution, solution.values)
+            if self.point is None:
+                self._explain(solution)
+        self.interrupted = watch.interrupted
+        self.seconds = watch.elapsed
+        self.metrics: dict[str, float] = {k: v["value"] for k, v in self._figures.get("metrics", {}).items()}
+        self.sizes: dict[str, float] = {k: v["value"] for k, v in self._figures.get("sizes", {}).items()}
+
+    def _take(self, solution: Solution, raw: Floats) -> None:
+        hub, problem = self.hub, self._problem
+        point = audited(hub, problem, raw, solution.digits)
+        if isinstance(point, Diagnostic):
+            self.status = "error"
+            self.diagnostics.append(point)
+            return
+        self.point = point
+        self.values = problem.split(point.copy())
+        tidy(hub, self.values)
+        stages = figures.objectives(hub, self.values)
+        self.objective, stage = stages[0]["value"], problem.stages[0]
+        gap = relative_gap(stages[0]["value"] * stage.scale * (-1 if stage.maximize else 1), solution.bound)
+        self.gap = (0.0 if gap < 1e-12 else gap) if math.isfinite(gap) else None
+        self._figures = {
+            "objective": stages[0],
+            **({"stages": stages} if len(stages) > 1 else {}),
+            "metrics": figures.metrics(hub, self.values),
+            "sizes": figures.sizes(hub, self.values),
+            "built": figures.built(hub, self.values),
+            "variables": figures.variables(hub, self.values),
+            "balances": figures.balances(hub, self.values),
+        }
+        self.diagnostics += doubts(hub, problem, self.values)
+
+    def _explain(self, solution: Solution) -> None:
+        from ehdsl.results.infeasible import why_infeasible
+        from ehdsl.results.unbounded import why_unbounded
+
+        hub, watch = self.hub, self._watch
+        if self.status == "infeasible":
+            loose = lower(hub, loose=True) if self._problem.integer_count else self._problem
+            self.diagnostics += why_infeasible(hub, loose, watch)
+        elif self.status == "unbounded":
+            self.diagnostics.append(why_unbounded(hub, self._problem, solution.stage, watch))
+        elif self.status == "stopped":
+            reason = "Ctrl-C" if watch.interrupted else "the time limit"
+            self.diagnostics.append(
+                Diagnostic("E0605", f"{reason} stopped the solver before it had a solution")
+            )
+        elif self.status == "failed":
+            self.status = "stopped"
+            hint = "look for extreme numbers, or export the model and try another solver"
+            self.diagnostics.append(
+                Diagnostic("E0605", "HiGHS gave up because of numerical trouble", hint=hint)
+            )
+
+    @cached_property
+    def _series(self) -> dict[str, tuple[Floats, str]]:
+        return {} if self.point is None else figures.series(self.hub, self.values)
+
+    @cached_property
+    def series(self) -> dict[str, Floats]:
+        return {name: values for name, (values, _) in self._series.items()}
+
+    @cached_property
+    def shadow(self) -> Prices:
+        """The shadow prices. They are worked out when first asked for, since a MILP needs another solve."""
+        duals = self._solution.duals
+        if self.point is None:
+            return Prices({}, {})
+        if duals is None and not self.interrupted:
+            watch = Watch(self._watch.deadline - self._watch.started - self.seconds)
+            with watch.catching_ctrl_c():
+                duals = duals_at(self.hub, self._problem, self.point, watch)
+        if duals is None:
+            self.diagnostics.append(
+                Diagnostic("W0605", "there are no shadow prices: the solve for them did not finish")
+            )
+            return Prices({}, {})
+        return prices_of(self.hub, self._problem, duals)
+
+    @property
+    def prices(self) -> dict[str, Floats]:
+        return {name: priced.values for name, priced in self.shadow.carriers.items()}
+
+    def to_json(self, series: bool = True) -> Json:
+        """Return the object of `--json`; with `series=False`, without series and prices."""
+        found: Json = {"format": FORMAT, "status": self.status}
+        if self.point is not None:
+            found |= {
+                "gap": self.gap,
+                "method": self.method,
+                "approximate": self.hub.time.typical is not None,
+            }
+            found |= self._figures | {"time": figures.timeline(self.hub)} | self.extras
+        if self.point is not None and series:
+            found["series"] = {
+                name: {"unit": unit, "values": values.tolist()}
+                for name, (values, unit) in self._series.items()
+            }
+            found["prices"] = {
+                name: {"unit": p.unit, "values": p.values.tolist()}
+                for name, p in self.shadow.carriers.items()
+            }
+            found["constraints"] = {
+                name: {"unit": p.unit}
+                | (
+                    {"value": float(p.values[0])}
+                    if p.per == "nothing"
+                    else {"values": p.values.tolist(), "per": p.per}
+                )
+                for name, p in self.shadow.constraints.items()
+            }
+            found["prices_with_integers_fixed"] = self._problem.integer_count > 0
+        return found | {"diagnostics": [diagnostic.to_json() for diagnostic in self.diagnostics]}
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write `result.json` and the CSV tables."""
+        from ehdsl.results.tables import write_result
+
+        write_result(folder, self.to_json(), self.hub.time)
+
+    def to_pandas(self) -> Any:
+        """Return the series as a DataFrame, indexed by time stamp, or by step without a calendar."""
+        try:
+            import pandas as pd
+        except ImportError:
+            raise ImportError(
+                "to_pandas() needs the package pandas: install ehdsl's extra `pandas`"
+            ) from None
+        time = self.hub.time
+        index = pd.RangeIndex(1, time.year_steps + 1, name="step")
+        if time.calendar:
+            starts = time.calendar.starts[time.real_step[: time.year_steps]]
+            index = pd.DatetimeIndex(starts.astype("datetime64[s]"), name="time")
+            if time.calendar.zone:
+                index = index.tz_localize("UTC").tz_convert(time.calendar.zone)
+        if time.years:
+            index = pd.MultiIndex.from_product([range(1, time.years + 1), index], names=["year", index.name])
+        frame = pd.DataFrame(self.series, index=index)
+        frame.attrs["units"] = {name: unit for name, (_, unit) in self._series.items()}
+        return frame
+
+    def __repr__(self) -> str:
+        return f"<ehdsl.Result {self.status}, objective {self.objective}>"
+
+    def __str__(self) -> str:
+        from ehdsl.results.summary import summary
+
+        return summary(self.to_json(series=False), self.hub.name) if self.point is not None else self.status

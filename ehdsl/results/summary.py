@@ -1,0 +1,196 @@
+"""The summary for a terminal or an email: plain text, with units and few digits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+
+from ehdsl.diagnostics import counted, figure
+from ehdsl.results.figures import Json
+from ehdsl.results.wording import amount
+
+_LARGER = {"Wh": "kWh", "kWh": "MWh", "MWh": "GWh", "kg": "t", "L": "m3"}
+
+
+def aligned(rows: Iterable[Sequence[str]], right: str) -> list[str]:
+    """Return rows as indented columns. `right` has `>` for each that is set flush right."""
+    table = [list(row) for row in rows]
+    widths = [max(map(len, column)) for column in zip_longest(*table, fillvalue="")]
+    sides = right.ljust(len(widths), right[-1])
+    return [
+        (
+            "  "
+            + "  ".join(
+                f"{cell:{side}{width}}"
+                for cell, side, width in zip(row, sides, widths, strict=False)
+                if width
+            )
+        ).rstrip()
+        for row in table
+    ]
+
+
+def alike(values: Iterable[float], digits: int = 4) -> int:
+    """Return the decimals that give the largest of some values its digits."""
+    top = max((abs(value) for value in values), default=0.0)
+    return min(max(digits - 1 - math.floor(math.log10(top)), 0), 12) if top > 1e-12 else 0
+
+
+def fixed(value: float, decimals: int) -> str:
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}"
+
+
+def summary(document: Json, name: str) -> str:
+    sections = [_headline(document, name), _sizes(document), _variables(document), _metrics(document)]
+    sections += [_balance(bus, found) for bus, found in document["balances"].items()]
+    sections += [_constraints(document), _verification(document)]
+    return "\n\n".join("\n".join(section) for section in sections if section)
+
+
+def duration(hours: float) -> str:
+    if hours < 1:
+        return f"{figure(hours * 60)} min"
+    for length, word in ((8760, "year"), (8784, "year"), (24, "day")):
+        if hours >= length and abs(hours / length - round(hours / length)) < 1e-9:
+            return counted(round(hours / length), word)
+    return f"{figure(hours)} h"
+
+
+def _headline(document: Json, name: str) -> list[str]:
+    time, gap = document["time"], document["gap"]
+    state = "optimal" if document["status"] == "optimal" else "feasible, not proven optimal"
+    proof = "" if not gap else f", gap {figure(100 * gap, 2)}%" if gap >= 1e-6 else ", gap under 0.0001%"
+    steps = f"{counted(time['steps'], 'step')} of {duration(time['step_hours'])}"
+    steps += f" from {time['start']}" if "start" in time and "typical_days" not in time else ""
+    lines = [
+        f"{name}: {state}{proof} (method: {document['method']})",
+        f"{steps}, standing for {duration(time['span_hours'])}",
+    ]
+    if document["approximate"]:
+        lines.append(f"Approximate: {time['typical_days']} typical days stand for the calendar.")
+    stages = [
+        amount(stage["value"], stage["unit"], 7) for stage in document.get("stages", [document["objective"]])
+    ]
+    return [*lines, f"Objective: {', then '.join(stages)}" + " (present value)" * ("years" in time)]
+
+
+def _sizes(document: Json) -> list[str]:
+    rows = []
+    for name, size in document["sizes"].items():
+        notes = [counted(size["units"], "unit")] if "units" in size else []
+        before = size.get("existing", 0.0)
+        notes += [f"{amount(before, size['unit'])} existing"] if before else []
+        for year, value in enumerate(size.get("by_year", ()) if size["decided"] else (), 1):
+            notes += (
+                [f"+{figure(value - before)} in year {year}"] if value - before > 1e-6 * size["value"] else []
+            )
+            before = value
+        notes += [f"at the {size['at_limit']} end of its range"] if "at_limit" in size else []
+        notes += (
+            ["fixed"]
+            if not size["decided"] and size["value"] and any(s["decided"] for s in document["sizes"].values())
+            else []
+        )
+        rows.append((name, figure(round(size["value"], 9)), size["unit"], ", ".join(notes)))
+    rows += [
+        (name, "", "", "built" if there else "not built")
+        for name, there in document["built"].items()
+        if name not in document["sizes"]
+    ]
+    return ["Sizes", *aligned(rows, "<><")] if rows else []
+
+
+def _variables(document: Json) -> list[str]:
+    rows = [
+        (name, figure(found["value"]), found["unit"])
+        for name, found in document["variables"].items()
+        if "value" in found
+    ]
+    return ["Variables", *aligned(rows, "<><")] if rows else []
+
+
+def _metrics(document: Json) -> list[str]:
+    lines: list[str] = []
+    for name, metric in document["metrics"].items():
+        parts, invested = metric["by_component"], metric["investment"]
+        decimals = alike([metric["value"], *parts.values()])
+        shown = [(owner, value, invested.get(owner, 0.0)) for owner, value in parts.items()]
+        shown = sorted(
+            (row for row in shown if round(row[1], decimals) or round(row[2], decimals)),
+            key=lambda row: -row[1],
+        )
+        rows = [[owner, fixed(value, decimals)] for owner, value, _ in shown]
+        if any(capital for _, _, capital in shown):
+            for row, (_, value, capital) in zip(rows, shown, strict=True):
+                row += [
+                    fixed(part, decimals) if round(part, decimals) else ""
+                    for part in (capital, value - capital)
+                ]
+            rows.insert(0, ["", "total", "investment", "operation"])
+        lines += [""] * bool(lines) + [
+            f"{name}: {fixed(metric['value'], decimals)} {metric['unit']}".rstrip(),
+            *aligned(rows, "<>"),
+        ]
+    return lines
+
+
+def _balance(name: str, bus: Json) -> list[str]:
+    total, unit, factor = sum(bus["from"].values()), bus["unit"], 1.0
+    if total >= 1e5 and unit in _LARGER:
+        unit, factor = _LARGER[unit], 1e-3
+    decimals = alike([total * factor])
+    rows = []
+    for side in ("from", "to"):
+        parts = sorted(
+            ((owner, v) for owner, v in bus[side].items() if v > 1e-9 * total and total > 1e-9),
+            key=lambda part: -part[1],
+        )
+        rows += [
+            (side * (k == 0), owner, fixed(v * factor, decimals), f"{100 * v / total:.0f}%")
+            for k, (owner, v) in enumerate(parts)
+        ]
+    return [f"{name}: {fixed(total * factor, decimals)} {unit}", *aligned(rows, "<<>")]
+
+
+def _constraints(document: Json) -> list[str]:
+    rows = []
+    for name, found in document.get("constraints", {}).items():
+        worth = found["value"] if "value" in found else math.fsum(found["values"])
+        if abs(worth) > 1e-9:
+            rows.append(
+                (
+                    name,
+                    figure(worth),
+                    found["unit"],
+                    f"in every {found['per']} at once" if "per" in found else "",
+                )
+            )
+    held = ", with the yes/no decisions held" if document.get("prices_with_integers_fixed") else ""
+    return [f"Gain from loosening a constraint{held}", *aligned(rows, "<><")] if rows else []
+
+
+def _verification(document: Json) -> list[str]:
+    found = document.get("verification")
+    if not found:
+        return []
+    if "metrics" not in found:
+        return [f"This design over the whole calendar: {found['status']}"]
+    rows = []
+    for name, metric in found["metrics"].items():
+        typical = document["metrics"][name]["value"]
+        error = (
+            f"typical days were off by {100 * (typical / metric['value'] - 1):+.2f}%"
+            if metric["value"]
+            else ""
+        )
+        rows.append((name, figure(metric["value"], 6), metric["unit"], error))
+    for side, word in (("unmet", "unmet"), ("surplus", "surplus")):
+        for name, gap in found[side].items():
+            note = f"in {counted(gap['steps'], 'step')}, up to {amount(gap['largest'], gap['flow_unit'])}"
+            rows.append((f"{word} {name}", figure(gap["value"]), gap["unit"], note))
+    rows += [
+        (f"broken {name}", figure(gap["value"]), gap["unit"], "") for name, gap in found["broken"].items()
+    ]
+    lines = ["This design over the whole calendar", *aligned(rows, "<><")]
+    return lines + ["  All demand is met."] * (not found["unmet"])

@@ -1,0 +1,84 @@
+"""Names the loop that earns without end."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ehdsl.diagnostics import Diagnostic, Label, counted, listing
+from ehdsl.ir.hub import Hub
+from ehdsl.ir.linear import Var
+from ehdsl.ir.time import Floats
+from ehdsl.lower.problem import Problem
+from ehdsl.results.wording import moment
+from ehdsl.solve import highs
+from ehdsl.solve.lp import Lp, minimised
+from ehdsl.solve.run import Watch
+
+
+def _direction(problem: Problem, stage: int, watch: Watch) -> Floats | None:
+    """Return a change that no row or bound ever stops and that gains, with nothing needless in it."""
+    m, costs = problem.matrix, minimised(problem, stage)
+    cone = m._replace(
+        row_lower=np.where(np.isinf(m.row_lower), -np.inf, 0.0),
+        row_upper=np.where(np.isinf(m.row_upper), np.inf, 0.0),
+        lower=np.where(np.isinf(m.lower), -1.0, 0.0),
+        upper=np.where(np.isinf(m.upper), 1.0, 0.0),
+    )
+    lp = Lp(cone, costs).relaxed()
+    for earlier in range(stage):
+        lp = lp.with_row(minimised(problem, earlier), 0.0)
+    toll = float(np.abs(costs[costs != 0]).min(initial=1.0)) * (cone.lower == 0)
+    for share in (1e-4, 0.0):
+        found = highs.solve_once(lp._replace(costs=costs + share * toll), watch)
+        if found.values is not None and costs @ found.values < 0:
+            return np.where(np.abs(found.values) > 1e-7, found.values, 0.0)
+    return None
+
+
+def why_unbounded(hub: Hub, problem: Problem, stage: int, watch: Watch) -> Diagnostic:
+    watch.doing("finding the loop that earns without end")
+    objective, direction = problem.stages[stage], _direction(problem, stage, watch)
+    if direction is None:
+        return Diagnostic("E0604", "the objective can improve without end", objective.span)
+    time, moves = hub.time, problem.split(direction)
+    busy = np.zeros(time.count, bool)
+    for var, move in moves.items():
+        busy |= move != 0 if var.axis is time.steps else False
+    first = int(busy.argmax())
+    moving = [var for var, move in moves.items() if (move[first] if var.axis is time.steps else move.any())]
+    owners: dict[str, list[Var]] = {}
+    for var in moving:
+        owners.setdefault(var.owner or var.name, []).append(var)
+    labels = []
+    for name, variables in owners.items():
+        priced = {var for var in variables if var in objective.costs}
+        charges = [
+            c for metric in hub.metrics for c in metric.charges if not priced.isdisjoint(c.amount.variables)
+        ]
+        gain = sum(float(np.sum(objective.costs[var] * moves[var])) for var in priced) * (
+            1 if objective.maximize else -1
+        )
+        says = (
+            f"`{name}` earns here"
+            if gain > 0
+            else f"`{name}` costs less"
+            if priced
+            else f"`{name}` has no limit"
+        )
+        labels.append((-gain, Label(charges[0].span if charges else variables[0].span, says)))
+    (span, label), *related = (label for _, label in sorted(labels, key=lambda pair: pair[0]))
+    when = (
+        f", first {moment(time, time.steps, first)} and in {counted(int(busy.sum()), 'step')} in all"
+        if busy.any()
+        else ""
+    )
+    names = listing([f"`{name}`" for name in owners])
+    message = f"the model is unbounded: {names} can earn without end{when}"
+    return Diagnostic(
+        "E0604",
+        message,
+        span,
+        label,
+        "give one of them a size or an upper end, or check the prices",
+        tuple(related[:8]),
+    )

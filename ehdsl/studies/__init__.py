@@ -1,0 +1,1 @@
+"""Many solves: comparisons, sweeps and fronts."""
