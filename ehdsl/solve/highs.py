@@ -26,9 +26,16 @@ CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os
 _GRACE = 0.5  # seconds that HiGHS gets to stop by itself
 
 
+class _Silent(highspy.Highs):  # type: ignore[misc]
+    def enableCallbacks(self) -> None:
+        """The constructor calls this, which prints a banner unless output is off by then."""
+        self.setOptionValue("output_flag", False)
+        super().enableCallbacks()
+
+
 def new(**options: object) -> Highs:
-    highs = highspy.Highs()
-    for name, value in {"output_flag": False, **options}.items():
+    highs = _Silent()
+    for name, value in options.items():
         highs.setOptionValue(name, value)
     return highs
 
@@ -67,23 +74,21 @@ def arrays(highs: Highs) -> Lp:
     integer = np.zeros(lp.num_col_, bool)
     kinds = lp.integrality_
     integer[: len(kinds)] = np.fromiter(map(int, kinds), np.int8, len(kinds)) != 0
-    bounds = (
-        np.array(values, dtype=np.float64)
-        for values in (lp.row_lower_, lp.row_upper_, lp.col_lower_, lp.col_upper_)
-    )
+    row_lower, row_upper = np.array(lp.row_lower_), np.array(lp.row_upper_)
+    lower, upper = np.array(lp.col_lower_), np.array(lp.col_upper_)
     cols = np.repeat(np.arange(lp.num_col_), np.diff(starts, append=count))
-    matrix = Matrix(rows[:count].astype(np.intp), cols, coefs[:count], *bounds, integer)  # type: ignore[call-arg]
+    matrix = Matrix(rows[:count].astype(np.intp), cols, coefs[:count], row_lower, row_upper, lower, upper, integer)
     return Lp(matrix, np.array(lp.col_cost_, dtype=np.float64))
 
 
-def load(lp: Lp, offset: float = 0.0, **options: object) -> Highs:
+def load(lp: Lp, **options: object) -> Highs:
     m, highs = lp.matrix, new(**options)
     order = np.argsort(m.cols, kind="stable")
     starts = np.searchsorted(m.cols[order], np.arange(lp.column_count)).astype(np.int32)
     entries = starts, m.rows[order].astype(np.int32), m.coefs[order]
     sizes = lp.column_count, lp.row_count, len(order)
     bounds = m.lower, m.upper, m.row_lower, m.row_upper
-    highs.passModel(*sizes, 1, 1, offset, lp.costs, *bounds, *entries, m.integer.astype(np.int32))
+    highs.passModel(*sizes, 1, 1, lp.offset, lp.costs, *bounds, *entries, m.integer.astype(np.int32))
     return highs
 
 
@@ -199,7 +204,7 @@ def outcome(highs: Highs, integer: bool) -> Solution:
 def solve_once(
     lp: Lp, watch: Watch, gap: float = 1e-4, start: Floats | None = None, **options: object
 ) -> Solution:
-    highs = load(lp, 0.0, **options)
+    highs = load(lp, **options)
     if start is not None and lp.is_integer:
         start_from(highs, start)
     return run(highs, watch, gap if lp.is_integer else None)

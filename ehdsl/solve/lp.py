@@ -13,6 +13,10 @@ from ehdsl.lower.problem import Matrix, Problem
 class Lp(NamedTuple):
     matrix: Matrix
     costs: Floats
+    offset: float = 0.0
+
+    def value(self, point: Floats) -> float:
+        return float(self.costs @ point) + self.offset
 
     @property
     def column_count(self) -> int:
@@ -57,7 +61,7 @@ class Lp(NamedTuple):
             upper=np.append(m.upper, np.full(count, np.inf) if upper is None else upper),
             integer=np.append(m.integer, np.zeros(count, bool)),
         )
-        return Lp(matrix, np.append(self.costs, costs))
+        return Lp(matrix, np.append(self.costs, costs), self.offset)
 
     def part(self, columns: Mask, rows: Mask, others: Floats | None = None) -> Lp:
         """Return some columns and rows, with the other columns at their entries in `others`, or at 0."""
@@ -74,7 +78,39 @@ class Lp(NamedTuple):
             m.upper[columns],
             m.integer[columns],
         )
-        return Lp(matrix, self.costs[columns])
+        offset = self.offset if others is None else self.value(np.where(columns, 0.0, others))
+        return Lp(matrix, self.costs[columns], offset)
+
+    def rows_with(self, columns: Mask) -> Mask:
+        rows = np.zeros(self.row_count, bool)
+        rows[self.matrix.rows[columns[self.matrix.cols]]] = True
+        return rows
+
+    def excess(self, point: Floats) -> Floats:
+        """Return by how much a point breaks each row; 0 or less where it keeps it."""
+        activity = self.matrix.activity(point)
+        return np.maximum(self.matrix.row_lower - activity, activity - self.matrix.row_upper)
+
+
+def grouped(labels: Indices, count: int) -> list[Indices]:
+    """Return the places of each label from 0 to `count`, in order."""
+    order = np.argsort(labels, kind="stable")
+    edges = np.searchsorted(labels[order], np.arange(count + 1))
+    return [order[start:end] for start, end in zip(edges, edges[1:], strict=False)]
+
+
+def pieces(lp: Lp, of_column: Indices, of_row: Indices, count: int) -> list[tuple[Lp, Indices, Indices]]:
+    """Return each label's part of a problem with its columns and rows; entries across parts are left out."""
+    m, columns, rows = lp.matrix, grouped(of_column, count), grouped(of_row, count)
+    column_place, row_place = np.zeros(lp.column_count, np.intp), np.zeros(lp.row_count, np.intp)
+    found = []
+    inner = np.where(of_column[m.cols] == of_row[m.rows], of_row[m.rows], -1)
+    for cols, own, entries in zip(columns, rows, grouped(inner, count), strict=True):
+        column_place[cols], row_place[own] = np.arange(len(cols)), np.arange(len(own))
+        body = row_place[m.rows[entries]], column_place[m.cols[entries]], m.coefs[entries]
+        matrix = Matrix(*body, m.row_lower[own], m.row_upper[own], m.lower[cols], m.upper[cols], m.integer[cols])
+        found.append((Lp(matrix, lp.costs[cols]), cols, own))
+    return found
 
 
 def minimised(problem: Problem, stage: int = 0) -> Floats:

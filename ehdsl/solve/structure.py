@@ -6,18 +6,64 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.ir.time import Indices, Mask
+from ehdsl.ir.time import Axis, Indices, Mask
 from ehdsl.lower.problem import Problem
+from ehdsl.solve.lp import Lp
+
+LASTING = -1
+"""The step of a column that holds for many, as a size does."""
 
 
 class Structure(NamedTuple):
     step: Indices
-    """For each column its step; -1 if it holds for many, as a size does."""
+    """For each column its step, or the first of its day, or LASTING."""
+    block: Indices
+    """For each column its decision."""
+    lazy: Mask
+    """The binaries that rarely bind."""
     balance: Mask
     """The rows in which a carrier balances."""
+    day: int
+    """The steps in a day."""
+
+    def part(self, columns: Mask | Indices, rows: Mask | Indices) -> Structure:
+        return self._replace(
+            step=self.step[columns], block=self.block[columns], lazy=self.lazy[columns], balance=self.balance[rows]
+        )
+
+    def covering(self, lp: Lp) -> Structure:
+        """Cover the rows and columns that were added to the problem; a slack has the step of its row."""
+        m, known = lp.matrix, len(self.step)
+        more = lp.column_count - known
+        step = np.append(self.step, np.full(more, LASTING))
+        if more:
+            of_row = np.full(lp.row_count, LASTING)
+            np.maximum.at(of_row, m.rows, step[m.cols])
+            step[m.cols[m.cols >= known]] = of_row[m.rows[m.cols >= known]]
+        return self._replace(
+            step=step,
+            block=np.append(self.block, np.full(more, self.block.max(initial=0) + 1)),
+            lazy=np.append(self.lazy, np.zeros(more, bool)) & m.integer,
+            balance=np.append(self.balance, np.zeros(lp.row_count - len(self.balance), bool)),
+        )
+
+
+def _steps_of(axis: Axis) -> Indices:
+    if axis.name == "step":
+        return axis.range
+    if axis.name == "day" and axis.of_step is not None:
+        return np.unique(axis.of_step, return_index=True)[1]
+    return np.full(axis.size, LASTING)
 
 
 def structure_of(problem: Problem) -> Structure:
-    steps = [v.axis.range if v.axis.name == "step" else np.full(v.axis.size, -1) for v, *_ in problem.columns]
-    kinds = [block.rule.kind == "balance" for block in problem.rows]
-    return Structure(np.concatenate(steps), np.repeat(kinds, np.diff(problem.row_starts)))
+    axes = [block.var.axis for block in problem.columns]
+    sizes = [axis.size for axis in axes]
+    exclusive = {term.var for rows in problem.rows if rows.rule.kind == "exclusive" for term in rows.terms}
+    return Structure(
+        np.concatenate([_steps_of(axis) for axis in axes]),
+        np.repeat(np.arange(len(axes)), sizes),
+        np.repeat([block.integer and block.var in exclusive for block in problem.columns], sizes),
+        np.repeat([rows.rule.kind == "balance" for rows in problem.rows], np.diff(problem.row_starts)),
+        max(round(24 / getattr(problem, "step_hours", 1.0)), 1),
+    )
