@@ -1,6 +1,6 @@
 """Write site.csv: an invented year of hours around the four seasonal days of ../cannata2019/italy.csv.
 
-Each day blends the two nearest seasonal days. Cold spells, clouds, weekends and noise then make every hour differ.
+Each day blends the two nearest seasonal days. Cold spells, clouds, weekends and noise make every hour differ.
 """
 
 import sys

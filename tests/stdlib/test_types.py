@@ -1,0 +1,245 @@
+"""Each type against a value worked out by hand.
+
+The models are two steps of 12 h that stand for a year, so 1 kW throughout is 8760 kWh. There is no interest,
+so a purchase costs its price over its lifetime.
+"""
+
+import re
+
+import pytest
+
+from tests.stdlib import reference
+from tests.support import codes, errors, solve
+
+HEAD = "".join(f"import std.{name}\n" for name in reference.LIBRARIES) + (
+    "carrier grid_elec, elec, gas, heat, cool, h2\nminimize cost\n"
+)
+DAY = "time { steps = 2; step = 12 h; weights = 365 }\n"
+KEPT = 0.995**12  # of a tank's content, over one step
+
+
+def wants(carrier, flow="10 kW"):
+    return f"demand wants_{carrier}: {carrier} = {flow}\n"
+
+
+def buys(carrier):
+    return f"source buys_{carrier}: {carrier} {{ cost += 0.1 EUR/kWh * flow }}\n"
+
+
+def converts(carrier, into, plant):
+    return buys(carrier) + wants(into) + f"converter x: {plant}"
+
+
+def stores(carrier, plant):
+    """120 kWh must wait from the first step for the second."""
+    supply = f"source free: {carrier} {{ size = 1 MW; available = [1, 0] }}\n"
+    return supply + wants(carrier, "[0, 10] kW") + f"store x: {plant}"
+
+
+OWN = "capex = 100 EUR/kW; lifetime = 10 yr"
+COGENERATOR = f"Cogenerator {{ fuel = gas; elec_efficiency = 40%; heat_efficiency = 50%; {OWN} }}"
+SUN = "irradiance = [400, 800] W/m2"
+TEMPERATURES = "source_temperature = [-3.15, 56.85] degC; supply_temperature = 56.85 degC"
+WORKED = {
+    "Supply": (wants("h2") + "source x: Supply { output = h2; price = 0.2 EUR/kWh }", 87_600 * 0.2),
+    "Fuel": (wants("gas") + "source x: Fuel", 87_600 * 0.08),
+    "Grid": (wants("elec") + "source x: Grid { standing_charge = 5 EUR/month }", 87_600 * 0.25 + 60),
+    "TimeOfUseGrid": (
+        wants("elec", "[10, 20] kW") + "source x: TimeOfUseGrid",
+        4380 * (10 * 0.18 + 20 * 0.3),
+    ),
+    "DemandChargeGrid": (
+        wants("elec", "[10, 20] kW") + "source x: DemandChargeGrid { billed_peak = peak(flow) }",
+        4380 * 30 * 0.25 + 20 * 12 * 12,
+    ),
+    "FeedIn": ("source free: elec { size = 10 kW }\nsink x: FeedIn", -87_600 * 0.06),
+    "Transformer": (converts("grid_elec", "elec", "Transformer"), 8760 / 0.98 + 600 / 30),
+    "PV": (wants("elec") + f"source x: PV {{ {SUN} }}", 10 / (0.85 * 0.4) * 900 / 25),
+    "SolarCollector": (wants("heat") + f"source x: SolarCollector {{ {SUN} }}", 10 / 0.2 * 400 / 20),
+    "FlatPlateCollector": (
+        wants("heat")
+        + f"source x: FlatPlateCollector {{ {SUN}; air_temperature = 10 degC; fluid_temperature = 50 degC }}",
+        10_000 / (312 - 140 - 24) * 400 / 20,
+    ),
+    "WindTurbine": (
+        wants("elec") + "source x: WindTurbine { wind_speed = [6, 15] m/s }",
+        10 / (189 / 1701) * 1400 / 25,
+    ),
+    "Boiler": (converts("gas", "heat", "Boiler"), 8760 / 0.92 + 900 / 20),
+    "ElectricHeater": (converts("elec", "heat", "ElectricHeater"), 8760 / 0.99 + 1000 / 20),
+    "CHP": (wants("heat", "10 kW * 46 / 38") + converts("gas", "elec", "CHP"), 8760 / 0.38 + 12_000 / 20),
+    "HeatPump": (converts("elec", "heat", "HeatPump"), 8760 / 3 + 7000 / 18),
+    "CarnotHeatPump": (
+        converts("elec", "heat", f"CarnotHeatPump {{ {TEMPERATURES} }}"),
+        4380 / (0.45 * 330 / 60) + 4380 / (0.45 * 330 / 15) + 7000 / 18,
+    ),
+    "ReversibleHeatPump": (
+        buys("elec")
+        + wants("heat", "[10, 0] kW")
+        + wants("cool", "[0, 20] kW")
+        + "converter x: ReversibleHeatPump { size = 0 .. 1 MW; cooling_cop = 4; running_cost = 0.01 EUR/kWh }",
+        4380 / 3 + 8760 / 4 + 15_000 / 18 + 4380 * 30 * 0.01,
+    ),
+    "ElectricChiller": (converts("elec", "cool", "ElectricChiller"), 8760 / 4.5 + 2500 / 18),
+    "AbsorptionChiller": (converts("heat", "cool", "AbsorptionChiller"), 8760 / 0.7 + 2000 / 20),
+    "Electrolyser": (converts("elec", "h2", "Electrolyser"), (8760 + 12_000 / 15) / 0.65),
+    "FuelCell": (converts("h2", "elec", "FuelCell"), 8760 / 0.5 + 20_000 / 12),
+    "FuelCellCHP": (wants("heat", "7 kW") + converts("h2", "elec", "FuelCellCHP"), 8760 / 0.5 + 23_000 / 12),
+    "Battery": (stores("elec", "Battery"), 120 / 0.95 * 300 / 12),
+    "HeatStore": (stores("heat", "HeatStore"), 120 / KEPT * 25 / 25),
+    "ColdStore": (stores("cool", "ColdStore"), 120 / KEPT * 50 / 25),
+    "HydrogenStore": (stores("h2", "HydrogenStore"), 120 * 15 / 25),
+    "ShiftableLoad": (
+        "source grid: elec { cost += [0.1, 0.3] EUR/kWh * flow }\n"
+        "demand x: ShiftableLoad { profile = [10, 20] kW; max_increase = 5 kW; shift_cost = 0.02 EUR/kWh }",
+        4380 * (14 * 0.1 + 16 * 0.3 + 4 * 0.02),
+    ),
+    "HeatPipe": (
+        f"hub a {{ {buys('heat')} }}\nhub b {{ {wants('heat')} }}\n"
+        "link x: HeatPipe from a to b { size = 0 .. 1 MW; length = 500 m; trench_capex = 400 EUR/m }",
+        (8760 + 10 * 0.3 * 500 / 40) / 0.99 + 400 * 500 / 40,
+    ),
+    "Converter": (
+        converts("gas", "h2", f"Converter {{ input = gas; output = h2; efficiency = 80%; {OWN} }}"),
+        8760 / 0.8 + 100,
+    ),
+    "Cogenerator": (wants("heat", "12.5 kW") + converts("gas", "elec", COGENERATOR), 8760 / 0.4 + 100),
+    "Renewable": (wants("elec") + f"source x: Renewable {{ profile = [0.5, 0.25]; {OWN} }}", 400),
+    "Store": (
+        stores("gas", "Store { medium = gas; efficiency = 80%; capex = 10 EUR/kWh; lifetime = 5 yr }"),
+        150 * 2,
+    ),
+}
+
+
+def model(text, currency="EUR", time=DAY):
+    return f"{HEAD}{time}metric cost in {currency}\n{text}\n"
+
+
+def overriding(name, settings):
+    """Return a worked case with more in the body of its component."""
+    text = WORKED[name][0]
+    return f"{text[:-1]}; {settings} }}" if text.endswith("}") else f"{text} {{ {settings} }}"
+
+
+def test_every_type_is_worked():
+    assert WORKED.keys() == reference.entries().keys()
+
+
+@pytest.mark.parametrize("name", WORKED)
+def test_worked_value_without_co2(name):
+    text, cost = WORKED[name]
+    result = solve(model(text))
+    assert result.objective == pytest.approx(cost)
+    assert set(codes(result.diagnostics)) <= {"W0201"}  # each case leaves some carriers unused
+
+
+@pytest.mark.parametrize("name", WORKED)
+def test_in_dollars_with_a_rate(name):
+    text, cost = WORKED[name]
+    assert solve(model(f"unit EUR = 1.25 USD\n{text}", "USD")).objective == pytest.approx(1.25 * cost)
+
+
+@pytest.mark.parametrize("name", WORKED)
+def test_in_dollars_with_its_prices_overridden(name):
+    text, cost = WORKED[name]
+    prices = [
+        f"{key} = {value}"
+        for key, (value, _) in reference.entries()[name].settings.items()
+        if "EUR" in (value or "") and not re.search(rf"\b{key} =", text)
+    ]
+    text = overriding(name, "; ".join(prices)) if prices else text
+    assert solve(model(text.replace("EUR", "USD"), "USD")).objective == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "size", "years", "output"),
+    [
+        ("Boiler", "kW", 10, 20, 87_600),
+        ("CHP", "kW", 10, 20, 87_600),
+        ("SolarCollector", "m2", 50, 20, 87_600),
+        ("HydrogenStore", "kWh", 120, 25, 43_800),
+    ],
+)
+def test_the_costs_and_emissions_that_default_to_zero(name, unit, size, years, output):
+    settings = (
+        f"size = 0 .. 900 {unit}; fixed_capex = 500 EUR; upkeep = 2 EUR/{unit}/yr;"
+        f"running_cost = 0.01 EUR/kWh; embodied_co2 = 30 kg/{unit}"
+    )
+    result = solve(model("metric co2 in kg\n" + overriding(name, settings)))
+    cost = WORKED[name][1] + 500 / years + 2 * size + 0.01 * output
+    assert result.metrics == pytest.approx({"cost": cost, "co2": 30 * size / years})
+
+
+@pytest.mark.parametrize(
+    ("name", "setting", "kg"), [("Fuel", "co2_factor", 17_520), ("FeedIn", "co2_credit", -17_520)]
+)
+def test_emissions_of_trade(name, setting, kg):
+    text = "metric co2 in kg\n" + overriding(name, f"{setting} = 200 g/kWh")
+    assert solve(model(text)).metrics["co2"] == pytest.approx(kg)
+
+
+@pytest.mark.parametrize(
+    ("settings", "capital"),
+    [
+        ("size = 15 kW; capex = 0", 0),
+        ("size = none; capex = 0", 0),
+        ("size = none; units = 0 .. 3; unit_size = 4 kW", 12 * 90 / 20),
+    ],
+)
+def test_other_ways_to_size(settings, capital):
+    assert solve(model(overriding("Boiler", settings))).objective == pytest.approx(8760 / 0.92 + capital)
+
+
+def test_a_battery_s_power_has_its_own_price():
+    text = overriding("Battery", "duration = none; power = 0 ..; power_capex = 120 EUR/kW")
+    assert solve(model(text)).objective == pytest.approx(WORKED["Battery"][1] + 10 / 0.95**2 * 120 / 12)
+
+
+def test_a_demand_charge_bills_each_month():
+    time = 'time { start = "2025-01-01"; steps = 59; step = 24 h }\n'
+    text = wants("elec", "if month == 1 then 10 kW else 30 kW") + "source x: DemandChargeGrid { price = 0 }"
+    assert solve(model(text, time=time)).objective == pytest.approx(12 * (10 + 30))
+
+
+def test_the_power_curve():
+    text = (
+        "sink spill: elec\nsource x: WindTurbine {\n"
+        "size = 1701 kW; curtailable = false; wind_speed = [0, 3, 6, 12, 24.9, 25] m/s }"
+    )
+    result = solve(model(text, time="time { steps = 6; step = 1 h }\n"))
+    assert result.series["x.flow"] == pytest.approx([0, 0, 189, 1701, 1701, 0])
+
+
+def test_hydrogen_in_kilograms():
+    text = (
+        buys("elec") + "carrier hydrogen in kg\ndemand buses: hydrogen = 2 kg/h\n"
+        "converter x: Electrolyser { output = hydrogen; efficiency = 20 g/kWh }"
+    )
+    assert solve(model(text)).objective == pytest.approx(100 * (876 + 1200 / 15))
+
+
+def test_a_load_stays_within_its_day():
+    text = "source grid: elec { cost += [1, 1, 3, 3] EUR/kWh * flow }\ndemand x: ShiftableLoad { profile = 10 kW }"
+    result = solve(model(text, time="time { steps = 4; step = 12 h }\n"))
+    assert result.objective == pytest.approx(240 * 1 + 240 * 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "missing"),
+    [
+        ("source x: PV", "irradiance"),
+        ("source x: SolarCollector", "irradiance"),
+        ("source x: WindTurbine", "wind_speed"),
+        ("converter x: CarnotHeatPump { supply_temperature = 50 degC }", "source_temperature"),
+    ],
+)
+def test_site_data_has_no_default(text, missing):
+    (found,) = errors(model(text))
+    assert missing in found.message
+
+
+def test_a_default_price_never_passes_for_another_currency():
+    found = errors(model(WORKED["Fuel"][0], "USD"))
+    assert len(found) == 1
+    assert "EUR" in found[0].render(False)
