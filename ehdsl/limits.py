@@ -18,6 +18,8 @@ STATEMENTS = 1_000_000
 """Statements once every type is written out."""
 NONZEROS = 100_000_000
 """Coefficients of the problem; also the values that checking may compute."""
+TERMS = 50_000
+"""Terms of one param or property."""
 ERRORS = 100
 """Errors shown for one run."""
 RUNS = 10_000

@@ -198,9 +198,15 @@ class UnitTable:
         found = self._named(name)
         if found and match:
             return *found, int(match[2] or match[3])
-        slip = _SLIPS.get(text) or closest(text, [n for n in self.names() if n[1:] not in FLOATING])
+        slip = _SLIPS.get(text) or closest(
+            text, [n for n in self.names() if n[1:] not in FLOATING and n[:2] != "mW"]
+        )
         slip = next((n for n in ("k" + text[1:].upper(), "M" + text[1:].upper()) if _like(n, text)), slip)
-        hint = f"did you mean `{whole.replace(text, slip)}`?" if slip else ""
+        hint = (
+            f"did you mean `{whole.replace(text, slip)}`?"
+            if slip
+            else f"a unit of your own is declared as `unit {text} = ...`"
+        )
         raise UnitError(f"unknown unit `{text}`", hint)
 
     def _named(self, name: str) -> tuple[float, Dimension] | None:

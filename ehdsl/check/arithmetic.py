@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from ehdsl.check.axes import axis_of, common, mask_on, only_where, scaled
 from ehdsl.check.context import Context
-from ehdsl.check.fit import no_purchase, require, require_data, unify
+from ehdsl.check.fit import no_purchase, require, require_data, settle, unify
 from ehdsl.check.values import Condition, Fault, Value, data
 from ehdsl.diagnostics import Diagnostic, Label, Span
 from ehdsl.ir.linear import Linear, spread
@@ -18,15 +18,24 @@ from ehdsl.units import NUMBER, Dimension, times
 _KEPT = 4
 
 
+def merged(faults: Iterable[Fault]) -> tuple[Fault, ...]:
+    """Return each fault once, or a value that is used twice at each level would double them."""
+    found: dict[tuple[Diagnostic, Axis], Fault] = {}
+    for fault in faults:
+        known = found.setdefault((fault.diagnostic, fault.axis), fault)
+        if known is not fault:
+            found[fault.diagnostic, fault.axis] = fault._replace(where=known.where | fault.where)
+    return tuple(found.values())
+
+
 def derived(result: Value, *operands: Value) -> Value:
     """Give a result what its operands know of where they came from."""
-    faults = {id(fault): fault for value in (*operands, result) for fault in value.faults}
     origins = dict.fromkeys(origin for value in operands for origin in value.origins)
     cells = {id(cell): cell for value in operands for cell in value.cells}
     decisions = (value.decision for value in operands if value.decision and not value.linear.is_data)
     return result._replace(
         decision=next(decisions, None),
-        faults=tuple(faults.values()),
+        faults=merged(fault for value in (*operands, result) for fault in value.faults),
         origins=tuple(origins)[:_KEPT],
         cells=tuple(cells.values())[:_KEPT],
     )
@@ -109,7 +118,9 @@ def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) 
     no_purchase(ctx, factor)
     axis = axis_of(ctx, factor.linear, span)
     linear = Linear.sum([scaled(ctx, subject.linear, factor.linear.data(axis), axis, span)])
-    dimension = None if None in (left.dimension, right.dimension) else times(left.dimension, right.dimension)
+    dimension = None
+    if left.dimension is not None and right.dimension is not None:
+        dimension = times(left.dimension, right.dimension)
     carrier = left.carrier if _keeps_carrier(right.dimension) else None
     carrier = carrier or (right.carrier if _keeps_carrier(left.dimension) else None)
     unit = left.unit if not right.dimension else right.unit if not left.dimension else None
@@ -133,6 +144,7 @@ def power(ctx: Context, base: Value, exponent: Value, spans: tuple[Span, Span]) 
     exponent = require(ctx, exponent, NUMBER, spans[1], "an exponent")
     dimension = base.dimension or NUMBER
     if dimension:
+        settle(ctx, exponent.faults)
         (values,), _ = numbers(ctx, [exponent], spans[1])
         powers = [(name, count * float(values[0])) for name, count in dimension]
         if np.ptp(values) or any(abs(count) > 99 or abs(count - round(count)) > 1e-9 for _, count in powers):
@@ -153,7 +165,7 @@ def compare(ctx: Context, operator: str, left: Value, right: Value, spans: tuple
     equal = np.isclose(a, b, rtol=1e-12, atol=0)  # so that a change of units never changes the answer
     less, more = (a < b) & ~equal, (a > b) & ~equal
     holds = {"==": equal, "!=": ~equal, "<": less, ">": more, "<=": ~more, ">=": ~less}[operator]
-    return Condition(holds, axis, (*left.faults, *right.faults))
+    return Condition(holds, axis, merged((*left.faults, *right.faults)))
 
 
 def negated(condition: Condition) -> Condition:
@@ -164,8 +176,7 @@ def join(ctx: Context, operator: str, left: Condition, right: Condition, span: S
     axis = common(ctx, (left.axis, right.axis), span)
     a, b = mask_on(left.holds, left.axis, axis), mask_on(right.holds, right.axis, axis)
     faults = only_where(ctx, right.faults, left if operator == "and" else negated(left), span)
-    unique = {id(fault.diagnostic): fault for fault in (*faults, *left.faults)}
-    return Condition(a & b if operator == "and" else a | b, axis, tuple(unique.values()))
+    return Condition(a & b if operator == "and" else a | b, axis, merged((*left.faults, *faults)))
 
 
 def select(
@@ -179,13 +190,15 @@ def select(
         if where.holds.any():
             parts.append(scaled(ctx, branch.linear, where.holds.astype(np.float64), where.axis, span))
     carrier, unit = then.carrier or otherwise.carrier, then.unit or otherwise.unit
-    result = Value(Linear.sum(parts), branches[0].dimension, carrier, unit=unit)
-    return derived(result, then, otherwise)._replace(faults=faults)
+    dropped = then.dropped or otherwise.dropped
+    result = Value(Linear.sum(parts), branches[0].dimension, carrier, unit=unit, dropped=dropped)
+    return derived(result, then, otherwise)._replace(faults=merged(faults))
 
 
 def single(ctx: Context, value: Value, span: Span, name: str) -> float:
     """Return data that must be one number."""
     require_data(ctx, value, span, name)
+    settle(ctx, value.faults)
     (values,), axis = numbers(ctx, [value], span)
     if axis is not SCALAR and np.ptp(values):
         raise ctx.report.error("E0403", f"{name} must be one value, not one for each {axis.name}", span)

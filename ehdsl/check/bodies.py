@@ -35,7 +35,13 @@ class Bodies:
         what = statement.definition.kind if isinstance(statement, tree.Component) else None
         what = what or type(statement).__name__.lower().removesuffix("declaration").rstrip("s")
         where = "at the top level" if isinstance(node, FileNode) else f"inside a {node.kind}"
-        return self.report.error("E0206", f"this {what} cannot stand {where}", statement.span)
+        homes = {"mode": "inside a converter", **dict.fromkeys(_PLAIN, "at the top level or inside a hub")}
+        hint = (
+            ""
+            if isinstance(node, FileNode) and what != "mode"
+            else f"it belongs {homes.get(what, 'at the top level')}"
+        )
+        return self.report.error("E0206", f"this {what} cannot stand {where}", statement.span, hint=hint)
 
     def place(self, node: Node, name: tree.Name, entity: Entity, fresh: dict[str, Span]) -> None:
         """Give a name to an entity. It may replace one of an earlier body, never one of the same."""
@@ -160,6 +166,10 @@ class Bodies:
     ) -> None:
         name, kind = statement.name[-1], statement.definition.kind or ""
         if len(statement.name) > 1:
+            full = tree.dotted(statement.name)
+            if full in fresh:
+                raise self.duplicate(f"`{full}`", name.span, fresh[full])
+            fresh[full] = name.span
             parent, fresh = self.owner_of(parent, statement.name), {}
             scope = Scope(parent, scope, scope.uses)
         try:

@@ -10,6 +10,7 @@ from ehdsl.check.flows import (
     enabled,
     ends,
     flow_unit,
+    is_disabled,
     ports,
     rated,
     series_var,
@@ -17,7 +18,8 @@ from ehdsl.check.flows import (
 )
 from ehdsl.check.operation import bare_operation, with_history, with_limits
 from ehdsl.check.properties import Properties
-from ehdsl.check.report import each
+from ehdsl.check.remains import check_remains
+from ehdsl.check.report import Failed, each
 from ehdsl.check.scope import Declared, Node
 from ehdsl.check.sizing import sizing
 from ehdsl.check.storage import storage
@@ -35,15 +37,27 @@ def bus(ctx: Context, carrier: Declared, hub: Node | None) -> Bus:
 def component(ctx: Context, node: Node) -> Component:
     assert node.scope is not None
     with ctx.report.within(node.scope.uses):
-        each(lambda way: ports(ctx, way), [node, *node.children("mode")])
-        shell = Component(node.name, node.kind, node.span, enabled(ctx, node), (), _no_series(ctx, node))
-        if node.kind != "demand":
-            shell = shell._replace(sizing=sizing(ctx, node))
-        if not shell.enabled:
-            return shell
-        Properties(ctx, node).hours("lifetime", positive=True)
-        build = {"demand": _demand, "store": _store, "converter": _converter, "link": _link}
-        return build.get(node.kind, _source_or_sink)(ctx, node, shell)
+        try:
+            return _component(ctx, node)
+        except Failed:
+            if not is_disabled(ctx, node):
+                check_remains(ctx, node)
+            raise
+
+
+def _component(ctx: Context, node: Node) -> Component:
+    each(lambda way: ports(ctx, way), [node, *node.children("mode")])
+    shell = Component(node.name, node.kind, node.span, enabled(ctx, node), (), _no_series(ctx, node))
+    if node.kind != "demand":
+        shell = shell._replace(sizing=sizing(ctx, node))
+    if not shell.enabled:
+        return shell
+    for part in (node, *node.children("mode")):
+        Properties(ctx, part).hours("lifetime", positive=True)
+    if not node.children("mode"):
+        rated(ctx, node)
+    build = {"demand": _demand, "store": _store, "converter": _converter, "link": _link}
+    return build.get(node.kind, _source_or_sink)(ctx, node, shell)
 
 
 def _no_series(ctx: Context, node: Node) -> dict[str, tuple[Linear, Unit]]:
@@ -77,7 +91,6 @@ def _demand(ctx: Context, node: Node, shell: Component) -> Component:
 def _source_or_sink(ctx: Context, node: Node, shell: Component) -> Component:
     assert shell.sizing is not None
     (port,) = ports(ctx, node)
-    rated(ctx, node)
     var = series_var(ctx, node, "flow", flow_unit(ctx, port.carrier))
     operation = with_limits(
         ctx, node, bare_operation(ctx, node, var.value, var.unit, (var,)), shell.sizing.size
@@ -170,6 +183,7 @@ def _link(ctx: Context, node: Node, shell: Component) -> Component:
     here, there = (bus(ctx, carrier, hub) for hub in ends(ctx, node))
     both, exclusive = each(properties.flag, ("both_ways", "exclusive"))
     flows, operations = [], []
+    size = shell.sizing.size
     for name, start, end in [("flow", here, there), ("back", there, here)][: 1 + both]:
         var = series_var(ctx, node, name, flow_unit(ctx, carrier))
         flows += [Flow(var.name, start, -1, var.value), Flow(var.name, end, 1, var.value * efficiency)]
@@ -179,7 +193,7 @@ def _link(ctx: Context, node: Node, shell: Component) -> Component:
                 series_var(ctx, node, f"{name}.{word}", PURE) for word in ("on", "starts", "stops")
             )
             operation = operation._replace(name=var.name, on=on, starts=starts, stops=stops)
-        operations.append(with_limits(ctx, node, operation, shell.sizing.size))
+        operations.append(with_limits(ctx, node, operation, size))
         shell = _shown(shell, var)
     shell = shell._replace(flows=tuple(flows))
     if not both:

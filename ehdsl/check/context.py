@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Hashable
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,6 +14,7 @@ from ehdsl.check.inputs import Inputs
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.scope import Program, Scope, Slot
 from ehdsl.check.values import CarrierName, Cells, Outcome, Value
+from ehdsl.check.vocabulary import SERIES
 from ehdsl.diagnostics import Label, Span
 from ehdsl.ir.hub import Auxiliary
 from ehdsl.ir.linear import Var
@@ -70,6 +73,7 @@ class Context:
         self.peaks: list[Span] = []
         """The peak( ) calls in charges."""
         self.demand_cells: list[Cells] = []
+        self.no_time = Timeline(1.0, 1)
         self._done: dict[Hashable, Any] = {}
         self._open: dict[Hashable, Label] = {}
         self._units: dict[str, Unit] = {}
@@ -78,7 +82,13 @@ class Context:
 
     @property
     def time(self) -> Timeline:
-        return self.rules.timeline(self)
+        """The model's steps, or a stand-in if `time` is faulty, so that the rest is still checked."""
+        try:
+            return self.rules.timeline(self)
+        except Failed:
+            if self.is_open("timeline") or self.is_open("grid"):
+                raise
+            return self.no_time
 
     def evaluate(self, expression: tree.Expression, env: Env) -> Outcome:
         return self.rules.evaluate(self, expression, env)
@@ -88,8 +98,11 @@ class Context:
 
     def unit(self, written: tree.UnitText) -> Unit:
         if written.text not in self._units:
+            if self.report.has("E0302", written.span):
+                raise Failed
             try:
                 self._units[written.text] = self.units.parse(written.text)
+                self.doubt_milli(written.text, written.span)
             except UnitError as error:
                 hint = error.hint
                 last = written.text.rpartition("/")[2]
@@ -100,8 +113,19 @@ class Context:
                 raise self.report.error("E0302", str(error), written.span, hint=hint) from None
         return self._units[written.text]
 
+    def doubt_milli(self, unit: str, span: Span) -> None:
+        milli = re.search(r"\bm(Wh?)\b", unit)
+        if milli:
+            message = f"`{milli[0]}` is a thousandth of a {milli[1]}, not a million"
+            self.report.warn("W0303", message, span, hint=f"did you mean `{unit.replace('mW', 'MW')}`?")
+
     def _is_name(self, word: str) -> bool:
-        return word in ("size", "flow") or self.program.root.find(word) is not None
+        return word in self._names
+
+    @cached_property
+    def _names(self) -> set[str]:
+        declared = (name for node in self.program.nodes() for name in node.members)
+        return {"size", "units", "power", *declared, *(name for own in SERIES.values() for name in own)}
 
     def is_open(self, key: Hashable) -> bool:
         return key in self._open
@@ -145,6 +169,8 @@ class Context:
 
     def _hold(self, result: object, span: Span) -> None:
         if isinstance(result, Value):
+            if len(result.linear.terms) + len(result.faults) > limits.TERMS:
+                raise self.report.refusal(f"this value has over {limits.TERMS:,} terms", span)
             self._held += _entries(result)
             self.reserve(self._held, span)
 

@@ -27,10 +27,10 @@ def declare(
     declarer.finish_files()
     for name in program.scenarios:
         with suppress(Failed):
-            declarer.lineage(name, None, [], set())
+            declarer.lineage(name, None, [])
     if scenario is not None:
         try:
-            for found in declarer.lineage(scenario, None, [], set()):
+            for found in declarer.lineage(scenario, None, []):
                 assert isinstance(found.statement, tree.Scenario)
                 declarer.override(found.statement.body, found.scope)
         except Failed:
@@ -53,6 +53,7 @@ class _Declarer:
         self.report = report
         self.program = Program()
         self.bodies = Bodies(self.program, report)
+        self._lineages: dict[str, list[Declared]] = {}
         self._loading: list[FileNode] = []
         self._later: list[tuple[tree.Statement, Scope, int, dict[str, Span]]] = []
 
@@ -243,7 +244,7 @@ class _Declarer:
         slot = units[name.text] = Slot(name.text, scope.node, False)
         slot.layers.append(Layer(name.span, statement.value, scope, order))
 
-    def lineage(self, name: str, span: Span | None, trail: list[str], done: set[str]) -> list[Declared]:
+    def lineage(self, name: str, span: Span | None, trail: list[str]) -> list[Declared]:
         """Return a scenario after those that it builds on. One that two parents share counts once."""
         scenarios = self.program.scenarios
         if name not in scenarios:
@@ -251,6 +252,8 @@ class _Declarer:
             hint = did_you_mean(name, scenarios, otherwise)
             raise self.report.error("E0211", f"unknown scenario `{name}`", span, hint=hint)
         found = scenarios[name]
+        if name in self._lineages:
+            return self._lineages[name]
         if not isinstance(found.statement, tree.Scenario):
             raise Failed
         if name in trail:
@@ -259,12 +262,17 @@ class _Declarer:
             raise self.report.error("E0207", f"the scenario `{min(cycle)}` builds on itself", first)
         if len(trail) > limits.TYPE_DEPTH:
             raise self.report.refusal(f"scenarios build on one another over {limits.TYPE_DEPTH} deep", span)
-        earlier = []
+        earlier: list[Declared] = []
         for parent in found.statement.parents:
-            if parent.text not in done or not trail:
-                earlier += self.lineage(parent.text, parent.span, [*trail, name], done)
-        done.add(name)
-        return [*earlier, found]
+            *ancestors, last = self.lineage(parent.text, parent.span, [*trail, name])
+            applied = set(earlier)
+            earlier += [*(other for other in ancestors if other not in applied), last]
+        if len(set(earlier)) > 10 * limits.TYPE_DEPTH:
+            raise self.report.refusal(
+                f"a scenario builds on over {10 * limits.TYPE_DEPTH} others", found.span
+            )
+        self._lineages[name] = [*earlier, found]
+        return self._lineages[name]
 
     def override(self, statements: Sequence[tree.Statement], scope: Scope) -> None:
         """Apply a scenario's body, or one `--set`."""
@@ -285,7 +293,8 @@ class _Declarer:
                 if other.name == file.name and f"constraint {statement.name.text}" not in fresh:
                     other.constraints.pop(statement.name.text, None)
         name = getattr(statement, "name", None)
-        name = name[0] if isinstance(statement, tree.Component) and len(statement.name) == 1 else name
+        if isinstance(statement, tree.Component) and len(statement.name) == 1:
+            name = statement.name[0]
         if not isinstance(name, tree.Name) or isinstance(statement, tree.Constraint | tree.UnitDeclaration):
             self._statement(statement, scope, order, fresh, True)
             return

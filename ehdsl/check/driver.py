@@ -18,7 +18,7 @@ from ehdsl.check.context import Context, Rules
 from ehdsl.check.declare import declare
 from ehdsl.check.expressions import evaluate
 from ehdsl.check.fit import settle
-from ehdsl.check.flows import amount_unit, enabled
+from ehdsl.check.flows import amount_unit, is_disabled
 from ehdsl.check.inputs import Inputs
 from ehdsl.check.metrics import check_charges, metric_ir
 from ehdsl.check.pressure import auxiliaries
@@ -63,7 +63,7 @@ def check(
             if library and not (
                 program.time or program.objective or program.broken & {"time", "minimize", "maximize"}
             ):
-                _check_values(ctx, program.files.values())
+                _check_library(ctx)
                 return Checked(None, report.in_order(), ctx)
             hub = _hub(ctx)
             days = time.typical_days(ctx) if hub else None
@@ -95,19 +95,25 @@ def _sound(work: Callable[[T], U], items: Iterable[T]) -> list[U]:
     return results
 
 
+def _parts(nodes: Iterable[Node]) -> list[Node]:
+    return [node for node in nodes if node.kind in COMPONENT_KINDS and node.kind != "mode"]
+
+
+def _check_library(ctx: Context) -> None:
+    """Check what needs no model: charges and constraints may speak of the metrics of one to come."""
+    _sound(lambda node: component(ctx, node), _parts(ctx.program.nodes()))
+    _check_values(ctx, ctx.program.files.values())
+
+
 def _hub(ctx: Context) -> Hub | None:
     program, report = ctx.program, ctx.report
     nodes = list(program.nodes())
-    parts = [node for node in nodes if node.kind in COMPONENT_KINDS and node.kind != "mode"]
+    parts = _parts(nodes)
     _check_layout(ctx, nodes, parts)
     for line in _sound(time.timeline, [ctx]):
         ctx.reserve(4 * line.count * len(parts), program.time.span if program.time else program.root.span)
     components = {found.name: found for found in _sound(lambda node: component(ctx, node), parts)}
-    live = [
-        node
-        for node in nodes
-        if node.kind in ("metric", "table") or _sound(lambda n: enabled(ctx, n), [node]) == [True]
-    ]
+    live = [node for node in nodes if not is_disabled(ctx, node)]
     declared = [
         m for node in live for m in node.members.values() if isinstance(m, Declared) and m.kind == "variable"
     ]
@@ -192,8 +198,6 @@ def _check_values(ctx: Context, nodes: Iterable[Node]) -> None:
 
 
 def _check_slot(ctx: Context, slot: Slot) -> None:
-    if slot.layers[-1].value is None and ctx.program.time is None:
-        return  # a library leaves it to the model
     outcome = ctx.slot_value(slot)
     if isinstance(outcome, Value):
         settle(ctx, [fault for fault in outcome.faults if fault.diagnostic.code == "E0405"])

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ehdsl.check import arithmetic
-from ehdsl.check.axes import common, mask_on
+from ehdsl.check.axes import common, mask_on, only_where
 from ehdsl.check.context import Context, Env
 from ehdsl.check.fit import require_data, settle, unify
 from ehdsl.check.functions import call
@@ -20,7 +22,7 @@ from ehdsl.diagnostics import Span
 from ehdsl.ir.linear import Linear
 from ehdsl.ir.time import SCALAR
 from ehdsl.syntax import tree
-from ehdsl.units import NUMBER, Unit
+from ehdsl.units import NUMBER
 
 _CHAINS = (("+", "-"), ("*", "/"), ("and",), ("or",))
 
@@ -83,14 +85,21 @@ def _part(ctx: Context, node: tree.Member | tree.Header, env: Env) -> Outcome:
 
 
 def _with_unit(ctx: Context, node: tree.WithUnit, env: Env, sign: float) -> Value:
-    value, unit = each(
-        lambda work: work(), (lambda: quantity(ctx, node.value, env), lambda: ctx.unit(node.unit))
-    )
-    assert isinstance(value, Value) and isinstance(unit, Unit)
+    try:
+        value = quantity(ctx, node.value, env)
+    except Failed:
+        ctx.unit(node.unit)  # it may be a second mistake
+        raise
+    unit = ctx.unit(node.unit)
     own = value.unit if isinstance(node.value, tree.Member | tree.Header) and value.cells else None
-    if own is not None and own.offset == unit.offset and own.dimension == unit.dimension:
-        if abs(own.size - unit.size) <= 1e-12 * unit.size:
-            return value._replace(linear=value.linear * sign)
+    if (
+        own
+        and (own.dimension, own.offset) == (unit.dimension, unit.offset)
+        and math.isclose(own.size, unit.size, rel_tol=1e-12)
+    ):
+        return value._replace(linear=value.linear * sign)
+    if value.unit and value.unit.name == unit.name == "%":
+        own = value.unit
     if own is not None or value.dimension:
         message = f"this is already in {own.name if own else value.unit_name}, so it cannot be in {unit.name}"
         hint = f"leave out `{unit.name}`; units are converted where needed"
@@ -173,8 +182,6 @@ def _list(ctx: Context, node: tree.Series, env: Env) -> Outcome:
     if len(numbers) < len(items):
         spans = [item.span for item in items]
         values = unify(ctx, each(lambda item: quantity(ctx, item, env), items), spans, "list")
-        for value in values:
-            settle(ctx, value.faults)
         numbers = [
             arithmetic.single(ctx, v, span, "an item of a list")
             for v, span in zip(values, spans, strict=True)
@@ -197,7 +204,9 @@ def _if(ctx: Context, node: tree.If, env: Env) -> Outcome:
     if isinstance(then, Condition) and isinstance(otherwise, Condition):
         axis = common(ctx, (test.axis, then.axis, otherwise.axis), node.span)
         holds, a, b = (mask_on(part.holds, part.axis, axis) for part in (test, then, otherwise))
-        return Condition(np.where(holds, a, b), axis, test.faults + then.faults + otherwise.faults)
+        faults = test.faults + only_where(ctx, then.faults, test, node.span)
+        faults += only_where(ctx, otherwise.faults, arithmetic.negated(test), node.span)
+        return Condition(np.where(holds, a, b), axis, arithmetic.merged(faults))
     quantities = all(isinstance(outcome, Value | CarrierName) for outcome in (then, otherwise))
     if test.axis is SCALAR and (not quantities or (type(then) is type(otherwise) is CarrierName)):
         settle(ctx, test.faults)
@@ -218,9 +227,10 @@ def _range(ctx: Context, node: tree.Range, env: Env) -> Interval:
     if node.high is None:
         return Interval(ends[0], None, node.low.span, node.span)
     low, high = ends
-    if low.dimension == NUMBER and low.unit is None and isinstance(node.high, tree.WithUnit):
-        if high.dimension or arithmetic.numbers(ctx, [low], node.low.span)[0][0].max() > 1:
-            unit = node.high.unit.text
-            hint = f"write `{node.low.span.text}{' ' * (unit != '%')}{unit} .. {node.high.span.text}`"
-            raise ctx.report.error("E0309", "each end of a range needs its unit", node.low.span, hint=hint)
+    bare = low.dimension == NUMBER and low.unit is None
+    no_share = high.dimension or arithmetic.numbers(ctx, [low], node.low.span)[0][0].max() > 1
+    if bare and no_share and isinstance(node.high, tree.WithUnit):
+        unit = node.high.unit.text
+        hint = f"write `{node.low.span.text}{' ' * (unit != '%')}{unit} .. {node.high.span.text}`"
+        raise ctx.report.error("E0309", "each end of a range needs its unit", node.low.span, hint=hint)
     return Interval(low, high, node.low.span, node.high.span)

@@ -63,6 +63,14 @@ def enabled(ctx: Context, node: Node | None) -> bool:
     return ctx.once((node, "enabled"), node.qualify("enabled"), node.span, find)
 
 
+def is_disabled(ctx: Context, node: Node) -> bool:
+    """A body whose `enabled` is faulty is still checked."""
+    try:
+        return not enabled(ctx, node)
+    except Failed:
+        return False
+
+
 def ends(ctx: Context, link: Node) -> tuple[Node, Node]:
     def find(path: tree.Path) -> Node:
         assert link.ends is not None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import reduce
 from itertools import pairwise
@@ -12,7 +13,7 @@ from ehdsl.check import series
 from ehdsl.check.arithmetic import apply, derived, finite, numbers, power, single
 from ehdsl.check.axes import axis_of, common, mask_on, refined, without_sums
 from ehdsl.check.context import INVESTING, RATES, Context, Env
-from ehdsl.check.fit import no_purchase, require, require_data, settle, unify
+from ehdsl.check.fit import no_purchase, require, require_data, unify
 from ehdsl.check.metrics import owner_of
 from ehdsl.check.operands import quantity
 from ehdsl.check.properties import in_range, wrong_kind
@@ -20,7 +21,7 @@ from ehdsl.check.report import Failed, each
 from ehdsl.check.scope import Node
 from ehdsl.check.storage import initial_levels
 from ehdsl.check.tables import table_of
-from ehdsl.check.time import group_axis
+from ehdsl.check.time import group_axis, timeline
 from ehdsl.check.values import Fault, Outcome, Points, Purchase, Value, data
 from ehdsl.check.vocabulary import FUNCTIONS, GROUPS
 from ehdsl.diagnostics import Diagnostic, did_you_mean, figure, listing
@@ -124,7 +125,7 @@ def _total(ctx: Context, node: tree.Call, env: Env) -> Value:
         return value._replace(linear=linear * (1 / (float(hours[0]) if group is SCALAR else hours)))
     dimension = None if value.dimension is None else times(value.dimension, TIME)
     unit = value.unit
-    if unit and dimension and (unit.name.endswith("W") or unit.name.endswith("/h")):
+    if unit and dimension and unit.dimension == value.dimension and re.fullmatch(r".?W|.+/h", unit.name):
         unit = Unit(unit.name + "h" if unit.name.endswith("W") else unit.name[:-2], unit.size, dimension)
     return finite(value._replace(linear=linear, dimension=dimension, unit=unit), node.span)
 
@@ -162,7 +163,7 @@ def _peak(ctx: Context, node: tree.Call, env: Env) -> Value:
 
 
 def _prev(ctx: Context, node: tree.Call, env: Env) -> Value:
-    value, time = quantity(ctx, node.arguments[0], env), ctx.time
+    value, time = quantity(ctx, node.arguments[0], env), timeline(ctx)
     no_purchase(ctx, value)
     common(ctx, [time.steps, *(term.axis for term in value.linear.terms)], node.span)
     first, undefined = time.position == 0, False
@@ -182,7 +183,9 @@ def _prev(ctx: Context, node: tree.Call, env: Env) -> Value:
         for f in value.faults
     ]
     if undefined:
-        faults.insert(0, Fault(Diagnostic("E0410", "prev( ) has no value", node.span), time.steps, first))
+        hint = "state `weights = 1` in `time`, so that the first step follows the last"
+        missing = Diagnostic("E0410", "prev( ) has no value", node.span, hint=hint)
+        faults.insert(0, Fault(missing, time.steps, first))
     return value._replace(linear=Linear(terms), faults=tuple(faults), cells=())
 
 
@@ -194,8 +197,6 @@ def _points(ctx: Context, node: tree.Call, arguments: tuple[tree.Expression, ...
 
 
 def _rising(ctx: Context, points: list[tree.Point], values: list[Value]) -> Floats:
-    for value in values:
-        settle(ctx, value.faults)
     xs = [single(ctx, value, point.x.span, "a point") for point, value in zip(points, values, strict=True)]
     for point, (before, x) in zip(points[1:], pairwise(xs), strict=True):
         if x <= before:
@@ -210,8 +211,6 @@ def _piecewise(ctx: Context, node: tree.Call, env: Env) -> Value:
     value, *at = unify(ctx, found[: len(inputs)], [argument.span for argument in inputs], "compare")
     results = unify(ctx, found[len(inputs) :], [argument.span for argument in outputs], "choose between")
     no_purchase(ctx, value)
-    for result in results:
-        settle(ctx, result.faults)
     xs = _rising(ctx, points, at)
     ys = np.array(
         [single(ctx, result, y.span, "a point") for result, y in zip(results, outputs, strict=True)]

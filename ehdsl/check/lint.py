@@ -10,7 +10,7 @@ import numpy as np
 
 from ehdsl.check.components import bus
 from ehdsl.check.context import Context
-from ehdsl.check.flows import enabled, ends, ports, ways
+from ehdsl.check.flows import enabled, ends, is_disabled, ports, ways
 from ehdsl.check.properties import Properties
 from ehdsl.check.report import Failed
 from ehdsl.check.scope import Entity, Node, kind_of
@@ -88,11 +88,12 @@ def check_supply(ctx: Context, nodes: Sequence[Node], components: dict[str, Comp
             if flow.is_data and np.any(flow.data(ctx.time.steps)):
                 _unsupplied(ctx, node, takes[0], routes, supplied)
                 short.add(takes[0])
+    some_disabled = any(is_disabled(ctx, node) for node in nodes)
     live = {node for node, takes, gives in routes if supplied.issuperset(takes) and wanted.issuperset(gives)}
     for node, takes, gives in routes if not ctx.report.errors else ():
         reasons = [f"nothing supplies {found.name}" for found in takes if found not in supplied]
         reasons += [f"nothing takes its {found.name}" for found in gives if found not in wanted]
-        idle_by_choice = node.kind == "source" and any(not enabled(ctx, other) for other in nodes)
+        idle_by_choice = node.kind == "source" and some_disabled
         if node not in live and node.kind != "demand" and not idle_by_choice:
             hint = "a surplus needs a `sink`" if "takes" in reasons[0] else ""
             ctx.report.warn("W0401", f"`{node.name}` can never run: {reasons[0]}", node.span, hint=hint)
@@ -154,6 +155,7 @@ def check_unused(ctx: Context) -> None:
         entity, name = entities[0], span.text
         own = _MENTION.match(span.source.text, span.start)
         elsewhere = mentions[name] - (own is not None and not own[2])
-        if kind_of(entity) in _MAY_BE_UNUSED and not elsewhere and not any(found.used for found in entities):
-            if not any(f"`{name}`" in hint for hint in hints):  # else a typo of it is reported
-                ctx.report.warn("W0201", f"the {kind_of(entity)[2:]} `{name}` is never used", span)
+        if kind_of(entity) not in _MAY_BE_UNUSED or elsewhere or any(found.used for found in entities):
+            continue
+        if not any(f"`{name}`" in hint for hint in hints):  # else a typo of it is reported
+            ctx.report.warn("W0201", f"the {kind_of(entity)[2:]} `{name}` is never used", span)

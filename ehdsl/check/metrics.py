@@ -108,10 +108,6 @@ def _rate(ctx: Context, charge: tree.Charge, scope: Scope) -> Linear:
     result = fitted(value, want)
     if result is None:
         raise mismatch(ctx, _wrong_rate(charge, value, unit), want, value)
-    for fault in result.faults:
-        if fault.diagnostic.code == "E0410":
-            hint = "state `weights = 1` in `time` so that the period wraps"
-            settle(ctx, [fault._replace(diagnostic=fault.diagnostic._replace(hint=hint))])
     settle(ctx, result.faults)
     terms = [paid for term in result.linear.terms for paid in _paid(ctx, term, metric)]
     return Linear(terms) * float(charge.sign)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from ehdsl.check import vocabulary
@@ -14,7 +16,7 @@ from ehdsl.check.properties import Properties, in_range, wrong_kind
 from ehdsl.check.report import Failed
 from ehdsl.check.scope import Declared, Entity, FileNode, Node, Slot, kind_of
 from ehdsl.check.series import column
-from ehdsl.check.time import calendar_value, grid
+from ehdsl.check.time import calendar_value, grid, timeline
 from ehdsl.check.values import CarrierName, Condition, Interval, Origin, Outcome, Value, data, unknown
 from ehdsl.check.variables import variable_value
 from ehdsl.diagnostics import Diagnostic, Label, Span, closest, did_you_mean, listing
@@ -23,8 +25,6 @@ from ehdsl.units import NUMBER, TIME, Unit, is_unit
 
 _ONE = ("available", "charge_efficiency", "discharge_efficiency", "max_level", "efficiency")
 _ZERO = ("min_load", "min_level", "loss", "drain", "existing", "interest", "min_up", "min_down")
-_TRUE = ("enabled", "curtailable")
-_FALSE = ("optional", "must_run", "invest_once", "seasonal", "both_ways")
 
 
 def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> Outcome:
@@ -37,6 +37,8 @@ def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> Outcome:
         if layer.value is None:
             owner = slot.owner
             if isinstance(owner, FileNode):
+                if ctx.program.time is None:
+                    raise Failed  # a library leaves it to the model
                 hint = f"give it in a scenario, or with --set '{slot.full_name}=...'"
                 raise ctx.report.error(
                     "E0203", f"the param `{slot.name}` has no value", layer.span, hint=hint
@@ -48,13 +50,19 @@ def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> Outcome:
                     f"add `{slot.name} = ...` to its body",
                 )
                 raise ctx.report.error("E0203", message, owner.span, hint=hint, related=related)
-        if isinstance(layer.value, tree.Name) and (slot.is_param or slot.name == "rated"):
-            found = _carrier(ctx, (layer.value,), env, 0)
-            if found is not None:
-                return CarrierName(
-                    found, slot.owner if slot.owner.kind in vocabulary.COMPONENT_KINDS else None
-                )
-        return ctx.evaluate(layer.value, env)
+        outcome: Outcome = ctx.known((slot, index, 0))
+        if isinstance(outcome, CarrierName):
+            return outcome
+        named = slot.is_param or slot.name == "rated"
+        found = (
+            _carrier(ctx, (layer.value,), env, 0) if named and isinstance(layer.value, tree.Name) else None
+        )
+        outcome = CarrierName(found, None) if found else ctx.evaluate(layer.value, env)
+        if isinstance(outcome, CarrierName):  # it stands for this body's flow, wherever it came from
+            return outcome._replace(
+                owner=slot.owner if slot.owner.kind in vocabulary.COMPONENT_KINDS else None
+            )
+        return outcome
 
     with ctx.report.within(layer.scope.uses):
         return ctx.once((slot, index, env.mode), slot.full_name, layer.span, find)
@@ -129,12 +137,17 @@ def carrier(ctx: Context, path: tree.Path, env: Env) -> CarrierName:
     raise Failed
 
 
+def _has_port(ctx: Context, node: Node, wanted: Declared) -> bool:
+    return any(port.carrier is wanted for way in ways(node) for port in ports(ctx, way))
+
+
 def flow_of(ctx: Context, named: CarrierName, env: Env, span: Span) -> Value:
     """Return the flow that a carrier's name stands for in arithmetic."""
     node, name = named.owner or owner_of(env.scope), named.carrier.name
-    if node is not None and any(
-        port.carrier is named.carrier for way in ways(node) for port in ports(ctx, way)
-    ):
+    here = owner_of(env.scope)
+    if here and here.parent is node and "." not in span.text and _has_port(ctx, here, named.carrier):
+        node = here  # in a mode, the converter's param means the mode's flow, as the carrier's own name does
+    if node is not None and _has_port(ctx, node, named.carrier):
         if node.kind in ("converter", "mode"):
             return member(ctx, node, name, env.mode, span)
         if node.kind != "store" and span.text != name:
@@ -169,14 +182,14 @@ def name_value(ctx: Context, name: tree.Name, env: Env) -> Outcome:
         if ctx.program.time is None:
             raise Failed
         return ctx.program.time
-    if env.slot and env.slot.name == text and skip is None:
+    if env.slot and env.slot.name == text and (skip is None or _is_top_param(skip)):
         return entity_value(ctx, env.slot, env, name.span)
     for level in env.scope.chain():
         if text in vocabulary.properties(level.node.kind) and not (skip and skip.name == text):
             return _unset(ctx, level.node, text, name.span)
-    if "import" in ctx.program.broken:
+    if "import" in ctx.program.broken or ctx.report.has("E0201", name.span):
         raise Failed
-    hint = _suggestion(ctx, text, env)
+    hint = _suggestion(ctx, name, env)
     diagnostic = Diagnostic("E0201", f"unknown name `{text}`", name.span, hint=hint)
     if text in written_charges(ctx):
         return unknown(diagnostic)  # a metric that the model lacks, which a product with 0 does not need
@@ -184,7 +197,15 @@ def name_value(ctx: Context, name: tree.Name, env: Env) -> Outcome:
     raise Failed
 
 
-def _suggestion(ctx: Context, text: str, env: Env) -> str:
+def _is_top_param(slot: Slot) -> bool:
+    return slot.is_param and isinstance(slot.owner, FileNode)
+
+
+def _suggestion(ctx: Context, name: tree.Name, env: Env) -> str:
+    text, (source, start, _) = name.text, name.span
+    spaced = re.search(r"[\d\])] ?([^\d\s()\[\]][^\s()]*?) */ *$", source.text[max(start - 60, 0) : start])
+    if spaced and is_unit(text) and is_unit(spaced[1]):
+        return f"a unit holds no space: write `{spaced[1]}/{text}`"
     if env.slot and env.slot.name == text:
         return f"here `{text}` means a value of that name outside this body"
     known = [*ctx.program.visible(env.scope), *vocabulary.CALENDAR]
@@ -241,8 +262,10 @@ def _unset(ctx: Context, node: Node, name: str, span: Span) -> Outcome:
         return _of_time(ctx, name)
     if name in (*_ONE, *_ZERO):
         return data(1.0) if name in _ONE else data(0.0, dimension=None)
-    if name in (*_TRUE, *_FALSE):
-        return Condition(np.array([name in _TRUE]))
+    if name in vocabulary.FLAGS:
+        return Condition(
+            np.array([vocabulary.FLAGS[name] or (name, node.kind) == ("exclusive", "converter")])
+        )
     if node.damaged:
         raise Failed
     return unknown(Diagnostic("E0406", f"`{node.name}` has no `{name}`", span))
@@ -251,7 +274,8 @@ def _unset(ctx: Context, node: Node, name: str, span: Span) -> Outcome:
 def _of_time(ctx: Context, name: str) -> Value:
     if name in ("step", "steps"):
         return data(grid(ctx).step, dimension=TIME) if name == "step" else data(float(grid(ctx).steps))
-    return data(ctx.time.span, dimension=TIME) if name == "span" else data(float(ctx.time.years or 1))
+    time = timeline(ctx)
+    return data(time.span, dimension=TIME) if name == "span" else data(float(time.years or 1))
 
 
 def member_value(ctx: Context, node: Node, name: tree.Name, env: Env, span: Span) -> Outcome:

@@ -42,18 +42,10 @@ def with_limits(
 ) -> Operation:
     properties = Properties(ctx, node)
     share = times(operation.unit.dimension, size.unit.dimension, -1) if size else ()
-    available, min_load, ramp, min_up, min_down, curtailable = each(
-        lambda read: read(),
-        (
-            lambda: _available(properties, share, size),
-            lambda: properties.profile("min_load", 0.0, share, np.inf if share else 1.0),
-            lambda: _ramp(properties, share, operation.unit),
-            lambda: properties.hours("min_up") or 0.0,
-            lambda: properties.hours("min_down") or 0.0,
-            lambda: properties.flag("curtailable", True),
-        ),
-    )
-    assert isinstance(ramp, tuple)
+    available, ramp = read_available(properties, share, size), read_ramp(properties, share, operation.unit)
+    min_load = properties.profile("min_load", 0.0, share, np.inf if share else 1.0)
+    min_up, min_down = properties.hours("min_up") or 0.0, properties.hours("min_down") or 0.0
+    curtailable = properties.flag("curtailable", True)
     if size is None:
         needs = [name for name in ("available", "min_load") if properties.has(name)]
         needs += ["curtailable"] * (not curtailable) + ["ramp"] * (ramp[0] is not None and ramp[1])
@@ -71,7 +63,7 @@ def with_limits(
         raise properties.error("E0408", "ramp", message, "write it as in `20 %/h`")
     return with_history(ctx, node, operation)._replace(
         available=available,
-        curtailable=bool(curtailable),
+        curtailable=curtailable,
         min_load=min_load,
         min_up=min_up,
         min_down=min_down,
@@ -81,7 +73,7 @@ def with_limits(
     )
 
 
-def _available(properties: Properties, share: Dimension, size: Capacity | None) -> Profile:
+def read_available(properties: Properties, share: Dimension, size: Capacity | None) -> Profile:
     stated = properties.value("available")
     if stated and size:
         with properties.at("available") as span:
@@ -98,7 +90,7 @@ def _available(properties: Properties, share: Dimension, size: Capacity | None) 
     return available
 
 
-def _ramp(properties: Properties, share: Dimension, flow: Unit) -> tuple[Profile | None, bool]:
+def read_ramp(properties: Properties, share: Dimension, flow: Unit) -> tuple[Profile | None, bool]:
     """Return the largest change in an hour, and whether it is a share of the size."""
     stated = properties.value("ramp")
     if stated is None:

@@ -38,6 +38,10 @@ class Report:
         if self.errors >= limits.ERRORS:
             raise self.refusal(f"checking stops after {limits.ERRORS} errors", None)
 
+    def has(self, code: str, span: Span) -> bool:
+        """Lets a type's mistake skip the search for a hint at each further use of the type."""
+        return (code, span, ()) in self._seen
+
     def error(
         self,
         code: str,

@@ -22,10 +22,15 @@ if TYPE_CHECKING:
 
 def laid_out(ctx: Context, count: int, mode: int, span: Span, name: str, noun: str) -> tuple[Indices, Axis]:
     """Return which of `count` values each step takes."""
+    if not count:
+        raise ctx.report.error("E0403", f"{name} has no {noun}s", span)
     if mode & LISTS:
         axis = ctx.once(("list", count), name, span, lambda: Axis("entry", count))
         return axis.range, axis
-    time, steps = ctx.time, grid(ctx).steps
+    time = ctx.time
+    if time is ctx.no_time:
+        return np.zeros(1, np.intp), time.steps
+    steps = grid(ctx).steps
     if count == steps:
         return time.real_step, time.steps
     if count == time.period_steps:
@@ -66,10 +71,11 @@ def column(ctx: Context, node: Node, name: str, exact: bool, mode: int, span: Sp
         index, axis = laid_out(ctx, len(series.values), mode, span, f"`{node.name}`", "row")
         values = series.values[index]
         unit = column_unit(ctx, found)
+        ctx.doubt_milli(unit.name if unit else "", span)
         if (
             ctx.typical
             and axis.name == "step"
-            and len(series.values) > axis.size
+            and len(series.values) > ctx.time.year_steps
             and not (unit and unit.offset)
         ):
             values = _with_true_mean(values, series.values, axis)

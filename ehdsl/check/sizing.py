@@ -176,6 +176,7 @@ def built_value(ctx: Context, found: Sizing, investing: bool) -> Value:
     if not investing:
         varies = is_optional(found) or (plan is not SCALAR and size is not None and size.var is not None)
         linear = found.built.value if varies and not (size and size.existing) else Linear.constant(1.0)
+        linear = Linear() if size and not size.high else linear
     elif plan is not SCALAR and decided:
         linear = found.adds.value
     elif is_optional(found):

@@ -47,7 +47,7 @@ def _storage(ctx: Context, node: Node) -> Storage:
     readers = {
         "charge_efficiency": lambda name: properties.profile(name, 1.0, high=1.0, positive=True),
         "discharge_efficiency": lambda name: properties.profile(name, 1.0, high=1.0, positive=True),
-        "loss": lambda name: _loss(properties),
+        "loss": lambda name: read_loss(properties),
         "drain": lambda name: properties.profile(name, 0.0, flow.dimension, carrier=carrier.name),
         "min_level": lambda name: properties.profile(name, 0.0, high=1.0),
         "max_level": lambda name: properties.profile(name, 1.0, high=1.0),
@@ -96,7 +96,7 @@ def _storage(ctx: Context, node: Node) -> Storage:
     )
 
 
-def _loss(properties: Properties) -> Profile:
+def read_loss(properties: Properties) -> Profile:
     stated = properties.get("loss")
     if isinstance(stated, Value):
         with properties.at("loss") as span:
@@ -118,7 +118,11 @@ def _boundary(properties: Properties, name: str) -> tuple[Linear, Linear | None]
     with properties.at(name) as span:
         if name == "final" and isinstance(stated, Interval):
             low = _level(properties, name, stated.low, stated.low_span)
-            return low, _level(properties, name, stated.high, stated.high_span) if stated.high else None
+            high = _level(properties, name, stated.high, stated.high_span) if stated.high else None
+            room = (high - low).terms if high else ()
+            if room and all(np.all(term.coef < -1e-12) for term in room):
+                raise properties.error("E0404", name, "this range ends below its start")
+            return low, high
         level = _level(properties, name, stated, span)
         return level, level
 

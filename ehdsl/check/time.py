@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -15,7 +17,7 @@ from ehdsl.check.scope import Node
 from ehdsl.check.tables import reading, table_of
 from ehdsl.check.values import Value, data
 from ehdsl.diagnostics import Span, figure
-from ehdsl.ir.time import Axis, Floats, Timeline
+from ehdsl.ir.time import Axis, Floats, Indices, Timeline
 from ehdsl.units import NUMBER
 
 if TYPE_CHECKING:
@@ -42,7 +44,12 @@ def grid(ctx: Context) -> Grid:
 
 
 def _grid(ctx: Context, time: Properties) -> Grid:
-    each(time.get, ("calendar", "start", "timezone", "steps", "step"))
+    readers: dict[str, Callable[[str], object]] = {
+        "steps": time.count,
+        "step": partial(time.hours, positive=True),
+        "calendar": time.get,
+    }
+    each(lambda name: readers.get(name, time.text)(name), (*readers, "start", "timezone"))
     steps, step, source = time.count("steps"), time.hours("step", positive=True), time.get("calendar")
     start, zone = time.text("start"), time.text("timezone")
     if steps is not None and steps > limits.STEPS:
@@ -73,7 +80,10 @@ def _grid(ctx: Context, time: Properties) -> Grid:
 def year_hours(ctx: Context) -> float:
     if ctx.program.time is None or ctx.is_open("grid"):
         return 8760.0
-    step, steps, calendar = grid(ctx)
+    try:
+        step, steps, calendar = grid(ctx)
+    except Failed:
+        return 8760.0
     if calendar is None or abs(step * steps - 8784) > 1e-6:
         return 8760.0
     first = calendar.local[0].astype("datetime64[M]")
@@ -94,6 +104,8 @@ def typical_days(ctx: Context) -> int | None:
 
 
 def _timeline(ctx: Context, time: Properties) -> Timeline:
+    checks = [partial(grid, ctx), partial(_stated_weights, ctx, time)]
+    each(lambda work: work(), [*checks, *(partial(time.count, name) for name in ("years", "typical_days"))])
     step, steps, calendar = grid(ctx)
     weights, years, hours = _weights(ctx, time, steps), time.count("years"), year_hours(ctx)
     if steps * (years or 1) > limits.STEPS or (years or 1) > limits.YEARS:
@@ -107,19 +119,25 @@ def _timeline(ctx: Context, time: Properties) -> Timeline:
             period, weights = day, np.bincount(ctx.typical.assignment).astype(np.float64)
     line = Timeline(step, period, weights, years, calendar, hours, ctx.typical)
     if years and abs(line.span / years - hours) > 1e-6 * hours:
-        message = f"with `years` the weighted steps must make one year, but they make {figure(line.span / years, 7)} h"
+        made = figure(line.span / years, 7)
+        message = f"with `years` the weighted steps must make one year, but they make {made} h"
         hint = f"write `weights = {hours:.0f} / {figure(step * steps, 7)}`".replace(",", "")
         raise time.error("E0412", "years", message, hint if period == steps else "")
     return line
 
 
-def _weights(ctx: Context, time: Properties, steps: int) -> Floats | None:
+def _stated_weights(ctx: Context, time: Properties) -> Value | None:
     value = time.value("weights", NUMBER)
+    if value is not None:
+        in_range(ctx, value, time.span("weights"), "`weights`", high=1e9, positive=True)
+    return value
+
+
+def _weights(ctx: Context, time: Properties, steps: int) -> Floats | None:
+    value = _stated_weights(ctx, time)
     if value is None:
         return None
-    span = time.span("weights")
-    in_range(ctx, value, span, "`weights`", high=1e9, positive=True)
-    (weights,), _ = numbers(ctx, [value], span)
+    (weights,), _ = numbers(ctx, [value], time.span("weights"))
     if steps % len(weights):
         raise time.error(
             "E0412", "weights", f"{steps} steps do not make {len(weights)} periods of equal length"
@@ -143,7 +161,7 @@ def _day_steps(time: Properties, whole: Grid) -> int:
 
 
 def _needs_calendar(ctx: Context, name: str, span: Span) -> None:
-    if ctx.time.calendar is None:
+    if timeline(ctx).calendar is None:
         hint = 'give `time` a `calendar`, or a `start` such as "2025-01-01"'
         raise ctx.report.error("E0412", f"`{name}` needs a calendar", span, hint=hint)
 
@@ -151,19 +169,23 @@ def _needs_calendar(ctx: Context, name: str, span: Span) -> None:
 def group_axis(ctx: Context, name: str, span: Span) -> Axis:
     if name == "month":
         _needs_calendar(ctx, name, span)
-    if ctx.time.step > {"day": 24, "month": 744}.get(name, np.inf):
+    if timeline(ctx).step > {"day": 24, "month": 744}.get(name, np.inf):
         raise ctx.report.error("E0412", f"a step is longer than a {name}", span)
     return ctx.time.group(name)
 
 
+def _from_one(index: Indices, axis: Axis) -> Value:
+    return data(index.astype(np.float64) + 1, axis)
+
+
 def calendar_value(ctx: Context, name: str, span: Span) -> Value:
-    time = ctx.time
+    time = timeline(ctx)
     if name == "hour":
         return data(time.hour, time.steps)
     if name in ("period", "year"):
         axis = time.group(name)
-        return data(axis.range % (len(time.weights) if name == "period" else axis.size) + 1.0, axis)
+        return _from_one(axis.range % (len(time.weights) if name == "period" else axis.size), axis)
     _needs_calendar(ctx, name, span)
     if name == "month":
-        return data(time.local.astype("datetime64[M]").astype(np.int64) % 12 + 1.0, time.steps)
-    return data((time.local.astype("datetime64[D]").astype(np.int64) + 3) % 7 + 1.0, time.steps)
+        return _from_one(time.local.astype("datetime64[M]").astype(np.intp) % 12, time.steps)
+    return _from_one((time.local.astype("datetime64[D]").astype(np.intp) + 3) % 7, time.steps)

@@ -72,6 +72,10 @@ PROPERTIES: dict[str, dict[str, str]] = {
         "typical_days": "The number of days that stand for the calendar.",
     },
 }
+FLAGS = dict.fromkeys(("enabled", "curtailable"), True) | dict.fromkeys(
+    ("optional", "must_run", "invest_once", "seasonal", "both_ways", "exclusive"), False
+)
+"""The properties that are true or false, with their defaults. A converter's modes are exclusive."""
 SWITCHING = {
     "on": "The units that are running.",
     "starts": "Starts, as a rate, so that `cost += 50 EUR * starts` works.",

@@ -153,7 +153,8 @@ class Timeline:
     def hour(self) -> Floats:
         if self.calendar is None:
             return np.round(self.position * self.step, 9) % 24
-        return (self.local - self.local.astype("datetime64[D]")).astype(np.float64) / 3600
+        seconds: Floats = (self.local - self.local.astype("datetime64[D]")).astype(np.float64)
+        return seconds / 3600
 
     @property
     def plan(self) -> Axis:
@@ -220,7 +221,7 @@ class Timeline:
         day, position = np.divmod(np.arange(len(month)), self.period_steps)
         step = typical.assignment[day] * self.period_steps + position + years * self.year_steps
         pairs, times = np.unique((month + years * count) * self.count + step, return_counts=True)
-        members = Members(pairs // self.count, pairs % self.count, times * self.step)
+        members = Members(pairs // self.count, pairs % self.count, times.astype(np.float64) * self.step)
         hours = np.bincount(members.groups, members.hours).astype(np.float64)
         return Axis("month", len(hours), None, members, hours, np.arange(len(hours)) // count)
 

@@ -10,6 +10,7 @@ from ehdsl.diagnostics import Diagnostic, Span
 from ehdsl.syntax.lexer import CLOSERS, Token
 
 _DECIMAL = re.compile(r"(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+),\d+(?:[eE][-+]?\d+)?")
+_FRACTIONS = re.compile(r"0,\d*[1-9](?:,0,\d*[1-9])+")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
 
 
@@ -48,6 +49,8 @@ class _Brackets:
     runs: list[tuple[Span, bool]] = field(default_factory=list)
     """Each run of numbers with tight commas, and whether a unit follows it."""
     spaced: bool = False
+    beside: list[Span] = field(default_factory=list)
+    """The runs that are whole arguments beside others, as in `max(x,0,5)`."""
 
 
 def doubtful_commas(statement: Sequence[Token]) -> Iterator[Diagnostic]:
@@ -67,11 +70,20 @@ def doubtful_commas(statement: Sequence[Token]) -> Iterator[Diagnostic]:
                 )
             elif not is_tight(statement, index - 2):
                 run = run_at(statement, index)
-                after = statement[index + 2 * run.text.count(",")]
-                opened[-1].runs.append((run, after.kind == "UNIT"))
+                end = index + 2 * run.text.count(",")
+                has_unit = statement[end].kind == "UNIT"
+                opened[-1].runs.append((run, has_unit))
+                around = statement[index - 2].kind + statement[min(end + has_unit, len(statement) - 1)].kind
+                if opened[-1].is_call and around in (",,", ",)", "(,"):
+                    opened[-1].beside.append(run)
 
 
 def _judge(brackets: _Brackets) -> Iterator[Diagnostic]:
+    for run, _ in brackets.runs:
+        if _FRACTIONS.fullmatch(run.text) and re.search(r"\d\d", run.text):
+            pairs = ", ".join(pair.replace(",", ".") for pair in re.findall(r"0,\d+", run.text)[:4])
+            yield _several(run, f"for fractions write `{pairs}`")
+            return
     # One run that can be no number shows a writer who puts no spaces between values.
     if not all(spellings(run) for run, _ in brackets.runs):
         return
@@ -81,8 +93,13 @@ def _judge(brackets: _Brackets) -> Iterator[Diagnostic]:
             return
     for run, has_unit in brackets.runs:
         fraction = re.fullmatch(r"0,\d+[1-9]", run.text)
-        if brackets.spaced or fraction or (brackets.is_call and has_unit and not run.text.startswith("0,")):
-            count = run.text.count(",") + 1
-            hint = f"for one number write {spellings(run)}; for {count}, put a space after each comma"
-            yield Diagnostic("W0101", f"`{run.text[:40]}` is read as {count} values", run, hint=hint)
+        amount = brackets.is_call and has_unit and not run.text.startswith("0,")
+        if brackets.spaced or fraction or amount or run in brackets.beside:
+            yield _several(run, f"for one number write {spellings(run)}")
             return
+
+
+def _several(run: Span, advice: str) -> Diagnostic:
+    count = run.text.count(",") + 1
+    hint = f"{advice}; for {count}, put a space after each comma"
+    return Diagnostic("W0101", f"`{run.text[:40]}` is read as {count} values", run, hint=hint)
