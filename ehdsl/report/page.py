@@ -1,0 +1,104 @@
+"""Fills the templates, and writes the one file."""
+
+from __future__ import annotations
+
+import datetime
+import os
+from collections.abc import Iterable, Mapping
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ehdsl.diagnostics import Diagnostic, ModelError, counted, figure, printable
+from ehdsl.files import replacing
+from ehdsl.report import diagram, network
+from ehdsl.report.operation import Arrays
+from ehdsl.report.palette import Palette
+from ehdsl.results.figures import Json
+
+if TYPE_CHECKING:
+    from ehdsl.api import Model
+
+_HERE = Path(__file__).parent
+_OPEN_HUBS = 6
+
+
+def number(value: float, digits: int = 4) -> str:
+    """Return a figure without the solver's noise."""
+    return figure(round(value, 9) + 0.0, digits)
+
+
+def gap_text(gap: float | None) -> str:
+    if gap is None:
+        return "not known"
+    return "under 0.0001%" if 0 < gap < 1e-6 else f"{figure(100 * gap, 2)}%"
+
+
+class Page:
+    """Gathers what a report's script will draw."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.palette = Palette(model.hub)
+        self.sites = network.sites(model.hub)
+        self.arrays = Arrays()
+        self.clock: Json | None = None
+        self._charts: list[Json] = []
+
+    def chart(self, spec: Json) -> Json:
+        """Keep a chart for the script, and return it with the number that its place in the page needs."""
+        self._charts.append(spec)
+        return spec | {"id": len(self._charts) - 1}
+
+    def diagrams(self, sizes: Mapping[str, str] | None = None, idle: Iterable[str] = ()) -> Json:
+        """Return each hub's diagram and, if there are several, that of their links."""
+        names, unused = [site.name for site in self.sites], set(idle)
+        return {
+            "network": len(names) > 1 and diagram.network_diagram(self.model.hub, names, self.palette, sizes),
+            "hubs": [
+                {"name": site.name, "open": k == 0 or len(names) <= _OPEN_HUBS}
+                | {"diagram": diagram.hub_diagram(site, self.palette, sizes, unused)}
+                for k, site in enumerate(self.sites)
+            ],
+        }
+
+    def write(self, path: str | os.PathLike[str], template: str, **content: Any) -> None:
+        import jinja2
+
+        from ehdsl.report.provenance import provenance
+
+        if Path(path).resolve() in {read.resolve() for read in self.model.inputs.read}:
+            raise ModelError([Diagnostic("E0802", f"cannot write {os.fspath(path)}: the model reads it")])
+        environment = jinja2.Environment(
+            loader=jinja2.FileSystemLoader(_HERE / "templates"),
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        environment.filters.update(number=number, gap=gap_text, printable=printable)
+        environment.filters["px"] = lambda value: f"{value:.1f}"
+        environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+        scripts = [_HERE / "static" / name for name in ("charts.js", "time.js", "page.js")]
+        text = environment.get_template(template).render(
+            name=self.model.hub.name,
+            date=datetime.date.today().isoformat(),
+            run=provenance(self.model),
+            palette=self.palette,
+            counted=counted,
+            style=(_HERE / "static" / "report.css").read_text("utf-8"),
+            scripts=[file.read_text("utf-8") for file in [_plotly(), *scripts]] if self._charts else [],
+            data={"charts": self._charts, "clock": self.clock},
+            arrays=self.arrays.packed(),
+            **content,
+        )
+        with replacing(path) as file:
+            file.write(text.encode(errors="replace"))
+
+
+def _plotly() -> Path:
+    """Find plotly.js without importing the package, which is slow to load."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise ModelError([Diagnostic("E0802", "cannot write a report without the package plotly")])
+    return Path(spec.origin).parent / "package_data" / "plotly.min.js"

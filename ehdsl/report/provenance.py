@@ -1,0 +1,85 @@
+"""What a reader needs to repeat a run: the command, the files and the versions."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import platform
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ehdsl.diagnostics import Source
+from ehdsl.files import shipped
+from ehdsl.results.figures import Json
+from ehdsl.syntax.tree import File
+from ehdsl.version import __version__
+
+if TYPE_CHECKING:
+    from ehdsl.api import Model
+
+# These change no result, and may name the author's folders or machines.
+_INCIDENTAL = {"as_json", "output", "report", "jobs", "scheduler"}
+
+
+def _command(model_file: str) -> str:
+    """Return the command that is running, if one is."""
+    ctx = click.get_current_context(silent=True)
+    if ctx is None:
+        return ""
+    words = ["ehdsl", ctx.command.name or ""]
+    for parameter in ctx.command.params:
+        name = parameter.name or ""
+        if name in _INCIDENTAL or ctx.get_parameter_source(name) != click.core.ParameterSource.COMMANDLINE:
+            continue
+        value = model_file if name == "model" else ctx.params[name]
+        flag = [max(parameter.opts, key=len)] if isinstance(parameter, click.Option) else []
+        for one in value if isinstance(value, tuple | list) else [value]:
+            words += flag if one is True else [*flag, str(one)]
+    return shlex.join(words)
+
+
+def _digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return "no longer readable"
+
+
+def _sources(model: Model) -> dict[Path, Source]:
+    """Return the text that was solved, which may no longer be what is on disk."""
+    kept: dict[Any, tuple[object, object]] = model.inputs._kept
+    return {key[0]: file.source for key, (_, file) in kept.items() if isinstance(file, File)}
+
+
+def provenance(model: Model) -> Json:
+    from importlib.metadata import version
+
+    inputs, library = model.inputs, shipped("stdlib")
+    sources, main = _sources(model), next(iter(inputs.read))
+
+    def shown(path: Path) -> str:
+        if path.is_relative_to(library):
+            return f"std.{path.stem}"
+        return os.path.relpath(path, main.parent) if path.anchor == main.anchor else path.name
+
+    return {
+        "command": _command(main.name),
+        "scenario": model.scenario,
+        "settings": model.settings,
+        "texts": [
+            {
+                "name": shown(path),
+                "lines": source.text.rstrip().split("\n"),
+                "own": not path.is_relative_to(library),
+            }
+            for path, source in sources.items()
+        ],
+        "tables": [
+            (shown(path), _digest(inputs.locate(path))) for path in inputs.read if path not in sources
+        ],
+        "versions": f"ehdsl {__version__}, HiGHS {version('highspy')}, Python {platform.python_version()}",
+    }

@@ -1,0 +1,109 @@
+"""Sankey diagrams. Widths compare only within one unit, so a carrier that is no energy gets its own."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ehdsl.diagnostics import figure
+from ehdsl.ir.hub import Bus, Component
+from ehdsl.report import network
+from ehdsl.report.palette import NEUTRAL, Palette, local_name
+from ehdsl.results.figures import Json
+from ehdsl.units import ENERGY
+
+_Node = tuple[str, str]
+"""A label and a colour."""
+_LARGER = {"Wh": "kWh", "kWh": "MWh", "MWh": "GWh", "GWh": "TWh", "kg": "t"}
+_MANY_PARTS = 30
+
+
+def readable(largest: float, unit: str) -> tuple[float, str]:
+    """Return the factor and the unit that keep amounts up to `largest` short."""
+    factor = 1.0
+    while largest * factor >= 1e5 and unit in _LARGER:
+        factor, unit = factor / 1e3, _LARGER[unit]
+    return factor, unit
+
+
+def sankeys(buses: Sequence[Bus], parts: Sequence[Component], balances: Json, palette: Palette) -> list[Json]:
+    """Return the diagrams of some buses. Those of one carrier in several hubs become one node."""
+    groups: dict[str, list[Bus]] = {"": []}
+    for bus in buses:
+        groups.setdefault("" if bus.unit.dimension == ENERGY else bus.carrier, []).append(bus)
+    found = [_sankey(name, group, parts, balances, palette) for name, group in groups.items() if group]
+    return [chart for chart in found if chart["links"]]
+
+
+def _sankey(
+    carrier: str, buses: Sequence[Bus], parts: Sequence[Component], balances: Json, palette: Palette
+) -> Json:
+    shown, unit = {bus.name for bus in buses}, buses[0].unit
+    short = len({bus.hub for bus in buses}) == 1 or len(parts) > _MANY_PARTS
+    widths: dict[tuple[_Node, _Node], float] = defaultdict(float)
+    for part in parts:
+        amounts = [
+            (bus, sign, balances[bus.name]["from" if sign > 0 else "to"][part.name] * bus.unit.size)
+            for bus, sign in network.ports(part)
+            if bus.name in shown
+        ]
+        name = local_name(part.name) if short else part.name
+        for start, end, amount in _ribbons(part, name, amounts, palette) if amounts else ():
+            widths[start, end] += amount / unit.size
+    # A demand may be negative, and then flows the other way.
+    flows = [(*(pair if width > 0 else pair[::-1]), abs(width)) for pair, width in widths.items()]
+    largest = max((width for *_, width in flows), default=0.0)
+    flows = [flow for flow in flows if flow[2] > max(1e-7 * largest, 1e-9)]
+    factor, unit_name = readable(largest, unit.name)
+    totals: dict[_Node, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for start, end, width in flows:
+        totals[start][0] += width * factor
+        totals[end][1] += width * factor
+    index = {node: k for k, node in enumerate(totals)}
+    carriers = set(palette.carriers.items())
+    return {
+        "kind": "sankey",
+        "title": f"{carrier or 'Energy'}, in {unit_name}",
+        "unit": unit_name,
+        "height": min(140 + 22 * len(index), 720),
+        "nodes": [
+            {"name": name, "total": figure(max(total), 3), "colour": colour}
+            for (name, colour), total in totals.items()
+        ],
+        "links": [
+            {"from": index[start], "to": index[end], "value": width * factor}
+            | {"colour": (end if start in carriers or end[1] == NEUTRAL else start)[1]}
+            for start, end, width in flows
+        ],
+    }
+
+
+def _ribbons(
+    part: Component, name: str, amounts: list[tuple[Bus, int, float]], palette: Palette
+) -> list[tuple[_Node, _Node, float]]:
+    colour, whole = palette.of(part.name), len(amounts) == len(network.ports(part))
+    surplus = sum(sign * amount for _, sign, amount in amounts)
+
+    def ribbon(bus: Bus, sign: int, amount: float, node: _Node) -> tuple[_Node, _Node, float]:
+        at = bus.carrier, palette.carriers[bus.carrier]
+        return (node, at, amount) if sign > 0 else (at, node, amount)
+
+    if part.kind in ("store", "link") and whole:  # what comes back to the same carrier is no new supply
+        node = ("links (net)", NEUTRAL) if part.kind == "link" else (f"{name} (net)", colour)
+        return [ribbon(amounts[0][0], 1 if surplus > 0 else -1, abs(surplus), node)]
+    if part.kind == "link":
+        return [ribbon(*port, (f"{name} ({'in' if port[1] > 0 else 'out'})", colour)) for port in amounts]
+    if not whole:  # its other side is in another unit, so its losses are not known
+        here = {bus.name for bus, *_ in amounts}
+        others = [
+            f"{'to' if sign > 0 else 'from'} {bus.carrier}"
+            for bus, sign in network.ports(part)
+            if bus.name not in here
+        ]
+        name += f" ({', '.join(others)})"
+    node = name, colour
+    found = [ribbon(*port, node) for port in amounts]
+    if part.kind == "converter" and whole:
+        gain, loss = ("ambient and other gains", NEUTRAL), ("conversion losses", NEUTRAL)
+        found.append((gain, node, surplus) if surplus > 0 else (node, loss, -surplus))
+    return found

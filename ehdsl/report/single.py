@@ -1,0 +1,130 @@
+"""The report of one solve."""
+
+from __future__ import annotations
+
+import math
+import os
+from itertools import zip_longest
+from typing import TYPE_CHECKING
+
+from ehdsl.diagnostics import counted
+from ehdsl.report import network, operation
+from ehdsl.report.page import Page, number
+from ehdsl.report.palette import NEUTRAL, local_name
+from ehdsl.report.sankey import readable, sankeys
+from ehdsl.results.figures import Json
+
+if TYPE_CHECKING:
+    from ehdsl.api import Model
+    from ehdsl.results.result import Result
+
+_BARS = 16
+_MOST_VALUES = 6_000_000
+"""Past this, further hubs go without their series, so that the page still opens quickly."""
+
+
+def write_report(path: str | os.PathLike[str], model: Model, result: Result) -> None:
+    """Write a result as one HTML file that opens offline. Without a solution it shows why there is none."""
+    page = Page(model)
+    if result.point is None:
+        page.write(
+            path, "unsolved.html.j2", status=result.status, notes=result.diagnostics, **page.diagrams()
+        )
+        return
+    hub, palette = model.hub, page.palette
+    prices = result.shadow  # first, since their solve may add a warning
+    document = result.to_json(series=False)
+    balances = document["balances"]
+    sizes = {name: f"{number(size['value'])} {size['unit']}" for name, size in document["sizes"].items()}
+    busy = {
+        name
+        for bus in balances.values()
+        for side in ("from", "to")
+        for name, amount in bus[side].items()
+        if abs(amount) > 1e-6
+    }
+    pictures = page.diagrams(sizes, {part.name for part in hub.components} - busy)
+    page.clock = operation.clock(hub.time, page.arrays)
+    for site, shown in zip(page.sites, pictures["hubs"], strict=True):
+        shown["with_series"] = page.arrays.count < _MOST_VALUES
+        shown["carriers"] = _carriers(page, site, result, balances, shown["with_series"])
+        own = sankeys(site.buses, site.parts, balances, palette) if len(page.sites) > 1 else []
+        shown["sankeys"] = [page.chart(spec) for spec in own]
+    worths = [(name, math.fsum(price.values), price) for name, price in prices.constraints.items()]
+    page.write(
+        path,
+        "solve.html.j2",
+        result=document,
+        notes=result.diagnostics,
+        horizon=_horizon(document["time"]),
+        metrics=[_metric(page, name, metric) for name, metric in document["metrics"].items()],
+        sankeys=[page.chart(spec) for spec in sankeys(hub.buses, network.active(hub), balances, palette)],
+        binding=[worth for worth in worths if abs(worth[1]) > 1e-9],
+        integers=model.problem.integer_count > 0,
+        seasonal=any(part.storage and part.storage.seasonal for part in hub.components),
+        **pictures,
+    )
+
+
+def _horizon(time: Json) -> Json:
+    from ehdsl.results.summary import duration
+
+    steps = f"{counted(time['steps'], 'step')} of {duration(time['step_hours'])}"
+    steps += f" from {time['start']}" if "start" in time and "typical_days" not in time else ""
+    span = counted(time["years"], "year") if "years" in time else duration(time["span_hours"])
+    return {"steps": steps, "span": span}
+
+
+def _metric(page: Page, name: str, metric: Json) -> Json:
+    from ehdsl.results.summary import alike, fixed
+
+    invested = metric["investment"]
+    rows = [
+        {"name": owner, "colour": page.palette.of(owner), "total": total}
+        | {"investment": invested.get(owner, 0.0), "operation": total - invested.get(owner, 0.0)}
+        for owner, total in metric["by_component"].items()
+    ]
+    decimals, keys = alike([metric["value"], *metric["by_component"].values()]), ("investment", "operation")
+    sums = {key: sum(row[key] for row in rows) for key in (*keys, "total")}
+    rows = [row for row in rows if any(round(row[key], decimals) for key in keys)]
+    rows.sort(key=lambda row: -abs(row["total"]))
+    bars = rows
+    if len(rows) > _BARS:
+        rest = {key: sum(row[key] for row in rows[_BARS - 1 :]) for key in keys}
+        bars = [*rows[: _BARS - 1], {"name": f"{len(rows) - _BARS + 1} others", "colour": NEUTRAL} | rest]
+    spec = {"kind": "shares", "axis": f"{name} ({metric['unit']})", "unit": metric["unit"], "bars": bars}
+    return sums | {
+        "name": name,
+        "unit": metric["unit"],
+        "rows": rows,
+        "split": any(row["investment"] for row in rows),
+        "text": lambda value: fixed(value, decimals),
+        "chart": rows and page.chart(spec | {"height": 90 + 28 * len(bars)}),
+    }
+
+
+def _carriers(
+    page: Page, site: network.Site, result: Result, balances: Json, with_series: bool
+) -> list[Json]:
+    found = []
+    for bus in site.buses:
+        balance = balances[bus.name]
+        total = sum(abs(amount) for amount in balance["from"].values())
+        factor, unit = readable(total, balance["unit"])
+        sides = [
+            [
+                {"name": local_name(name), "colour": page.palette.of(name), "amount": amount * factor}
+                | {"share": amount / total if total > 1e-9 else None}
+                for name, amount in sorted(balance[side].items(), key=lambda item: -item[1])
+                if abs(amount) > 1e-9 * max(total, 1.0)
+            ]
+            for side in ("from", "to")
+        ]
+        spec = with_series and operation.dispatch(site, bus, result, page.palette, page.arrays)
+        mapped = page.clock and page.clock["grid"]
+        found.append(
+            {"name": bus.carrier, "unit": unit, "rows": list(zip_longest(*sides))}
+            | {"dispatch": spec and page.chart(spec | {"kind": "dispatch"})}
+            | {"map": spec and mapped and page.chart(spec | {"kind": "map", "height": 230})}
+        )
+    return found
