@@ -16,6 +16,7 @@ from ehdsl.ir.time import Axis, Floats, Indices, Mask
 from ehdsl.lower.problem import Columns, Matrix, Objective, Problem, Rows, Rule
 
 _PASSES = 40
+_ENDLESS = 1e100
 FOLLOWS_SIZE = "follows size"
 """The kind of a rule that stays true when a size is lowered along with what depends on it."""
 
@@ -38,7 +39,7 @@ class _Inequalities:
         return np.flatnonzero(rows[self.rows])
 
     def room(self, entries: Indices, lower: Floats, upper: Floats, least: bool) -> Floats:
-        """Return the value at which each entry's column fills its row, the others being at their least or most."""
+        """Return the value at which each entry's column fills its row, the rest at their least or most."""
         rows, cols, coefs = self.rows[entries], self.cols[entries], self.coefs[entries]
         parts = coefs * np.where((coefs > 0) == least, lower[cols], upper[cols])
         endless = np.isinf(parts)
@@ -108,6 +109,7 @@ class Reach:
         asks = (locks.coefs[entries] < 0) & chosen[locks.cols[entries]]
         need = self._lower.copy()
         np.maximum.at(need, locks.cols[entries][asks], room[asks])
+        need[need > _ENDLESS] = np.inf
         need[self._integer] = np.ceil(need[self._integer] - 1e-9)
         upper = self._upper.copy()
         for var in sizes:  # one cap for all years keeps a size from falling
@@ -135,8 +137,11 @@ class Reach:
         if self._loose:
             stated = np.maximum(self._largest(value, axis, *self._stated), 0.0)
             return np.minimum(stated, 10 * (most + most[np.isfinite(most)].max(initial=0.0)) + 1)
+        # A bound far below the others is mostly rounding noise, and solvers would drop it.
+        floor = 1e-6 * most[np.isfinite(most)].max(initial=0.0)
+        most = np.where(most > 1e-11, np.maximum(most, floor), 0.0)
         digit = 10.0 ** (np.floor(np.log10(np.where((most > 0) & (most < np.inf), most, 1.0))) - 8)
-        return np.where(most > 1e-11, np.ceil(most / digit - 1e-3) * digit, 0.0)
+        return np.ceil(most / digit - 1e-3) * digit + 0.0
 
     def most(self, value: Linear, axis: Axis, rule: Rule, also: Floats | None = None) -> Floats:
         """Return the bound that a rule needs; `also` is another that holds. Without any, that is an error."""
@@ -156,5 +161,6 @@ class Reach:
 
 
 def _only_costs(stage: Objective, var: Var) -> bool:
-    cost = spread(stage.costs.get(var, 0.0), 1)
-    return bool(((cost <= 0) if stage.maximize else (cost >= 0)).all())
+    """A cap takes no less from a later year than from an earlier, so the costs from each year on count."""
+    cost = spread(stage.costs.get(var, 0.0), var.axis.size) * (-1 if stage.maximize else 1)
+    return bool((np.cumsum(cost[::-1]) >= -1e-12 * np.abs(cost).max()).all())

@@ -8,10 +8,32 @@ import numpy as np
 
 from ehdsl.ir.hub import Curve, Operation
 from ehdsl.ir.linear import Linear, Var
+from ehdsl.ir.time import Profile
 from ehdsl.lower.bounds import Reach
 from ehdsl.lower.builder import Builder
 from ehdsl.lower.problem import Rule
 from ehdsl.lower.sizing import Plant
+
+
+def _slopes(curve: Curve) -> list[list[Profile]]:
+    """Return each flow's slope in each segment."""
+    widths = np.diff(curve.loads)
+    return [
+        [(y - x) / width for (x, y), width in zip(pairwise(points), widths, strict=True)]
+        for _, points in curve.flows
+    ]
+
+
+def _only_bends(curve: Curve) -> Curve:
+    """Leave out the inner points at which no flow bends, since each costs a binary."""
+    slopes, last = _slopes(curve), len(curve.loads) - 1
+    kept = [
+        k
+        for k in range(last + 1)
+        if k in (0, last) or not all(np.allclose(row[k - 1], row[k], rtol=1e-12, atol=0) for row in slopes)
+    ]
+    flows = tuple((var, tuple(points[k] for k in kept)) for var, points in curve.flows)
+    return Curve(curve.span, tuple(curve.loads[k] for k in kept), flows)
 
 
 def lower_curve(b: Builder, way: Operation, curve: Curve, plant: Plant, online: Linear) -> None:
@@ -23,11 +45,8 @@ def lower_curve(b: Builder, way: Operation, curve: Curve, plant: Plant, online: 
     def rule(name: str, says: str) -> Rule:
         return Rule(f"{way.name}.{name}", curve.span, says, owner)
 
-    widths = np.diff(curve.loads)
-    slopes = [
-        [(y - x) / width for (x, y), width in zip(pairwise(points), widths, strict=True)]
-        for _, points in curve.flows
-    ]
+    curve = _only_bends(curve)
+    widths, slopes = np.diff(curve.loads), _slopes(curve)
     parts = [
         b.column(Var(f"{way.name}.segment{k + 1}", steps, curve.span, way.unit, owner))
         for k in range(len(widths))
@@ -51,11 +70,11 @@ def lower_curve(b: Builder, way: Operation, curve: Curve, plant: Plant, online: 
             along,
             var.unit,
         )
-    if (
-        plant.size.var is not None
-    ):  # a smaller plant runs at another load, so no size that can run is needless
-        b.row(rule("need", ""), way.flow, "<=", size * max(curve.loads[0], 1e-300), way.unit, into=b.needs)
-    if all(np.allclose(row[0], slope, rtol=1e-12, atol=0) for row in slopes for slope in row):
+    if plant.size.var is not None:
+        # A smaller plant runs at another load, so no size that can run at all is needless.
+        least = b.each_step(size, np.maximum(way.min_load, 1e-300))
+        b.row(rule("need", ""), way.flow, "<=", least, way.unit, into=b.needs)
+    if len(parts) == 1:
         return
     full = [
         b.column(Var(f"{way.name}.full{k + 1}", steps, curve.span, owner=owner), 0.0, 1.0, True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ehdsl.diagnostics import ModelError
 from ehdsl.ir.hub import Bus, Component, Flow, Hub
-from ehdsl.ir.linear import Linear, Var
+from ehdsl.ir.linear import Linear
 from ehdsl.ir.time import SCALAR
 from ehdsl.lower.auxiliaries import lower_auxiliary
 from ehdsl.lower.bounds import Reach
@@ -54,7 +54,7 @@ def lower(hub: Hub, loose: bool = False) -> Problem:
                 add(reach)
             if reach.faults:
                 raise ModelError(list(reach.faults.values()))
-    problem = Problem(hub.name, list(b.columns.values()), b.rows, stages)
+    problem = Problem(hub.name, list(b.columns.values()), b.rows, stages, hub.time.step)
     if faults := too_large(problem):
         raise ModelError(faults)
     return problem
@@ -82,10 +82,8 @@ def _components(b: Builder) -> None:
     by_levels: dict[str, Linear] = {}
     for component in (found for found in b.hub.components if found.enabled):
         if component.storage:
-            store, others = component.storage, Linear()
-            if store.exclusive:
-                own: tuple[Var, ...] = (store.charge, store.discharge)
-                others = Linear(term for term in gains[component.flows[0].bus].terms if term.var not in own)
+            neighbours = flows[component.flows[0].bus] if component.storage.exclusive else []
+            others = [flow for owner, flow in neighbours if owner is not component]
             net = lower_store(b, component, others)
             by_levels |= {component.name: net} if net else {}
         elif component.operation:

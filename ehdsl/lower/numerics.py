@@ -50,14 +50,15 @@ def doubtful(problem: Problem) -> list[Diagnostic]:
             assert term.var is not None
             sizes = np.abs(spread(term.coef, 1))
             tiny = sizes[(sizes <= _DROPPED) & (sizes > _NOISE * own)]
+            name, reach = f"`{term.var.name}`", figure(own, 2)
             if len(tiny):
-                message = f"`{term.var.name}` has a coefficient of {figure(tiny.max(), 2)} here, which some solvers drop"
+                message = f"{name} has a coefficient of {figure(tiny.max(), 2)} here, which some solvers drop"
             elif term.var in integers and own > 1e7 * min(tops) > 0:
-                message = f"`{term.var.name}` switches a flow of up to {figure(own, 2)} {rows.unit.name}, so it may leak"
+                message = f"{name} switches a flow of up to {reach} {rows.unit.name}, so it may leak"
             elif 0 < own * _SPREAD < top:
-                message = f"the coefficients here range from {figure(own, 2)} to {figure(top, 2)}, so solvers may differ"
+                message = f"coefficients here range from {reach} to {figure(top, 2)}, so solvers may differ"
         if message:
-            hint = "round tiny data to 0, give sizes realistic upper ends, or declare the carrier in another unit"
+            hint = "round tiny data to 0, give sizes realistic upper ends, or give the carrier another unit"
             found.setdefault(
                 rows.rule.span, Diagnostic("W0604", message, rows.rule.span, rows.rule.says, hint)
             )

@@ -25,32 +25,42 @@ def lower_device(b: Builder, component: Component) -> None:
         runs = any(way.must_run and is_read(b, way) for way in (whole, *ways))
         plant = lower_sizing(b, component.sizing, component.name, runs)
     exclusive = component.sharing == "exclusive" and len(ways) > 1
-    plants = [
+    owns = [
         lower_sizing(b, way.sizing, way.name, way.must_run and is_read(b, way)) if way.sizing else plant
         for way in ways
     ]
-    for way, own in zip(ways, plants, strict=True):
-        _lower_way(b, way, own, exclusive)
+    plants = [plant if plant.size else own for own in owns]  # an optional mode may use the converter's size
+    # A mode that may be on for nothing can stand for "no other is on", and so needs no binary.
+    idle = [way for way in ways if way.curtailable and not (way.sizing or _is_committed(b, way))]
+    rest = idle[-1] if exclusive and idle and not is_read(b, whole) else None
+    for way, own, runs_in in zip(ways, owns, plants, strict=True):
+        _lower_way(b, way, runs_in, exclusive, way is not rest)
         for holder in {id(plant): plant, id(own): own}.values():
             if holder.size is None and not holder.present.is_data:
                 name = "absent" if holder is own else "all_absent"
-                b.gate(
-                    rule_of(way, name, "nothing flows unless it is built", "optional"),
-                    way.flow,
-                    holder.present,
-                    way.unit,
-                )
+                rule = rule_of(way, name, "nothing flows unless it is built", "optional")
+                b.gate(rule, way.flow, holder.present, way.unit)
     if modal:
-        _join_modes(b, component, plant, plants, exclusive)
+        _join_modes(b, component, plant, plants, exclusive, whole.must_run or rest is not None)
 
 
-def _lower_way(b: Builder, way: Operation, plant: Plant, exclusive: bool) -> None:
+def _has_state(b: Builder, way: Operation) -> bool:
+    """Say whether being on ever costs or is ruled out. Otherwise it can be on throughout."""
+    paused = way.was_off is not None and way.min_down > way.was_off
+    return bool(np.any(way.min_load)) or paused or is_read(b, way)
+
+
+def _is_committed(b: Builder, way: Operation) -> bool:
+    """Say whether it is ever off, or starts."""
+    return _has_state(b, way) or way.min_up > 0 or way.min_down > 0
+
+
+def _lower_way(b: Builder, way: Operation, plant: Plant, exclusive: bool, integer: bool) -> None:
     for var in way.columns:
         b.column(var)
     size, loaded = plant.size, bool(np.any(way.min_load))
-    committed = loaded or way.min_up > 0 or way.min_down > 0 or is_read(b, way)
     for_ramp = loaded and way.ramp is not None
-    switched = exclusive or is_read(b, way) or for_ramp or (committed and not way.must_run)
+    switched = exclusive or is_read(b, way) or for_ramp or (_has_state(b, way) and not way.must_run)
     online = size.installed if size else Linear()
     if size:
         exact = not way.curtailable and not exclusive
@@ -63,7 +73,7 @@ def _lower_way(b: Builder, way: Operation, plant: Plant, exclusive: bool) -> Non
             b.limit(rule, way.flow, "==" if exact else "<=", limit, way.unit)
     if switched:
         online = _switched(
-            b, way, plant, switch(b, way, plant), loaded or bool(way.curve) or not way.curtailable
+            b, way, plant, switch(b, way, plant, integer), loaded or bool(way.curve) or not way.curtailable
         )
         changes(b, way, plant, for_ramp)
     if size and loaded:
@@ -75,7 +85,7 @@ def _lower_way(b: Builder, way: Operation, plant: Plant, exclusive: bool) -> Non
     if way.curve:
         lower_curve(b, way, way.curve, plant, online)
     if way.ramp is not None:
-        lower_ramp(b, way, plant, committed)
+        lower_ramp(b, way, plant, _is_committed(b, way))
 
 
 def _switched(b: Builder, way: Operation, plant: Plant, on: Linear, needs_online: bool) -> Linear:
@@ -123,12 +133,13 @@ def _switched(b: Builder, way: Operation, plant: Plant, on: Linear, needs_online
     return online
 
 
-def _join_modes(b: Builder, component: Component, plant: Plant, plants: list[Plant], exclusive: bool) -> None:
+def _join_modes(
+    b: Builder, component: Component, plant: Plant, plants: list[Plant], exclusive: bool, always: bool
+) -> None:
     whole, modes = component.operation, component.modes
     assert whole is not None
     shares = Linear.sum(
-        mode.flow * np.where(mode.available > 0, 1 / np.maximum(mode.available, 1e-300), 0.0)
-        for mode in modes
+        mode.flow * ((mode.available > 0) / np.maximum(mode.available, 1e-300)) for mode in modes
     )
     if plant.size and len(modes) > 1 and component.sharing != "apart":
         rule = rule_of(whole, "shared", "the modes share the size", "size", "units", kind="size")
@@ -136,10 +147,12 @@ def _join_modes(b: Builder, component: Component, plant: Plant, plants: list[Pla
     if exclusive:
         running = Linear.sum(_selector(b, mode, own, plant) for mode, own in zip(modes, plants, strict=True))
         rule = rule_of(whole, "one_mode", "one mode runs at a time", "exclusive", kind="modes")
-        b.row(rule, running, "==" if whole.must_run else "<=", plant.count, PURE)
+        b.row(rule, running, "==" if always else "<=", plant.count, PURE)
     if not is_read(b, whole):
         return
-    on = switch(b, whole, plant, integer=not exclusive)
+    free = [mode for mode in modes if mode.on not in b.columns]
+    several = plant.size is not None and plant.size.unit_size is not None
+    on = switch(b, whole, plant, integer=not exclusive and (several or bool(free)))
     changes(b, whole, plant)
     rule = rule_of(whole, "running", "it is on while a mode is")
     if exclusive:
@@ -150,7 +163,7 @@ def _join_modes(b: Builder, component: Component, plant: Plant, plants: list[Pla
         for mode, own in zip(modes, plants, strict=True)
         if mode.on in b.columns
     ]
-    for mode in modes:
+    for mode in modes if several else free:
         b.gate(rule_of(mode, "with_whole", "nothing flows while the whole is off"), mode.flow, on, mode.unit)
     for k, running in enumerate(switches):
         b.row(rule._replace(name=f"{rule.name}{k + 1}"), running, "<=", on, PURE)

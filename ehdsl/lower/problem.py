@@ -97,9 +97,15 @@ def _joined(parts: Sequence[np.ndarray], dtype: type) -> np.ndarray:
 
 class Problem:
     def __init__(
-        self, name: str, columns: Sequence[Columns], rows: Sequence[Rows], stages: Sequence[Objective]
+        self,
+        name: str,
+        columns: Sequence[Columns],
+        rows: Sequence[Rows],
+        stages: Sequence[Objective],
+        step_hours: float = 1.0,
     ):
         self.name = name
+        self.step_hours = step_hours
         self.columns = tuple(columns)
         self.rows = tuple(rows)
         self.stages = tuple(stages)

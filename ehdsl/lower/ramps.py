@@ -2,15 +2,34 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ehdsl.ir.hub import Operation
-from ehdsl.ir.linear import Linear, take
+from ehdsl.ir.linear import Linear, Var, take
 from ehdsl.ir.time import Mask, Profile
-from ehdsl.lower.bounds import Reach
 from ehdsl.lower.builder import ONE, Builder
 from ehdsl.lower.commitment import rule_of
+from ehdsl.lower.problem import Rows, Rule
 from ehdsl.lower.sizing import Plant
+from ehdsl.units import Unit
+
+
+class _Ramp(NamedTuple):
+    """The rise of a flow from step to step, or its fall."""
+
+    rule: Rule
+    change: Linear
+    unit: Unit
+    where: Mask | None
+
+    def within(self, b: Builder, limit: Linear, into: list[Rows] | None = None) -> None:
+        b.row(self.rule, self.change, "<=", limit, self.unit, where=self.where, into=into)
+
+    def at_edge(self) -> _Ramp:
+        says = "a start or stop changes it by at most `min_load`"
+        return self._replace(rule=self.rule._replace(name=f"{self.rule.name}_edge", says=says))
 
 
 def lower_ramp(b: Builder, way: Operation, plant: Plant, committed: bool) -> None:
@@ -20,47 +39,59 @@ def lower_ramp(b: Builder, way: Operation, plant: Plant, committed: bool) -> Non
     from_rest = not time.wraps and committed and way.was_on is None
     where = None if time.wraps or from_rest else time.position > 0
     rise = way.flow.on(steps) - b.before(way.flow, Linear() if from_rest else None)
-    rate, each = way.ramp * time.step, plant.unit_size
+    rate, each, loaded = way.ramp * time.step, plant.unit_size, bool(np.any(way.min_load))
     size = plant.size.installed if plant.size and way.ramp_is_share else ONE
     on, starts, stops = way.on.value, way.starts.value, way.stops.value
     loads = way.min_load, take(way.min_load, time.previous)
-    for name, change, edge, opposite, load, other_load in (
-        ("ramp_up", rise, starts, stops, *loads),
-        ("ramp_down", rise * -1.0, stops, starts, *loads[::-1]),
+    for name, change, edge, opposite, running, load, other_load in (
+        ("ramp_up", rise, starts, stops, on, *loads),
+        ("ramp_down", rise * -1.0, stops, starts, b.before(on), *loads[::-1]),
     ):
-        rule = rule_of(way, name, "the flow changes by at most `ramp`", "ramp")
+        ramp = _Ramp(
+            rule_of(way, name, "the flow changes by at most `ramp`", "ramp"), change, way.unit, where
+        )
         limit = b.each_step(size, rate)
-        if np.any(way.min_load) and each is None:
-            _with_free_size(b, way, name, change, edge, size, np.maximum(load, rate), rate, where)
-            continue
-        if np.any(way.min_load) and each is not None:
-            if way.ramp_is_share:
-                leap = edge * (np.maximum(load, rate) * each) - opposite * (other_load * each)
-                limit = (on - starts) * (rate * each) + leap
-            else:
-                limit = limit + edge * np.maximum(load * each - rate, 0.0)
-        b.row(rule, change, "<=", limit, way.unit, where=where)
+        if each is None and loaded:
+            _with_free_size(b, ramp, edge, limit, _leap(b, way, plant, rate, load))
+        elif each is None or way.on not in b.columns:
+            ramp.within(b, limit)
+        elif way.ramp_is_share and loaded:
+            leap = edge * (np.maximum(load, rate) * each) - opposite * (other_load * each)
+            ramp.within(b, (on - starts) * (rate * each) + leap)
+        elif way.ramp_is_share:
+            ramp.within(b, running * (rate * each))
+        elif loaded and plant.size and plant.size.unit_size:
+            _with_several_units(b, ramp, limit, edge * (load * each))
+        else:
+            ramp.within(b, limit + edge * np.maximum(load * each - rate, 0.0) if loaded else limit)
 
 
-def _with_free_size(
-    b: Builder,
-    way: Operation,
-    name: str,
-    change: Linear,
-    edge: Linear,
-    size: Linear,
-    leap: Profile,
-    rate: Profile,
-    where: Mask | None,
-) -> None:
+def _leap(b: Builder, way: Operation, plant: Plant, rate: Profile, load: Profile) -> Linear:
+    """Return how far a start or stop may change the flow."""
+    size = plant.size
+    assert size is not None
+    if way.ramp_is_share:
+        return b.each_step(size.installed, np.maximum(load, rate))
+    # The size is one of two here: what exists, or all of it.
+    built = (size.installed - Linear.constant(size.existing)) * (1 / (size.high - size.existing))
+    small, large = np.maximum(load * size.existing, rate), np.maximum(load * size.high, rate)
+    return b.each_step(ONE, small) + b.each_step(built, large - small)
+
+
+def _with_free_size(b: Builder, ramp: _Ramp, edge: Linear, usual: Linear, leap: Linear) -> None:
     """The size times a start is no linear term, so each case gets a row that the other leaves slack."""
-    rule = rule_of(way, name, "the flow changes by at most `ramp`", "ramp")
-    at_edge = rule_of(way, f"{name}_edge", "a start or stop changes it by at most `min_load`", "ramp")
-    b.row(at_edge, change, "<=", b.each_step(size, leap), way.unit, where=where)
-    b.row(rule, change, "<=", b.each_step(size, rate), way.unit, where=where, into=b.needs)
+    ramp.at_edge().within(b, leap)
+    ramp.within(b, usual, b.needs)
+    b.waiting.append(
+        lambda reach: ramp.within(b, usual + edge * reach.most(leap - usual, b.time.steps, ramp.rule))
+    )
 
-    def add(reach: Reach) -> None:
-        slack = (leap - rate) * reach.most(size, b.time.steps, rule)
-        b.row(rule, change, "<=", b.each_step(size, rate) + edge * slack, way.unit, where=where)
 
-    b.waiting.append(add)
+def _with_several_units(b: Builder, ramp: _Ramp, usual: Linear, leap: Linear) -> None:
+    """A ramp in kW/h is the whole plant's: it holds, or the minimum loads of the units that switch do."""
+    steps, rule = b.time.steps, ramp.rule
+    leaps = b.column(Var(f"{rule.name}.leaps", steps, rule.span, owner=rule.owner), 0.0, 1.0, True)
+    ramp.at_edge().within(b, leap + usual - leaps * usual.data(steps))
+    b.waiting.append(
+        lambda reach: ramp.within(b, usual + leaps * reach.most(ramp.change - usual, steps, rule))
+    )

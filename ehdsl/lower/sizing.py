@@ -87,26 +87,13 @@ def _capacity(b: Builder, sizing: Sizing, capacity: Capacity, switched: bool) ->
         return
     last = (plan.range == plan.size - 1).astype(np.float64)
     extra = capacity.low - capacity.existing
-    per_column = capacity.unit_size or 1.0
     b.column(var, integer=capacity.unit_size is not None)
     rule = Rule(capacity.name, capacity.span, "the range of the size", owner, "range")
-    least = capacity.existing + (0.0 if sizing.optional else extra * last)
-    b.limit(
-        rule,
-        var.value,
-        ">=",
-        Linear.constant(np.round(least / per_column, 9) if capacity.unit_size else least, plan),
-        var.unit,
-        plan,
-    )
-    b.limit(
-        rule,
-        var.value,
-        "<=",
-        Linear.constant(np.round(capacity.high / per_column, 9) if capacity.unit_size else capacity.high),
-        var.unit,
-        plan,
-    )
+    can_be_absent = switched and is_optional(sizing)
+    least = capacity.existing + (0.0 if can_be_absent else extra * last)
+    for sense, end in ((">=", least), ("<=", capacity.high)):
+        value = np.round(end / capacity.unit_size, 9) if capacity.unit_size else end
+        b.limit(rule, var.value, sense, Linear.constant(value, plan), var.unit, plan)
     _never_falls(b, Rule(f"{capacity.name}.stays", capacity.span, "a size never falls", owner), var.value)
     if switched:
         new, built = capacity.installed - Linear.constant(capacity.existing), sizing.built.value
@@ -117,7 +104,7 @@ def _capacity(b: Builder, sizing: Sizing, capacity: Capacity, switched: bool) ->
             capacity.unit,
             plan,
         )
-        if extra > 0 and sizing.optional:
+        if extra > 0 and can_be_absent:
             rule = Rule(
                 f"{capacity.name}.min", capacity.span, "if it is built, it is within its range", owner
             )

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ehdsl.ir.hub import Component, Storage
+from ehdsl.ir.hub import Component, Flow, Storage
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.lower.bounds import Reach
 from ehdsl.lower.builder import ONE, Builder
@@ -20,8 +22,8 @@ def rule_of(component: Component, name: str, says: str, *properties: str, kind: 
     return Rule(f"{component.name}.{name}", span, says, component.name, kind)
 
 
-def lower_store(b: Builder, component: Component, others: Linear) -> Linear | None:
-    """Add a store, given what else its bus gains in each step.
+def lower_store(b: Builder, component: Component, others: Sequence[Flow]) -> Linear | None:
+    """Add a store. An exclusive one needs the other flows of its bus.
 
     Returns `discharge - charge` in terms of its levels if it has no losses, since only those bound it.
     """
@@ -45,6 +47,9 @@ def lower_store(b: Builder, component: Component, others: Linear) -> Linear | No
         kept = b.before(level, store.initial) * store.keep
         b.row(rule, level, "==", kept + gain, store.level.unit)
         _limit_level(b, component, store, size)
+    if size and store.initial and not size.is_data and set(store.initial.variables) != set(size.variables):
+        rule = rule_of(component, "initial", "it holds its initial level", "initial", kind="boundary")
+        b.row(rule, store.initial, "<=", size, store.level.unit, time.plan)
     if size is None and not plant.present.is_data:
         rule = rule_of(component, "absent", "it holds nothing unless it is built", "optional")
         b.gate(rule, level, plant.present, store.level.unit)
@@ -117,13 +122,6 @@ def _limit_level(b: Builder, component: Component, store: Storage, size: Linear 
         if np.any(store.min_level):
             rule = rule_of(component, "min", "the level is at least `min_level * size`", "min_level")
             b.limit(rule, level, ">=", b.each_step(size, store.min_level), unit)
-        if (
-            store.initial is not None
-            and not size.is_data
-            and set(store.initial.variables) != set(size.variables)
-        ):
-            rule = rule_of(component, "initial", "it holds its initial level", "initial", kind="boundary")
-            b.row(rule, store.initial, "<=", size, unit, time.plan)
     if store.final is not None:
         low, high = store.final
         ends = (
@@ -135,10 +133,14 @@ def _limit_level(b: Builder, component: Component, store: Storage, size: Linear 
                 b.row(rule, level, sense, value, unit, where=time.position == time.period_steps - 1)
 
 
-def _exclusive(b: Builder, component: Component, store: Storage, others: Linear) -> None:
+def _exclusive(b: Builder, component: Component, store: Storage, others: Sequence[Flow]) -> None:
     steps = b.time.steps
     var = Var(f"{component.name}.charging", steps, store.spans["exclusive"], owner=component.name)
     charging = b.column(var, 0.0, 1.0, integer=True)
+    gain = Linear.sum(other.value * float(other.sign) for other in others)
+    for own, sign in ((store.charge, 1), (store.discharge, -1)):  # it cannot feed itself
+        opposite = Linear.sum(other.value for other in others if other.sign == sign)
+        b.row(rule_of(component, "fed", ""), own.value, "<=", opposite, own.unit, into=b.implied)
 
     def add(reach: Reach) -> None:
         for flow, switch, sign in ((store.charge, charging, 1.0), (store.discharge, ONE - charging, -1.0)):
@@ -146,7 +148,7 @@ def _exclusive(b: Builder, component: Component, store: Storage, others: Linear)
             rule = rule_of(
                 component, f"only_{flow.name.rpartition('.')[2]}", says, "exclusive", kind="exclusive"
             )
-            most = reach.most(flow.value, steps, rule, reach.proven(others * sign, steps))
+            most = reach.most(flow.value, steps, rule, reach.proven(gain * sign, steps))
             b.row(rule, flow.value, "<=", switch.on(steps) * most, flow.unit)
 
     b.waiting.append(add)

@@ -1,0 +1,111 @@
+"""Stores. Unless stated, 10 kW are wanted in the second step, at 3; the first step costs 1."""
+
+from tests.maths.support import grid, has, hub, reaches
+
+
+def shift(body, price=(1, 3), **time):
+    parts = f"demand load: elec = [0, 10] kW\nstore tank: elec {{ {body} }}"
+    return hub(grid(list(price)) + parts, 2, **time)
+
+
+def test_size():
+    """4 kWh at 1 and 6 at 3."""
+    has(reaches(shift("size = 4 kWh"), 22), "tank.level", [4, 0])
+
+
+def test_efficiencies():
+    """10 kWh out take 12.5 from the level and 25 from the grid."""
+    has(reaches(shift("charge_efficiency = 50%; discharge_efficiency = 80%"), 25), "tank.level", [12.5, 0])
+
+
+def test_loss():
+    """12.5 kWh are 10 an hour later."""
+    reaches(shift("loss = 20 %/h"), 12.5)
+
+
+def test_drain():
+    """1 kW in each step, both bought in the first."""
+    reaches(shift("drain = 1 kW"), 12)
+
+
+def test_an_absent_store_has_no_drain():
+    """Built, it would cost 10 + 40."""
+    reaches(shift("size = 99 kWh; drain = 20 kW; optional = true"), 30)
+
+
+def test_levels():
+    """2 to 7 kWh: 5 + 15. As a series, 2 to 9: 7 + 9."""
+    reaches(shift("size = 10 kWh; min_level = 20%; max_level = 70%"), 20)
+    reaches(shift("size = 10 kWh; min_level = [0.5, 0.2]; max_level = [0.9, 0.3]"), 16)
+
+
+def test_limits_on_power():
+    """Each lets 5 kW through: 5 + 15."""
+    for body in (
+        "size = 20 kWh; duration = 4 h",
+        "power = 5 kW",
+        "max_charge = 5 kW",
+        "max_discharge = 5 kW",
+    ):
+        reaches(shift(body), 20)
+
+
+def test_power_as_a_decision():
+    """10 kW at 2 * 0.25."""
+    reaches(shift("power = 0 ..; cost += 0.25 EUR/kW/h * power"), 15)
+
+
+def test_a_range_of_power_binds_only_what_is_built():
+    """Building costs 100, so there is none."""
+    reaches(shift("size = 0 .. 9 kWh; power = 2 kW .. 9 kW; cost += 50 EUR/h * built"), 30)
+
+
+def test_level_counts_energy_at_any_step():
+    """4 kWh hold all 2.5 kWh of 15 minutes, and 4 of the 40 of four hours."""
+    reaches(shift("size = 4 kWh", step="15 min"), 2.5)
+    reaches(shift("size = 4 kWh", step="4 h"), 112)
+
+
+def test_initial_as_a_share_of_a_free_size():
+    """Half of 20 kWh, at 2 * 0.1, is a gift."""
+    reaches(shift("size = 0 ..; initial = 50%; cost += 0.1 EUR/kWh/h * size", price=[3, 3]), 4)
+
+
+def test_initial_must_fit():
+    """It has to hold 30 kWh, at 2 * 0.1."""
+    reaches(shift("size = 0 ..; initial = 30 kWh; cost += 0.1 EUR/kWh/h * size"), 6)
+
+
+def test_final_as_a_range():
+    """At least 4 are left: 10 + 12. At a negative price, at most 6: -16."""
+    reaches(shift("size = 10 kWh; initial = 0%; final = 40% .. 60%"), 22)
+    reaches(shift("size = 10 kWh; initial = 0%; final = 40% .. 60%", price=[-1, -1]), -16)
+
+
+def test_units():
+    """Two of 4 kWh cost 4, and leave 2 kWh at 3: 4 + 8 + 6."""
+    reaches(shift("units = 0 .. 2; unit_size = 4 kWh; cost += 1 EUR/h * units"), 18)
+
+
+def test_an_absent_store_burns_nothing():
+    """Only the demand is bought, at -1."""
+    reaches(
+        shift("size = 1 kWh; optional = true; charge_efficiency = 50%; cost += 9 EUR/h * built", [-1, -1]),
+        -10,
+    )
+
+
+def test_exclusive():
+    """At -1 it takes 8 and gives 4 back: 10 + 4."""
+    reaches(shift("size = 4 kWh; charge_efficiency = 50%; exclusive = true", [-1, -1]), -14)
+
+
+def test_each_period_is_cyclic_by_itself():
+    """The cheap period cannot serve the dear one."""
+    reaches(shift("size = 10 kWh", time="weights = [1, 1]"), 30)
+
+
+def test_prev_level_begins_at_initial():
+    """It may fall by 2 kWh a step from 8, so 2 of the 10 kWh in each step come from it: 8 + 24."""
+    body = "size = 10 kWh; initial = 8 kWh; constraint slow: level >= prev(level) - 2 kWh"
+    reaches(shift(body).replace("[0, 10]", "[10, 10]"), 32)
