@@ -13,7 +13,8 @@ INTRODUCTION = """\
 
 <!-- `python -m tests.stdlib.reference` writes this page from stdlib/*.hub. -->
 
-Types for common plant, written in the language. **Default prices, efficiencies and lifetimes are illustrative:**
+Types for common plant, written in the language.
+**Default prices, efficiencies and lifetimes are illustrative:**
 put in your own before you decide anything. Site data, such as irradiance, has no default.
 
 ```hub
@@ -42,7 +43,7 @@ minimize cost
 | Use other carriers | `Boiler { fuel = biogas; output = steam }` |
 | Count a fuel in Sm3 or kg | `efficiency = 92% * 9.96 kWh/Sm3`, and a `price` in that unit |
 | Use another currency | Override each price that is not 0, or state one rate: `unit EUR = 1.08 USD` |
-| Count emissions | Declare `metric co2 in t` and give `co2_factor` or `embodied_co2`, which are 0 until then |
+| Count emissions | Declare `metric co2 in t` and give `co2_factor` or `embodied_co2`, which default to 0 |
 | Charge another metric | `Grid { primary_energy += 2.1 * flow }` |
 
 The types charge the metrics `cost` and `co2`. A param that is 0 needs no metric, currency or binary.

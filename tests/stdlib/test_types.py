@@ -77,7 +77,8 @@ WORKED = {
         buys("elec")
         + wants("heat", "[10, 0] kW")
         + wants("cool", "[0, 20] kW")
-        + "converter x: ReversibleHeatPump { size = 0 .. 1 MW; cooling_cop = 4; running_cost = 0.01 EUR/kWh }",
+        + "converter x: ReversibleHeatPump { size = 0 .. 1 MW; cooling_cop = 4;"
+        + "running_cost = 0.01 EUR/kWh }",
         4380 / 3 + 8760 / 4 + 15_000 / 18 + 4380 * 30 * 0.01,
     ),
     "ElectricChiller": (converts("elec", "cool", "ElectricChiller"), 8760 / 4.5 + 2500 / 18),
@@ -220,7 +221,8 @@ def test_hydrogen_in_kilograms():
 
 
 def test_a_load_stays_within_its_day():
-    text = "source grid: elec { cost += [1, 1, 3, 3] EUR/kWh * flow }\ndemand x: ShiftableLoad { profile = 10 kW }"
+    text = "source grid: elec { cost += [1, 1, 3, 3] EUR/kWh * flow }\n"
+    text += "demand x: ShiftableLoad { profile = 10 kW }"
     result = solve(model(text, time="time { steps = 4; step = 12 h }\n"))
     assert result.objective == pytest.approx(240 * 1 + 240 * 3)
 
