@@ -198,6 +198,8 @@ class UnitTable:
         found = self._named(name)
         if found and match:
             return *found, int(match[2] or match[3])
+        if text in ("ct", "cent", "cents", "Ct"):
+            raise UnitError(f"unknown unit `{text}`", f"declare it, as in `unit {text} = 0.01 EUR`")
         slip = _SLIPS.get(text) or closest(
             text, [n for n in self.names() if n[1:] not in FLOATING and n[:2] != "mW"]
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Hashable
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -161,9 +162,9 @@ class Context:
         steps = list(
             {label.text: label for label in map(self._open.__getitem__, keys[keys.index(key) :])}.values()
         )
-        first, *others = steps
+        first = steps[0]
         names = [label.text for label in steps[:8]] + ["..."] * (len(steps) > 8) + [first.text]
-        related = [Label(label.span, f"which needs `{label.text}`") for label in others[:4]]
+        related = [Label(label.span, f"`{user.text}` needs this") for user, label in pairwise(steps[:5])]
         message = f"`{first.text}` is defined by itself: {' -> '.join(names)}"
         return self.report.error("E0207", message, first.span, related=related)
 

@@ -23,7 +23,7 @@ def declare(
 ) -> Program:
     declarer = _Declarer(inputs, report)
     program = declarer.program
-    program.root = declarer.load(Path(os.path.realpath(path)), os.fspath(path), "", (), False)
+    program.root = declarer.load(inputs.resolve(path), os.fspath(path), "", (), False)
     declarer.finish_files()
     for name in program.scenarios:
         with suppress(Failed):
@@ -105,7 +105,7 @@ class _Declarer:
         here, target = scope.file, statement.target
         if isinstance(target, tree.Text):
             span, standard = target.span, here.standard
-            path, shown = relative_to(here, target.value)
+            path, shown = relative_to(here, target.value, self.inputs)
         else:
             span, standard, folder = tree.span_of(target), True, shipped("stdlib")
             names = sorted(f"std.{found.stem}" for found in folder.glob("*.hub"))
@@ -310,11 +310,11 @@ class _Declarer:
             home.members[name.text] = file.members.pop(name.text)
 
 
-def relative_to(file: FileNode, text: str) -> tuple[Path, str]:
+def relative_to(file: FileNode, text: str, inputs: Inputs | None = None) -> tuple[Path, str]:
     """Return the path that a file means by `text`, and how messages show it."""
     text = text.replace("\\", "/").replace("\0", "")
     shown = os.path.normpath(os.path.join(os.path.dirname(file.file.source.path), text))
-    return Path(os.path.realpath(file.path.parent / text)), shown
+    return (inputs or Inputs()).resolve(file.path.parent / text), shown
 
 
 def _same_carrier(a: Entity, b: Entity) -> bool:

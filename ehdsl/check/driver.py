@@ -52,8 +52,12 @@ def check(
     overrides: Sequence[Source] = (),
     inputs: Inputs | None = None,
     library: bool = False,
+    cluster: bool = True,
 ) -> Checked:
-    """Check a model. With `library`, a file that has neither time nor an objective is accepted."""
+    """Check a model. With `library`, a file that has neither time nor an objective is accepted.
+
+    Without `cluster`, no typical days are picked: that is enough to find the mistakes.
+    """
     report, inputs, depth = Report(), inputs or Inputs(), sys.getrecursionlimit()
     sys.setrecursionlimit(max(depth, 50 * limits.DEFINITION_DEPTH))
     try:
@@ -66,7 +70,7 @@ def check(
                 _check_library(ctx)
                 return Checked(None, report.in_order(), ctx)
             hub = _hub(ctx)
-            days = time.typical_days(ctx) if hub else None
+            days = time.typical_days(ctx) if hub and cluster else None
             if hub and days and program.time:
                 from ehdsl.check.typical import pick
 

@@ -21,8 +21,8 @@ from ehdsl.check.report import Failed, each
 from ehdsl.check.scope import Node
 from ehdsl.check.storage import initial_levels
 from ehdsl.check.tables import table_of
-from ehdsl.check.time import group_axis, timeline
-from ehdsl.check.values import Fault, Outcome, Points, Purchase, Value, data
+from ehdsl.check.time import group_axis, no_calendar, timeline
+from ehdsl.check.values import Fault, Outcome, Points, Purchase, Value, data, unknown
 from ehdsl.check.vocabulary import FUNCTIONS, GROUPS
 from ehdsl.diagnostics import Diagnostic, did_you_mean, figure, listing
 from ehdsl.ir.hub import Peak, Piecewise
@@ -48,6 +48,11 @@ def call(ctx: Context, node: tree.Call, env: Env) -> Outcome:
     function, least, most = _CALLS.get(name, (_elementwise, 1, 1))
     if not least <= len(node.arguments) <= most:
         raise _misuse(ctx, node, "the wrong number of arguments")
+    last = node.arguments[-1]
+    monthly = function in (_total, _peak) and len(node.arguments) == 2 and last.span.text == "month"
+    if monthly and timeline(ctx).calendar is None:  # no error yet, since its price may be 0
+        quantity(ctx, node.arguments[0], env._replace(mode=env.mode | RATES))
+        return unknown(no_calendar("month", last.span))
     return function(ctx, node, env)
 
 

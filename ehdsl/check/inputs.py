@@ -23,7 +23,16 @@ class Inputs:
         """Text that takes the place of a file's, as in an editor."""
         self.read: dict[Path, None] = {}
         """Every file that was asked for, in order."""
-        self._kept: dict[Hashable, tuple[Hashable, Any]] = {}
+        self._kept: dict[tuple[Any, ...], tuple[Hashable, Any]] = {}
+
+    @property
+    def sources(self) -> dict[Path, Source]:
+        """The text of each model file, as it was last read."""
+        return {key[0]: file.source for key, (_, file) in self._kept.items() if isinstance(file, File)}
+
+    def resolve(self, path: Path) -> Path:
+        """Return the absolute path, without links, that the user's machine means by `path`."""
+        return Path(os.path.realpath(path))
 
     def locate(self, path: Path) -> Path:
         """Return where the file with this absolute path is on this machine."""

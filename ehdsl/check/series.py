@@ -76,9 +76,9 @@ def column(ctx: Context, node: Node, name: str, exact: bool, mode: int, span: Sp
             ctx.typical
             and axis.name == "step"
             and len(series.values) > ctx.time.year_steps
-            and not (unit and unit.offset)
+            and not (unit.offset if unit else _are_codes(series.values))
         ):
-            values = _with_true_mean(values, series.values, axis)
+            values = _with_true_mean(values, series.values, axis, ctx.time.step)
         top = float(series.values.max())
         hidden = float(series.highest.max()) / top if series.highest is not None and top > 0 else 1.0
         slot = node.slot("")
@@ -94,13 +94,18 @@ def column(ctx: Context, node: Node, name: str, exact: bool, mode: int, span: Sp
     return ctx.once((node, "column", id(found), mode & LISTS), node.name, span, read)
 
 
-def _with_true_mean(values: Floats, whole: Floats, steps: Axis) -> Floats:
+def _are_codes(values: Floats) -> bool:
+    """Say whether a column may hold labels, such as tariff bands, which scaling would spoil."""
+    return bool((values == np.round(values)).all()) and len(np.unique(values)) <= 31
+
+
+def _with_true_mean(values: Floats, whole: Floats, steps: Axis, step: float) -> Floats:
     """Scale the typical days so that they add up as the whole calendar does, within its range.
 
     A day that stands only for itself, such as a peak day, keeps its values.
     """
     weight = steps.hours / steps.hours.sum()
-    free = steps.hours > steps.hours.min()
+    free = steps.hours > 1.5 * step
     for _ in range(20 if whole.min() >= 0 else 0):
         movable = float(weight[free] @ values[free])
         if movable > 0:

@@ -51,7 +51,7 @@ def table_of(ctx: Context, node: Node) -> Table:
         slot = node.slot("")
         assert slot is not None
         with reading(ctx, properties.span(""), node):
-            return ctx.inputs.table(*relative_to(slot.layers[-1].scope.file, text), options)
+            return ctx.inputs.table(*relative_to(slot.layers[-1].scope.file, text, ctx.inputs), options)
 
     node.used = True
     return ctx.once((node, "table"), node.name, node.span, read)

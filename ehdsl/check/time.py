@@ -16,7 +16,7 @@ from ehdsl.check.report import Failed, each
 from ehdsl.check.scope import Node
 from ehdsl.check.tables import reading, table_of
 from ehdsl.check.values import Value, data
-from ehdsl.diagnostics import Span, figure
+from ehdsl.diagnostics import Diagnostic, Span, figure
 from ehdsl.ir.time import Axis, Floats, Indices, Timeline
 from ehdsl.units import NUMBER
 
@@ -160,10 +160,15 @@ def _day_steps(time: Properties, whole: Grid) -> int:
     return day
 
 
+def no_calendar(name: str, span: Span) -> Diagnostic:
+    hint = 'give `time` a `calendar`, or a `start` such as "2025-01-01"'
+    return Diagnostic("E0412", f"`{name}` needs a calendar", span, hint=hint)
+
+
 def _needs_calendar(ctx: Context, name: str, span: Span) -> None:
     if timeline(ctx).calendar is None:
-        hint = 'give `time` a `calendar`, or a `start` such as "2025-01-01"'
-        raise ctx.report.error("E0412", f"`{name}` needs a calendar", span, hint=hint)
+        ctx.report.add(no_calendar(name, span))
+        raise Failed
 
 
 def group_axis(ctx: Context, name: str, span: Span) -> Axis:
