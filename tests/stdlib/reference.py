@@ -39,11 +39,13 @@ minimize cost
 | Change a param or any property | `Boiler { efficiency = 95%; min_load = 30% }` |
 | Use plant that is paid for | `size = 100 kW; capex = 0` |
 | Use plant without a limit | `size = none; capex = 0` |
-| Buy whole units | `size = none; units = 0 .. 3; unit_size = 250 kW` |
+| Buy whole units | `units = 0 .. 3; unit_size = 250 kW` |
 | Use other carriers | `Boiler { fuel = biogas; output = steam }` |
 | Count a fuel in Sm3 or kg | `efficiency = 92% * 9.96 kWh/Sm3`, and a `price` in that unit |
 | Use another currency | Override each price that is not 0, or state one rate: `unit EUR = 1.08 USD` |
 | Count emissions | Declare `metric co2 in t` and give `co2_factor` or `embodied_co2`, which default to 0 |
+| Bill peaks on a time-of-use tariff | `TimeOfUseGrid { cost += 12 EUR/kW/month * peak(flow, month) }` |
+| Use a maker's power curve | `power_curve = piecewise(wind_speed, 0: 0, 4 m/s: 0, 12 m/s: 1, 40 m/s: 1)` |
 | Charge another metric | `Grid { primary_energy += 2.1 * flow }` |
 
 The types charge the metrics `cost` and `co2`. A param that is 0 needs no metric, currency or binary.

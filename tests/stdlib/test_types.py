@@ -185,7 +185,7 @@ def test_emissions_of_trade(name, setting, kg):
     [
         ("size = 15 kW; capex = 0", 0),
         ("size = none; capex = 0", 0),
-        ("size = none; units = 0 .. 3; unit_size = 4 kW", 12 * 90 / 20),
+        ("units = 0 .. 3; unit_size = 4 kW", 12 * 90 / 20),
     ],
 )
 def test_other_ways_to_size(settings, capital):
@@ -210,6 +210,13 @@ def test_the_power_curve():
     )
     result = solve(model(text, time="time { steps = 6; step = 1 h }\n"))
     assert result.series["x.flow"] == pytest.approx([0, 0, 189, 1701, 1701, 0])
+
+
+def test_a_power_curve_of_points():
+    text = overriding(
+        "WindTurbine", "power_curve = piecewise(wind_speed, 0: 0, 4 m/s: 0, 12 m/s: 1, 40 m/s: 1)"
+    )
+    assert solve(model(text)).sizes["x"] == pytest.approx(10 / 0.25)
 
 
 def test_hydrogen_in_kilograms():
