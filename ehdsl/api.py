@@ -77,8 +77,7 @@ class Model:
 
         if method not in METHODS:
             raise ValueError(f"method must be one of {', '.join(METHODS)}")
-        if not 0 <= gap < math.inf or not (time_limit is None or time_limit >= 0):
-            raise ValueError("gap and time_limit must be numbers of at least 0")
+        check_limits(gap, time_limit)
         if start is not None and len(start) != self.problem.column_count:
             start = None
         watch = Watch(time_limit, progress)
@@ -86,8 +85,39 @@ class Model:
             solution = solve(self.problem, method, gap, watch, start)
             return Result(self.hub, self.problem, solution, watch, self.diagnostics)
 
+    def read(
+        self,
+        path: StrPath,
+        *,
+        gap: float = 1e-4,
+        time_limit: float | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Result:
+        """Read another solver's solution of the exported file, or raise `ModelError` if it is none.
+
+        `gap` is the one that the solver was given. `time_limit` is for checking a claimed optimum.
+        """
+        from ehdsl.results.outside import result_of_file
+        from ehdsl.solve.run import Watch
+
+        check_limits(gap, time_limit)
+        watch = Watch(time_limit, progress)
+        with watch.catching_ctrl_c():
+            return result_of_file(self.hub, self.problem, os.fspath(path), gap, watch, self.export_warnings)
+
+    def explain(self, name: str, step: int | None = None) -> str:
+        """Return the equations of a named part; with `step`, counted from 1, in that step's numbers."""
+        from ehdsl.results.equations import explained
+
+        return explained(self.hub, self.problem, name, step)
+
     def __repr__(self) -> str:
         return f"<ehdsl.Model {self.hub.name}>"
+
+
+def check_limits(gap: float, time_limit: float | None) -> None:
+    if not 0 <= gap < math.inf or not (time_limit is None or time_limit >= 0):
+        raise ValueError("gap and time_limit must be numbers of at least 0")
 
 
 def sources(settings: Sequence[str]) -> list[Source]:

@@ -76,7 +76,7 @@ def _from_nothing(hub: Hub, values: Values) -> Iterator[Diagnostic]:
     """Look for converters that run together and, in some mix, give more of a carrier while taking none."""
     steps = hub.time.steps
     ways: dict[str, tuple[Component, list[Flow]]] = {}
-    for part in (part for part in hub.components if part.kind == "converter"):
+    for part in (part for part in hub.components if part.kind in ("converter", "link")):
         for flow in part.flows:
             ways.setdefault(flow.name.rpartition(".")[0], (part, []))[1].append(flow)
     while True:  # keep only the converters that can lie on a cycle
@@ -85,7 +85,7 @@ def _from_nothing(hub: Hub, values: Values) -> Iterator[Diagnostic]:
         if len(fed) == len(ways):
             break
         ways = fed
-    if not ways:
+    if all(part.kind == "link" for part, _ in ways.values()):
         return
     entries = [(k, flow) for k, (_, flows) in enumerate(ways.values()) for flow in flows]
     amounts = np.array(

@@ -10,6 +10,7 @@ from ehdsl.ir.hub import Hub
 from ehdsl.ir.time import Floats
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
+from ehdsl.results.wording import ratio
 from ehdsl.solve.lp import lp_of
 from ehdsl.solve.methods import fastest
 from ehdsl.solve.run import Watch
@@ -37,12 +38,6 @@ def duals_at(hub: Hub, problem: Problem, values: Floats, watch: Watch) -> Floats
     ).duals
 
 
-def _ratio(above: str, below: str) -> str:
-    if not below:
-        return above
-    return f"{above or 1}/({below})" if "/" in below or "*" in below else f"{above or 1}/{below}"
-
-
 def prices_of(hub: Hub, problem: Problem, duals: Floats) -> Prices:
     """Carriers' prices are free of step length, weight and discounting; a constraint's is its whole effect."""
     objective, time = problem.stages[0], hub.time
@@ -54,11 +49,13 @@ def prices_of(hub: Hub, problem: Problem, duals: Floats) -> Prices:
             worth = np.zeros(rows.axis.size)
             worth[rows.elements] = duals[problem.rows_of(k)] * rows.scale / objective.scale
             if rows.rule.kind == "balance":
-                unit = _ratio(objective.unit.name, amounts[rows.rule.owner])
-                prices.carriers[rows.rule.owner] = Priced(worth / hours + 0.0, unit)
+                unit = ratio(objective.unit.name, amounts[rows.rule.owner])
+                prices.carriers[rows.rule.owner] = Priced(
+                    worth / np.where(hours > 0, hours, np.inf) + 0.0, unit
+                )
             else:  # the gain from loosening it; for `==`, from raising its right side
                 gain = worth if rows.sense == ">=" else -worth
                 prices.constraints[rows.rule.name] = Priced(
-                    gain + 0.0, _ratio(objective.unit.name, rows.unit.name), rows.axis.name
+                    gain + 0.0, ratio(objective.unit.name, rows.unit.name), rows.axis.name
                 )
     return prices

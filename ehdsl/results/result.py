@@ -110,7 +110,7 @@ class Result:
     @cached_property
     def shadow(self) -> Prices:
         """The shadow prices. They are worked out when first asked for, since a MILP needs another solve."""
-        duals = self._solution.duals
+        duals = None if self._problem.integer_count else self._solution.duals
         if self.point is None:
             return Prices({}, {})
         if duals is None and not self.interrupted:

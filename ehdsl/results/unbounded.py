@@ -38,17 +38,23 @@ def _direction(problem: Problem, stage: int, watch: Watch) -> Floats | None:
 def why_unbounded(hub: Hub, problem: Problem, stage: int, watch: Watch) -> Diagnostic:
     watch.doing("finding the loop that earns without end")
     objective, direction = problem.stages[stage], _direction(problem, stage, watch)
+    unexplained = Diagnostic("E0604", "the model is unbounded: this can improve without end", objective.span)
     if direction is None:
-        return Diagnostic("E0604", "the objective can improve without end", objective.span)
+        return unexplained
     time, moves = hub.time, problem.split(direction)
     busy = np.zeros(time.count, bool)
     for var, move in moves.items():
         busy |= move != 0 if var.axis is time.steps else False
     first = int(busy.argmax())
-    moving = [var for var, move in moves.items() if (move[first] if var.axis is time.steps else move.any())]
+    # A loop through a store buys in one step and sells in another.
+    stored = any(moves[p.storage.level].any() for p in hub.components if p.storage and p.enabled)
+    helpers = {helper.var for helper in hub.auxiliaries}
     owners: dict[str, list[Var]] = {}
-    for var in moving:
-        owners.setdefault(var.owner or var.name, []).append(var)
+    for var, move in moves.items():
+        if var not in helpers and (move[first] if var.axis is time.steps and not stored else move.any()):
+            owners.setdefault(var.owner or var.name, []).append(var)
+    if not owners:
+        return unexplained
     labels = []
     for name, variables in owners.items():
         priced = {var for var in variables if var in objective.costs}
@@ -61,17 +67,14 @@ def why_unbounded(hub: Hub, problem: Problem, stage: int, watch: Watch) -> Diagn
         says = (
             f"`{name}` earns here"
             if gain > 0
-            else f"`{name}` costs less"
+            else f"`{name}` costs less than that"
             if priced
             else f"`{name}` has no limit"
         )
         labels.append((-gain, Label(charges[0].span if charges else variables[0].span, says)))
     (span, label), *related = (label for _, label in sorted(labels, key=lambda pair: pair[0]))
-    when = (
-        f", first {moment(time, time.steps, first)} and in {counted(int(busy.sum()), 'step')} in all"
-        if busy.any()
-        else ""
-    )
+    count, start = int(busy.sum()), moment(time, time.steps, first)
+    when = "" if not count else f" {start}" if count == 1 else f" in {counted(count, 'step')}, first {start}"
     names = listing([f"`{name}`" for name in owners])
     message = f"the model is unbounded: {names} can earn without end{when}"
     return Diagnostic(

@@ -12,6 +12,12 @@ def amount(value: float, unit: str, digits: int = 4) -> str:
     return f"{figure(value, digits)} {unit}".strip()
 
 
+def ratio(above: str, below: str) -> str:
+    if not below:
+        return above
+    return f"{above or 1}/({below})" if "/" in below or "*" in below else f"{above or 1}/{below}"
+
+
 def moment(time: Timeline, axis: Axis, index: int) -> str:
     """Return `at 2023-01-18 06:00`, `in step 3` or `in month 2`."""
     if axis is time.steps:

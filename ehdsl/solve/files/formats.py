@@ -1,0 +1,172 @@
+"""One reader for each format. Each reads the status first: most solvers write values without a solution too.
+
+A malformed line raises ValueError or LookupError, which the caller reports as damage.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Iterable, Sequence
+from itertools import takewhile
+
+from ehdsl.solve.files.answer import Answer, cut, unsolved
+
+_CPLEX_OPTIMAL = (1, 101, 102, 129, 130)
+_GUROBI_ENDS = {3: "infeasible", 4: "infeasible or unbounded", 5: "unbounded", 9: "time limit"}
+
+
+def _pairs(rows: Iterable[Sequence[str]], name: int, value: int) -> tuple[list[str], list[float]]:
+    table = list(rows)
+    return [row[name] for row in table], [float(row[value]) for row in table]
+
+
+def _field(text: str, label: str) -> str:
+    found = re.search(rf"^{re.escape(label)}[ \t]*(.*)$", text, re.MULTILINE)
+    if found is None:
+        raise cut(f"it has no line `{label}`")
+    return found[1].strip()
+
+
+def _ends_with(text: str, mark: str) -> None:
+    if not text.rstrip().endswith(mark):
+        raise cut(f"it does not end with `{mark}`")
+
+
+def _whole_lines(text: str) -> list[str]:
+    """A file without an end mark may stop within a number, which would still read as one."""
+    if not text.endswith("\n"):
+        raise cut("it stops within a line")
+    return [line for line in text.splitlines() if line.strip()]
+
+
+def _says_no_solution(status: str) -> bool:
+    return re.search("infeasible|unbounded|undefined|empty|no integer solution", status.lower()) is not None
+
+
+def highs_raw(text: str) -> Answer:
+    lines = _whole_lines(text)
+    status = lines[1].strip()
+    if _says_no_solution(status) or lines[3].strip() != "Feasible":
+        raise unsolved("HiGHS", status)
+    count = int(lines[5].removeprefix("# Columns"))
+    names, values = _pairs((line.split() for line in lines[6 : 6 + abs(count)]), 0, 1)
+    if len(names) < abs(count):
+        raise cut(f"it has {len(names):,} of the {abs(count):,} values that it announces")
+    return Answer("HiGHS", status == "Optimal", names, values, float(lines[4].split()[1]), 13, count <= 0)
+
+
+def highs_pretty(text: str) -> Answer:
+    lines = _whole_lines(text)
+    status, objective = _field(text, "Model status:"), _field(text, "Objective value:")
+    if _says_no_solution(status) or "inf" in objective:
+        raise unsolved("HiGHS", status)
+    end = lines[1].index("Primal") + len("Primal")  # fields may be blank, so only its place finds the value
+    table = list(takewhile(lambda line: line.strip() != "Rows", lines[2:]))
+    if not all(line[end - 1 : end].strip() for line in table):
+        raise unsolved("HiGHS", status)
+    names, values = _pairs(((line.split()[-1], line[:end].split()[-1]) for line in table), 0, 1)
+    return Answer("HiGHS", status == "Optimal", names, values, float(objective), 6)
+
+
+def cbc(text: str) -> Answer:
+    head, *lines = _whole_lines(text)
+    status, _, objective = head.rpartition(" - objective value")
+    if _says_no_solution(status) or not status.startswith(("Optimal", "Stopped")):
+        raise unsolved("CBC", status)
+    rows = [line.removeprefix("**").split() for line in lines]
+    # With `printingOptions all` the rows come first, and the index starts again at the columns.
+    start = next((k for k in range(1, len(rows)) if int(rows[k][0]) <= int(rows[k - 1][0])), 0)
+    names, values = _pairs(rows[start:], 1, 2)
+    return Answer("CBC", status.startswith("Optimal"), names, values, float(objective), 8, not start)
+
+
+def _glpk_claim(status: str) -> bool:
+    if _says_no_solution(status):
+        raise unsolved("GLPK", status)
+    return status in ("OPTIMAL", "INTEGER OPTIMAL")
+
+
+def glpk_raw(text: str) -> Answer:
+    optimal = _glpk_claim(_field(text, "c Status:"))
+    _ends_with(text, "e o f")
+    kind, rows, count, *_, objective = _field(text, "s ").split()
+    table = [line.split() for line in text.splitlines() if line.startswith("j ")]
+    numbers, values = _pairs(table, 1, 3 if kind == "bas" else 2)
+    if numbers != [str(k + 1) for k in range(int(count))]:
+        raise cut(f"its {len(numbers):,} values are not those of columns 1 to {count}")
+    return Answer("GLPK", optimal, None, values, float(objective), 13, rows=int(rows))
+
+
+def glpk_printed(text: str) -> Answer:
+    optimal = _glpk_claim(_field(text, "Status:"))
+    _ends_with(text, "End of output")
+    table = text.split("Column name", 1)[1].split("\n\n", 1)[0].split("\n", 2)[2]
+    # A long name has its values on the next line. A basis status, or `*` for an integer, may precede them.
+    entry = re.compile(r"^ {0,5}\d+ (\S+)\s+(?:(?:\*|B|N[LUFS])\s+)?(\S+)", re.MULTILINE)
+    names, values = _pairs(entry.findall(table), 0, 1)
+    return Answer("GLPK", optimal, names, values, float(_field(text, "Objective:").split()[-2]), 6)
+
+
+def scip(text: str) -> Answer:
+    """Its program writes a status line; `writeBestSol` does not."""
+    lines = _whole_lines(text)
+    status = lines.pop(0).partition(":")[2].strip() if text.startswith("solution status:") else ""
+    if _says_no_solution(status) or lines[0].startswith("no solution available"):
+        raise unsolved("SCIP", status or lines[0])
+    names, values = _pairs((line.split() for line in lines[1:]), 0, 1)
+    objective = float(lines[0].partition(":")[2])
+    return Answer("SCIP", status.startswith("optimal"), names, values, objective, sparse=True)
+
+
+def gurobi_sol(text: str) -> Answer:
+    names, values = _pairs((line.split() for line in _whole_lines(text) if line[0] != "#"), 0, 1)
+    return Answer("Gurobi", False, names, values, float(_field(text, "# Objective value =")))
+
+
+def gurobi_json(text: str) -> Answer:
+    document = json.loads(text)
+    info = document["SolutionInfo"]
+    status, objective = int(info["Status"]), float(info.get("ObjVal", "inf"))
+    if status in (3, 4, 5) or abs(objective) >= 1e100:
+        raise unsolved("Gurobi", _GUROBI_ENDS.get(status, f"status {status}"))
+    names, values = _pairs(((str(var["VarName"]), var["X"]) for var in document.get("Vars", ())), 0, 1)
+    gap = float(info.get("MIPGap", 0.0))
+    return Answer("Gurobi", status == 2, names, values, objective, sparse=True, gap=gap)
+
+
+def cplex(text: str) -> Answer:
+    """Its XML is flat and regular, so no parser, which would expand entities, is needed."""
+    solution, end, _ = text.partition("</CPLEXSolution>")
+    if not end:
+        raise cut("it does not end with `</CPLEXSolution>`")
+    header = dict(re.findall(r'(\w+)="([^"]*)"', solution.split("<header", 1)[1].split("/>", 1)[0]))
+    status = header.get("solutionStatusString", "")
+    if header.get("primalFeasible") == "0" or _says_no_solution(status):
+        raise unsolved("CPLEX", status)
+    names, values = _pairs(re.findall(r'<variable name="([^"]*)"[^<>]* value="([^"]*)"', solution), 0, 1)
+    optimal = int(header.get("solutionStatusValue", 0)) in _CPLEX_OPTIMAL
+    return Answer("CPLEX", optimal, names, values, float(header["objectiveValue"]))
+
+
+def xpress(text: str) -> Answer:
+    _ends_with(text, "ENDATA")
+    names, values = _pairs((row for row in map(str.split, text.splitlines()) if row[:1] == ["C"]), 1, 2)
+    if not names:
+        raise unsolved("Xpress", "no values")
+    return Answer("Xpress", False, names, values)
+
+
+READERS: tuple[tuple[str, Callable[[str], Answer]], ...] = (
+    (r"Model status\s", highs_raw),
+    (r"Columns\s+Index ", highs_pretty),
+    (r".* - objective value", cbc),
+    (r"c Problem:", glpk_raw),
+    (r"Problem:", glpk_printed),
+    (r"objective value:|solution status:|no solution available", scip),
+    (r"# (Solution for model|Objective value)", gurobi_sol),
+    (r'\s*\{\s*"SolutionInfo"', gurobi_json),
+    (r"(<\?xml.*\s*)?<CPLEXSolution", cplex),
+    (r"NAME.*\n\s*([CSDR] |ENDATA|$)|ENDATA", xpress),
+)
+"""How each format starts."""
