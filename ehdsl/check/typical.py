@@ -14,14 +14,21 @@ from ehdsl.ir.time import Floats, Indices, Profile, TypicalDays
 
 
 def _profiles(hub: Hub) -> Iterator[Profile]:
-    """Yield all that may vary from step to step: demands, ratios, availabilities and prices."""
+    """Yield all that may vary from step to step: demands, ratios, limits and prices."""
     for component in hub.components:
         yield from (term.coef for flow in component.flows for term in flow.value.terms)
-        yield from (way.available for way in (component.operation, *component.modes) if way)
+        for way in filter(None, (component.operation, *component.modes)):
+            yield from (way.available, way.min_load)
+            yield from (share for _, shares in (way.curve.flows if way.curve else ()) for share in shares)
+        if store := component.storage:
+            yield from (store.drain, store.min_level, store.max_level, store.max_charge, store.max_discharge)
     yield from (
         term.coef for metric in hub.metrics for charge in metric.charges for term in charge.amount.terms
     )
     yield from (term.coef for constraint in hub.constraints for term in constraint.value.terms)
+    yield from (found.where.astype(np.float64) for found in hub.constraints if found.where is not None)
+    yield from (term.coef for helper in hub.auxiliaries for term in helper.value.terms)
+    yield from (bound for variable in hub.variables for bound in (variable.low, variable.high))
 
 
 def pick(hub: Hub, count: int, span: Span, report: Report) -> TypicalDays:
@@ -34,6 +41,7 @@ def pick(hub: Hub, count: int, span: Span, report: Report) -> TypicalDays:
         if (
             isinstance(profile, np.ndarray)
             and len(profile) == time.count
+            and np.isfinite(profile).all()
             and np.ptp(profile[: time.year_steps])
         ):
             shape = profile[: time.year_steps]
@@ -45,7 +53,7 @@ def pick(hub: Hub, count: int, span: Span, report: Report) -> TypicalDays:
         {
             int(np.argmax(flow[: time.year_steps])) // day
             for flow in demands
-            if isinstance(flow, np.ndarray) and np.ptp(flow)
+            if isinstance(flow, np.ndarray) and np.ptp(flow[: time.year_steps])
         }
     )
     if count == days:

@@ -1,0 +1,167 @@
+"""What `compare`, `sweep` and `pareto` share: options, progress, output and the exit status."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import click
+
+from ehdsl.cli import common
+from ehdsl.diagnostics import Diagnostic, ModelError, counted, figure, listing, printable
+
+if TYPE_CHECKING:
+    from ehdsl.api import Model
+    from ehdsl.solve.run import Progress
+    from ehdsl.studies.run import Outcome, Run
+    from ehdsl.studies.study import Findings, Study
+
+_MOST_NOTES = 20
+study_options = common.options(
+    common.solver_options,
+    common.output_options,
+    click.option(
+        "-j",
+        "--jobs",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Solve this many runs at once.  [default: 1, or all that a cluster takes]",
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Solve on the Dask cluster with this scheduler."),
+    click.option("--no-reuse", is_flag=True, help="Start no run from another's solution."),
+)
+
+
+class _Display:
+    """A bar on a terminal, and otherwise a line for each run."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack = stack
+        self._bar: Any = None
+        self._total = self._done = self.earlier = 0
+
+    def expect(self, count: int) -> None:
+        self._total = count
+        if sys.stderr.isatty():
+            from rich import progress
+            from rich.console import Console
+
+            columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn()
+            text = progress.TextColumn("{task.description}", markup=False)
+            bar = progress.Progress(*columns, text, console=Console(stderr=True), transient=True)
+            self._bar = self._stack.enter_context(bar)
+            self._task = bar.add_task("solving", total=count)
+
+    def solving(self, progress: Progress) -> None:
+        if self._bar:
+            gap = "" if progress.gap is None else f", gap {figure(100 * progress.gap, 2)}%"
+            self._bar.update(self._task, description=progress.doing + gap)
+
+    def finished(self, run: Run, outcome: Outcome, earlier: bool) -> None:
+        self._done += 1
+        self.earlier += earlier
+        text = printable(f"{run.label}: {outcome.document['status']}") + " (solved earlier)" * earlier
+        if self._bar:
+            self._bar.update(self._task, advance=1, description=text)
+        else:
+            click.echo(f"[{self._done}/{self._total}] {text}", err=True)
+
+    def warn(self, diagnostic: Diagnostic) -> None:
+        common.show([diagnostic])
+
+
+@contextmanager
+def _terminate_as_ctrl_c() -> Iterator[None]:
+    """A batch system ends a job with SIGTERM, and what is finished should be written then too."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def conduct(
+    work: Callable[[Study], Findings],
+    model: str,
+    scenario: str | None,
+    settings: tuple[str, ...],
+    gap: float,
+    time_limit: float | None,
+    method: str,
+    as_json: bool,
+    output: str | None,
+    report: str | None,
+    jobs: int | None,
+    scheduler: str | None,
+    no_reuse: bool,
+) -> NoReturn:
+    from ehdsl.studies.run import Options
+    from ehdsl.studies.study import Study
+    from ehdsl.studies.tables import summary, write_study
+
+    options, showing = Options(gap, time_limit, method, not no_reuse), ExitStack()
+    display = _Display(showing)
+    with _terminate_as_ctrl_c(), Study(model, settings, options, display, jobs, scheduler, output) as study:
+        with common.errors_as_json(as_json), common.quiet_solver(), showing:
+            findings = work(study)
+            study.release()
+        document = findings.to_json() | ({"interrupted": True} if study.interrupted else {})
+        _show_notes(findings)
+        if display.earlier:
+            click.echo(f"{counted(display.earlier, 'run')} taken from {output}", err=True)
+        if study.interrupted:
+            way = "the same command goes on from there" if output else "with -o DIR a study can go on later"
+            click.echo(f"stopped before the end; {way}", err=True)
+        try:  # files first, so that a closed pipe does not cost them; the result is printed even if they fail
+            if output:
+                write_study(output, document)
+            if report:
+                from ehdsl.report import write_study_report
+
+                write_study_report(report, _reported(study, scenario, findings), document)
+        finally:
+            shared = [f"scenario {scenario}"] if scenario and findings.kind != "compare" else []
+            if as_json:
+                common.print_json(document)
+            else:
+                click.echo(summary(document, ", ".join([model, *shared, *settings])))
+    sys.exit(4 if study.interrupted else _status(findings))
+
+
+def _reported(study: Study, scenario: str | None, findings: Findings) -> Model:
+    """Return what the runs have in common, or the first run's model where that is no whole one."""
+    from ehdsl.api import open_model
+
+    if findings.kind != "compare":
+        with suppress(ModelError):
+            return open_model(study.model, scenario, study.settings, study.inputs)
+    run, _ = min(findings.runs, key=lambda pair: pair[1].document["status"] == "error")
+    return open_model(run.model, run.scenario, run.settings, study.inputs)
+
+
+def _show_notes(findings: Findings) -> None:
+    """Show each diagnostic once, with the runs that have it."""
+    colour = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
+    labels: dict[tuple[str, str], list[str]] = {}
+    for run, outcome in findings.runs:
+        for note in outcome.notes:
+            labels.setdefault(note, []).append(f"`{printable(run.label)}`")
+    notes = sorted(labels, key=lambda note: not note[0].startswith("error"))
+    for note in notes[:_MOST_NOTES]:
+        if len(labels[note]) < len(findings.runs):
+            click.echo(f"in {listing(labels[note], most=3)}:", err=True)
+        click.echo(note[colour] + "\n", err=True)
+    if len(notes) > _MOST_NOTES:
+        click.echo(f"--json has {counted(len(notes) - _MOST_NOTES, 'more diagnostic')}\n", err=True)
+    common.show(findings.warnings)
+
+
+def _status(findings: Findings) -> int:
+    """That some scenario or value has no solution is a finding; a front without one of its points is not."""
+    codes = {common.EXIT[outcome.document["status"]] for _, outcome in findings.runs}
+    order = (1, 4, 3, 0) if findings.kind == "pareto" else (1, 4, 0, 3)
+    return next(code for code in order if code in codes)

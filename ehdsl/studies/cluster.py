@@ -1,0 +1,67 @@
+"""Runs on a Dask cluster, whose workers have ehdsl but none of the user's files."""
+
+from __future__ import annotations
+
+import logging
+import tempfile
+import warnings
+from concurrent.futures import Future
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ehdsl import limits
+from ehdsl.diagnostics import Diagnostic, ModelError
+from ehdsl.ir.time import Floats
+from ehdsl.studies.files import Copies, unpack
+from ehdsl.studies.run import Outcome, Run, lost, perform
+from ehdsl.version import __version__
+
+_CONNECT_SECONDS = 10
+
+
+def _on_worker(version: str, run: Run, start: Floats | None, contents: dict[str, bytes]) -> Outcome:
+    if version != __version__:
+        return lost(f"the worker has ehdsl {__version__}, and this machine has {version}")
+    with tempfile.TemporaryDirectory(prefix="ehdsl-") as folder:
+        unpack(Path(folder), contents)
+        return perform(run, start, Copies(Path(folder)))
+
+
+class Cluster:
+    def __init__(self, address: str, folder: Path, width: int | None) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            hint = "install it with the extra: pip install '.[cluster]' in ehdsl's folder"
+            fault = Diagnostic("E0803", "`--scheduler` needs the package dask.distributed", hint=hint)
+            raise ModelError([fault]) from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what goes wrong becomes a diagnostic
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except Exception as error:  # each transport has errors of its own
+            message = f"cannot reach a Dask scheduler at {address}: {error}"
+            hint = "give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786"
+            raise ModelError([Diagnostic("E0905", message, hint=hint)]) from None
+        self.width = width or limits.RUNS
+        self._folder = folder
+        self._executor = self._client.get_executor(pure=False)
+        self._sent: dict[str, Any] = {}
+
+    @property
+    def has_workers(self) -> bool:
+        return bool(self._client.nthreads())
+
+    def submit(self, run: Run, start: Floats | None) -> Future[Outcome]:
+        with warnings.catch_warnings():
+            # Dask would have large data scattered, but that is lost with the worker that holds it.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            for name in set(run.files.copies.values()) - self._sent.keys():
+                self._sent[name] = self._client.submit(bytes, (self._folder / name).read_bytes(), pure=False)
+            contents = {name: self._sent[name] for name in run.files.copies.values()}
+            future: Future[Outcome] = self._executor.submit(_on_worker, __version__, run, start, contents)
+        return future
+
+    def close(self) -> None:
+        with suppress(Exception):  # the scheduler may be gone
+            self._client.close(timeout=_CONNECT_SECONDS)

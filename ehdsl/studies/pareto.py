@@ -1,0 +1,121 @@
+"""The trade-off between two metrics, by epsilon constraints."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ehdsl.diagnostics import Diagnostic, ModelError, counted, did_you_mean, figure, listing
+from ehdsl.ir.hub import Hub, Metric
+from ehdsl.studies.run import Outcome, Run
+from ehdsl.studies.study import Findings, Study, limit_runs
+from ehdsl.units import CURRENCIES
+
+Point = tuple[Run, Outcome]
+
+
+def pareto(
+    study: Study, scenario: str | None, names: tuple[str, str], count: int, cap: str | None = None
+) -> Findings:
+    """Find the two ends, then the best points under equally spaced caps on one of the metrics."""
+    limit_runs(count)
+    hub = _hub(study, scenario, names)
+    free, capped = _roles(hub, names, cap)
+
+    def plan(label: str, first: Metric, second: Metric, *more: str) -> Run:
+        run = study.plan(label, scenario, [*more, f"minimize {first.name} then {second.name}"], "pareto")
+        if run.faults:
+            raise ModelError(run.faults)
+        return run
+
+    ends = [plan(f"least {a.name}", a, b) for a, b in ((capped, free), (free, capped))]
+    study.display.expect(count)
+    points = study.solve(ends, points=True)
+    if all(outcome.solved for _, outcome in points) and len(_front(points, names)) == 2:
+        low, high = (_value(point, capped.name) for point in points)
+        name, unit = _unused_name(hub), capped.unit.name
+        caps = np.linspace(low, high, count)[1:-1].tolist()
+        digits = max(7, 2 + int(np.log10(max(abs(low), abs(high)) * count / abs(high - low))))
+        between = [
+            plan(
+                f"{capped.name} <= {figure(most, digits)} {unit}".strip(),
+                free,
+                capped,
+                f"constraint {name}: {capped.name} <= {most:.15g} {unit}".strip(),
+            )
+            for most in caps
+        ]
+        # The caps loosen from one run to the next, so each start is feasible.
+        points += study.solve(between, points[0][1].point)
+    solved = [point for point in points if point[1].solved]
+    front = sorted(_front(solved, names), key=lambda point: _value(point, names[0]))
+    failed = [point for point in points if not point[1].solved]
+    warnings = _warnings(names, len(front), len(solved))
+    return Findings("pareto", front + failed, {"metrics": list(names), "capped": capped.name}, (), warnings)
+
+
+def _hub(study: Study, scenario: str | None, names: Sequence[str]) -> Hub:
+    """Check the model, which needs no objective of its own here."""
+    checked = study.check(scenario, ["minimize 0"], "pareto")
+    if checked.context is None:
+        raise ModelError(checked.diagnostics)
+    shared = checked.context.program.shared
+    known = [name for name, found in shared.items() if getattr(found, "kind", "") == "metric"]
+    there = f"there {'are' if len(known) > 1 else 'is only'} {listing(known)}" if known else ""
+    faults = [
+        Diagnostic("E0902", f"the model has no metric `{name}`", hint=did_you_mean(name, known, there))
+        for name in names
+        if name not in known
+    ]
+    if not faults:
+        checked = study.check(scenario, [f"minimize {names[0]} then {names[1]}"], "pareto")
+    if faults or checked.hub is None:
+        raise ModelError(faults if faults and (known or checked.hub) else checked.diagnostics)
+    return checked.hub
+
+
+def _roles(hub: Hub, names: Sequence[str], cap: str | None) -> tuple[Metric, Metric]:
+    """Return the metric to minimise and the one to cap. Money is minimised, in whichever order they come."""
+    first, second = (next(metric for metric in hub.metrics if metric.name == name) for name in names)
+    money = [any(base in CURRENCIES for base, _ in metric.unit.dimension) for metric in (first, second)]
+    swapped = cap == first.name if cap else money == [False, True]
+    return (second, first) if swapped else (first, second)
+
+
+def _unused_name(hub: Hub) -> str:
+    """A constraint of the same name would be replaced."""
+    name = "pareto_cap"
+    while any(found.name == name for found in hub.constraints):
+        name += "_"
+    return name
+
+
+def _value(point: Point, metric: str) -> float:
+    return float(point[1].document["metrics"][metric]["value"])
+
+
+def _front(points: Sequence[Point], names: Sequence[str]) -> list[Point]:
+    """Leave out each point that another is as good as in both metrics. Of two equal ones the first stays."""
+    if not points:
+        return []
+    values = np.array([[_value(point, name) for name in names] for point in points])
+    noise = 1e-6 * np.ptp(values, axis=0) + 1e-8 * np.abs(values).max(axis=0) + 1e-12
+    kept: list[int] = []
+    for index, value in enumerate(values):
+        if not (values[kept] <= value + noise).all(axis=1).any():
+            beaten = (value <= values[kept] + noise).all(axis=1)
+            kept = [other for other, gone in zip(kept, beaten, strict=True) if not gone] + [index]
+    return [points[index] for index in kept]
+
+
+def _warnings(names: Sequence[str], kept: int, solved: int) -> list[Diagnostic]:
+    if kept == solved:
+        return []
+    if kept == 1:
+        message = f"`{names[0]}` and `{names[1]}` do not conflict: one solution has the least of both"
+        return [Diagnostic("W0901", message)]
+    message = (
+        f"the front has {counted(kept, 'point')}: {solved - kept} more repeated one of them, or were worse"
+    )
+    return [Diagnostic("W0902", message, hint="a front has gaps where the model has yes/no decisions")]

@@ -1,0 +1,86 @@
+"""One solve of a study: what it is asked, and what it gives."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ehdsl.api import open_model
+from ehdsl.diagnostics import Diagnostic, ModelError
+from ehdsl.ir.time import Floats
+from ehdsl.results.figures import Json
+from ehdsl.solve.run import Progress
+from ehdsl.studies.files import Copies, Manifest
+from ehdsl.version import FORMAT
+
+
+class Options(NamedTuple):
+    gap: float = 1e-4
+    time_limit: float | None = None
+    method: str = "auto"
+    reuse: bool = True
+    """Whether a run may start from another's solution."""
+
+
+class Run(NamedTuple):
+    label: str
+    model: str
+    scenario: str | None
+    settings: tuple[str, ...]
+    options: Options
+    files: Manifest
+    faults: tuple[Diagnostic, ...] = ()
+    """What checking found, if there is an error among it."""
+
+
+class Outcome(NamedTuple):
+    document: Json
+    notes: list[tuple[str, str]]
+    """Each diagnostic's text, plain and in colour."""
+    point: Floats | None = None
+    final: bool = False
+    """Nothing cut it short, so another try would give the same."""
+    interrupted: bool = False
+
+    @property
+    def solved(self) -> bool:
+        return "metrics" in self.document
+
+
+def _notes(diagnostics: Sequence[Diagnostic]) -> list[tuple[str, str]]:
+    return [(found.render(), found.render(colour=True)) for found in diagnostics]
+
+
+def unsolved(status: str, diagnostics: Sequence[Diagnostic] = ()) -> Outcome:
+    document = {"format": FORMAT, "status": status, "diagnostics": [d.to_json() for d in diagnostics]}
+    return Outcome(document, _notes(diagnostics))
+
+
+def lost(reason: str) -> Outcome:
+    hint = "with `-o DIR`, the same command solves only the runs that are missing"
+    return unsolved("error", [Diagnostic("E0904", f"the run was lost: {reason}", hint=hint)])
+
+
+def perform(
+    run: Run, start: Floats | None, inputs: Copies, listener: Callable[[Progress], None] | None = None
+) -> Outcome:
+    """Solve a run. Whatever goes wrong is its outcome, so that the other runs go on."""
+    gap, time_limit, method, _ = run.options
+    inputs.known.links.update(run.files.links)
+    inputs.known.copies.update(run.files.copies)
+    try:
+        model = open_model(run.model, run.scenario, run.settings, inputs)
+        result = model.solve(gap=gap, time_limit=time_limit, method=method, progress=listener, start=start)
+        document = result.to_json(series=False)
+    except ModelError as error:
+        return unsolved("error", error.diagnostics)
+    except MemoryError:
+        return lost("the machine has too little memory for it")
+    except Exception as error:
+        if os.environ.get("EHDSL_TRACEBACK"):
+            raise
+        return lost(f"ehdsl itself has a fault ({type(error).__name__}: {error})")
+    in_time = not result.interrupted and (time_limit is None or result.seconds < time_limit)
+    final = in_time and result.status in ("optimal", "infeasible", "unbounded")
+    return Outcome(document, _notes(result.diagnostics), result.point, final, result.interrupted)

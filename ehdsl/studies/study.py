@@ -1,0 +1,176 @@
+"""Checks a study's runs, and has them solved in an order that does not change their results."""
+
+from __future__ import annotations
+
+import math
+import os
+import tempfile
+from collections import deque
+from collections.abc import Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from pathlib import Path
+from typing import NamedTuple, Protocol, Self
+
+from ehdsl import limits
+from ehdsl.api import sources
+from ehdsl.check.driver import Checked, check
+from ehdsl.diagnostics import Diagnostic, ModelError, Source
+from ehdsl.ir.time import Floats
+from ehdsl.results.figures import Json
+from ehdsl.solve.run import Progress
+from ehdsl.studies.files import Snapshot
+from ehdsl.studies.folder import RunFolder
+from ehdsl.studies.pools import Pool, Processes, ThisProcess
+from ehdsl.studies.run import Options, Outcome, Run, lost, unsolved
+from ehdsl.version import FORMAT
+
+
+class Display(Protocol):
+    def expect(self, count: int) -> None: ...
+    def solving(self, progress: Progress) -> None: ...
+    def finished(self, run: Run, outcome: Outcome, earlier: bool) -> None: ...
+    def warn(self, diagnostic: Diagnostic) -> None: ...
+
+
+class Findings(NamedTuple):
+    """A study's runs in their order, with what its kind adds to the JSON and to each run's."""
+
+    kind: str
+    runs: Sequence[tuple[Run, Outcome]]
+    extras: Json = {}
+    run_extras: Sequence[Json] = ()
+    warnings: Sequence[Diagnostic] = ()
+
+    def to_json(self) -> Json:
+        runs = [
+            {"label": run.label, "scenario": run.scenario, "settings": list(run.settings), **extras}
+            | outcome.document
+            for (run, outcome), extras in zip(
+                self.runs, self.run_extras or [{}] * len(self.runs), strict=True
+            )
+        ]
+        diagnostics = [warning.to_json() for warning in self.warnings]
+        return {"format": FORMAT, "study": self.kind, **self.extras, "runs": runs, "diagnostics": diagnostics}
+
+
+def limit_runs(count: int) -> None:
+    if count > limits.RUNS:
+        message = f"the study has {count:,} runs, and the most is {limits.RUNS:,}"
+        raise ModelError([Diagnostic("E0903", message)])
+
+
+class Study:
+    """One model, with the options and the workers that all its runs share."""
+
+    def __init__(
+        self,
+        model: str,
+        settings: Sequence[str],
+        options: Options,
+        display: Display,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        output: str | None = None,
+    ) -> None:
+        self.model, self.settings, self.options, self.display = model, tuple(settings), options, display
+        self.interrupted = False
+        self._jobs, self._scheduler, self._output = jobs, scheduler, output
+        self._pool: Pool | None = None
+        self._scratch = tempfile.TemporaryDirectory(prefix="ehdsl-", ignore_cleanup_errors=True)
+        self.inputs = Snapshot(Path(self._scratch.name))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.release()
+        self._scratch.cleanup()
+
+    def release(self) -> None:
+        """End all work, and let the workers go."""
+        pool, self._pool = self._pool, None
+        if pool:
+            pool.close()
+
+    def check(self, scenario: str | None, own: Sequence[str] = (), origin: str = "") -> Checked:
+        """Check the model with a run's own statements, which messages place in `origin`."""
+        self.inputs.read.clear()
+        overrides = [*sources(self.settings), *(Source(origin, text) for text in own)]
+        return check(Path(self.model), scenario, overrides, self.inputs)
+
+    def plan(self, label: str, scenario: str | None, own: Sequence[str] = (), origin: str = "") -> Run:
+        checked = self.check(scenario, own, origin)
+        faults = () if checked.hub else tuple(checked.diagnostics)
+        settings = (*self.settings, *own)
+        return Run(label, self.model, scenario, settings, self.options, self.inputs.manifest(), faults)
+
+    def solve(
+        self, runs: Sequence[Run], start: Floats | None = None, points: bool = False
+    ) -> list[tuple[Run, Outcome]]:
+        """Solve runs, and keep their points if asked. After Ctrl-C those that are left are `stopped`.
+
+        The runs form chains, in which each starts from the one before it, and the first from `start`.
+        Their length depends on the number of runs alone, and leaves at least its root to go in parallel.
+        """
+        length = max(math.isqrt(len(runs)), 1) if self.options.reuse else 1
+        folder = RunFolder(self._output) if self._output else None
+        outcomes = [unsolved("stopped")] * len(runs)
+        ready = deque((index, start if self.options.reuse else None) for index in range(0, len(runs), length))
+        busy: dict[Future[Outcome], tuple[int, Floats | None]] = {}
+
+        def finish(index: int, start: Floats | None, outcome: Outcome, earlier: bool = False) -> None:
+            outcomes[index] = outcome if points else outcome._replace(point=None)
+            self.interrupted |= outcome.interrupted
+            if folder and not earlier:
+                folder.keep(runs[index], outcome)
+            self.display.finished(runs[index], outcome, earlier)
+            if (index + 1) % length and index + 1 < len(runs):
+                ready.appendleft((index + 1, start if outcome.point is None else outcome.point))
+
+        try:
+            while (ready or busy) and not self.interrupted:
+                if ready and (self._pool is None or len(busy) < self._pool.width):
+                    index, start = ready.popleft()
+                    if runs[index].faults:
+                        finish(index, start, unsolved("error", runs[index].faults))
+                    elif folder and (found := folder.find(runs[index])):
+                        finish(index, start, found, earlier=True)
+                    else:
+                        busy[self._submit(runs[index], start)] = index, start
+                else:
+                    for future in wait(busy, 1.0, FIRST_COMPLETED).done:
+                        finish(*busy.pop(future), _outcome(future))
+        except KeyboardInterrupt:
+            self.interrupted = True
+        return list(zip(runs, outcomes, strict=True))
+
+    def _submit(self, run: Run, start: Floats | None) -> Future[Outcome]:
+        self._pool = self._pool or self._open_pool()
+        try:
+            return self._pool.submit(run, start)
+        except Exception as error:  # no process can be started, or the scheduler is gone
+            failed: Future[Outcome] = Future()
+            failed.set_exception(error)
+            return failed
+
+    def _open_pool(self) -> Pool:
+        if self._scheduler:
+            from ehdsl.studies.cluster import Cluster
+
+            cluster = Cluster(self._scheduler, self.inputs.folder, self._jobs)
+            if not cluster.has_workers:
+                message = f"the scheduler at {self._scheduler} has no workers yet, so the study waits for one"
+                self.display.warn(Diagnostic("W0903", message))
+            return cluster
+        if self._jobs and self._jobs > 1:
+            return Processes(self.inputs.folder, self._jobs)
+        return ThisProcess(self.inputs, self.display.solving)
+
+
+def _outcome(future: Future[Outcome]) -> Outcome:
+    if future.cancelled():
+        return lost("the scheduler is gone, or cancelled it")
+    error = future.exception()
+    if error and os.environ.get("EHDSL_TRACEBACK"):
+        raise error
+    return lost(f"{type(error).__name__}: {error}") if error else future.result()

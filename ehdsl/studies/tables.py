@@ -1,0 +1,187 @@
+"""A study's results as tables: for the terminal, and as CSV files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ehdsl.diagnostics import figure, printable
+from ehdsl.files import write_all
+from ehdsl.results.figures import Json
+from ehdsl.results.summary import aligned, alike, fixed
+from ehdsl.results.tables import csv_bytes, json_text
+
+_WIDTH = 120
+
+
+class Quantity(NamedTuple):
+    """One figure in every run; None where a run lacks it."""
+
+    section: str
+    name: str
+    unit: str
+    values: list[float | None]
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} [{self.unit}]" if self.unit else self.name
+
+    @property
+    def decimals(self) -> int:
+        """Enough to tell the runs apart."""
+        known = [value for value in self.values if value is not None]
+        spread = [max(known) - min(known)]
+        most = alike(known, 7)
+        wanted = max(alike(known), min(alike(spread, 2), most) if round(spread[0], most) else 0)
+        return next(d for d in range(wanted + 1) if all(round(v, d) == round(v, wanted) for v in known))
+
+    @property
+    def cells(self) -> list[str]:
+        decimals = self.decimals
+        return ["-" if value is None else fixed(value, decimals) for value in self.values]
+
+    @property
+    def changes(self) -> list[str]:
+        """The differences from the first run."""
+        first, decimals = self.values[0], self.decimals
+        steps = [0.0 if first is None or v is None else round(v - first, decimals) for v in self.values]
+        relative = self.section == "metrics" and first and round(first, decimals)
+        return [
+            f"{step:+,.{decimals}f}" + (f" ({100 * step / abs(first or 1):+.1f}%)" if relative else "")
+            if step
+            else ""
+            for step in steps
+        ]
+
+
+def _figures(run: Json) -> Iterator[tuple[tuple[str, str, str], float]]:
+    if "objective" in run:
+        yield ("objective", "objective", run["objective"]["unit"]), run["objective"]["value"]
+    for section in ("metrics", "sizes", "variables"):
+        for name, found in run.get(section, {}).items():
+            if "value" in found:
+                yield (section, name, found["unit"]), found["value"]
+    for name, there in run.get("built", {}).items():
+        if name not in run["sizes"]:
+            yield ("sizes", f"{name}.built", ""), float(there)
+
+
+def _quantities(document: Json) -> list[Quantity]:
+    runs = [dict(_figures(run)) for run in document["runs"]]
+    keys = dict.fromkeys(key for run in runs for key in run)
+    order = ("objective", "metrics", "sizes", "variables")
+    found = [Quantity(*key, [run.get(key) for run in runs]) for key in keys]
+    return sorted(found, key=lambda quantity: order.index(quantity.section))
+
+
+def _status(run: Json) -> str:
+    gap = run.get("gap") if run["status"] == "feasible" else None
+    return str(run["status"]) + (f", gap {figure(100 * gap, 2)}%" if gap else "")
+
+
+def _is_objective_plain(document: Json) -> bool:
+    """Say whether each run's objective is one of its metrics, and so needs no line of its own."""
+    return all(
+        any(
+            abs(m["value"] - run["objective"]["value"]) <= 1e-9 * abs(m["value"])
+            for m in run["metrics"].values()
+        )
+        for run in document["runs"]
+        if "objective" in run
+    )
+
+
+def summary(document: Json, title: str) -> str:
+    runs, plain = document["runs"], _is_objective_plain(document)
+    quantities = [found for found in _quantities(document) if found.section != "objective" or not plain]
+    if document["study"] == "compare":
+        lines = _side_by_side(runs, quantities)
+    else:
+        lines = _one_under_another(document, quantities)
+    approximate = [run["label"] for run in runs if run.get("approximate")]
+    if approximate:
+        which = "" if len(approximate) == sum("metrics" in run for run in runs) else " in some runs"
+        lines += ["", f"Approximate: typical days stand for the calendar{which}."]
+    return "\n".join(map(printable, [title, "", *lines]))
+
+
+def _folded(rows: list[list[str]], kept: int) -> list[str]:
+    """Lay out a table, in several parts if it is too wide. Each repeats the first `kept` columns."""
+    widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
+    parts: list[list[int]] = [[]]
+    for index in range(kept, len(widths)):
+        if parts[-1] and sum(widths[k] for k in (*range(kept), *parts[-1], index)) > _WIDTH:
+            parts.append([])
+        parts[-1].append(index)
+    lines: list[str] = []
+    for part in parts:
+        table = ([*row[:kept], *(row[index] for index in part)] for row in rows)
+        lines += [""] * bool(lines) + aligned(table, "<" * kept + ">")
+    return lines
+
+
+def _side_by_side(runs: Sequence[Json], quantities: Sequence[Quantity]) -> list[str]:
+    rows = [["", *(run["label"] for run in runs)], ["status", *map(_status, runs)]]
+    section = ""
+    for found in quantities:
+        if found.section not in (section, "objective"):
+            section = found.section
+            rows += [[""] * len(rows[0]), [section.capitalize(), *[""] * len(runs)]]
+        rows.append([f"  {found.title}" if section else found.title, *found.cells])
+        if any(changes := found.changes):
+            rows.append([f"    against {runs[0]['label']}", *changes])
+    return _folded(rows, 1)
+
+
+def _one_under_another(document: Json, quantities: Sequence[Quantity]) -> list[str]:
+    runs = document["runs"]
+    columns = [[name, *(run["point"][name]["text"] for run in runs)] for name in document.get("varied", ())]
+    columns = columns or [["point", *(run["label"] for run in runs)]]
+    kept, same = len(columns), []
+    columns.append(["status", *map(_status, runs)])
+    for found in quantities:
+        cells = found.cells
+        shown = {cell for cell, run in zip(cells, runs, strict=True) if "metrics" in run}
+        if found.section in ("sizes", "variables") and len(shown) == 1:
+            same.append([found.name, shown.pop(), found.unit])
+            continue
+        columns.append([found.title, *cells])
+        if found.section == "metrics" and any(changes := found.changes):
+            columns.append(["against the first", *changes])
+    lines = _folded([list(row) for row in zip(*columns, strict=True)], kept)
+    return lines + (["", "The same in every solution", *aligned(same, "<><")] if same else [])
+
+
+def write_study(folder: str, document: Json) -> None:
+    runs, quantities, varied = document["runs"], _quantities(document), document.get("varied", ())
+    header = ["run", "status", "gap"]
+    rows = [[run["label"], run["status"], run.get("gap")] for run in runs]
+    for name in varied:
+        points = [run["point"][name] for run in runs]
+        plain = len({p["unit"] for p in points}) == 1 and all(p["value"] is not None for p in points)
+        header.append(Quantity("", name, points[0]["unit"] if plain else "", []).title)
+        for row, point in zip(rows, points, strict=True):
+            row.append(point["value" if plain else "text"])
+    header += [f"size of {q.title}" if q.section == "sizes" else q.title for q in quantities]
+    for index, row in enumerate(rows):
+        row += [found.values[index] for found in quantities]
+    sizes = [
+        (run["label"], name, size["value"], size["unit"])
+        for run in runs
+        for name, size in run.get("sizes", {}).items()
+    ]
+    metrics = [
+        (run["label"], name, owner, value, metric["investment"].get(owner, 0.0), metric["unit"])
+        for run in runs
+        for name, metric in run.get("metrics", {}).items()
+        for owner, value in metric["by_component"].items()
+    ]
+    contents = {
+        "result.json": json_text(document).encode(),
+        "runs.csv": csv_bytes(header, rows),
+        "sizes.csv": csv_bytes(["run", "component", "size", "unit"], sizes),
+        "metrics.csv": csv_bytes(
+            ["run", "metric", "component", "value", "of which investment", "unit"], metrics
+        ),
+    }
+    write_all(folder, contents)
