@@ -9,12 +9,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ehdsl.diagnostics import Diagnostic, ModelError, counted, figure, printable
+from ehdsl.diagnostics import Diagnostic, ModelError, counted, figure
 from ehdsl.files import replacing
 from ehdsl.report import diagram, network
 from ehdsl.report.operation import Arrays
 from ehdsl.report.palette import Palette
 from ehdsl.results.figures import Json
+from ehdsl.results.summary import duration
 
 if TYPE_CHECKING:
     from ehdsl.api import Model
@@ -32,6 +33,13 @@ def gap_text(gap: float | None) -> str:
     if gap is None:
         return "not known"
     return "under 0.0001%" if 0 < gap < 1e-6 else f"{figure(100 * gap, 2)}%"
+
+
+def horizon(time: Json) -> Json:
+    steps = f"{counted(time['steps'], 'step')} of {duration(time['step_hours'])}"
+    steps += f" from {time['start']}" if "start" in time and "typical_days" not in time else ""
+    span = counted(time["years"], "year") if "years" in time else duration(time["span_hours"])
+    return {"steps": steps, "span": span}
 
 
 class Page:
@@ -76,12 +84,12 @@ class Page:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        environment.filters.update(number=number, gap=gap_text, printable=printable)
+        environment.filters.update(number=number, gap=gap_text)
         environment.filters["px"] = lambda value: f"{value:.1f}"
         environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
         scripts = [_HERE / "static" / name for name in ("charts.js", "time.js", "page.js")]
         text = environment.get_template(template).render(
-            name=self.model.hub.name,
+            name=_title(self.model),
             date=datetime.date.today().isoformat(),
             run=provenance(self.model),
             palette=self.palette,
@@ -94,6 +102,12 @@ class Page:
         )
         with replacing(path) as file:
             file.write(text.encode(errors="replace"))
+
+
+def _title(model: Model) -> str:
+    """Return the file's name, or its folder's where the file is only called `model`."""
+    path = next(iter(model.inputs.read))
+    return path.stem if path.stem != "model" else path.parent.name or path.stem
 
 
 def _plotly() -> Path:

@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
-from ehdsl.diagnostics import figure
 from ehdsl.ir.hub import Bus, Component
 from ehdsl.report import network
 from ehdsl.report.palette import NEUTRAL, Palette, local_name
+from ehdsl.report.ribbons import Node, Ribbon, lay_out
 from ehdsl.results.figures import Json
 from ehdsl.units import ENERGY
 
-_Node = tuple[str, str]
-"""A label and a colour."""
 _LARGER = {"Wh": "kWh", "kWh": "MWh", "MWh": "GWh", "GWh": "TWh", "kg": "t"}
 _MANY_PARTS = 30
 
@@ -32,7 +30,7 @@ def sankeys(buses: Sequence[Bus], parts: Sequence[Component], balances: Json, pa
     for bus in buses:
         groups.setdefault("" if bus.unit.dimension == ENERGY else bus.carrier, []).append(bus)
     found = [_sankey(name, group, parts, balances, palette) for name, group in groups.items() if group]
-    return [chart for chart in found if chart["links"]]
+    return [chart for chart in found if chart]
 
 
 def _sankey(
@@ -40,7 +38,7 @@ def _sankey(
 ) -> Json:
     shown, unit = {bus.name for bus in buses}, buses[0].unit
     short = len({bus.hub for bus in buses}) == 1 or len(parts) > _MANY_PARTS
-    widths: dict[tuple[_Node, _Node], float] = defaultdict(float)
+    widths: dict[tuple[Node, Node], float] = defaultdict(float)
     for part in parts:
         amounts = [
             (bus, sign, balances[bus.name]["from" if sign > 0 else "to"][part.name] * bus.unit.size)
@@ -53,46 +51,33 @@ def _sankey(
     # A demand may be negative, and then flows the other way.
     flows = [(*(pair if width > 0 else pair[::-1]), abs(width)) for pair, width in widths.items()]
     largest = max((width for *_, width in flows), default=0.0)
-    flows = [flow for flow in flows if flow[2] > max(1e-7 * largest, 1e-9)]
     factor, unit_name = readable(largest, unit.name)
-    totals: dict[_Node, list[float]] = defaultdict(lambda: [0.0, 0.0])
-    for start, end, width in flows:
-        totals[start][0] += width * factor
-        totals[end][1] += width * factor
-    index = {node: k for k, node in enumerate(totals)}
     carriers = set(palette.carriers.items())
-    return {
-        "kind": "sankey",
-        "title": f"{carrier or 'Energy'}, in {unit_name}",
-        "unit": unit_name,
-        "height": min(140 + 22 * len(index), 720),
-        "nodes": [
-            {"name": name, "total": figure(max(total), 3), "colour": colour}
-            for (name, colour), total in totals.items()
-        ],
-        "links": [
-            {"from": index[start], "to": index[end], "value": width * factor}
-            | {"colour": (end if start in carriers or end[1] == NEUTRAL else start)[1]}
-            for start, end, width in flows
-        ],
-    }
+    ribbons = [
+        Ribbon(
+            start, end, width * factor, (end if start in carriers or end.colour == NEUTRAL else start).colour
+        )
+        for start, end, width in flows
+        if width > max(1e-7 * largest, 1e-9)
+    ]
+    return lay_out(ribbons) | {"name": carrier or "Energy", "unit": unit_name} if ribbons else {}
 
 
 def _ribbons(
     part: Component, name: str, amounts: list[tuple[Bus, int, float]], palette: Palette
-) -> list[tuple[_Node, _Node, float]]:
+) -> list[tuple[Node, Node, float]]:
     colour, whole = palette.of(part.name), len(amounts) == len(network.ports(part))
     surplus = sum(sign * amount for _, sign, amount in amounts)
 
-    def ribbon(bus: Bus, sign: int, amount: float, node: _Node) -> tuple[_Node, _Node, float]:
-        at = bus.carrier, palette.carriers[bus.carrier]
+    def ribbon(bus: Bus, sign: int, amount: float, node: Node) -> tuple[Node, Node, float]:
+        at = Node(bus.carrier, palette.carriers[bus.carrier])
         return (node, at, amount) if sign > 0 else (at, node, amount)
 
     if part.kind in ("store", "link") and whole:  # what comes back to the same carrier is no new supply
-        node = ("links (net)", NEUTRAL) if part.kind == "link" else (f"{name} (net)", colour)
+        node = Node("links (net)", NEUTRAL) if part.kind == "link" else Node(f"{name} (net)", colour)
         return [ribbon(amounts[0][0], 1 if surplus > 0 else -1, abs(surplus), node)]
     if part.kind == "link":
-        return [ribbon(*port, (f"{name} ({'in' if port[1] > 0 else 'out'})", colour)) for port in amounts]
+        return [ribbon(*port, Node(f"{name} ({'in' if port[1] > 0 else 'out'})", colour)) for port in amounts]
     if not whole:  # its other side is in another unit, so its losses are not known
         here = {bus.name for bus, *_ in amounts}
         others = [
@@ -101,9 +86,9 @@ def _ribbons(
             if bus.name not in here
         ]
         name += f" ({', '.join(others)})"
-    node = name, colour
+    node = Node(name, colour)
     found = [ribbon(*port, node) for port in amounts]
     if part.kind == "converter" and whole:
-        gain, loss = ("ambient and other gains", NEUTRAL), ("conversion losses", NEUTRAL)
+        gain, loss = Node(f"{name} gain", NEUTRAL), Node(f"{name} loss", NEUTRAL)
         found.append((gain, node, surplus) if surplus > 0 else (node, loss, -surplus))
     return found

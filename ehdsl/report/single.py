@@ -7,12 +7,12 @@ import os
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
-from ehdsl.diagnostics import counted
 from ehdsl.report import network, operation
-from ehdsl.report.page import Page, number
+from ehdsl.report.page import Page, horizon, number
 from ehdsl.report.palette import NEUTRAL, local_name
 from ehdsl.report.sankey import readable, sankeys
 from ehdsl.results.figures import Json
+from ehdsl.results.summary import alike, fixed
 
 if TYPE_CHECKING:
     from ehdsl.api import Model
@@ -48,17 +48,16 @@ def write_report(path: str | os.PathLike[str], model: Model, result: Result) -> 
     for site, shown in zip(page.sites, pictures["hubs"], strict=True):
         shown["with_series"] = page.arrays.count < _MOST_VALUES
         shown["carriers"] = _carriers(page, site, result, balances, shown["with_series"])
-        own = sankeys(site.buses, site.parts, balances, palette) if len(page.sites) > 1 else []
-        shown["sankeys"] = [page.chart(spec) for spec in own]
+        shown["sankeys"] = sankeys(site.buses, site.parts, balances, palette) if len(page.sites) > 1 else []
     worths = [(name, math.fsum(price.values), price) for name, price in prices.constraints.items()]
     page.write(
         path,
         "solve.html.j2",
         result=document,
         notes=result.diagnostics,
-        horizon=_horizon(document["time"]),
+        horizon=horizon(document["time"]),
         metrics=[_metric(page, name, metric) for name, metric in document["metrics"].items()],
-        sankeys=[page.chart(spec) for spec in sankeys(hub.buses, network.active(hub), balances, palette)],
+        sankeys=sankeys(hub.buses, network.active(hub), balances, palette),
         binding=[worth for worth in worths if abs(worth[1]) > 1e-9],
         integers=model.problem.integer_count > 0,
         seasonal=any(part.storage and part.storage.seasonal for part in hub.components),
@@ -66,18 +65,7 @@ def write_report(path: str | os.PathLike[str], model: Model, result: Result) -> 
     )
 
 
-def _horizon(time: Json) -> Json:
-    from ehdsl.results.summary import duration
-
-    steps = f"{counted(time['steps'], 'step')} of {duration(time['step_hours'])}"
-    steps += f" from {time['start']}" if "start" in time and "typical_days" not in time else ""
-    span = counted(time["years"], "year") if "years" in time else duration(time["span_hours"])
-    return {"steps": steps, "span": span}
-
-
 def _metric(page: Page, name: str, metric: Json) -> Json:
-    from ehdsl.results.summary import alike, fixed
-
     invested = metric["investment"]
     rows = [
         {"name": owner, "colour": page.palette.of(owner), "total": total}

@@ -6,9 +6,10 @@ import os
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from ehdsl.report.page import Page, number
+from ehdsl.report.page import Page, horizon, number
 from ehdsl.report.palette import NEUTRAL
 from ehdsl.results.figures import Json
+from ehdsl.results.summary import alike, fixed
 
 if TYPE_CHECKING:
     from ehdsl.api import Model
@@ -41,8 +42,10 @@ def write_study_report(path: str | os.PathLike[str], model: Model, document: Jso
         runs=runs,
         solved=solved,
         names=names,
+        spans=list({horizon(run["time"])["span"]: None for run in solved}),
         varied=document.get("varied", []),
-        notes=_notes(runs, names),
+        interrupted=document.get("interrupted", False),
+        notes=[*(note | {"runs": []} for note in document.get("diagnostics", ())), *_notes(runs, names)],
         metrics=[_row(runs, "metrics", key) for key in metrics],
         sizes=[_row(runs, "sizes", key) for key in sizes],
         front=front,
@@ -69,8 +72,6 @@ def _varies(values: list[float | None]) -> bool:
 
 def _row(runs: list[Json], part: str, key: _Key) -> Json:
     """Return one figure in every run, each with its difference from the first run's."""
-    from ehdsl.results.summary import alike, fixed
-
     values = _values(runs, part, key)
     known = [value for value in values if value is not None]
     decimals, first = alike(known), values[0]
@@ -127,7 +128,7 @@ def _size_charts(page: Page, runs: list[Json], sizes: list[_Key]) -> list[Json]:
         title = f"Sizes in {unit}" if unit else "Sizes"
         title += f": the {_SERIES} largest of {len(series)}" if len(series) > _SERIES else ""
         charts.append(
-            {"title": title, "axis": _axis(("size", unit)), "unit": unit, "series": shown, "height": 320}
+            {"title": title, "axis": _axis(("size", unit)), "unit": unit, "series": shown, "height": 300}
         )
     return charts
 

@@ -6,7 +6,6 @@ const kinds = {};
 
 // plotly reads tags, entities and %{...} in text, so every name passes through here.
 const plain = (text) => String(text).replace(/[&<>{]/g, (letter) => `&#${letter.charCodeAt(0)};`);
-const faded = (colour, alpha) => `rgba(${[1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16))},${alpha})`;
 const indices = (length) => Array.from({ length }, (_, k) => k);
 const hover = (name, field, unit) => `${plain(name)}: %{${field}:,.5~r} ${plain(unit)}<extra></extra>`;
 
@@ -35,34 +34,19 @@ function frame(more) {
 }
 
 function filling(side, color) {
-  const pattern = { shape: "/", fillmode: "overlay", fgcolor: "#fff", fgopacity: 0.7, size: 6, solidity: 0.3 };
+  const pattern = { shape: "/", bgcolor: color, fgcolor: "#fff", fgopacity: 0.7, size: 6, solidity: 0.3 };
   return side === "investment" ? { color, pattern } : { color };
 }
 
 kinds.shares = ({ bars, unit, axis: title }) => ({
-  data: ["investment", "operation"].map((side) => ({
-    type: "bar", orientation: "h", name: side, x: bars.map((bar) => bar[side]), y: indices(bars.length),
-    marker: filling(side, bars.map((bar) => bar.colour)), hovertemplate: hover(side, "x", unit),
-  })),
+  data: bars.flatMap((bar, k) => ["investment", "operation"].filter((side) => bar[side]).map((side) => ({
+    type: "bar", orientation: "h", name: plain(`${bar.name}, ${side}`), x: [bar[side]], y: [k], width: 0.72,
+    marker: filling(side, bar.colour), hovertemplate: hover(`${bar.name}, ${side}`, "x", unit),
+  }))),
   layout: frame({
-    barmode: "relative", showlegend: false, bargap: 0.28, xaxis: axis(title, { nticks: 5, tickangle: 0 }),
+    barmode: "relative", showlegend: false, xaxis: axis(title, { nticks: 5, tickangle: 0 }),
     yaxis: namedAxis("", bars.map((bar) => bar.name), { autorange: "reversed", ticklabelstandoff: 6 }),
   }),
-});
-
-kinds.sankey = ({ nodes, links, unit }) => ({
-  data: [{
-    type: "sankey", valueformat: ",.4~r", valuesuffix: ` ${plain(unit)}`, textfont: { size: 12, color: INK },
-    node: {
-      label: nodes.map((node) => `<b>${plain(node.name)}</b> ${node.total}`), color: nodes.map((node) => node.colour),
-      pad: 18, thickness: 14, line: { width: 0 },
-    },
-    link: {
-      source: links.map((link) => link.from), target: links.map((link) => link.to),
-      value: links.map((link) => link.value), color: links.map((link) => faded(link.colour, 0.35)),
-    },
-  }],
-  layout: frame({ margin: { l: 4, r: 4, t: 16, b: 20 } }),
 });
 
 kinds.front = ({ points, across, axis: title }) => ({
