@@ -1,0 +1,54 @@
+"""A file's declarations, nested as they are written."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from lsprotocol import types
+
+from ehdsl.lsp.cursor import body_of
+from ehdsl.lsp.places import Places
+from ehdsl.syntax import tree
+from ehdsl.syntax.lexer import NAMING
+
+_Kind = types.SymbolKind
+_KINDS = {
+    "carrier": _Kind.EnumMember, "metric": _Kind.Number, "param": _Kind.Constant, "data": _Kind.File,
+    "var": _Kind.Variable, "constraint": _Kind.Boolean, "scenario": _Kind.Event, "type": _Kind.Class,
+    "hub": _Kind.Namespace, "mode": _Kind.Method, "unit": _Kind.TypeParameter, "time": _Kind.Struct,
+    "minimize": _Kind.Function, "maximize": _Kind.Function,
+}  # fmt: skip
+
+
+def outline(statements: Sequence[tree.Statement], places: Places) -> list[types.DocumentSymbol]:
+    found = []
+    for statement in statements:
+        span = statement.span
+        keyword = next((word for word in (*_KINDS, *NAMING) if span.text.startswith(word)), "")
+        for name in _names(statement, keyword):
+            symbol = types.DocumentSymbol(
+                name=name.text,
+                detail=keyword,
+                kind=_KINDS.get(keyword, _Kind.Object),
+                range=places.range(span),
+                selection_range=places.range(name.span),
+                children=outline(body_of(statement), places),
+            )
+            found.append(symbol)
+    return found
+
+
+def _names(statement: tree.Statement, keyword: str) -> Sequence[tree.Name]:
+    match statement:
+        case tree.Import() | tree.Assignment() | tree.Charge():
+            return ()
+        case tree.Broken():
+            return statement.names if statement.keyword in NAMING else ()
+        case tree.Carriers():
+            return statement.names
+        case tree.Component():
+            return [tree.Name(tree.span_of(statement.name), tree.dotted(statement.name))]
+        case tree.Time() | tree.Objective():
+            return [tree.Name(statement.span._replace(end=statement.span.start + len(keyword)), keyword)]
+        case _:
+            return [statement.name]
