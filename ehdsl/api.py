@@ -138,7 +138,7 @@ def open_model(
 def load(path: StrPath, scenario: str | None = None, overrides: Mapping[str, object] | None = None) -> Model:
     """Read and check a model, or raise `ModelError`.
 
-    An override is written as in the model, such as "48 EUR/MWh"; a number, a bool or None may be given as it is.
+    An override is written as in the model, such as "48 EUR/MWh". Numbers, bools and None work too.
     """
     return open_model(
         path, scenario, [f"{name} = {_written(value)}" for name, value in (overrides or {}).items()]

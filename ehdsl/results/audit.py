@@ -42,7 +42,8 @@ def audited(hub: Hub, problem: Problem, values: Floats, digits: int) -> Floats |
     if broken.max() > 0:
         rows, element = problem.row_at(int(broken.argmax()))
         amount = f"{figure(excess[broken.argmax()] / rows.scale)} {rows.unit.name}".strip()
-        message = f"the solution breaks the model: `{rows.rule.name}` is off by {amount}{time.where(rows.axis, element)}"
+        where = time.where(rows.axis, element)
+        message = f"the solution breaks the model: `{rows.rule.name}` is off by {amount}{where}"
         return Diagnostic("E0704", message, rows.rule.span, rows.rule.says)
     return np.clip(np.where(np.abs(whole) < 1e-11, 0.0, whole), m.lower, m.upper) + 0.0
 

@@ -68,7 +68,8 @@ def _buying_and_selling(hub: Hub, problem: Problem, values: Values) -> Iterator[
                 message = (
                     f"{bus.carrier} is bought from `{source.name}` and sold to `{sink.name}` at once {where}"
                 )
-                hint = f"if one meter serves both, add `constraint one_way: {source.name}.on + {sink.name}.on <= 1`"
+                rule = f"constraint one_way: {source.name}.on + {sink.name}.on <= 1"
+                hint = f"if one meter serves both, add `{rule}`"
                 yield Diagnostic("W0602", message, source.span, "buys", hint, (Label(sink.span, "sells"),))
 
 

@@ -126,7 +126,7 @@ class _Page:
     def rules(self) -> Iterator[str]:
         for block in self._columns():
             for rule, sense, value in block.bounds:
-                if np.isfinite(value).any():
+                if np.isfinite(value).any() and (sense != ">=" or np.any(value)):
                     formula = (
                         f"{self._named(block.var)} {sense.replace('==', '=')} {self._range(block.var, value)}"
                     )

@@ -11,18 +11,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.diagnostics import Diagnostic, Label, Span, figure, listing
+from ehdsl.diagnostics import Diagnostic, Label, figure, listing
 from ehdsl.ir.hub import Hub
-from ehdsl.ir.linear import spread, summed, take
-from ehdsl.ir.time import Floats, Indices, Mask
-from ehdsl.lower.problem import Problem, Rows, Rule
+from ehdsl.ir.linear import spread, take
+from ehdsl.ir.time import Floats
+from ehdsl.lower.problem import Problem, Rows
+from ehdsl.results.causes import causes_of
 from ehdsl.results.wording import amount, extent
 from ehdsl.solve import highs
 from ehdsl.solve.lp import Lp
+from ehdsl.solve.methods import fastest
 from ehdsl.solve.run import Solution, Watch
+from ehdsl.solve.structure import structure_of
 
 _MORE, _LESS = 1.0, -1.0  # what slack does to the left side of a row
-_SILENT = ("balance", "store", "definition", "peak")
+_ALONE = 3  # how many constraints in conflict are each tried by themselves
 _TRIALS: tuple[Callable[[Rows], tuple[float, ...]], ...] = (
     lambda rows: (_MORE, _LESS) * (rows.rule.kind == "constraint"),
     lambda rows: (_MORE, _LESS) * (rows.rule.kind == "boundary"),
@@ -53,13 +56,33 @@ def why_infeasible(hub: Hub, problem: Problem, watch: Watch) -> list[Diagnostic]
         if slacks not in tried:
             tried.append(slacks)
             lp = _loosened(problem, slacks)
-            found, proven = _least(lp, watch, patience)
+            found, proven = _least(problem, lp, watch, patience)
+            if found.values is not None and trial is _TRIALS[0]:
+                alone = list(_each_alone(hub, problem, slacks, found, watch, patience))
+                if alone:
+                    return alone
             if found.values is not None:
                 explained = list(_explain(hub, problem, lp, slacks, found, proven))
                 if explained:
                     return explained
     reason = "the time ran out before the cause was found" if not watch.left else "no single cause was found"
     return [Diagnostic("E0601", f"the model has no solution; {reason}")]
+
+
+def _each_alone(
+    hub: Hub, problem: Problem, slacks: list[_Slack], found: Solution, watch: Watch, patience: float
+) -> Iterator[Diagnostic]:
+    """Of constraints in conflict the user may give up any, so say what each would need by itself."""
+    duals = np.ones(problem.row_count) if found.duals is None else found.duals
+    blocks = [
+        k for k in dict.fromkeys(k for k, _ in slacks) if np.abs(duals[problem.rows_of(k)]).max() > 1e-9
+    ]
+    for block in sorted(blocks, key=lambda k: problem.rows[k].size)[:_ALONE] if len(blocks) > 1 else ():
+        own = [slack for slack in slacks if slack.block == block]
+        lp = _loosened(problem, own)
+        least, proven = _least(problem, lp, watch, patience)
+        if least.values is not None:
+            yield from _explain(hub, problem, lp, own, least, proven)
 
 
 def _loosened(problem: Problem, slacks: list[_Slack]) -> Lp:
@@ -78,11 +101,11 @@ def _loosened(problem: Problem, slacks: list[_Slack]) -> Lp:
     )
 
 
-def _least(lp: Lp, watch: Watch, patience: float) -> tuple[Solution, bool]:
+def _least(problem: Problem, lp: Lp, watch: Watch, patience: float) -> tuple[Solution, bool]:
     """Return the least loosening with its duals, and whether it is proven to be the least."""
-    relaxed = highs.solve_once(lp.relaxed(), watch)
+    relaxed = fastest(lp.relaxed(), structure_of(problem), 0.0, watch.part())
     if relaxed.values is None or not lp.is_integer:
-        return relaxed, True
+        return relaxed, relaxed.status == "optimal"
     whole = highs.solve_once(lp, watch.part(patience), 1e-6)
     if whole.values is None:
         return (whole, True) if whole.status == "infeasible" else (relaxed, False)
@@ -105,9 +128,13 @@ def _explain(
             given.append((rows, sign, gaps))
     for rows, sign, gaps in given[:10]:
         near = gaps > 0 if rows.axis is hub.time.steps else np.ones(hub.time.count, bool)
-        causes = _causes(hub, problem, lp, found, near, [other.rule for other, _, _ in given])
-        describe = _imbalance if rows.rule.kind == "balance" else _broken_rule
-        diagnostic = describe(hub, rows, sign, gaps)
+        causes = causes_of(hub, problem, lp, found, near, [other.rule for other, _, _ in given])
+        if rows.rule.kind == "balance":
+            diagnostic = _imbalance(hub, rows, sign, gaps)
+            if sign == _LESS and not causes:
+                diagnostic = diagnostic._replace(related=(*diagnostic.related, *_served(hub, problem, found)))
+        else:
+            diagnostic = _broken_rule(hub, rows, sign, gaps, len(given) == 1, proven)
         names = listing(list(dict.fromkeys(name for name, _ in causes.values())), most=6)
         verb = "is at its limit" if len({name for name, _ in causes.values()}) == 1 else "are at their limits"
         message = diagnostic.message + (f"; {names} {verb}" if causes else "")
@@ -116,14 +143,33 @@ def _explain(
         yield diagnostic._replace(message=message, related=(*diagnostic.related, *labels))
 
 
+def _served(hub: Hub, problem: Problem, found: Solution) -> list[Label]:
+    """Return the demands whose supply brings a surplus with it."""
+    dear = {
+        rows.rule.owner
+        for k, rows in enumerate(problem.rows)
+        if rows.rule.kind == "balance"
+        and found.duals is not None
+        and found.duals[problem.rows_of(k)].max() > 1e-9
+    }
+    demands = (part for part in hub.components if part.kind == "demand" and part.enabled)
+    return [
+        Label(part.span, "it comes of meeting this") for part in demands if part.flows[0].bus.name in dear
+    ][:3]
+
+
 def _imbalance(hub: Hub, rows: Rows, sign: float, gaps: Floats) -> Diagnostic:
     name, worst, steps = rows.rule.owner, int(gaps.argmax()), hub.time.steps
     where = extent(hub.time, steps, gaps, rows.unit.name)
     flows = [(part, flow) for part in hub.components for flow in part.flows if flow.bus.name == name]
     if sign == _LESS:
-        hint = f"each carrier balances exactly; to let it go to waste, add `sink dump: {flows[0][1].bus.carrier}`"
+        bus = flows[0][1].bus
+        hint = f"each carrier balances exactly; to let it go to waste, add `sink dump: {bus.carrier}`"
+        hint += f" in the hub `{bus.hub}`" * bool(bus.hub)
         makers = [
-            Label(part.span, "this makes it") for part, flow in flows if flow.sign > 0 and not part.storage
+            Label(part.span, "this makes it")
+            for part, flow in flows
+            if flow.sign > 0 and part.enabled and not part.storage
         ]
         message = f"{name} has nowhere to go: it is in surplus {where}"
         span, label = makers[0] if len(makers) == 1 else (rows.rule.span, "")
@@ -142,11 +188,12 @@ def _imbalance(hub: Hub, rows: Rows, sign: float, gaps: Floats) -> Diagnostic:
     return Diagnostic("E0601", f"{name} is short {where}", span, label, related=tuple(labels[1:3]))
 
 
-def _broken_rule(hub: Hub, rows: Rows, sign: float, gaps: Floats) -> Diagnostic:
+def _broken_rule(hub: Hub, rows: Rows, sign: float, gaps: Floats, alone: bool, proven: bool) -> Diagnostic:
     rule, unit, worst = rows.rule, rows.unit.name, int(gaps.argmax())
     where = extent(hub.time, rows.axis, gaps, unit)
     if rule.kind == "boundary":
-        message = f"`{rule.owner}` cannot keep to its boundary: its level is {'short' if sign == _MORE else 'over'} {where}"
+        side = "short" if sign == _MORE else "over"
+        message = f"`{rule.owner}` cannot keep to its boundary: its level is {side} {where}"
         return Diagnostic("E0603", message, rule.span, rule.says)
     if rule.kind != "constraint":
         return Diagnostic("E0603", f"`{rule.name}` cannot hold: it is missed {where}", rule.span, rule.says)
@@ -159,68 +206,13 @@ def _broken_rule(hub: Hub, rows: Rows, sign: float, gaps: Floats) -> Diagnostic:
         digit = 10.0 ** (np.floor(np.log10(abs(value) or 1.0)) - 5)
         value = -sign * np.ceil(-sign * value / digit - 1e-4) * digit  # rounded to the side that is feasible
         which = "least" if sign == _LESS else "most"
-        exact = np.count_nonzero(gaps) == rows.size == 1
-        label = f"the {which} that is feasible is" if exact else "it would be feasible at"
+        if rows.size > 1:
+            label = "there it needs"
+        elif not alone:
+            label = "with the other faults mended too, it needs"
+        else:
+            label = f"the {which} that is feasible is" if proven else "it needs about"
         label = f"{label} {figure(value, 12) if abs(value) < 1e5 else figure(value, 7)} {unit}".strip()
     return Diagnostic(
         "E0603", f"the constraint `{rule.name}` cannot hold: it is missed {where}", rule.span, label
     )
-
-
-def _causes(
-    hub: Hub, problem: Problem, lp: Lp, found: Solution, near: Mask, given: list[Rule]
-) -> dict[Span, tuple[str, str]]:
-    """Return the limits that hold the loosening up, those in the same steps if there are any."""
-    if found.duals is None or found.values is None:
-        return {}
-    m, steps = lp.matrix, hub.time.steps
-    reduced = lp.costs - summed(m.cols, m.coefs * found.duals[m.rows], lp.column_count)
-    hits: list[tuple[bool, Rule, str]] = []
-    for k, rows in enumerate(problem.rows):
-        binding = rows.elements[np.abs(found.duals[problem.rows_of(k)]) > 1e-9]
-        if len(binding) and rows.rule.kind not in _SILENT and rows.rule not in given:
-            rule = _behind_switch(hub, problem, rows.rule, binding, found.values)
-            hits.append((rows.axis is not steps or bool(near[binding].any()), rule, rule.says))
-    for block in problem.columns:
-        own = problem.columns_of(block.var)
-        for rule, sense, value in block.bounds:
-            pushes = {
-                "<=": reduced[own] < -1e-9,
-                ">=": reduced[own] > 1e-9,
-                "==": np.abs(reduced[own]) > 1e-9,
-            }[sense]
-            binding = np.flatnonzero(
-                pushes & np.isclose(found.values[own], value) & (np.not_equal(value, 0) | (sense != ">="))
-            )
-            if len(binding):
-                close = binding[near[binding]] if block.var.axis is steps else binding
-                limit = amount(
-                    float(found.values[own][(close if len(close) else binding)[0]]), block.var.unit.name
-                )
-                words = {"<=": "at most", ">=": "at least", "==": "exactly"}[sense]
-                hits.append((len(close) > 0, rule, f"`{block.var.name}` is {words} {limit}"))
-    nearby = [hit for hit in hits if hit[0]] or hits
-    return {rule.span: (_property_name(hub, rule), says) for _, rule, says in nearby}
-
-
-def _behind_switch(hub: Hub, problem: Problem, rule: Rule, steps: Indices, values: Floats) -> Rule:
-    """A device that stays off is held back by what keeps it off, not by its size."""
-    for part in hub.components if rule.name.endswith(".off") else ():
-        for way in filter(None, (part.operation, *part.modes)):
-            if rule.name.startswith(way.name + ".") and way.on in problem.start_of:
-                stated = [name for name in ("was_off", "min_down", "min_load", "min_up") if name in way.spans]
-                if stated and not values[problem.columns_of(way.on)][steps].any():
-                    return rule._replace(span=way.spans[stated[0]], says="this keeps it off")
-    return rule
-
-
-def _property_name(hub: Hub, rule: Rule) -> str:
-    """Return `boiler.size` for a rule that points at that property."""
-    for part in hub.components:
-        if part.name == rule.owner and rule.kind != "constraint":
-            holders = [(way.name, way.spans) for way in (part.operation, *part.modes) if way]
-            for name, spans in holders or [(part.name, part.storage.spans if part.storage else {})]:
-                for word, span in spans.items():
-                    if span == rule.span:
-                        return f"{name}.{word}"
-    return rule.name

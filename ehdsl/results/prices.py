@@ -11,6 +11,7 @@ from ehdsl.ir.time import Floats
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
 from ehdsl.results.wording import ratio
+from ehdsl.solve import highs
 from ehdsl.solve.lp import lp_of
 from ehdsl.solve.methods import fastest
 from ehdsl.solve.run import Watch
@@ -33,13 +34,13 @@ def duals_at(hub: Hub, problem: Problem, values: Floats, watch: Watch) -> Floats
     loose = lower(hub, loose=True) if problem.integer_count else problem
     lp = lp_of(loose)
     watch.doing("finding the shadow prices")
-    return fastest(
-        lp.fixed(lp.matrix.integer, values), structure_of(loose), 0.0, watch.part(), start=values
-    ).duals
+    lp = lp.fixed(lp.matrix.integer, values)
+    duals = fastest(lp, structure_of(loose), 0.0, watch.part(), start=values).duals
+    return highs.solve_once(lp, watch.part()).duals if duals is None else duals
 
 
 def prices_of(hub: Hub, problem: Problem, duals: Floats) -> Prices:
-    """Carriers' prices are free of step length, weight and discounting; a constraint's is its whole effect."""
+    """Carriers' prices are free of step length, weight and discounting; a constraint's is not."""
     objective, time = problem.stages[0], hub.time
     hours = time.steps.hours * (1 + hub.objective[0].interest) ** -time.steps.year.astype(np.float64)
     amounts = {bus.name: bus.unit.name for bus in hub.buses}

@@ -25,7 +25,7 @@ from ehdsl.version import FORMAT
 
 
 class Result:
-    """Floats and arrays in the units of `--json`. Without a solution, `objective` is None and the rest empty."""
+    """Values in the units of `--json`. Without a solution, `objective` is None and the rest empty."""
 
     def __init__(
         self, hub: Hub, problem: Problem, solution: Solution, watch: Watch, diagnostics: Sequence[Diagnostic]

@@ -64,12 +64,8 @@ def why_unbounded(hub: Hub, problem: Problem, stage: int, watch: Watch) -> Diagn
         gain = sum(float(np.sum(objective.costs[var] * moves[var])) for var in priced) * (
             1 if objective.maximize else -1
         )
-        says = (
-            f"`{name}` earns here"
-            if gain > 0
-            else f"`{name}` costs less than that"
-            if priced
-            else f"`{name}` has no limit"
+        says = f"`{name}` " + (
+            "earns here" if gain > 0 else "costs less than that" if priced else "has no limit"
         )
         labels.append((-gain, Label(charges[0].span if charges else variables[0].span, says)))
     (span, label), *related = (label for _, label in sorted(labels, key=lambda pair: pair[0]))

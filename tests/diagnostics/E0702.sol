@@ -1,0 +1,2 @@
+Infeasible - objective value 1.00000000
+      0 grid.flow(1)    10    0

@@ -1,0 +1,2 @@
+objective value: 1
+grid.flow(1) 10
