@@ -1,1 +1,1 @@
-"""The language server. Only `server` needs pygls' runtime; the rest answers from the checker's results."""
+"""The language server. `server` speaks the protocol; the rest answers from the checker's results."""

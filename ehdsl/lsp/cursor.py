@@ -10,7 +10,7 @@ from ehdsl import limits
 from ehdsl.check.bodies import Bodies
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.scope import Declared, Node, Program, Scope
-from ehdsl.diagnostics import ModelError, Span
+from ehdsl.diagnostics import ModelError, Source, Span
 from ehdsl.syntax import Token, tokens, tree
 from ehdsl.syntax.layout import BOUNDS, Layout
 from ehdsl.syntax.lexer import KINDS
@@ -75,7 +75,7 @@ def _statements(word: Token) -> list[list[Token]]:
     text = source.text if word.span.end > start else f"{source.text[:start]} x {source.text[start:]}"
     stop = start if word.span.end > start else start + 1
     open_: list[list[Token]] = [[]]
-    for token in Layout(type(source)(source.path, text)).tokens:
+    for token in Layout(Source(source.path, text)).tokens:
         if token.span.start >= stop and token.span.end > token.span.start:
             break
         if token.kind == "{":

@@ -9,6 +9,7 @@ from ehdsl.check import vocabulary
 from ehdsl.check.context import Context
 from ehdsl.check.declare import relative_to
 from ehdsl.check.scope import Declared, Node, Scope
+from ehdsl.check.tables import table_of
 from ehdsl.files import shipped
 from ehdsl.lsp import symbols
 from ehdsl.lsp.cursor import Cursor, layers_of
@@ -52,7 +53,6 @@ def written(ctx: Context, cursor: Cursor) -> Symbol | None:
 
 def _column(ctx: Context, known: Symbols, word: Token) -> Symbol | None:
     """A column has many spellings."""
-    from ehdsl.check.tables import table_of
     from ehdsl.data.columns import matching_columns
 
     first = next(iter(known.values()))
