@@ -14,6 +14,8 @@ from ehdsl.ir.linear import Term, Var, spread
 from ehdsl.ir.time import SCALAR, Axis, Indices, Profile
 from ehdsl.lower.problem import Columns, Problem
 
+_PAIR = 170  # the most letters in three names that leave a line under 255 characters
+
 
 class _Use(NamedTuple):
     """A decision's entries in one block of rows."""
@@ -83,7 +85,8 @@ def _entries(var: Var, stem: str, cost: Profile, uses: list[_Use], indexes: Inde
             partly.append(stencil.only(coef != 0, macros.line(name, [entry])))
     if np.any(cost) or not everywhere:
         everywhere.insert(0, macros.entry(OBJECTIVE, stencil.number(cost)))
-    lines = [macros.line(name, everywhere[k : k + 2]) for k in range(0, len(everywhere), 2)]
+    per_line = 2 if len(stem) + 2 * max((len(use.stem) for use in uses), default=0) <= _PAIR else 1
+    lines = [macros.line(name, everywhere[k : k + per_line]) for k in range(0, len(everywhere), per_line)]
     yield from stencil.fill("".join(lines + partly))
 
 

@@ -48,7 +48,7 @@ class _Inequalities:
         noise = 1e-14 * summed(rows, np.abs(parts), count)
         room = (self.limit + way * noise - summed(rows, parts, count))[rows] + parts
         room[np.bincount(rows[endless], minlength=count)[rows] > endless] = way * np.inf
-        return room / coefs
+        return np.asarray(room / coefs, np.float64)
 
 
 class Reach:
@@ -134,14 +134,14 @@ class Reach:
     def proven(self, value: Linear, axis: Axis) -> Floats:
         """Return an upper bound on a value, at least 0; infinite where none is known."""
         most = np.maximum(self._largest(value, axis, self._lower, self._upper), 0.0)
+        top = most[np.isfinite(most)].max(initial=0.0)
         if self._loose:
             stated = np.maximum(self._largest(value, axis, *self._stated), 0.0)
-            return np.minimum(stated, 10 * (most + most[np.isfinite(most)].max(initial=0.0)) + 1)
+            return np.asarray(np.minimum(stated, 10 * (most + top) + 1), np.float64)
         # A bound far below the others is mostly rounding noise, and solvers would drop it.
-        floor = 1e-6 * most[np.isfinite(most)].max(initial=0.0)
-        most = np.where(most > 1e-11, np.maximum(most, floor), 0.0)
+        most = np.where(most > 1e-11, np.maximum(most, 1e-6 * top), 0.0)
         digit = 10.0 ** (np.floor(np.log10(np.where((most > 0) & (most < np.inf), most, 1.0))) - 8)
-        return np.ceil(most / digit - 1e-3) * digit + 0.0
+        return np.asarray(np.ceil(most / digit - 1e-3) * digit + 0.0, np.float64)
 
     def most(self, value: Linear, axis: Axis, rule: Rule, also: Floats | None = None) -> Floats:
         """Return the bound that a rule needs; `also` is another that holds. Without any, that is an error."""

@@ -36,7 +36,7 @@ def whole_steps(b: Builder, hours: float) -> int:
 
 def switch(b: Builder, way: Operation, plant: Plant, integer: bool = True) -> Linear:
     """Add the column that counts the units that are running."""
-    size, count = plant.size, plant.count
+    size, count = plant.size, plant.units
     most = float(np.round(size.high / size.unit_size)) if size and size.unit_size else 1.0
     on = b.column(way.on, 0.0, most, integer and not way.must_run)
     if way.must_run:
@@ -48,7 +48,7 @@ def switch(b: Builder, way: Operation, plant: Plant, integer: bool = True) -> Li
 
 def changes(b: Builder, way: Operation, plant: Plant, for_ramp: bool = False) -> None:
     """Add starts and stops if anything needs them, and the minimum times."""
-    time, on, count = b.time, way.on.value, plant.count
+    time, on, count = b.time, way.on.value, plant.units
     up, down = max(whole_steps(b, way.min_up), 1), max(whole_steps(b, way.min_down), 1)
     if way.was_on is not None and way.min_up > way.was_on:
         rule = rule_of(way, "still_on", "the run before the first step goes on", "was_on", "min_up")

@@ -147,7 +147,7 @@ def _join_modes(
     if exclusive:
         running = Linear.sum(_selector(b, mode, own, plant) for mode, own in zip(modes, plants, strict=True))
         rule = rule_of(whole, "one_mode", "one mode runs at a time", "exclusive", kind="modes")
-        b.row(rule, running, "==" if always else "<=", plant.count, PURE)
+        b.row(rule, running, "==" if always else "<=", plant.units, PURE)
     if not is_read(b, whole):
         return
     free = [mode for mode in modes if mode.on not in b.columns]

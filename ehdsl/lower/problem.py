@@ -47,7 +47,7 @@ class Rows(NamedTuple):
 
     rule: Rule
     axis: Axis
-    index: Indices | None
+    index: Indices | None  # type: ignore[assignment]
     terms: tuple[Term, ...]
     """Each on an axis with one element for each row."""
     sense: str

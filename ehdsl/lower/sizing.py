@@ -24,7 +24,7 @@ class Plant(NamedTuple):
     """1, or the decision to build it."""
 
     @property
-    def count(self) -> Linear:
+    def units(self) -> Linear:
         """The number of units."""
         if self.size and self.size.unit_size:
             return self.size.installed * (1 / self.size.unit_size)

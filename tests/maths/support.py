@@ -64,3 +64,18 @@ def has(result, name, values):
 
 def binaries(text):
     return load(text).problem.integer_count
+
+
+HARD = [
+    *("st", "end", "free", "e1", "e", "eex", "inflow", "nano", "obj", "RHS", "BND", "name", "const", "bal"),
+    *("wärme", "warme", "热", "x" * 200, "x" * 100 + "y" + "x" * 99),
+]
+"""Names that some solver takes for a keyword or a number, cannot spell, or cuts short."""
+
+
+def hard_names():
+    sources = [
+        f"source {name}: elec {{ size = 0 .. 1 kW; min_load = 50%; cost += {k} EUR/kWh * flow }}"
+        for k, name in enumerate(HARD, 1)
+    ]
+    return hub("\n".join([f"demand load: elec = {len(HARD)} kW", *sources]))

@@ -107,8 +107,8 @@ def test_link_loses_what_it_carries():
 
 def test_link_both_ways_is_paid_once():
     """20 kW enter one way and 40 the other: 40 kW at 2 * 0.1."""
-    body = """hub north { source pv: elec { size = 99 kW; available = [1, 0] }; demand load: elec = [0, 20] kW }
-    hub south { source pv: elec { size = 99 kW; available = [0, 1] }; demand load: elec = [10, 0] kW }
+    body = """hub north { source a: elec { size = 99 kW; available = [1, 0] }; demand use: elec = [0, 20] kW }
+    hub south { source pv: elec { size = 99 kW; available = [0, 1] }; demand use: elec = [10, 0] kW }
     link line: elec from north to south {
       size = 0 ..; efficiency = 50%; both_ways = true; cost += 0.1 EUR/kW/h * size
     }"""

@@ -109,3 +109,13 @@ def test_prev_level_begins_at_initial():
     """It may fall by 2 kWh a step from 8, so 2 of the 10 kWh in each step come from it: 8 + 24."""
     body = "size = 10 kWh; initial = 8 kWh; constraint slow: level >= prev(level) - 2 kWh"
     reaches(shift(body).replace("[0, 10]", "[10, 10]"), 32)
+
+
+def test_seasonal_carries_the_level_through_real_days():
+    """Two cheap days store the 480 kWh of two dear ones, at 0.96 a kWh of size. Else those cost 3."""
+    pytest.importorskip("tsam")
+    body = """demand load: elec = [0, 0, 0, 0, 10, 10, 10, 10] kW
+    store tank: elec { size = 0 ..; seasonal = true; cost += 0.01 EUR/kWh/h * size }"""
+    model = hub(grid([1] * 4 + [3] * 4) + body, 8, "12 h", 'start = "2025-01-01"; typical_days = 2')
+    assert reaches(model, 480 * 1.96).sizes["tank"] == pytest.approx(480)
+    reaches(model.replace("seasonal = true", "seasonal = false"), 1440)
