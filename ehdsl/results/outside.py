@@ -58,7 +58,7 @@ def _challenge(problem: Problem, answer: Answer, point: Floats, gap: float, watc
     watch.doing("checking that the optimum is this model's")
     lp, stage = lp_of(problem), problem.stages[0]
     value, noise = float(lp.costs @ point), files.rounding(lp.costs, point, answer.digits)
-    gap = max(gap, answer.gap, _LP_GAP) if lp.is_integer else _LP_GAP
+    gap = max(gap, min(answer.gap, 1.0), _LP_GAP) if lp.is_integer else _LP_GAP
     limited = watch.part(_CHECK_SECONDS if math.isinf(watch.deadline) else math.inf)
     own = fastest(lp, structure_of(problem), gap, limited, start=point)
     if own.status in ("unbounded", "undecided"):

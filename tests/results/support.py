@@ -44,5 +44,5 @@ def solved_by(solver, model, folder, kind="lp"):
         arguments = [exported, *["printingOptions", "all"] * bool(option), "solve", "solu", solution]
     else:
         arguments = ["--lp" if kind == "lp" else "--freemps", exported, f"-{option}", solution]
-    subprocess.run([program, *arguments], check=True, capture_output=True, timeout=120)
+    subprocess.run([program, *arguments], check=True, capture_output=True, timeout=30)
     return solution

@@ -64,10 +64,9 @@ class TestEverySolver:
 @pytest.mark.parametrize(
     ("solver", "kind"), [("cbc", "lp"), ("cbc", "mps"), ("glpsol-w", "lp"), ("glpsol-o", "mps")]
 )
-@pytest.mark.parametrize("example", ["quickstart", "attardo2018", "cannata2019_year"])
+@pytest.mark.parametrize("example", ["quickstart", "attardo2018", "tay2021"])
 def test_examples(example, solver, kind, tmp_path):
-    overrides = {"time.steps": 24} if example.endswith("_year") else {}
-    model = ehdsl.load(ROOT / "examples" / example / "model.hub", overrides=overrides)
+    model = ehdsl.load(ROOT / "examples" / example / "model.hub")
     result = model.read(solved_by(solver, model, tmp_path, kind))
     assert result.status == "optimal"
     assert result.objective == pytest.approx(model.solve(gap=1e-9).objective, rel=1e-5)

@@ -49,11 +49,15 @@ def highs_raw(text: str) -> Answer:
     status = lines[1].strip()
     if _says_no_solution(status) or lines[3].strip() != "Feasible":
         raise unsolved("HiGHS", status)
-    count = int(lines[5].removeprefix("# Columns"))
-    names, values = _pairs((line.split() for line in lines[6 : 6 + abs(count)]), 0, 1)
+    # The lines before the values differ between versions.
+    head = dict(map(str.split, takewhile(lambda line: not line.startswith("#"), lines[4:])))
+    size, *table = lines[4 + len(head) :]
+    count = int(size.removeprefix("# Columns"))
+    names, values = _pairs(map(str.split, table[: abs(count)]), 0, 1)
     if len(names) < abs(count):
         raise cut(f"it has {len(names):,} of the {abs(count):,} values that it announces")
-    return Answer("HiGHS", status == "Optimal", names, values, float(lines[4].split()[1]), 13, count <= 0)
+    objective, gap = float(head["Objective"]), float(head.get("MIP_rel_gap", 0.0))
+    return Answer("HiGHS", status == "Optimal", names, values, objective, 13, count <= 0, gap=gap)
 
 
 def highs_pretty(text: str) -> Answer:
