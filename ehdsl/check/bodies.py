@@ -10,7 +10,7 @@ from ehdsl import limits
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.scope import Declared, Entity, FileNode, Layer, Node, Program, Scope, Slot, kind_of
 from ehdsl.check.vocabulary import COMPONENT_KINDS, SERIES, properties
-from ehdsl.diagnostics import Label, Span, did_you_mean, listing
+from ehdsl.diagnostics import Label, Span, closest, did_you_mean, listing
 from ehdsl.syntax import tree
 
 _PLAIN = ("source", "sink", "demand", "converter", "store")
@@ -261,10 +261,14 @@ class Bodies:
         if found is not None:
             hint = "a converter is written `gas -> heat at 92%`" if definition.kind == "converter" else ""
             raise self.report.error("E0205", f"`{text}` is {kind_of(found)}, not a type", span, hint=hint)
+        if self.report.has("E0201", span):
+            raise Failed
         kinds = ("a type", "a carrier") if may_be_carrier else ("a type",)
         holder = self.program.lookup(head[0].text, scope) if len(head) > 1 else None
         visible = self.program.visible(Scope(holder) if isinstance(holder, Node) else scope)
         known = [name for name, entity in visible.items() if kind_of(entity) in kinds]
+        if len(head) == 1 and closest(text, known) in self.program.shared:
+            return None  # a misspelt carrier, which is reported as such while the body is still checked
         hint = _standard_home(text) or did_you_mean(head[-1].text, known)
         what = "carrier or type" if may_be_carrier else "type"
         raise self.report.error("E0201", f"unknown {what} `{text}`", span, hint=hint)

@@ -9,8 +9,8 @@ from ehdsl.check.flows import (
     amount_unit,
     conversion,
     demand_flow,
-    enabled,
     flow_unit,
+    is_disabled,
     ports,
     series_var,
     ways,
@@ -57,7 +57,7 @@ def member(ctx: Context, node: Node, name: str, mode: int, span: Span) -> Value:
         value = _converted(ctx, node, name, span)
     else:
         value = _plain_flow(ctx, node, name, span)
-    if not enabled(ctx, node):
+    if is_disabled(ctx, node):
         return value._replace(linear=Linear(), faults=())
     return value._replace(decision=span)
 
@@ -65,7 +65,7 @@ def member(ctx: Context, node: Node, name: str, mode: int, span: Span) -> Value:
 def _plain_flow(ctx: Context, node: Node, name: str, span: Span) -> Value:
     carrier = ports(ctx, node)[0].carrier
     unit = amount_unit(ctx, carrier) if name == "level" else flow_unit(ctx, carrier)
-    if not enabled(ctx, node) or (name == "back" and not Properties(ctx, node).flag("both_ways")):
+    if is_disabled(ctx, node) or (name == "back" and not Properties(ctx, node).flag("both_ways")):
         return Value(Linear(), unit.dimension, carrier.name, unit=unit)
     if node.kind == "demand":
         return demand_flow(ctx, node)
@@ -80,13 +80,13 @@ def _converted(ctx: Context, node: Node, name: str, span: Span) -> Value:
             "E0408", f"{name} enters `{node.name}` in one mode and leaves it in another", span, hint=hint
         )
     unit = flow_unit(ctx, found[0][1].carrier)
-    linear = Linear.sum(conversion(ctx, way).flows[name] for way, _ in found if enabled(ctx, way))
+    linear = Linear.sum(conversion(ctx, way).flows[name] for way, _ in found if not is_disabled(ctx, way))
     return Value(linear, unit.dimension, name, span, unit)
 
 
 def _switching(ctx: Context, node: Node, name: str) -> Value:
     time = ctx.time
-    flow = demand_flow(ctx, node).linear if node.kind == "demand" and enabled(ctx, node) else None
+    flow = demand_flow(ctx, node).linear if node.kind == "demand" and not is_disabled(ctx, node) else None
     if flow is None or not flow.is_data:
         var = series_var(ctx, node, name, PURE)
         return Value(var.value, NUMBER) if name == "on" else Value(var.value * (1 / time.step), PER_TIME)

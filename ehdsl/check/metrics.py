@@ -10,7 +10,7 @@ import numpy as np
 from ehdsl.check.axes import coarsened
 from ehdsl.check.context import RATES, Context, Env
 from ehdsl.check.fit import fitted, mismatch, settle
-from ehdsl.check.flows import enabled
+from ehdsl.check.flows import enabled, is_disabled
 from ehdsl.check.properties import Properties, wrong_kind
 from ehdsl.check.report import Failed, each
 from ehdsl.check.scope import Node, Scope, kind_of
@@ -82,7 +82,7 @@ def metric_value(ctx: Context, metric: Node, owner: Node | None, mode: int, span
 def rate(ctx: Context, written: Written) -> Linear:
     node, charge, scope = written
     with ctx.report.within(scope.uses):
-        if not enabled(ctx, node):
+        if is_disabled(ctx, node):
             return Linear()
         return ctx.once(
             (node, id(charge)), charge.metric.text, charge.span, lambda: _rate(ctx, charge, scope)

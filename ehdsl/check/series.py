@@ -45,9 +45,11 @@ def laid_out(ctx: Context, count: int, mode: int, span: Span, name: str, noun: s
 
 
 def _calendar(ctx: Context, node: Node, table: Table, mode: int, span: Span) -> Calendar | None:
-    """Return the calendar that the table is matched to, or None if it is matched by row."""
-    if mode & LISTS or not table.stamped:
+    """Return the calendar that the table is matched to, if it has stamps."""
+    if mode & LISTS:
         return None
+    if not table.stamped:
+        return grid(ctx).calendar if ctx.time.calendar else None
     step, _, calendar = grid(ctx)
     with reading(ctx, span, node):
         own = table.step_hours if calendar is None else None

@@ -104,8 +104,9 @@ def typical_days(ctx: Context) -> int | None:
 
 
 def _timeline(ctx: Context, time: Properties) -> Timeline:
-    checks = [partial(grid, ctx), partial(_stated_weights, ctx, time)]
-    each(lambda work: work(), [*checks, *(partial(time.count, name) for name in ("years", "typical_days"))])
+    checks: list[Callable[[], object]] = [partial(grid, ctx), partial(_stated_weights, ctx, time)]
+    checks += [partial(time.count, name) for name in ("years", "typical_days")]
+    each(lambda work: work(), checks)
     step, steps, calendar = grid(ctx)
     weights, years, hours = _weights(ctx, time, steps), time.count("years"), year_hours(ctx)
     if steps * (years or 1) > limits.STEPS or (years or 1) > limits.YEARS:

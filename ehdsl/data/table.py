@@ -36,6 +36,7 @@ class Table:
         self.columns: Sequence[Column] = frame.columns
         found = find_stamps(frame, options.time_column) if options.align != "rows" else None
         self.timing = Timing(frame, found, options) if found else None
+        self._series: dict[tuple[int, Calendar | None], Series] = {}
         self._matches: dict[Calendar, Match] = {}
 
     @property
@@ -63,6 +64,12 @@ class Table:
 
     def series(self, column: Column, calendar: Calendar | None) -> Series:
         """Return a value for each step of the calendar or, without one or without stamps, for each row."""
+        key = column.position, calendar
+        if key not in self._series:
+            self._series[key] = self._read(column, calendar)
+        return self._series[key]
+
+    def _read(self, column: Column, calendar: Calendar | None) -> Series:
         reader = SeriesReader(self.frame, column, self.options)
         if self.timing:
             return reader.by_time(self._match(self.timing, calendar), self.timing)

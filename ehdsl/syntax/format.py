@@ -95,7 +95,10 @@ class _Formatter:
     def _joints(self, statement: tree.Statement) -> list[int] | None:
         """Return the tokens that a `;` precedes on a single line, or None if the body needs more lines."""
         body = _body(statement)
-        if len(body) > 1 and not isinstance(statement, _COMPACT):
+        settings = isinstance(statement, tree.Component | tree.Scenario) and all(
+            isinstance(inner, tree.Assignment) for inner in body
+        )
+        if len(body) > 1 and not settings and not isinstance(statement, _COMPACT):
             return None
         joints: list[int] = []
         for number, inner in enumerate(body):

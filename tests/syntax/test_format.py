@@ -21,7 +21,7 @@ def formatted(text):
         ("x=-  1_0.50E+3kW^2*( a . b-5 %)^-f ( 1 :2 , )", "x = -1_0.50E+3 kW^2 * (a.b - 5%) ^ -f(1: 2)\n"),
         ("x = \u22125 + “a”", 'x = -5 + "a"\n'),
         ("sink d:heat\n{\n\nsize=0..\n}", "sink d: heat { size = 0 .. }\n"),
-        ("sink d:heat{a=1;b=2}", "sink d: heat {\n  a = 1\n  b = 2\n}\n"),
+        ("sink d:heat{a=1;b=2}", "sink d: heat { a = 1; b = 2 }\n"),
         ("sink d:heat{a=1 #c\n}", "sink d: heat {\n  a = 1  #c\n}\n"),
         ("sink d:heat{ #c\n\n#d\n\n}", "sink d: heat {  #c\n  #d\n}\n"),
         ("time{\nsteps=4\nstep=1h\n}", "time { steps = 4; step = 1 h }\n"),
