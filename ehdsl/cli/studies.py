@@ -136,6 +136,7 @@ def _reported(study: Study, scenario: str | None, findings: Findings) -> Model:
     """Return what the runs have in common, or the first run's model where that is no whole one."""
     from ehdsl.api import open_model
 
+    study.inputs.read = dict.fromkeys(study.inputs.known.copies)  # the report lists the files of all runs
     if findings.kind != "compare":
         with suppress(ModelError):
             return open_model(study.model, scenario, study.settings, study.inputs)

@@ -40,7 +40,8 @@ class Cluster:
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as error:  # each transport has errors of its own
-            message = f"cannot reach a Dask scheduler at {address}: {error}"
+            reason = "nothing answers there" if isinstance(error, OSError) else "that is no address of one"
+            message = f"cannot reach a Dask scheduler at {address}: {reason}"
             hint = "give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786"
             raise ModelError([Diagnostic("E0905", message, hint=hint)]) from None
         self.width = width or limits.RUNS

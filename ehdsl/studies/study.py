@@ -96,7 +96,7 @@ class Study:
         """Check the model with a run's own statements, which messages place in `origin`."""
         self.inputs.read.clear()
         overrides = [*sources(self.settings), *(Source(origin, text) for text in own)]
-        return check(Path(self.model), scenario, overrides, self.inputs)
+        return check(Path(self.model), scenario, overrides, self.inputs, cluster=False)
 
     def plan(self, label: str, scenario: str | None, own: Sequence[str] = (), origin: str = "") -> Run:
         checked = self.check(scenario, own, origin)

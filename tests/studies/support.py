@@ -1,8 +1,13 @@
 """A model whose optima can be worked out by hand, and a way to run a study of it."""
 
+import io
 import json
+import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
+from subprocess import CompletedProcess
+from unittest.mock import patch
 
-from tests.support import run
+from ehdsl.cli import main
 
 PLANT = """\
 carrier elec
@@ -29,9 +34,17 @@ def write_plant(folder, more=""):
     (folder / "plant.hub").write_text(PLANT + more)
 
 
+def run(*arguments, cwd):
+    """Run `ehdsl` in this process, which saves starting one."""
+    command, out, err = ["ehdsl", *map(str, arguments)], io.StringIO(), io.StringIO()
+    with chdir(cwd), patch.object(sys, "argv", command), redirect_stdout(out), redirect_stderr(err):
+        status = main._run()
+    return CompletedProcess(command, status, out.getvalue(), err.getvalue())
+
+
 def study(folder, command, *arguments, status=0):
     """Return the JSON of a study of plant.hub, and what it said on standard error."""
-    done = run(command, "plant.hub", *arguments, "--json", cwd=folder, timeout=120)
+    done = run(command, "plant.hub", *arguments, "--json", cwd=folder)
     assert done.returncode == status, done.stderr
     return json.loads(done.stdout), done.stderr
 

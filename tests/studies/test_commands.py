@@ -5,8 +5,7 @@ import csv
 import pytest
 from pytest import approx
 
-from tests.studies.support import field, study, values, write_plant
-from tests.support import run
+from tests.studies.support import field, run, study, values, write_plant
 
 ALL_OR_NOTHING = "scenario lumpy { green.size = 40 kW .. 50 kW; green.optional = true }\n"
 

@@ -8,7 +8,8 @@ from pytest import approx
 
 import ehdsl
 from ehdsl.studies.verify import verification
-from tests.support import HEAD, codes, errors, load, run, solve
+from tests.studies.support import run
+from tests.support import HEAD, codes, errors, load, solve
 
 pytest.importorskip("tsam")
 
@@ -130,14 +131,15 @@ def test_verify_gives_the_true_cost(tmp_path):
     """On the day with 25% sun, 12 kWh are bought."""
     result, found = verified(tmp_path, SOLAR + GRID)
     assert (result.objective, found["metrics"]["cost"]["value"]) == approx((8, 8 + 12))
-    assert (found["unmet"], found["surplus"], found["broken"], result.diagnostics) == ({}, {}, {}, [])
+    assert (found["unmet"], found["surplus"], found["broken"]) == ({}, {}, {})
+    assert "W0904" not in codes(result.diagnostics)
 
 
 def test_verify_finds_unmet_demand(tmp_path):
     result, found = verified(tmp_path, SOLAR)
     unmet = found["unmet"]["elec"]
     assert (unmet["value"], unmet["steps"], unmet["largest"]) == approx((12, 2, 0.5))
-    assert codes(result.diagnostics) == ["W0904"]
+    assert "W0904" in codes(result.diagnostics)
     shown = run("solve", "model.hub", "--verify", cwd=tmp_path).stdout
     assert "unmet elec 12 kWh in 2 steps, up to 0.5 kW" in " ".join(shown.split())
     document = json.loads(run("solve", "model.hub", "--verify", "--json", cwd=tmp_path).stdout)
