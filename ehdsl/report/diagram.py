@@ -149,7 +149,7 @@ def network_diagram(hub: Hub, names: list[str], palette: Palette, sizes: Mapping
         middle = (a + b) / 2 + bend
         arcs.append(
             {"start": a, "end": b, "control": middle + bend, "middle": middle, "both_ways": both_ways}
-            | {"name": link.name, "note": f"{start.carrier}, {network.caption(link, sizes)}"}
+            | {"name": link.name, "note": f"{start.carrier}, {network.caption(link, sizes, 'unlimited')}"}
             | {"colour": palette.of(link.name)}
         )
     tops = [abs(place["y"]) for place in hubs.values()] + [abs(arc["middle"].imag) for arc in arcs]

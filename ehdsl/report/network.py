@@ -50,11 +50,11 @@ def _stated(capacity: Capacity) -> str:
     return f"{figure(low)} to " * (low < high) + f"{figure(high)} {capacity.unit.name}".strip()
 
 
-def caption(part: Component, sizes: Mapping[str, str] | None = None) -> str:
+def caption(part: Component, sizes: Mapping[str, str] | None = None, without: str = "") -> str:
     """Return a component's size: as solved if `sizes` is given, else as the model allows it."""
     texts = [
         _stated(capacity) if sizes is None else sizes[name if capacity is sizing.size else capacity.name]
         for name, sizing in part.sizings
         for capacity in sizing.capacities
     ]
-    return ", ".join(texts) or part.kind
+    return ", ".join(texts) or without or part.kind

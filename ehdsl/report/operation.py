@@ -111,7 +111,7 @@ def dispatch(site: Site, bus: Bus, result: Result, palette: Palette, arrays: Arr
     """Return a carrier's flows, store levels and price; None if nothing ever flows."""
     hub = result.hub
     layers, levels = [], []
-    for part in sorted(site.parts, key=lambda part: (part.kind == "store", part.kind != "demand")):
+    for part in site.parts:
         look = {"name": local_name(part.name), "colour": palette.of(part.name)}
         sides: dict[int, Floats] = {}
         for flow in part.flows:

@@ -7,14 +7,12 @@ import os
 import platform
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
-from ehdsl.diagnostics import Source
 from ehdsl.files import shipped
 from ehdsl.results.figures import Json
-from ehdsl.syntax.tree import File
 from ehdsl.version import __version__
 
 if TYPE_CHECKING:
@@ -49,17 +47,11 @@ def _digest(path: Path) -> str:
         return "no longer readable"
 
 
-def _sources(model: Model) -> dict[Path, Source]:
-    """Return the text that was solved, which may no longer be what is on disk."""
-    kept: dict[Any, tuple[object, object]] = model.inputs._kept
-    return {key[0]: file.source for key, (_, file) in kept.items() if isinstance(file, File)}
-
-
 def provenance(model: Model) -> Json:
     from importlib.metadata import version
 
     inputs, library = model.inputs, shipped("stdlib")
-    sources, main = _sources(model), next(iter(inputs.read))
+    sources, main = inputs.sources, next(iter(inputs.read))
 
     def shown(path: Path) -> str:
         if path.is_relative_to(library):

@@ -89,9 +89,12 @@ const SHADES = ["#27476e", "#7b8ca3", "#1d2733"];
 const DASHES = ["solid", "dash", "dot", "dashdot"];
 const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "x"];
 
+// A flat curve's axis would otherwise stretch the solver's noise into a slope.
+const calm = (value) => value && Number(Number(value.toFixed(9)).toPrecision(8));
+
 kinds.curves = ({ series, x, labels, unit, across, axis: title }) => ({
   data: series.map(({ name, colour, values }, k) => ({
-    type: "scatter", mode: "lines+markers", name: plain(name), x: x ?? indices(labels.length), y: values,
+    type: "scatter", mode: "lines+markers", name: plain(name), x: x ?? indices(labels.length), y: values.map(calm),
     line: colour ? { color: colour } : { color: SHADES[k % 3], dash: DASHES[k % 4] },
     marker: { size: 7, symbol: SYMBOLS[k % 5] }, text: labels.map(plain),
     hovertemplate: `%{text}<br>${hover(name || title, "y", unit)}`,

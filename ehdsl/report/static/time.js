@@ -93,7 +93,7 @@ kinds.dispatch = ({ layers, levels, price, unit, amount, height }) => {
   const mean = size > 1 ? `; means over ${Math.round(size * clock.step)} h` : "";
   const layout = frame({
     ...marks, hovermode: "x unified", margin: { l: 78, r: 14, t: 30, b: 46 }, showlegend: true,
-    yaxis: axis(`flow (${unit})`, { domain: [share * panels.length, marks.annotations.length ? 0.91 : 1], fixedrange: true }),
+    yaxis: axis(`flow (${unit})`, { domain: [share * panels.length, marks.annotations.length ? 0.89 : 1], fixedrange: true }),
     xaxis: axis(clock.title + mean, {
       type: clock.shift ? "date" : "linear", range: [onAxis(from), onAxis(to)],
       anchor: panels.length ? `y${panels.length + 1}` : "y", hoverformat: clock.shift ? "%a %Y-%m-%d %H:%M" : ",",
