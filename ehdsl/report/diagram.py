@@ -67,7 +67,7 @@ def hub_diagram(site: Site, palette: Palette, sizes: Mapping[str, str] | None, i
     buses = _ordered(site)
     bars = {bus.name: k for k, bus in enumerate(buses)}
     kinds = ("source", "converter", "link", "store", "demand", "sink")
-    boxes = [
+    boxes: list[Json] = [
         _box(part, site, bars, network.caption(part, sizes))
         | {"colour": palette.of(part.name), "idle": part.name in idle}
         for part in sorted(site.parts, key=lambda part: kinds.index(part.kind))
@@ -81,7 +81,7 @@ def hub_diagram(site: Site, palette: Palette, sizes: Mapping[str, str] | None, i
     xs = [0.0, *accumulate(gaps)]
     pitch = max(box["height"] for box in boxes) + 14
     rows: list[set[int]] = []
-    lines = []
+    lines: list[Json] = []
     for box in boxes:
         row = next((k for k, used in enumerate(rows) if not used & box["reach"]), len(rows))
         rows += [set()] * (row == len(rows))
@@ -139,7 +139,8 @@ def network_diagram(hub: Hub, names: list[str], palette: Palette, sizes: Mapping
         hubs[name]["turn"] = 0 if few else math.degrees(angle) + 180 * (x >= -1e-6)
         hubs[name]["lift"] = 14 * y / down if few else 0
     pairs = [tuple(sorted(bus.hub for bus in network.ends(link)[:2])) for link in links]
-    counts, seen, arcs = Counter(pairs), Counter[tuple[str, ...]](), []
+    counts, seen = Counter(pairs), Counter[tuple[str, ...]]()
+    arcs: list[Json] = []
     for link, pair in zip(links, pairs, strict=True):
         start, end, both_ways = network.ends(link)
         a, b = (complex(hubs[bus.hub]["x"], hubs[bus.hub]["y"]) for bus in (start, end))

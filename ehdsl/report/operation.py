@@ -96,9 +96,7 @@ def clock(time: Timeline, arrays: Arrays) -> Json:
     # A mean must not mix two periods, which need not be neighbours in time.
     whole = [k for k in (day, 7 * day) if k > 1 and not (time.wraps and time.period_steps % k)]
     found: Json = {"count": time.count, "step": time.step, "buckets": [1, *whole], "marks": _marks(time)}
-    found["title"] = (
-        "hours, periods laid end to end (h)" if len(found["marks"]) > 1 else "time from start (h)"
-    )
+    found["title"] = "time, periods end to end (h)" if len(found["marks"]) > 1 else "time from start (h)"
     if time.calendar and not time.typical and not time.years:
         seconds = time.local.astype(np.int64)
         shift = seconds - seconds[0] - time.steps.range * round(time.step * 3600)

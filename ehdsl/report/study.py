@@ -103,7 +103,7 @@ def _axis(key: _Key) -> str:
 def _front(page: Page, document: Json, names: list[str]) -> Json:
     numbered = [(name, run) for name, run in zip(names, document["runs"], strict=True) if "metrics" in run]
     first, second = ((name, numbered[0][1]["metrics"][name]["unit"]) for name in document["metrics"])
-    points = [
+    points: list[Json] = [
         {"name": name, "x": run["metrics"][second[0]]["value"], "y": run["metrics"][first[0]]["value"]}
         | {"design": [f"{k}: {number(s['value'])} {s['unit']}" for k, s in run["sizes"].items()][:_SERIES]}
         for name, run in numbered

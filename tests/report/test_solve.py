@@ -8,7 +8,7 @@ import ehdsl
 from ehdsl.report import single, write_report
 from tests.report.models import FUELS, LOOP, PLANT, district, over
 from tests.report.reading import ribbons, rows, series, titles, traces
-from tests.support import HEAD
+from tests.support import HEAD, load
 
 YEAR = 'start = "2023-01-01"; steps = 8760; step = 1 h'
 
@@ -198,3 +198,38 @@ def test_files_are_those_that_were_solved(tmp_path):
         with pytest.raises(ehdsl.ModelError, match="cannot write"):
             write_report(tmp_path / target, model, result)
     assert (tmp_path / "plant.hub").read_text() == text
+
+
+def test_a_negative_demand_is_drawn_as_supply(opened, solved):
+    page = opened(solved(over("steps = 2; step = 1 h", "[4, -10] kW") + "sink dump: elec\n"))
+    drawn = {(t["name"], t.get("stackgroup")): t["y"][:-1] for t in traces(page, "dispatch")}
+    assert drawn["load", "1"] == approx([0, 10])
+    assert drawn["load", "-1"] == approx([-4, 0])
+    assert ribbons(page) == {"grid → elec: 4 kWh", "load → elec: 6 kWh", "elec → dump: 10 kWh"}
+
+
+def test_the_hour_that_the_clocks_repeat_is_stacked_twice(opened, solved):
+    time = 'start = "2023-10-29"; steps = 6; step = 1 h; timezone = "Europe/Rome"'
+    text = over(time, "[1, 2, 3, 4, 5, 6] kW") + "source sun: elec { size = 1 kW }\n"
+    chart = opened(solved(text)).locator("figure.dispatch .chart")
+    tops = chart.evaluate("chart => chart.calcdata.find(c => c[0].trace.name == 'sun').map(point => point.y)")
+    assert tops[:-1] == approx([1, 2, 3, 4, 5, 6])
+
+
+def test_a_model_in_which_nothing_flows(opened, solved):
+    page = opened(solved(over("steps = 2; step = 1 h", "0 kW")))
+    assert "Nothing flows" in page.locator("#flows").inner_text()
+    assert page.locator(".box.idle").count() == 2
+
+
+def test_report_of_another_solvers_solution(opened, reported, tmp_path):
+    import highspy
+
+    load(PLANT).write(tmp_path / "plant.lp")
+    solver = highspy.Highs()
+    solver.silent()
+    solver.readModel(str(tmp_path / "plant.lp"))
+    solver.run()
+    solver.writeSolution(str(tmp_path / "plant.sol"), 0)
+    page = opened(reported("read", PLANT, tmp_path / "plant.sol"))
+    assert page.locator(".card strong").first.inner_text() == "6.140 EUR"

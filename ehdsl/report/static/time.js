@@ -66,6 +66,8 @@ function periodMarks() {
   };
 }
 
+const hourTicks = (hours) => (hours < 12 ? undefined : [3, 6, 12, 24, 48, 168].find((apart) => hours / apart <= 14));
+
 kinds.dispatch = ({ layers, levels, price, unit, amount, height }) => {
   const { clock, from, to } = timeline;
   const size = clock.buckets.find((steps) => (to - from) / steps <= MOST_POINTS) ?? clock.buckets.at(-1);
@@ -96,6 +98,7 @@ kinds.dispatch = ({ layers, levels, price, unit, amount, height }) => {
     yaxis: axis(`flow (${unit})`, { domain: [share * panels.length, marks.annotations.length ? 0.89 : 1], fixedrange: true }),
     xaxis: axis(clock.title + mean, {
       type: clock.shift ? "date" : "linear", range: [onAxis(from), onAxis(to)],
+      dtick: clock.shift ? undefined : hourTicks((to - from) * clock.step),
       anchor: panels.length ? `y${panels.length + 1}` : "y", hoverformat: clock.shift ? "%a %Y-%m-%d %H:%M" : ",",
     }),
   });
