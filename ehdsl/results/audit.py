@@ -45,7 +45,8 @@ def audited(hub: Hub, problem: Problem, values: Floats, digits: int) -> Floats |
         where = time.where(rows.axis, element)
         message = f"the solution breaks the model: `{rows.rule.name}` is off by {amount}{where}"
         return Diagnostic("E0704", message, rows.rule.span, rows.rule.says)
-    return np.clip(np.where(np.abs(whole) < 1e-11, 0.0, whole), m.lower, m.upper) + 0.0
+    point: Floats = np.clip(np.where(np.abs(whole) < 1e-11, 0.0, whole), m.lower, m.upper)
+    return point + 0.0
 
 
 def tidy(hub: Hub, values: Values) -> None:

@@ -93,7 +93,8 @@ def variables(hub: Hub, values: Values) -> Json:
 
 
 def series(hub: Hub, values: Values) -> dict[str, tuple[Floats, str]]:
-    steps, shown = hub.time.steps, {}
+    steps = hub.time.steps
+    shown: dict[str, tuple[Linear, Unit]] = {}
     for part in hub.components:
         shown.update(part.series)
         for way in filter(None, (part.operation, *part.modes)):

@@ -52,7 +52,7 @@ def highs_raw(text: str) -> Answer:
     # The lines before the values differ between versions.
     head = dict(map(str.split, takewhile(lambda line: not line.startswith("#"), lines[4:])))
     size, *table = lines[4 + len(head) :]
-    count = int(size.removeprefix("# Columns"))
+    count = int(size.removeprefix("# Columns").split()[0])
     names, values = _pairs(map(str.split, table[: abs(count)]), 0, 1)
     if len(names) < abs(count):
         raise cut(f"it has {len(names):,} of the {abs(count):,} values that it announces")
