@@ -49,12 +49,20 @@ VALUES = [
     "time",
 ]
 
+_SOUND = """optional = true; enabled = false; must_run = true; invest_once = true; curtailable = false
+exclusive = true; exclusive = false; min_load = 30%; min_up = 30 h; min_down = 1 h; ramp = 0; ramp = 1 %/h
+available = 0; available = hour / 24; lifetime = 1 day; existing = 0; cost += 1 EUR/h * built
+cost += 1 EUR * starts; cost -= 1 EUR * stops; cost += 1 EUR/h * peak(on, day); constraint z: built <= 1
+constraint z: on >= prev(on); constraint z: mean(on, month) <= 0.5 where year > 1; constraint z: cost <= 0
+constraint z: piecewise(mean(on), 0: 1, 0.5: 0, 2: 3) == 1; constraint z: peak(total(on, day)) <= 1 h"""
+SOUND = re.split("; |\n", _SOUND)
+
 
 def mutated(text, chance):
-    lines = [line for line in text.splitlines() if line.strip() and not line.lstrip().startswith("#")]
-    for _ in range(chance.choice([1, 1, 2, 3])):
+    lines = [line for line in text.splitlines() if line.strip() and not line.lstrip().startswith("#")] or [""]
+    for _ in range(chance.choice([1, 1, 1, 2, 3])):
         at = chance.randrange(len(lines))
-        line, kind = lines[at], chance.randrange(8)
+        line, kind = lines[at], chance.randrange(12)
         token = chance.choice(list(TOKEN.finditer(line)) or [re.match("", "")])
         numbers = [found for found in TOKEN.finditer(line) if found[0][0].isdigit()]
         head, equals, value = line.rpartition("= ")
@@ -67,6 +75,9 @@ def mutated(text, chance):
         elif kind == 3 and equals:
             group = chance.choice(["", "", ", day", ", month", ", year", ", period"])
             line = f"{head}{equals}{chance.choice(sorted(FUNCTIONS))}({value}{group})"
+        elif kind > 7:  # a sound statement in a new place gets past the checker more often
+            at = chance.choice([k for k, text in enumerate(lines) if text.startswith(" ")] or [at])
+            line = f"{lines[at]}\n{chance.choice(SOUND)}"
         elif kind in (4, 5) and numbers:
             token = chance.choice(numbers)
             line = line[: token.start()] + chance.choice(NUMBERS) + line[token.end() :]

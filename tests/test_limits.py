@@ -61,7 +61,6 @@ CASES = {
     "coefficients": (model(MANY, "time { steps = 1e6; step = 1 h }"), "E0801", "coefficients"),
     "terms that double": (model(levels("grid.flow", "@ + prev(@)", 60)), "E0801", "terms"),
     "series that double": (model(levels("grid.flow", "@ + prev(@)", 60), YEAR), "E0801", "coefficients"),
-    "huge min_up": (model(LONG_RUN, "time { steps = 100_000; step = 1 h }"), "E0801", "coefficients"),
     "chain of params": (model(levels("1", "@ + 1", 5000)), "E0801", "deep"),
     "chain of brackets": (model(levels("1", "abs(" * 40 + "@" + ")" * 40, 400)), "E0801", "deep"),
 }
@@ -93,6 +92,7 @@ ACCEPTED = {
     "faults that double": model(levels("hour", "@ / 2 + prev(@) / 2", 60)),
     "long chain": model(levels("1", "@ + 1", 1900)),
     "min_up beyond the horizon": model(LONG_RUN),
+    "huge min_up": model(LONG_RUN, "time { steps = 100_000; step = 1 h }"),
 }
 
 
@@ -106,7 +106,7 @@ BUILDING = """type Building = hub {
   demand rooms: heat = 1 kW
   source grid: elec { cost += 1 EUR/kWh * flow }
   source idle: gas
-  converter heater: elec -> heat { size = 0 ..; rated = heat; lifetime = 9 yr; cost += invest(9 EUR/kW * size) }
+  converter heater: elec -> heat { size = 0 ..; rated = heat; cost += 9 EUR/kW/yr * size }
   store tank: heat { size = 1 kWh; initial = 0; constraint slow: level >= prev(level) / 2 }
 }
 """

@@ -158,6 +158,8 @@ class Bodies:
         hint = did_you_mean(word.text, known, f"it has {listing(sorted(set(filter(None, known))), most=40)}")
         if word.text in self.program.shared and kind_of(self.program.shared[word.text]) == "a metric":
             hint = f"to add to a metric, write `{word.text} += ...`"
+        if word.text in SERIES.get(node.kind, ()):
+            hint = f"the solver decides `{word.text}`; to fix or limit it, write a constraint"
         message = f"the {node.kind} `{node.name}` has no property or param `{word.text}`"
         return self.report.error("E0204", message.replace("the time `time`", "`time`"), word.span, hint=hint)
 

@@ -112,7 +112,7 @@ def _unary(ctx: Context, node: tree.Unary, env: Env) -> Outcome:
     if node.operator == "not":
         return arithmetic.negated(condition(ctx, node.operand, env))
     sign = -1.0 if node.operator == "-" else 1.0
-    if isinstance(node.operand, tree.WithUnit) and isinstance(node.operand.value, tree.Number):
+    if isinstance(node.operand, tree.WithUnit):  # the sign belongs to the number, as in -5 degC
         return _with_unit(ctx, node.operand, env, sign)
     value = quantity(ctx, node.operand, env)
     return value._replace(linear=value.linear * sign)

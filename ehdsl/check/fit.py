@@ -10,7 +10,18 @@ from ehdsl.check.context import Context
 from ehdsl.check.report import Failed
 from ehdsl.check.values import Fault, Purchase, Value
 from ehdsl.diagnostics import Diagnostic, Label, Span
-from ehdsl.units import CURRENCIES, FLOATING, NUMBER, TEMPERATURE, Dimension, conversion, describe, times
+from ehdsl.units import (
+    CURRENCIES,
+    FLOATING,
+    NUMBER,
+    PER_TIME,
+    TEMPERATURE,
+    TIME,
+    Dimension,
+    conversion,
+    describe,
+    times,
+)
 
 
 def fitted(value: Value, want: Dimension) -> Value | None:
@@ -32,7 +43,8 @@ def _one_currency(dimension: Dimension) -> Dimension:
 
 
 def phrase(dimension: Dimension) -> str:
-    return f"in {describe(dimension)}" if dimension else "a pure number"
+    named = {NUMBER: "a pure number", TIME: "a time", PER_TIME: "per time"}
+    return named.get(dimension, f"in {describe(dimension)}")
 
 
 def rate_hint(have: Dimension | None, want: Dimension) -> str:

@@ -49,7 +49,7 @@ def in_range(
         f"{figure(values[index] / (unit.size if unit else 1), 6)} {unit.name if unit else value.unit_name}"
     )
     if values[index] > high:
-        rule = "at most 100%" if high == 1 and not value.dimension else f"at most {figure(high)}"
+        rule = f"at most {figure(high)}" if high != 1 else "at most 100%" + "/h" * bool(value.dimension)
         if high == 1 and unit is None and axis is SCALAR and values[index] <= 100:
             hint = f"for a percentage write `{figure(values[index], 6)}%`"
     else:
@@ -166,6 +166,12 @@ class Properties:
             return single(self.ctx, value, span, f"`{name}`")
 
     def hours(self, name: str, positive: bool = False) -> float | None:
+        stated = self.value(name)
+        if stated is not None and stated.dimension == NUMBER:
+            with self.at(name) as span:
+                unit = "yr" if name == "lifetime" else "h"
+                hint = f"give its unit, as in `{span.text if span.text[0].isdigit() else 20} {unit}`"
+                require(self.ctx, stated, TIME, span, f"`{name}`", hint)
         return self.number(name, TIME, positive=positive)
 
     def count(self, name: str) -> int | None:

@@ -49,6 +49,9 @@ def _check(
 
     inputs = checker.Inputs()
     checked = checker.check(Path(name), scenario, sources(settings), inputs, library=True)
+    if checked.context and not checked.context.program.root.file.statements and not checked.diagnostics:
+        found.append(Diagnostic("E0406", f"{name} holds no statement", hint="`ehdsl new DIR` writes a model"))
+        return None
     if checked.hub is None:
         found += checked.diagnostics
         return None if any(diagnostic.severity == "error" for diagnostic in checked.diagnostics) else {}

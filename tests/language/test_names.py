@@ -32,7 +32,7 @@ demand d: heat = 4 kW
         ("type Tiny = Supply { size = 0.1 kW }\nsource s: Tiny { size = none }", 3),
         ("source s: Supply\nsource off: Supply { enabled = false }\ncost += off.price * s.flow", 6),
         (
-            "source s: Supply\nsource off: Supply { enabled = false; size = 9 kW }\ncost += off.size * s.price",
+            "source s: Supply\nsource x: Supply { enabled = false; size = 9 kW }\ncost += x.size * s.price",
             3,
         ),
         ("source s: Supply { size = 0; cost += 1 EUR/h * built }\nsource other: Supply", 3),

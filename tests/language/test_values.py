@@ -51,6 +51,7 @@ def test_mechanical_energy_is_energy():
         ("if [1, 0, 2] > 0 then 4 / [1, 0, 2] else 7", [4, 7, 2]),
         ("if [1, 0, 2] != 0 and 4 / [1, 0, 2] > 3 then 1 else 0", [1, 0, 0]),
         ("if hour == 0 then 1 else if hour == 1 then 2 else 3", [1, 2, 3]),
+        ("(-[5, 0, -5] degC - 263.15 K) / 1 K", [5, 10, 15]),
         ("([-5, 0, 5] degC - 263.15 K) / 1 K", [5, 10, 15]),
     ],
 )
