@@ -48,7 +48,7 @@ def verification(
     except ModelError as error:
         first = next(found for found in error.diagnostics if found.severity == "error")
         message = f"the design was not verified: over the whole calendar, {first.message}"
-        result.diagnostics.append(first._replace(code="W0905", message=message))
+        result.diagnostics.append(first._replace(code="W0905", message=message, hint=""))
         return {"status": "error"}
     design = {var.name: result.values[var] for var in _design(model.hub) if var in result.values}
     with watch.catching_ctrl_c():
@@ -109,7 +109,8 @@ def _trials(hub: Hub, problem: Problem) -> Iterator[tuple[Problem, list[_Slack]]
 
 def _loosened(problem: Problem, most_unmet: dict[str, Profile]) -> tuple[Problem, list[_Slack]]:
     """Let balances give way as little as they can, and then users' constraints and stores' boundaries."""
-    columns, blocks, slacks = list(problem.columns), [], []
+    columns, blocks = list(problem.columns), []
+    slacks: list[_Slack] = []
     stages: tuple[dict[Var, Profile], ...] = ({}, {})
     for rows in problem.rows:
         balance, terms = rows.rule.kind == "balance", list(rows.terms)

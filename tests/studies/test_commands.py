@@ -1,6 +1,11 @@
 """The three studies, on the plant of support.py."""
 
 import csv
+import json
+import os
+import subprocess
+import sys
+from contextlib import suppress
 
 import pytest
 from pytest import approx
@@ -130,3 +135,19 @@ def test_each_study_writes_a_report(plant, arguments):
     document, _ = study(plant, *arguments, "--report", "study.html")
     page = (plant / "study.html").read_text(encoding="utf-8")
     assert "plant.hub" in page and document["runs"][0]["label"].split()[-1] in page
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_gets_a_bar_and_standard_output_only_the_result(plant):
+    reader, terminal = os.openpty()
+    command = [sys.executable, "-m", "ehdsl", "compare", "plant.hub", "--json"]
+    environment, shown = os.environ | {"TERM": "xterm"}, b""
+    with subprocess.Popen(
+        command, cwd=plant, stdout=subprocess.PIPE, stderr=terminal, env=environment
+    ) as process:
+        os.close(terminal)
+        with suppress(OSError), open(reader, "rb", buffering=0) as screen:
+            while chunk := screen.read(4096):
+                shown += chunk
+        assert values(json.load(process.stdout)) == approx([5, 32, 20])
+    assert b"3/3" in shown and b"[3/3]" not in shown

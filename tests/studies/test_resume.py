@@ -43,21 +43,22 @@ def test_a_damaged_or_cut_short_run_is_solved_again(plant):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize(("sign", "jobs"), [("SIGINT", "1"), ("SIGTERM", "2"), ("SIGKILL", "2")])
 def test_an_interrupted_study_goes_on(plant, sign, jobs):
-    arguments = ["--vary", "price=0.001 EUR/kWh..0.1 EUR/kWh:100", "-o", "out", "--jobs", jobs]
+    arguments = ["--vary", "price=0.01 EUR/kWh..0.3 EUR/kWh:30", "-o", "out", "--jobs", jobs]
     with subprocess.Popen(
         [sys.executable, "-m", "ehdsl", "sweep", "plant.hub", *arguments],
         cwd=plant,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job would ignore it
     ) as process:
-        assert process.stderr.readline().startswith("[1/100]")
+        assert process.stderr.readline().startswith("[1/30]")
         process.send_signal(getattr(signal, sign))
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == (-9 if sign == "SIGKILL" else 4)
     document, said = study(plant, "sweep", *arguments)
-    assert 1 <= said.count("solved earlier") < 100
-    assert values(document) == approx([k / 10 for k in range(1, 101)])
+    assert 1 <= said.count("solved earlier") < 30
+    assert values(document) == approx(list(range(1, 31)))
 
 
 def test_a_dead_process_loses_one_run_and_edits_do_not_reach_the_others(plant):
