@@ -11,12 +11,15 @@ import math
 import numpy as np
 
 from ehdsl.ir.hub import Operation
-from ehdsl.ir.linear import Linear
+from ehdsl.ir.linear import Linear, Var
 from ehdsl.ir.time import Floats
 from ehdsl.lower.builder import Builder
 from ehdsl.lower.problem import Rule
 from ehdsl.lower.sizing import Plant
 from ehdsl.units import PURE
+
+_WORTH_SAVING = 2_000_000
+"""Running totals need four coefficients a step for any window, but solve more slowly than plain sums."""
 
 
 def rule_of(way: Operation, name: str, says: str, *properties: str, kind: str = "") -> Rule:
@@ -75,9 +78,23 @@ def changes(b: Builder, way: Operation, plant: Plant, for_ramp: bool = False) ->
 def _window(b: Builder, value: Linear, length: int, rule: Rule) -> Linear:
     """Return the sum over a step and those just before it."""
     time = b.time
+    if (length - 4) * time.count > _WORTH_SAVING:
+        return _long_window(b, value, length, rule)
     b.reserve(length * time.count, rule.span)
     terms = list(value.terms)
     for back in range(1, length):
         inside: Floats | float = 1.0 if time.wraps else (time.position >= back).astype(np.float64)
         terms += (value.at(time.earlier(back), time.steps) * inside).terms
     return Linear(terms)
+
+
+def _long_window(b: Builder, value: Linear, length: int, rule: Rule) -> Linear:
+    time, steps = b.time, b.time.steps
+    so_far = b.column(Var(f"{value.variables[0].name}.so_far", steps, rule.span, owner=rule.owner))
+    counts = Rule(f"{rule.name}.count", rule.span, "a running total", rule.owner, "definition")
+    b.row(counts, so_far, "==", b.before(so_far, Linear()) + value, PURE)
+    early = (time.position < length).astype(np.float64)
+    before = so_far.at(time.earlier(length), steps)
+    if not time.wraps:
+        return so_far - before * (1 - early)
+    return so_far - before + so_far.at(steps.range - time.position + time.period_steps - 1, steps) * early

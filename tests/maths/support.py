@@ -53,7 +53,7 @@ def reaches(model, expected, rel=1e-7):
     model = load(model) if isinstance(model, str) else model
     result = model.solve(gap=1e-9)
     found = [file_optimum(model.problem, "lp"), file_optimum(model.problem, "mps"), result.objective]
-    assert found == [pytest.approx(expected, rel=rel, abs=1e-6)] * 3
+    assert found == [pytest.approx(expected, rel=rel, abs=1e-6)] * 3, found
     assert result.status == "optimal"
     return result
 

@@ -1,5 +1,7 @@
 """Stores. Unless stated, 10 kW are wanted in the second step, at 3; the first step costs 1."""
 
+import pytest
+
 from tests.maths.support import grid, has, hub, reaches
 
 
@@ -116,6 +118,6 @@ def test_seasonal_carries_the_level_through_real_days():
     pytest.importorskip("tsam")
     body = """demand load: elec = [0, 0, 0, 0, 10, 10, 10, 10] kW
     store tank: elec { size = 0 ..; seasonal = true; cost += 0.01 EUR/kWh/h * size }"""
-    model = hub(grid([1] * 4 + [3] * 4) + body, 8, "12 h", 'start = "2025-01-01"; typical_days = 2')
+    model = hub(grid([1] * 4 + [3] * 4) + body, 8, "12 h", 'start = "2025-01-01"; typical_days = 3')
     assert reaches(model, 480 * 1.96).sizes["tank"] == pytest.approx(480)
     reaches(model.replace("seasonal = true", "seasonal = false"), 1440)
