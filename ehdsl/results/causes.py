@@ -9,7 +9,7 @@ from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import summed
 from ehdsl.ir.time import Floats, Indices, Mask
 from ehdsl.lower.problem import Problem, Rule
-from ehdsl.results.wording import amount
+from ehdsl.results.wording import amount, moment
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.run import Solution
 
@@ -52,9 +52,10 @@ def causes_of(
             )
             if len(binding):
                 close = binding[near[binding]] if block.var.axis is steps else binding
-                limit = amount(
-                    float(found.values[own][(close if len(close) else binding)[0]]), block.var.unit.name
-                )
+                shown = close if len(close) else binding
+                at = int(shown[found.values[own][shown].argmax()])
+                limit = amount(float(found.values[own][at]), block.var.unit.name)
+                limit += f" {moment(hub.time, block.var.axis, at)}" if np.ndim(value) else ""
                 words = {"<=": "at most", ">=": "at least", "==": "exactly"}[sense]
                 hits.append((len(close) > 0, rule, f"`{block.var.name}` is {words} {limit}"))
     nearby = [hit for hit in hits if hit[0]] or hits

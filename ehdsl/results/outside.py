@@ -35,8 +35,8 @@ def result_of_file(
             files.check_objective(answer, problem, values)
             point = audited(hub, problem, values, answer.digits)
         if isinstance(point, Diagnostic):
-            cut = ", be cut short" * answer.sparse
-            hint = f"{path} may be of another scenario or other data{cut}, or of a run that found no solution"
+            hint = f"{path} may be of another scenario, of other data, or of a run that found no solution"
+            hint += "; or it is cut short" * answer.sparse
             raise ModelError([point._replace(hint=hint)])
         solution = Solution("feasible", values, method=f"read from {answer.solver}", digits=answer.digits)
         if answer.optimal:

@@ -137,13 +137,15 @@ def _metrics(document: Json) -> list[str]:
 
 def _balance(name: str, bus: Json) -> list[str]:
     total, unit, factor = sum(bus["from"].values()), bus["unit"], 1.0
+    if total <= 1e-9:
+        return []
     if total >= 1e5 and unit in _LARGER:
         unit, factor = _LARGER[unit], 1e-3
     decimals = alike([total * factor])
     rows = []
     for side in ("from", "to"):
         parts = sorted(
-            ((owner, v) for owner, v in bus[side].items() if v > 1e-9 * total and total > 1e-9),
+            ((owner, v) for owner, v in bus[side].items() if v > 1e-9 * total),
             key=lambda part: -part[1],
         )
         rows += [

@@ -41,6 +41,12 @@ def test_short_across_hubs_in_quarter_hours():
     assert found.message == "b.heat is short by 12 kW at 2023-01-01 00:15; pipe.size is at its limit"
 
 
+def test_a_limit_that_varies_is_shown_with_its_step():
+    sun = "source pv: elec { size = 10 kW; available = [1, 0.2, 1] }\n"
+    found = fault(HEAD + HOURS + sun + "demand site: elec = 5 kW\ncost += 1 EUR/kWh * pv.flow")
+    assert [label.text for label in found.related] == ["`pv.flow` is at most 2 kW in step 2"]
+
+
 def test_heat_has_nowhere_to_go():
     found = fault(
         GAS + HOURS + "converter chp: gas -> elec at 40%, heat at 50%\n"
