@@ -82,7 +82,7 @@ def mutated(text, chance):
             token = chance.choice(numbers)
             line = line[: token.start()] + chance.choice(NUMBERS) + line[token.end() :]
         else:
-            other = chance.choice(chance.choice([NAMES, TOKEN.findall("\n".join(lines))]))
+            other = chance.choice(chance.choice([NAMES, TOKEN.findall("\n".join(lines)) or NAMES]))
             line = line[: token.start()] + other + line[token.end() :]
         lines[at] = line
     return "\n".join(lines)
