@@ -72,7 +72,7 @@ def plant_to_be_sized(seed):
     ]
     body = f"""demand load: heat = {[pick([0, 30, 80]) for _ in range(3)]} kW * {pick(["year", "2 / year"])}
     source bought: heat {{ cost += 1 EUR/kWh * flow }}
-    store tank: heat {{ size = {pick([0, 50])} kWh; {pick(["", "charge_efficiency = 80%; exclusive = true"])} }}
+    store s: heat {{ size = {pick([0, 50])} kWh; {pick(["", "charge_efficiency = 0.8; exclusive = true"])} }}
     converter pump {{
       mode high: elec -> heat at {ratio} {{ rated = heat }}
       size = 0 .. END; lifetime = 3 yr
