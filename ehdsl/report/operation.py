@@ -118,9 +118,7 @@ def dispatch(site: Site, bus: Bus, result: Result, palette: Palette, arrays: Arr
         if part.storage and sides:
             level = part.storage.level.value.evaluate(result.values, hub.time.steps) / bus.unit.size
             levels += [look | {"values": arrays.add(level)}] if np.abs(level).max() > 1e-9 else []
-        # A demand that turns negative supplies the bus, and is stacked with the supply.
-        for sign in (1, -1) if sides else ():
-            values = np.maximum(sides.get(sign, 0.0), 0.0) + np.maximum(-sides.get(-sign, 0.0), 0.0)
+        for sign, values in sides.items():
             if np.max(values) > 1e-7:
                 total = float(np.sum(values * hub.time.steps.hours))
                 layers.append(look | {"sign": sign, "total": total, "values": arrays.add(values)})

@@ -48,16 +48,14 @@ def _sankey(
         name = local_name(part.name) if short else part.name
         for start, end, amount in _ribbons(part, name, amounts, palette) if amounts else ():
             widths[start, end] += amount / unit.size
-    # A demand may be negative, and then flows the other way.
-    flows = [(*(pair if width > 0 else pair[::-1]), abs(width)) for pair, width in widths.items()]
-    largest = max((width for *_, width in flows), default=0.0)
+    largest = max(widths.values(), default=0.0)
     factor, unit_name = readable(largest, unit.name)
     carriers = set(palette.carriers.items())
     ribbons = [
         Ribbon(
             start, end, width * factor, (end if start in carriers or end.colour == NEUTRAL else start).colour
         )
-        for start, end, width in flows
+        for (start, end), width in widths.items()
         if width > max(1e-7 * largest, 1e-9)
     ]
     return lay_out(ribbons) | {"name": carrier or "Energy", "unit": unit_name} if ribbons else {}

@@ -200,14 +200,6 @@ def test_files_are_those_that_were_solved(tmp_path):
     assert (tmp_path / "plant.hub").read_text() == text
 
 
-def test_a_negative_demand_is_drawn_as_supply(opened, solved):
-    page = opened(solved(over("steps = 2; step = 1 h", "[4, -10] kW") + "sink dump: elec\n"))
-    drawn = {(t["name"], t.get("stackgroup")): t["y"][:-1] for t in traces(page, "dispatch")}
-    assert drawn["load", "1"] == approx([0, 10])
-    assert drawn["load", "-1"] == approx([-4, 0])
-    assert ribbons(page) == {"grid → elec: 4 kWh", "load → elec: 6 kWh", "elec → dump: 10 kWh"}
-
-
 def test_the_hour_that_the_clocks_repeat_is_stacked_twice(opened, solved):
     time = 'start = "2023-10-29"; steps = 6; step = 1 h; timezone = "Europe/Rome"'
     text = over(time, "[1, 2, 3, 4, 5, 6] kW") + "source sun: elec { size = 1 kW }\n"
