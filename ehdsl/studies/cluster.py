@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import tempfile
+import threading
 import warnings
 from concurrent.futures import Future
 from contextlib import suppress
@@ -18,6 +19,8 @@ from ehdsl.studies.run import Outcome, Run, lost, perform
 from ehdsl.version import __version__
 
 _CONNECT_SECONDS = 10
+_FETCH_SECONDS = 30
+_GONE = "the scheduler is gone, or cancelled it"
 
 
 def _on_worker(version: str, run: Run, start: Floats | None, contents: dict[str, bytes]) -> Outcome:
@@ -36,7 +39,8 @@ class Cluster:
             hint = "install it with the extra: pip install '.[cluster]' in ehdsl's folder"
             fault = Diagnostic("E0803", "`--scheduler` needs the package dask.distributed", hint=hint)
             raise ModelError([fault]) from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what goes wrong becomes a diagnostic
+        for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)  # what goes wrong becomes a diagnostic
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as error:  # each transport has errors of its own
@@ -46,23 +50,49 @@ class Cluster:
             raise ModelError([Diagnostic("E0905", message, hint=hint)]) from None
         self.width = width or limits.RUNS
         self._folder = folder
-        self._executor = self._client.get_executor(pure=False)
         self._sent: dict[str, Any] = {}
+        self._waiting: dict[Future[Outcome], Any] = {}
+        self._closing = threading.Event()
+        self._collector = threading.Thread(target=self._collect, daemon=True)
+        self._collector.start()
 
     @property
     def has_workers(self) -> bool:
         return bool(self._client.nthreads())
 
     def submit(self, run: Run, start: Floats | None) -> Future[Outcome]:
+        future: Future[Outcome] = Future()
+        if self._client.status != "running":
+            future.set_result(lost(_GONE))
+            return future
         with warnings.catch_warnings():
             # Dask would have large data scattered, but that is lost with the worker that holds it.
             warnings.filterwarnings("ignore", "Sending large graph")
             for name in set(run.files.copies.values()) - self._sent.keys():
                 self._sent[name] = self._client.submit(bytes, (self._folder / name).read_bytes(), pure=False)
             contents = {name: self._sent[name] for name in run.files.copies.values()}
-            future: Future[Outcome] = self._executor.submit(_on_worker, __version__, run, start, contents)
+            task = self._client.submit(_on_worker, __version__, run, start, contents, pure=False)
+        self._waiting[future] = task
         return future
 
+    def _collect(self) -> None:
+        """Hand over what has ended. Dask's own executor waits for ever once the scheduler is gone."""
+        while not self._closing.wait(0.02):
+            for future, task in self._waiting.copy().items():
+                if self._client.status != "running" or task.cancelled():
+                    future.set_result(lost(_GONE))
+                elif task.status in ("finished", "error"):
+                    try:
+                        future.set_result(task.result(timeout=_FETCH_SECONDS))
+                    except TimeoutError:  # its worker died, and another is solving it again
+                        continue
+                    except Exception as error:
+                        future.set_result(lost(f"{type(error).__name__}: {error}"))
+                if future.done():
+                    del self._waiting[future]
+
     def close(self) -> None:
+        self._closing.set()
         with suppress(Exception):  # the scheduler may be gone
             self._client.close(timeout=_CONNECT_SECONDS)
+        self._collector.join(_CONNECT_SECONDS)

@@ -168,8 +168,6 @@ class Study:
 
 
 def _outcome(future: Future[Outcome]) -> Outcome:
-    if future.cancelled():
-        return lost("the scheduler is gone, or cancelled it")
     error = future.exception()
     if error and os.environ.get("EHDSL_TRACEBACK"):
         raise error

@@ -34,7 +34,7 @@ def cluster(tmp_path_factory):
             return process
 
         card = tmp_path_factory.mktemp("card") / "scheduler.json"
-        start("scheduler", "--port", 0, "--scheduler-file", card)
+        scheduler = start("scheduler", "--port", 0, "--scheduler-file", card)
         workers = [start("worker", "--scheduler-file", card, "--nthreads", 1, "--no-nanny") for _ in range(2)]
         deadline = time.monotonic() + 120
         while not card.exists() and time.monotonic() < deadline:
@@ -42,7 +42,7 @@ def cluster(tmp_path_factory):
         assert card.exists(), "the scheduler did not start"
         with distributed.Client(scheduler_file=str(card), timeout=60, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-        yield json.loads(card.read_text())["address"], workers
+        yield json.loads(card.read_text())["address"], workers, scheduler
 
 
 def test_messages_from_workers_show_the_user_s_paths(plant, cluster):
@@ -56,8 +56,8 @@ def test_messages_from_workers_show_the_user_s_paths(plant, cluster):
     assert "--> plant.hub:" in said
 
 
-def test_a_study_outlives_a_worker_and_its_own_files(plant, cluster):
-    address, workers = cluster
+def sweep_until(plant, address, mishap):
+    """Return a sweep's JSON and exit status, with `mishap` called after its first run."""
     vary = [
         "--vary",
         "price=0.01 EUR/kWh..0.3 EUR/kWh:30",
@@ -70,12 +70,28 @@ def test_a_study_outlives_a_worker_and_its_own_files(plant, cluster):
     ) as process:
         try:
             assert process.stderr.readline().startswith("[1/60]")
-            for path in (plant / "plant.hub", *plant.glob("data/*")):  # so that no worker can read them here
-                path.unlink()
-            workers[0].kill()
+            mishap()
             assert process.poll() is None
             printed, said = process.communicate(timeout=120)
         finally:
             process.kill()
-    assert process.returncode == 0, said
-    assert values(json.loads(printed)) == approx([k * times for k in range(1, 31) for times in (1, 2)])
+    assert "Traceback" not in said, said
+    return json.loads(printed), process.returncode
+
+
+def test_a_study_outlives_a_worker_and_its_own_files(plant, cluster):
+    address, workers, _ = cluster
+
+    def mishap():
+        for path in (plant / "plant.hub", *plant.glob("data/*")):  # so that no worker can read them here
+            path.unlink()
+        workers[0].kill()
+
+    document, status = sweep_until(plant, address, mishap)
+    assert (values(document), status) == (approx([k * n for k in range(1, 31) for n in (1, 2)]), 0)
+
+
+def test_finished_runs_outlive_the_scheduler(plant, cluster):
+    address, _, scheduler = cluster
+    document, status = sweep_until(plant, address, scheduler.kill)
+    assert (set(field(document, "status")), status) == ({"optimal", "error"}, 1)

@@ -118,8 +118,8 @@ SOLAR = HOME + "source pv: elec { size = 0 ..; available = site.sun; cost += 1 E
 WEATHER = {"load": daily(2, 1, 1, 1), "sun": daily(1, 0.25, 0.5, 0.75)}
 
 
-def verified(folder, body, **columns):
-    text, files = case(body, 2, **columns or WEATHER)
+def verified(folder, body, time="", **columns):
+    text, files = case(body, 2, time, **columns or WEATHER)
     for name, content in {"model.hub": text, **files}.items():
         (folder / name).write_text(content)
     model = ehdsl.load(folder / "model.hub")
@@ -169,3 +169,12 @@ def test_verify_holds_design_variables_and_finds_broken_constraints(tmp_path):
     _, found = verified(tmp_path, SOLAR + GRID + contract)
     assert (found["broken"]["c"]["value"], found["broken"]["c"]["count"]) == approx((0.5, 2))
     assert (found["unmet"], found["metrics"]["cost"]["value"]) == ({}, approx(20))
+
+
+def test_verify_holds_each_year_s_size_and_what_is_built(tmp_path):
+    """The 91 days with 25% sun lack 12 kWh each, in both years."""
+    columns = {"load": daily(2, *[1] * 364), "sun": daily(1, *[0.25, 0.5, 0.5, 0.75] * 91)}
+    body = SOLAR.replace("size = 0 ..", "size = 1 kW .. 9 kW; optional = true")
+    result, found = verified(tmp_path, body, "years = 2", **columns)
+    assert found["unmet"]["elec"]["value"] == approx(2 * 91 * 12)
+    assert found["metrics"]["cost"]["value"] == approx(2 * 730) == result.objective
