@@ -20,7 +20,9 @@ def test_the_public_api_is_small_and_whole():
 
 def test_every_command_has_help():
     listed = run("--help").stdout.partition("Commands:")[2].split()
-    assert {"check", "compile", "solve", "read", "compare", "sweep", "pareto", "fmt", "lsp", "new"} <= set(listed)
+    assert {"check", "compile", "solve", "read", "compare", "sweep", "pareto", "fmt", "lsp", "new"} <= set(
+        listed
+    )
 
 
 def test_a_wrong_command_is_wrong_usage():
@@ -40,11 +42,23 @@ def test_a_wheel_built_from_the_sdist_works(tmp_path):
     python = [sys.executable, "-m"]
     subprocess.run([*python, "hatchling", "build", "-t", "sdist", "-d", tmp_path], cwd=ROOT, check=True)
     (sdist,) = tmp_path.glob("*.tar.gz")
-    install = ["pip", "install", "-q", "--no-index", "--no-deps", "--no-build-isolation", "--target", "site", sdist]
+    install = [
+        "pip",
+        "install",
+        "-q",
+        "--no-index",
+        "--no-deps",
+        "--no-build-isolation",
+        "--target",
+        "site",
+        sdist,
+    ]
     subprocess.run([*python, *install], cwd=tmp_path, check=True)
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
     where = "from ehdsl.files import shipped; print(shipped('stdlib'), shipped('grammar'))"
-    assert subprocess.check_output([sys.executable, "-c", where], text=True, **options).count(str(tmp_path)) == 2
+    assert (
+        subprocess.check_output([sys.executable, "-c", where], text=True, **options).count(str(tmp_path)) == 2
+    )
     assert run("new", "plant", **options).returncode == 0
     done = run("solve", "plant/model.hub", "--report", "plant.html", **options)
     assert (done.returncode, "optimal" in done.stdout) == (0, True)

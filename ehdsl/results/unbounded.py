@@ -17,17 +17,11 @@ from ehdsl.solve.run import Watch
 
 def _direction(problem: Problem, stage: int, watch: Watch) -> Floats | None:
     """Return a change that no row or bound ever stops and that gains, with nothing needless in it."""
-    m, costs = problem.matrix, minimised(problem, stage)
-    cone = m._replace(
-        row_lower=np.where(np.isinf(m.row_lower), -np.inf, 0.0),
-        row_upper=np.where(np.isinf(m.row_upper), np.inf, 0.0),
-        lower=np.where(np.isinf(m.lower), -1.0, 0.0),
-        upper=np.where(np.isinf(m.upper), 1.0, 0.0),
-    )
-    lp = Lp(cone, costs).relaxed()
+    costs = minimised(problem, stage)
+    lp = Lp(problem.matrix, costs).cone()
     for earlier in range(stage):
         lp = lp.with_row(minimised(problem, earlier), 0.0)
-    toll = float(np.abs(costs[costs != 0]).min(initial=1.0)) * (cone.lower == 0)
+    toll = float(np.abs(costs[costs != 0]).min(initial=1.0)) * (lp.matrix.lower == 0)
     for share in (1e-4, 0.0):
         found = highs.solve_once(lp._replace(costs=costs + share * toll), watch)
         if found.values is not None and costs @ found.values < 0:

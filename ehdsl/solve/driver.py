@@ -23,6 +23,8 @@ def solve(problem: Problem, method: str, gap: float, watch: Watch, start: Floats
     lp, structure = highs.arrays(solver), structure_of(problem)
     first = None
     for index, stage in enumerate(problem.stages):
+        # What a stage leaves open, the next may spend, and where the front is flat a little moves it far.
+        own_gap = gap if index + 1 == len(problem.stages) else gap / 100
         watch.factor = (-1.0 if stage.maximize else 1.0) / stage.scale
         if method == "direct":
             watch.doing("solving")
@@ -30,11 +32,11 @@ def solve(problem: Problem, method: str, gap: float, watch: Watch, start: Floats
                 solver = highs.load(lp)
                 if start is not None and lp.is_integer:
                     highs.start_from(solver, start)
-            found = highs.run(solver, watch, gap if lp.is_integer else None)._replace(method="direct")
+            found = highs.run(solver, watch, own_gap if lp.is_integer else None)._replace(method="direct")
         else:
             solver = None
-            found = fastest(lp, structure, gap, watch, method == "decompose", start)
-        found = _settled(found, lp, structure, gap, watch)
+            found = fastest(lp, structure, own_gap, watch, method == "decompose", start)
+        found = _settled(found, lp, structure, own_gap, watch)
         if found.values is None:
             if first is None or found.status == "unbounded":
                 return found._replace(stage=index)
@@ -60,7 +62,7 @@ def _settled(found: Solution, lp: Lp, structure: Structure, gap: float, watch: W
     if found.status == "failed":
         found = highs.solve_once(lp, watch, gap, presolve="off")._replace(method=found.method)
     if found.status == "undecided":
-        feasible = highs.solve_once(lp._replace(costs=np.zeros(lp.column_count)), watch)
+        feasible = highs.solve_once(lp.without_costs(), watch)
         status = (
             "unbounded" if feasible.values is not None else feasible.status.replace("undecided", "infeasible")
         )

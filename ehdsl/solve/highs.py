@@ -6,7 +6,7 @@ import math
 import os
 import tempfile
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -23,7 +23,6 @@ from ehdsl.solve.run import Solution, Watch
 Highs = Any
 Status = highspy.HighsModelStatus
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-_GRACE = 0.5  # seconds that HiGHS gets to stop by itself
 
 
 class _Silent(highspy.Highs):  # type: ignore[misc]
@@ -35,9 +34,13 @@ class _Silent(highspy.Highs):  # type: ignore[misc]
 
 def new(**options: object) -> Highs:
     highs = _Silent()
+    configure(highs, options)
+    return highs
+
+
+def configure(highs: Highs, options: Mapping[str, object]) -> None:
     for name, value in options.items():
         highs.setOptionValue(name, value)
-    return highs
 
 
 @cache
@@ -56,7 +59,8 @@ def read(problem: Problem) -> Highs:
     """Export the problem, and return HiGHS with that file read."""
     highs = new()
     with tempfile.TemporaryDirectory(prefix="ehdsl-") as folder:
-        path = os.path.join(folder, "model.mps")
+        # LP is read in half the time, but only MPS turns a maximum into a minimum.
+        path = os.path.join(folder, "model.mps" if problem.stages[0].maximize else "model.lp")
         write(problem, path)
         status = highs.readModel(path)
     shape = highs.getNumCol(), highs.getNumRow()
@@ -77,7 +81,9 @@ def arrays(highs: Highs) -> Lp:
     row_lower, row_upper = np.array(lp.row_lower_), np.array(lp.row_upper_)
     lower, upper = np.array(lp.col_lower_), np.array(lp.col_upper_)
     cols = np.repeat(np.arange(lp.num_col_), np.diff(starts, append=count))
-    matrix = Matrix(rows[:count].astype(np.intp), cols, coefs[:count], row_lower, row_upper, lower, upper, integer)
+    matrix = Matrix(
+        rows[:count].astype(np.intp), cols, coefs[:count], row_lower, row_upper, lower, upper, integer
+    )
     return Lp(matrix, np.array(lp.col_cost_, dtype=np.float64))
 
 
@@ -92,10 +98,16 @@ def load(lp: Lp, **options: object) -> Highs:
     return highs
 
 
-def in_threads(tasks: Sequence[Callable[[], None]], watch: Watch, stop: Callable[[], None]) -> bool:
+def in_threads(
+    tasks: Sequence[Callable[[], None]],
+    watch: Watch,
+    stop: Callable[[], None] = lambda: None,
+    grace: float = 0.5,
+) -> bool:
     """Run tasks on all cores, and say whether they ended.
 
-    The calling thread only waits, so that it sees Ctrl-C at once. What will not stop is left behind.
+    The calling thread only waits, so that it sees Ctrl-C at once. What does not stop within `grace`
+    seconds is left behind.
     """
     queue, done, errors = iter(list(tasks)), [], []
 
@@ -118,7 +130,7 @@ def in_threads(tasks: Sequence[Callable[[], None]], watch: Watch, stop: Callable
             thread.join(0.05)
         if thread.is_alive():
             stop()
-            thread.join(_GRACE)
+            thread.join(grace)
     if errors:
         raise errors[0]
     return len(done) == len(tasks)

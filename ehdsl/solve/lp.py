@@ -81,6 +81,18 @@ class Lp(NamedTuple):
         offset = self.offset if others is None else self.value(np.where(columns, 0.0, others))
         return Lp(matrix, self.costs[columns], offset)
 
+    def cone(self) -> Lp:
+        """Return the changes, each at most 1, that no row or bound would ever stop."""
+        m = self.matrix
+        row_lower, row_upper = (np.where(np.isinf(side), side, 0.0) for side in (m.row_lower, m.row_upper))
+        lower, upper = (np.where(np.isinf(side), np.sign(side), 0.0) for side in (m.lower, m.upper))
+        return Lp(
+            m._replace(row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper), self.costs
+        ).relaxed()
+
+    def without_costs(self) -> Lp:
+        return Lp(self.matrix, np.zeros(self.column_count))
+
     def rows_with(self, columns: Mask) -> Mask:
         rows = np.zeros(self.row_count, bool)
         rows[self.matrix.rows[columns[self.matrix.cols]]] = True
@@ -108,7 +120,9 @@ def pieces(lp: Lp, of_column: Indices, of_row: Indices, count: int) -> list[tupl
     for cols, own, entries in zip(columns, rows, grouped(inner, count), strict=True):
         column_place[cols], row_place[own] = np.arange(len(cols)), np.arange(len(own))
         body = row_place[m.rows[entries]], column_place[m.cols[entries]], m.coefs[entries]
-        matrix = Matrix(*body, m.row_lower[own], m.row_upper[own], m.lower[cols], m.upper[cols], m.integer[cols])
+        matrix = Matrix(
+            *body, m.row_lower[own], m.row_upper[own], m.lower[cols], m.upper[cols], m.integer[cols]
+        )
         found.append((Lp(matrix, lp.costs[cols]), cols, own))
     return found
 

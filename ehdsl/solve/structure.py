@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ehdsl.ir.time import Axis, Indices, Mask
-from ehdsl.lower.problem import Problem
+from ehdsl.lower.problem import Bound, Problem, Rows
 from ehdsl.solve.lp import Lp
 
 LASTING = -1
@@ -25,10 +25,15 @@ class Structure(NamedTuple):
     """The rows in which a carrier balances."""
     day: int
     """The steps in a day."""
+    forced: bool
+    """Some flow cannot be curtailed."""
 
     def part(self, columns: Mask | Indices, rows: Mask | Indices) -> Structure:
         return self._replace(
-            step=self.step[columns], block=self.block[columns], lazy=self.lazy[columns], balance=self.balance[rows]
+            step=self.step[columns],
+            block=self.block[columns],
+            lazy=self.lazy[columns],
+            balance=self.balance[rows],
         )
 
     def covering(self, lp: Lp) -> Structure:
@@ -59,11 +64,16 @@ def _steps_of(axis: Axis) -> Indices:
 def structure_of(problem: Problem) -> Structure:
     axes = [block.var.axis for block in problem.columns]
     sizes = [axis.size for axis in axes]
+    limits: list[Rows | Bound] = [
+        *problem.rows,
+        *(bound for block in problem.columns for bound in block.bounds),
+    ]
     exclusive = {term.var for rows in problem.rows if rows.rule.kind == "exclusive" for term in rows.terms}
     return Structure(
         np.concatenate([_steps_of(axis) for axis in axes]),
         np.repeat(np.arange(len(axes)), sizes),
         np.repeat([block.integer and block.var in exclusive for block in problem.columns], sizes),
         np.repeat([rows.rule.kind == "balance" for rows in problem.rows], np.diff(problem.row_starts)),
-        max(round(24 / getattr(problem, "step_hours", 1.0)), 1),
+        max(round(24 / problem.step_hours), 1),
+        any(limit.rule.kind == "size" and limit.sense == "==" for limit in limits),
     )

@@ -58,7 +58,9 @@ def scaling(ehdsl, options):
     models = {f"{n:,} steps": cases.district(DATA, n) for n in (8760, 87600, 876000)}
     models |= {f"{n:,} components, 720 steps": cases.many_components(DATA, n, 720) for n in (20, 200, 2000)}
     models |= {f"{n:,} hubs, 720 steps": cases.many_hubs(DATA, n, 720) for n in (10, 100, 1000)}
-    found = in_turn({name: [ehdsl, "compile", model, "-o", DATA / "ehdsl.lp"] for name, model in models.items()}, 3, 5)
+    found = in_turn(
+        {name: [ehdsl, "compile", model, "-o", DATA / "ehdsl.lp"] for name, model in models.items()}, 3, 5
+    )
     table("Growth", ["Model", *TAKEN], [[name, *cells(taken)] for name, taken in found.items()])
 
 
@@ -69,7 +71,11 @@ def solving(ehdsl, options):
     found["ehdsl, on one core"] = in_turn({"": command}, 3, one_core=True)[""]
     for name, taken in found.items():
         if not taken.killed:
-            value = objective(taken) if "ehdsl" in name else float(re.findall(r"(?m)^\d+\.\d+$", taken.output)[-1])
+            value = (
+                objective(taken)
+                if "ehdsl" in name
+                else float(re.findall(r"(?m)^\d+\.\d+$", taken.output)[-1])
+            )
             agree(name, value, cases.OPTIMA[8760])
     rows = [[name, *cells(taken), ratio(taken, found["ehdsl"])] for name, taken in found.items()]
     table("Sizing the benchmark hub over 8760 hours", ["Tool", *TAKEN, "Times ours"], rows)
@@ -80,14 +86,18 @@ def methods(ehdsl, options):
     models = {"Hospital, sizes free": hospital} if hospital.exists() else {}
     models["Build variant"] = cases.build_variant(DATA, 8760)
     models["cannata2019_year"] = ROOT / "examples" / "cannata2019_year" / "model.hub"
-    found = in_turn({name: [ehdsl, "solve", model, "--json", "--gap", "1e-4"] for name, model in models.items()}, 3, 40)
+    found = in_turn(
+        {name: [ehdsl, "solve", model, "--json", "--gap", "1e-4"] for name, model in models.items()}, 3, 40
+    )
     agree("the build variant", objective(found["Build variant"]), cases.BUILD_OPTIMUM[0], 1.4e-4)
     rows = []
     for name, taken in found.items():
         rows.append([name, "auto", *cells(taken), f"{json.loads(taken.output)['gap']:.1g}", ""])
         if name != "cannata2019_year":
             limit = ["--time-limit", options.limit]
-            direct = once([ehdsl, "solve", models[name], "--json", "--method", "direct", *limit], options.limit + 60)
+            direct = once(
+                [ehdsl, "solve", models[name], "--json", "--method", "direct", *limit], options.limit + 60
+            )
             result = json.loads(direct.output or "{}")
             direct = direct._replace(killed=result.get("status") != "optimal")
             if not direct.killed:
@@ -106,7 +116,14 @@ def studies(ehdsl, options):
             found = in_turn({method: [*command, method] for method in ("auto", "direct")}, 3, 2)
             pairs.append((found["auto"].wall, found["direct"].wall))
         auto, direct = max(pairs, key=lambda pair: pair[0] - max(1.1 * pair[1], pair[1] + 0.2))
-        rows.append([study, len(pairs), *(f"{sum(times):.1f}" for times in zip(*pairs, strict=True)), f"{auto:.2f} against {direct:.2f}"])
+        rows.append(
+            [
+                study,
+                len(pairs),
+                *(f"{sum(times):.1f}" for times in zip(*pairs, strict=True)),
+                f"{auto:.2f} against {direct:.2f}",
+            ]
+        )
     table("The published studies", ["Study", "Scenarios", "auto, s", "direct, s", "Worst scenario, s"], rows)
 
 
@@ -121,7 +138,11 @@ def typical(ehdsl, options):
         rows.append([days, f"{taken.wall:.2f}", *(f"{error:+.2%}" for error in errors), f"{unmet:,.0f}"])
     whole = in_turn({"": [ehdsl, "solve", model, "--json"]}, 3)[""]
     rows.append(["all 365", f"{whole.wall:.2f}", "0", "0", "0"])
-    table("Typical days", ["Days", "Wall, s", "Error of the cost", "True cost of the design", "Unmet, kWh"], rows)
+    table(
+        "Typical days",
+        ["Days", "Wall, s", "Error of the cost", "True cost of the design", "Unmet, kWh"],
+        rows,
+    )
 
 
 PARTS = {part.__name__: part for part in (compiling, scaling, solving, methods, studies, typical)}
@@ -129,7 +150,9 @@ PARTS = {part.__name__: part for part in (compiling, scaling, solving, methods, 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
-    parser.add_argument("--limit", type=float, default=1800, help="seconds after which `--method direct` is stopped")
+    parser.add_argument(
+        "--limit", type=float, default=1800, help="seconds after which `--method direct` is stopped"
+    )
     arguments = parser.parse_args()
     if set(arguments.parts) - set(PARTS):
         parser.error(f"the parts are {', '.join(PARTS)}")

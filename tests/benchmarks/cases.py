@@ -10,7 +10,13 @@ OPTIMA = {24: 571480.9210, 168: 591337.2126, 8760: 407507.2024}
 """EUR, as reached by the peers."""
 BUILD_OPTIMUM = (417399.0, 417414.03)
 """The build variant's optimum lies between these."""
-_CAPS = {"boiler": "1000 kW", "chp": "1000 kW", "heat_pump": "1000 kW", "chiller": "500 kW", "absorber": "500 kW"}
+_CAPS = {
+    "boiler": "1000 kW",
+    "chp": "1000 kW",
+    "heat_pump": "1000 kW",
+    "chiller": "500 kW",
+    "absorber": "500 kW",
+}
 _CAPS |= {"battery": "4 MWh", "tank": "10 MWh"}
 
 
@@ -19,7 +25,9 @@ def district(folder, steps):
     folder = Path(folder, str(steps))
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / "profiles.csv").exists():
-        subprocess.run([sys.executable, HERE / "make_profiles.py", str(steps), folder / "profiles.csv"], check=True)
+        subprocess.run(
+            [sys.executable, HERE / "make_profiles.py", str(steps), folder / "profiles.csv"], check=True
+        )
     (folder / "district.hub").write_text((HERE / "district.hub").read_text())
     return folder / "district.hub"
 
@@ -53,9 +61,14 @@ def many_components(folder, count, steps):
 type Boiler = converter gas -> heat at 90% {
   param capex; size = 0 ..; rated = heat; lifetime = 20 yr; cost += invest(capex * size)
 }
-type Tank = store heat { param capex; size = 0 ..; duration = 4 h; lifetime = 25 yr; cost += invest(capex * size) }
+type Tank = store heat {
+  param capex; size = 0 ..; duration = 4 h; lifetime = 25 yr; cost += invest(capex * size)
+}
 """
-    kinds = ["converter b{0}: Boiler {{ capex = {1} EUR/kW }}\n", "store t{0}: Tank {{ capex = {1} EUR/kWh }}\n"]
+    kinds = [
+        "converter b{0}: Boiler {{ capex = {1} EUR/kW }}\n",
+        "store t{0}: Tank {{ capex = {1} EUR/kWh }}\n",
+    ]
     added = "".join(kinds[k % 2].format(k, 100 + k) for k in range(count - 15))
     return _variant(folder, steps, f"components_{count}.hub", lambda text: text + types + added)
 
@@ -71,7 +84,9 @@ type Building = hub {
   param share
   demand rooms: heat = share * site.heat_kw kW
   source main: gas { cost += 0.06 EUR/kWh * flow }
-  converter boiler: gas -> heat at 90% { size = 0 ..; rated = heat; lifetime = 20 yr; cost += invest(90 EUR/kW * size) }
+  converter boiler: gas -> heat at 90% {
+    size = 0 ..; rated = heat; lifetime = 20 yr; cost += invest(90 EUR/kW * size)
+  }
   store tank: heat { size = 0 ..; loss = 1 %/h; lifetime = 25 yr; cost += invest(25 EUR/kWh * size) }
 }
 type Pipe = link heat {

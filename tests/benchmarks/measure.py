@@ -34,7 +34,11 @@ def install(name):
         if python is None or subprocess.run([python, "-m", "venv", home], check=False).returncode:
             print(f"{name} is left out: it needs python3.12 on the PATH", file=sys.stderr)
             return None
-        wanted = [f"{ROOT}[typical]"] if name == "ehdsl" else ["-r", HERE / "peers" / "requirements" / f"{name}.txt"]
+        wanted = (
+            [f"{ROOT}[typical]"]
+            if name == "ehdsl"
+            else ["-r", HERE / "peers" / "requirements" / f"{name}.txt"]
+        )
         subprocess.run([*pip, *wanted], check=True)
         (home / "installed").touch()
     elif name == "ehdsl":
@@ -48,7 +52,9 @@ def once(command, limit=1800.0, one_core=False):
 
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:
         start = time.perf_counter()
-        child = subprocess.Popen(list(map(str, command)), stdout=output, stderr=log, preexec_fn=pin if one_core else None)
+        child = subprocess.Popen(
+            list(map(str, command)), stdout=output, stderr=log, preexec_fn=pin if one_core else None
+        )
         timer = threading.Timer(limit, child.kill)
         timer.start()
         _, status, usage = os.wait4(child.pid, 0)

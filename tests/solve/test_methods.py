@@ -1,0 +1,124 @@
+"""Every method ends at the optimum that one plain HiGHS run finds."""
+
+import numpy as np
+import pytest
+
+import ehdsl
+from ehdsl.solve import benders, highs, methods
+from ehdsl.solve.lp import lp_of
+from ehdsl.solve.run import Solution, Watch
+from ehdsl.solve.structure import structure_of
+from tests.benchmarks import cases
+from tests.solve.hubs import random_hub
+from tests.support import HEAD, ROOT, load, shared, solve
+
+
+def both(model):
+    direct, decomposed = (model.solve(method=method, gap=1e-8) for method in ("direct", "decompose"))
+    assert decomposed.status == direct.status
+    if direct.status == "optimal":
+        assert decomposed.objective == pytest.approx(direct.objective, rel=1e-6)
+        assert decomposed.gap <= 1e-6
+        assert decomposed.series.keys() == direct.series.keys()
+    return decomposed
+
+
+def test_decomposition_agrees_with_one_run():
+    results = [both(load(random_hub(seed))) for seed in range(60)]
+    assert {result.status for result in results} == {"optimal", "infeasible", "unbounded"}
+    assert {result.method for result in results if result.status == "optimal"} == {"decompose"}
+
+
+@pytest.mark.parametrize("seed", range(300, 312))
+def test_exclusivity_is_kept(seed):
+    result = both(load(random_hub(seed, 24, exclusive=True)))
+    for store in ("battery", "tank") if result.series else ():
+        assert np.minimum(result.series[f"{store}.charge"], result.series[f"{store}.discharge"]).max() < 1e-6
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_decomposition_gives_optimal_duals(seed):
+    """Duals are optimal if the bound that they prove is the optimum."""
+    problem = load(random_hub(seed)).problem
+    lp = lp_of(problem).relaxed()
+    direct = highs.solve_once(lp, Watch())
+    found = methods.fastest(lp, structure_of(problem), 0.0, Watch(), decompose=True)
+    assert (found.duals is None) == (direct.duals is None)
+    if found.duals is not None:
+        m = lp.matrix
+        reduced = lp.costs - np.bincount(m.cols, m.coefs * found.duals[m.rows], lp.column_count)
+        bound = 0.0
+        for prices, lower, upper in ((found.duals, m.row_lower, m.row_upper), (reduced, m.lower, m.upper)):
+            side = np.where(prices > 0, lower, upper)
+            assert np.abs(prices[np.isinf(side)]).max(initial=0) < 1e-6
+            bound += prices[np.isfinite(side)] @ side[np.isfinite(side)]
+        assert bound == pytest.approx(direct.bound, rel=1e-6)
+
+
+def test_exclusivity_comes_back_where_it_binds():
+    """At a negative price the battery would burn energy, and earn 0.19 in the one step."""
+    result = solve(
+        HEAD
+        + """time { steps = 1; step = 1 h }
+        source grid: elec { cost -= 0.1 EUR/kWh * flow }
+        store battery: elec {
+          size = 10 kWh; power = 10 kW; charge_efficiency = 90%; discharge_efficiency = 90%; exclusive = true
+        }""",
+        method="decompose",
+    )
+    assert (result.status, result.objective) == ("optimal", pytest.approx(0, abs=1e-9))
+
+
+def test_periods_are_solved_apart():
+    """The engine runs at 40 kW or more: 50 kW cost 2.5 from it, 30 kW cost 6 from the grid."""
+    result = solve(
+        HEAD
+        + f"""time {{ steps = 48; step = 1 h; weights = [1, 2, 3, 4] }}
+        demand load: elec = {[50, 30] * 6} kW
+        source grid: elec {{ cost += 0.2 EUR/kWh * flow }}
+        source engine: elec {{ size = 100 kW; min_load = 40%; cost += 0.05 EUR/kWh * flow + 1 EUR * starts }}
+        cost += 7 EUR / time.span"""
+    )
+    assert (result.method, result.gap) == ("apart", 0)
+    assert result.objective == pytest.approx(10 * 6 * (2.5 + 6 + 1) + 7)
+
+
+def test_a_stalled_decomposition_falls_back(monkeypatch):
+    monkeypatch.setattr("ehdsl.solve.descent._ROUNDS", 2)
+    assert both(load(random_hub(1, 96))).method == "direct"
+
+
+@pytest.mark.parametrize(("present", "method"), [(True, "hipo"), (False, "ipx, since HiPO is missing")])
+def test_one_large_run_uses_an_interior_point(monkeypatch, tmp_path, present, method):
+    assert highs.has_hipo()
+    monkeypatch.setattr(highs, "has_hipo", lambda: present)
+    monkeypatch.setattr(benders, "decomposed", lambda *_: Solution("failed"))
+    monkeypatch.setattr(methods, "_LARGE", 100)
+    monkeypatch.setattr(methods, "_LONG", 50)
+    result = ehdsl.load(cases.district(tmp_path, 168)).solve()
+    assert result.method.startswith(method)
+    assert result.objective == pytest.approx(cases.OPTIMA[168], rel=1e-6)
+
+
+def test_the_benchmark_year(tmp_path):
+    result = ehdsl.load(cases.district(tmp_path, 8760)).solve()
+    assert (result.status, result.method) == ("optimal", "decompose")
+    assert result.objective == pytest.approx(cases.OPTIMA[8760], rel=1e-6)
+
+
+def test_the_hospital_with_free_sizes():
+    result = ehdsl.load(shared("cases/hospital/hospital.hub")).solve()
+    assert result.objective == pytest.approx(1373913.222, rel=1e-6)
+
+
+@pytest.mark.slow
+def test_the_build_variant(tmp_path):
+    result = ehdsl.load(cases.build_variant(tmp_path, 8760)).solve(gap=1e-6)
+    assert cases.BUILD_OPTIMUM[0] <= result.objective <= cases.BUILD_OPTIMUM[1] * (1 + 1e-6)
+
+
+@pytest.mark.slow
+def test_a_year_with_all_its_binaries():
+    result = ehdsl.load(ROOT / "examples/cannata2019_year/model.hub").solve()
+    assert result.status == "optimal"
+    assert result.gap <= 1e-4
