@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -83,7 +83,7 @@ class Model:
         watch = Watch(time_limit, progress)
         with watch.catching_ctrl_c():
             solution = solve(self.problem, method, gap, watch, start)
-            return Result(self.hub, self.problem, solution, watch, self.diagnostics)
+            return self._owned(Result(self.hub, self.problem, solution, watch, self.diagnostics))
 
     def read(
         self,
@@ -103,7 +103,12 @@ class Model:
         check_limits(gap, time_limit)
         watch = Watch(time_limit, progress)
         with watch.catching_ctrl_c():
-            return result_of_file(self.hub, self.problem, os.fspath(path), gap, watch, self.export_warnings)
+            found = result_of_file(self.hub, self.problem, os.fspath(path), gap, watch, self.export_warnings)
+        return self._owned(found)
+
+    def _owned(self, result: Result) -> Result:
+        result.inputs = tuple(self.inputs.read)
+        return result
 
     def explain(self, name: str, step: int | None = None) -> str:
         """Return the equations of a named part; with `step`, counted from 1, in that step's numbers."""
@@ -133,6 +138,21 @@ def open_model(
     if checked.hub is None:
         raise ModelError(checked.diagnostics)
     return Model(checked.hub, checked.diagnostics, scenario, settings, inputs)
+
+
+def scenario_errors(
+    path: StrPath, names: Iterable[str], settings: Sequence[str], inputs: Inputs
+) -> list[Diagnostic]:
+    """Return the errors that only some scenarios have, each once."""
+    found: dict[object, Diagnostic] = {}
+    for name in names:
+        try:
+            open_model(path, name, settings, inputs)
+        except ModelError as error:
+            for fault in (fault for fault in error.diagnostics if fault.severity == "error"):
+                named = fault._replace(message=f"{fault.message} (in the scenario `{name}`)")
+                found.setdefault((fault.code, fault.span), named)
+    return list(found.values())
 
 
 def load(path: StrPath, scenario: str | None = None, overrides: Mapping[str, object] | None = None) -> Model:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -33,6 +33,14 @@ def cache_folder() -> Path | None:
 def cannot_write(path: str | os.PathLike[str], error: OSError) -> ModelError:
     reason = (error.strerror or str(error)).lower()
     return ModelError([Diagnostic("E0802", f"cannot write {os.fspath(path)}: {reason}")])
+
+
+def spare(inputs: Iterable[Path], *outputs: str | os.PathLike[str]) -> None:
+    """Refuse output that would take the place of a file that the model reads, such as its `prices.csv`."""
+    read = {os.path.realpath(path) for path in inputs}
+    for output in outputs:
+        if os.path.realpath(output) in read:
+            raise cannot_write(output, OSError("the model reads it"))
 
 
 @contextmanager

@@ -45,7 +45,7 @@ def _check(
 ) -> dict[str, int] | None:
     """Add a file's diagnostics to `found`, and return its size if it has no error."""
     from ehdsl import check as checker
-    from ehdsl.api import Model, open_model, sources
+    from ehdsl.api import Model, scenario_errors, sources
 
     inputs = checker.Inputs()
     checked = checker.check(Path(name), scenario, sources(settings), inputs, library=True)
@@ -61,17 +61,9 @@ def _check(
         found += error.diagnostics
         return None
     found += model.diagnostics
-    faults: dict[object, Diagnostic] = {}
-    for other in checked.context.program.scenarios if checked.context and scenario is None else ():
-        try:
-            open_model(name, other, settings, inputs)
-        except ModelError as error:
-            for fault in (fault for fault in error.diagnostics if fault.severity == "error"):
-                faults.setdefault(
-                    (fault.code, fault.span),
-                    fault._replace(message=f"{fault.message} (in the scenario `{other}`)"),
-                )
-    found += faults.values()
+    others = checked.context.program.scenarios if checked.context and scenario is None else ()
+    faults = scenario_errors(name, others, settings, inputs)
+    found += faults
     problem = model.problem
     size = {"components": sum(part.enabled for part in model.hub.components), "steps": model.hub.time.count}
     size |= {"columns": problem.column_count, "integers": problem.integer_count, "rows": problem.row_count}

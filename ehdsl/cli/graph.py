@@ -23,7 +23,7 @@ _EXTENSIONS = {".mmd": "mermaid", ".mermaid": "mermaid", ".md": "mermaid", ".dot
 def graph(model: str, scenario: str | None, settings: tuple[str, ...], kind: str | None, output: str) -> None:
     """Write the hub's diagram as Mermaid or DOT, without solving."""
     from ehdsl.api import open_model
-    from ehdsl.files import replacing
+    from ehdsl.files import replacing, spare
     from ehdsl.report.graph import dot, mermaid
 
     extension = Path(output).suffix.lower()
@@ -32,8 +32,7 @@ def graph(model: str, scenario: str | None, settings: tuple[str, ...], kind: str
         message = f"`{output}` must end in one of {', '.join(_EXTENSIONS)}, unless --format is given"
         raise click.BadParameter(message, param_hint="-o")
     compiled = open_model(model, scenario, settings)
-    if Path(output).resolve() in {path.resolve() for path in compiled.inputs.read}:
-        raise click.BadParameter(f"the model reads `{output}`, so it is not overwritten", param_hint="-o")
+    spare(compiled.inputs.read, output)
     show(compiled.diagnostics)
     lines = list((dot if kind == "dot" else mermaid)(compiled.hub))
     if extension == ".md":

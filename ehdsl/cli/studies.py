@@ -118,7 +118,7 @@ def conduct(
             click.echo(f"stopped before the end; {way}", err=True)
         try:  # files first, so that a closed pipe does not cost them; the result is printed even if they fail
             if output:
-                write_study(output, document)
+                write_study(output, document, study.inputs.known.copies)
             if report:
                 from ehdsl.report import write_study_report
 

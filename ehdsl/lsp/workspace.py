@@ -85,29 +85,22 @@ class Workspace:
 
     def compile(self, uri: str) -> None:
         """Add what only lowering and the scenarios show. It stands until the next change."""
+        from ehdsl.api import open_model, scenario_errors
+
         known = self.analysis(uri)
         if known.context is None or known.context.program.time is None:
             return
         if any(found.severity == "error" for found in known.diagnostics):
             return
         self._inputs.read = {}
-        found = {(fault.code, fault.span, fault.message): fault for fault in self._compiled(uri, None)}
-        sound = all(fault.severity != "error" for fault in found.values())
-        for name in known.context.program.scenarios if sound else ():
-            for fault in self._compiled(uri, name):
-                if fault.severity == "error":
-                    named = fault._replace(message=f"{fault.message} (in the scenario `{name}`)")
-                    found.setdefault((fault.code, fault.span, ""), named)
-        stamps = known.stamps | {path: self._stamp(path) for path in self._inputs.read}
-        self._analyses[uri] = known._replace(diagnostics=list(found.values()), stamps=stamps)
-
-    def _compiled(self, uri: str, scenario: str | None) -> list[Diagnostic]:
-        from ehdsl.api import open_model
-
+        path = self.documents[uri]
         try:
-            return open_model(self.documents[uri], scenario, (), self._inputs).diagnostics
+            found = open_model(path, None, (), self._inputs).diagnostics
+            found += scenario_errors(path, known.context.program.scenarios, (), self._inputs)
         except ModelError as error:
-            return error.diagnostics
+            found = error.diagnostics
+        stamps = known.stamps | {read: self._stamp(read) for read in self._inputs.read}
+        self._analyses[uri] = known._replace(diagnostics=found, stamps=stamps)
 
     def _stamp(self, path: Path) -> Hashable:
         if path in self._inputs.unsaved:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ehdsl.diagnostics import Diagnostic, ModelError, counted, figure
-from ehdsl.files import replacing
+from ehdsl.files import replacing, spare
 from ehdsl.report import diagram, network
 from ehdsl.report.operation import Arrays
 from ehdsl.report.palette import Palette
@@ -75,8 +75,7 @@ class Page:
 
         from ehdsl.report.provenance import provenance
 
-        if Path(path).resolve() in {read.resolve() for read in self.model.inputs.read}:
-            raise ModelError([Diagnostic("E0802", f"cannot write {os.fspath(path)}: the model reads it")])
+        spare(self.model.inputs.read, path)
         environment = jinja2.Environment(
             loader=jinja2.FileSystemLoader(_HERE / "templates"),
             autoescape=True,

@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,8 @@ class Result:
         self.gap: float | None = None
         self.point: Floats | None = None
         """The audited value of every column."""
+        self.inputs: tuple[Path, ...] = ()
+        """The files that the model reads, which `write` will not replace."""
         self.extras: Json = {}
         """Further parts of the JSON, such as a verification."""
         self._problem, self._solution, self._watch = problem, solution, watch
@@ -163,7 +166,7 @@ class Result:
         """Write `result.json` and the CSV tables."""
         from ehdsl.results.tables import write_result
 
-        write_result(folder, self.to_json(), self.hub.time)
+        write_result(folder, self.to_json(), self.hub.time, self.inputs)
 
     def to_pandas(self) -> Any:
         """Return the series as a DataFrame, indexed by time stamp, or by step without a calendar."""

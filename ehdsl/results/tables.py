@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ehdsl.files import write_all
+from ehdsl.files import spare, write_all
 from ehdsl.ir.time import Timeline
 from ehdsl.results.figures import Json
 
@@ -80,9 +80,18 @@ def _tables(document: Json, time: Timeline) -> list[bytes]:
     ]
 
 
-def write_result(folder: str | os.PathLike[str], document: Json, time: Timeline) -> None:
+def result_files(folder: str | os.PathLike[str]) -> list[Path]:
+    return [Path(folder, name) for name in ("result.json", *_TABLES)]
+
+
+def write_result(
+    folder: str | os.PathLike[str], document: Json, time: Timeline, inputs: Iterable[Path]
+) -> None:
+    spare(inputs, *result_files(folder))
+    earlier = Path(folder, "result.json").exists()
     tables = dict(zip(_TABLES, _tables(document, time), strict=True)) if "series" in document else {}
     write_all(folder, {"result.json": json_text(document).encode(), **tables})
-    for name in () if tables else _TABLES:  # an earlier run's tables would pass for this one's
-        with suppress(OSError):
-            Path(folder, name).unlink()
+    if earlier and not tables:  # an earlier run's tables would pass for this one's
+        for name in _TABLES:
+            with suppress(OSError):
+                Path(folder, name).unlink()

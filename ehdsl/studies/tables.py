@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from ehdsl.diagnostics import figure, printable
-from ehdsl.files import write_all
+from ehdsl.files import spare, write_all
 from ehdsl.results.figures import Json
 from ehdsl.results.summary import aligned, alike, fixed
 from ehdsl.results.tables import csv_bytes, json_text
@@ -152,7 +153,7 @@ def _one_under_another(document: Json, quantities: Sequence[Quantity]) -> list[s
     return lines + (["", "The same in every solution", *aligned(same, "<><")] if same else [])
 
 
-def write_study(folder: str, document: Json) -> None:
+def write_study(folder: str, document: Json, inputs: Iterable[Path]) -> None:
     runs, quantities, varied = document["runs"], _quantities(document), document.get("varied", ())
     header = ["run", "status", "gap"]
     rows = [[run["label"], run["status"], run.get("gap")] for run in runs]
@@ -184,4 +185,5 @@ def write_study(folder: str, document: Json) -> None:
             ["run", "metric", "component", "value", "of which investment", "unit"], metrics
         ),
     }
+    spare(inputs, *(Path(folder, name) for name in contents))
     write_all(folder, contents)

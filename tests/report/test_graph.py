@@ -41,9 +41,9 @@ def test_formats(invoke, tmp_path, arguments, start):
     assert (tmp_path / arguments[0]).read_text().startswith(start)
 
 
-@pytest.mark.parametrize("arguments", [["a.png"], ["plant.hub", "--format", "dot"]])
-def test_wrong_output_is_refused(invoke, tmp_path, arguments):
-    assert invoke("-o", *arguments).exit_code == 2
+@pytest.mark.parametrize(("arguments", "status"), [(["a.png"], 2), (["plant.hub", "--format", "dot"], 1)])
+def test_wrong_output_is_refused(invoke, tmp_path, arguments, status):
+    assert invoke("-o", *arguments).exit_code == status
     assert [path.read_text() for path in tmp_path.iterdir()] == [PLANT]
 
 
