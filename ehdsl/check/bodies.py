@@ -7,10 +7,11 @@ from contextlib import suppress
 from itertools import count
 
 from ehdsl import limits
+from ehdsl.check.overrides import doubt_replacement, missing_target_hint, wrong_target_hint
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.scope import Declared, Entity, FileNode, Layer, Node, Program, Scope, Slot, kind_of
 from ehdsl.check.vocabulary import COMPONENT_KINDS, SERIES, properties
-from ehdsl.diagnostics import Label, Span, closest, did_you_mean, listing
+from ehdsl.diagnostics import Label, Span, closest, did_you_mean
 from ehdsl.syntax import tree
 
 _PLAIN = ("source", "sink", "demand", "converter", "store")
@@ -145,21 +146,15 @@ class Bodies:
             return Failed()
         if found is not None:
             message = f"`{word.text}` is {kind_of(found)}, so it cannot be set like this"
-            hint = "to add to a metric, write `+=`" if kind_of(found) == "a metric" else ""
-            return self.report.error("E0205", message, word.span, hint=hint)
-        known = [*node.names(), *properties(node.kind)]
+            return self.report.error("E0205", message, word.span, hint=wrong_target_hint(found))
         if isinstance(node, FileNode):
             if "import" in self.program.broken:
                 return Failed()
-            hint = did_you_mean(word.text, known, f"to declare it, write `param {word.text} = ...`")
+            hint = missing_target_hint(self.program, node, word.text)
             return self.report.error("E0204", f"there is no `{word.text}` to set", word.span, hint=hint)
         if node.signature is None and node.damaged and node.kind in (*COMPONENT_KINDS, "hub"):
             return Failed()
-        hint = did_you_mean(word.text, known, f"it has {listing(sorted(set(filter(None, known))), most=40)}")
-        if word.text in self.program.shared and kind_of(self.program.shared[word.text]) == "a metric":
-            hint = f"to add to a metric, write `{word.text} += ...`"
-        if word.text in SERIES.get(node.kind, ()):
-            hint = f"the solver decides `{word.text}`; to fix or limit it, write a constraint"
+        hint = missing_target_hint(self.program, node, word.text)
         message = f"the {node.kind} `{node.name}` has no property or param `{word.text}`"
         return self.report.error("E0204", message.replace("the time `time`", "`time`"), word.span, hint=hint)
 
@@ -192,7 +187,10 @@ class Bodies:
             parent.members.setdefault(name.text, Declared("faulty", name.text, name.span, statement, scope))
             raise
         node.statement = statement
+        replaced = parent.find(name.text)
         self.place(parent, name, node, fresh)
+        if isinstance(replaced, Node):
+            doubt_replacement(self.report, replaced, node)
 
     def instance(
         self, name: str, span: Span, definition: tree.Definition, scope: Scope, parent: Node

@@ -13,12 +13,15 @@ from ehdsl.check.operands import condition, quantity
 from ehdsl.check.report import each
 from ehdsl.check.scope import Declared, Node, Scope
 from ehdsl.check.values import Condition, Value
+from ehdsl.check.vocabulary import GROUPS
 from ehdsl.diagnostics import Span
 from ehdsl.ir.hub import Constraint, Stage
 from ehdsl.ir.linear import Linear, Term
 from ehdsl.ir.time import SCALAR, Axis
 from ehdsl.syntax import tree
 from ehdsl.units import NUMBER, Unit, base_unit
+
+_MIRRORED = {"<=": ">=", ">=": "<="}
 
 
 def constraint(ctx: Context, declared: Declared) -> Constraint:
@@ -41,23 +44,39 @@ def constraint(ctx: Context, declared: Declared) -> Constraint:
     left, right = unify(ctx, sides, [side.span for side in written], "compare")
     for side in sides:
         no_purchase(ctx, side)
+    sense = relation.operator
+    # The limit goes to the right. An equation stays, since the sign of its price depends on its sides.
+    if sense in _MIRRORED and left.linear.is_data and not right.linear.is_data:
+        left, right, sense = right, left, _MIRRORED[sense]
     where = _where_defined(ctx, where, left, right, span)
     value, where = _coarsest(ctx, left.linear - right.linear, where, span)
-    axis = common(ctx, (axis_of(ctx, value, span), where.axis), span)
+    own = axis_of(ctx, value, span)
+    axis = common(ctx, (own, where.axis), span)
     mask = mask_on(where.holds, where.axis, axis)
+    if statement.where and axis is not own and not value.is_data and mask.any() and not mask.all():
+        _doubt_where(ctx, statement.where, own, where.axis)
     owner = declared.scope.node
     fixed = right.linear.is_data and all(axis.within(term.axis) is not None for term in right.linear.terms)
     return Constraint(
         declared.name,
         statement.span,
         refined(ctx, value, axis, span),
-        relation.operator,
+        sense,
         axis,
         None if mask.all() else mask,
         _unit(right, left),
         "" if owner.kind == "library" else owner.name,
         right.linear.data(axis) if fixed else None,
     )
+
+
+def _doubt_where(ctx: Context, where: tree.Expression, own: Axis, finer: Axis) -> None:
+    whole = "all the time" if own is SCALAR else f"a whole {own.name}"
+    message = f"each side is one value for {whole}, so `where` leaves nothing out of it"
+    hint = f"write `total(if {where.span.text} then x else 0)`"
+    if finer.name in GROUPS:
+        hint = f"for each {finer.name} by itself, write `total(x, {finer.name})`"
+    ctx.report.warn("W0405", message, where.span, hint=hint)
 
 
 def _where_defined(ctx: Context, where: Condition, left: Value, right: Value, span: Span) -> Condition:

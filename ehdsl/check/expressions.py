@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ehdsl.check import arithmetic
+from ehdsl.check import arithmetic, slips
 from ehdsl.check.axes import common, mask_on, only_where
 from ehdsl.check.context import Context, Env
 from ehdsl.check.fit import require_data, settle, unify
@@ -31,7 +31,10 @@ def evaluate(ctx: Context, node: tree.Expression, env: Env) -> Outcome:
     """Return what an expression stands for; a metric is read as its rate or its sum."""
     outcome = _evaluate(ctx, node, env)
     if isinstance(outcome, Node) and outcome.kind == "metric":
-        outcome = metric_value(ctx, outcome, owner_of(env.scope), env.mode, node.span)
+        owner = owner_of(env.scope)
+        if owner is None:
+            slips.doubt_whole_metric(ctx, outcome, env, node.span)
+        outcome = metric_value(ctx, outcome, owner, env.mode, node.span)
     if isinstance(outcome, Value) and not isinstance(node, tree.Number):
         ctx.spend(outcome, node.span)
     return outcome
@@ -132,10 +135,15 @@ def _binary(ctx: Context, node: tree.Binary, env: Env) -> Outcome:
         joined, *others = each(lambda operand: condition(ctx, operand, env), operands)
         for other in others:
             joined = arithmetic.join(ctx, node.operator, joined, other, node.span)
+        if node.operator == "and" and not joined.holds.any():
+            slips.doubt_window(ctx, operands, env)
         return joined
     if node.operator in ("+", "-"):
         signs = [1.0, *(1.0 if operator == "+" else -1.0 for operator in operators)]
-        return arithmetic.add(ctx, each(lambda operand: quantity(ctx, operand, env), operands), signs, spans)
+        values = each(lambda operand: quantity(ctx, operand, env), operands)
+        if operators == ["-"]:
+            slips.doubt_date(ctx, node, values, env)
+        return arithmetic.add(ctx, values, signs, spans)
     outcomes = each(lambda operand: evaluate(ctx, operand, env), operands)
     if node.operator in ("*", "/"):
         return _product(ctx, outcomes, operators, spans, env)
@@ -144,6 +152,7 @@ def _binary(ctx: Context, node: tree.Binary, env: Env) -> Outcome:
     a, b = (as_quantity(ctx, outcome, span, env) for outcome, span in zip(outcomes, spans, strict=True))
     if node.operator == "^":
         return arithmetic.power(ctx, a, b, (spans[0], spans[1]))
+    slips.doubt_date(ctx, node, (a, b), env)
     return arithmetic.compare(ctx, node.operator, a, b, (spans[0], spans[1]))
 
 
@@ -165,6 +174,7 @@ def _product(
             Value(Linear(), None, dropped=True) if o == "*" else v
             for v, o in zip(values, ["*", *operators], strict=True)
         ]
+    slips.doubt_celsius(ctx, values, spans)
     result = values[0]
     for k, operator in enumerate(operators):
         operate = arithmetic.multiply if operator == "*" else arithmetic.divide

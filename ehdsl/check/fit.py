@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -67,10 +67,13 @@ def mismatch(ctx: Context, diagnostic: Diagnostic, want: Dimension, *values: Val
     rest = times(values[0].dimension or NUMBER, want, -1)
     gap = min(rest, times(NUMBER, rest, -1))
     origins = list(dict.fromkeys(origin for value in values for origin in value.origins))
-    causes = [(origin.label.span, gap) for origin in origins if origin.is_param] or [(diagnostic.span, gap)]
+    places = [origin.label.span for origin in origins if origin.is_param] or [diagnostic.span]
+    causes: list[Hashable] = [(place, gap) for place in places]
     related = (*diagnostic.related, *(origin.label for origin in origins[:3]))
-    hint = rate_hint(values[0].dimension, want) or diagnostic.hint
-    ctx.report.add(diagnostic._replace(related=related, hint=hint), causes)
+    rate = rate_hint(values[0].dimension, want)
+    if rate and values[0].dimension is not None:  # one statement mends every price in that currency
+        causes.append(gap)
+    ctx.report.add(diagnostic._replace(related=related, hint=rate or diagnostic.hint), causes)
     return Failed()
 
 
@@ -79,7 +82,10 @@ def require(ctx: Context, value: Value, want: Dimension, span: Span, name: str, 
     result = fitted(value, want)
     if result is None:
         if not hint and not value.dimension and want:
-            hint = f"give its unit, as in `{span.text} {describe(want)}`" if len(span.text) < 40 else ""
+            written = (
+                value.origins[0].label.span.text if span.text.isidentifier() and value.origins else span.text
+            )
+            hint = f"give its unit, as in `{written} {describe(want)}`" if len(written) < 40 else ""
         found = Diagnostic("E0303", f"{name} must be {phrase(want)}", span, f"this is {value.phrase}", hint)
         raise mismatch(ctx, found, want, value)
     return result
@@ -109,7 +115,11 @@ def unify(ctx: Context, values: Sequence[Value], spans: Sequence[Span], verb: st
             words = [found.unit_name or "a pure number" for found in (values[first], value)]
             related = (Label(spans[first], f"this is {values[first].phrase}"),)
             message = f"cannot {verb} {words[0]} and {words[1]}"
-            found = Diagnostic("E0304", message, span, f"this is {value.phrase}", "", related)
+            yearly = words[1] == f"{words[0]}/yr" and not values[first].linear.is_data
+            hint = f"a limit for each year is `total(x, year) <= ... {words[0]}`" * (
+                yearly and verb == "compare"
+            )
+            found = Diagnostic("E0304", message, span, f"this is {value.phrase}", hint, related)
             mismatch(ctx, found, want, value, values[first])
             if len(values) > 2 and sum(other.dimension == want for other in values) == 1:
                 raise Failed  # the first is the odd one out

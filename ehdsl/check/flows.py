@@ -18,7 +18,7 @@ from ehdsl.ir.hub import Curve
 from ehdsl.ir.linear import Linear, Var, spread
 from ehdsl.ir.time import Profile
 from ehdsl.syntax import tree
-from ehdsl.units import ENERGY, Dimension, Unit, describe, per_hour, times
+from ehdsl.units import ENERGY, Dimension, Unit, per_hour, times
 
 
 class Port(NamedTuple):
@@ -273,12 +273,12 @@ def _joining(ctx: Context, value: Value, want: Dimension, first: Port, port: Por
         message = (
             f"this ratio does not join {first.carrier.name} (in {below}) to {port.carrier.name} (in {above})"
         )
-        missing = describe(times(want, value.dimension or (), -1))
-        hint = (
-            f"multiply it by a value in {missing}, such as a heating value"
-            if want and not value.dimension
-            else ""
+        how = (
+            f"divide it by a value in {below}/{above}"
+            if below.endswith("Wh")
+            else f"multiply it by a value in {needed}"
         )
+        hint = f"{how}, such as a heating value" if want and not value.dimension else ""
         label = f"this is {value.phrase}; it must be {'in ' * bool(want)}{needed}"
         raise mismatch(ctx, Diagnostic("E0306", message, span, label, hint), want, value)
     in_range(ctx, result, span, "a ratio")

@@ -12,8 +12,8 @@ import numpy as np
 from ehdsl.check import series
 from ehdsl.check.arithmetic import apply, derived, finite, numbers, power, single
 from ehdsl.check.axes import axis_of, common, mask_on, refined, without_sums
-from ehdsl.check.context import INVESTING, RATES, Context, Env
-from ehdsl.check.fit import no_purchase, require, require_data, unify
+from ehdsl.check.context import INVESTING, LISTS, RATES, Context, Env
+from ehdsl.check.fit import no_purchase, require, require_data, settle, unify
 from ehdsl.check.metrics import owner_of
 from ehdsl.check.operands import quantity
 from ehdsl.check.properties import in_range, wrong_kind
@@ -24,7 +24,7 @@ from ehdsl.check.tables import table_of
 from ehdsl.check.time import group_axis, no_calendar, timeline
 from ehdsl.check.values import Fault, Outcome, Points, Purchase, Value, data, unknown
 from ehdsl.check.vocabulary import FUNCTIONS, GROUPS
-from ehdsl.diagnostics import Diagnostic, did_you_mean, figure, listing
+from ehdsl.diagnostics import Diagnostic, counted, did_you_mean, figure, listing
 from ehdsl.ir.hub import Peak, Piecewise
 from ehdsl.ir.linear import Linear, Term, Var, summed
 from ehdsl.ir.time import SCALAR, Axis, Floats
@@ -259,6 +259,22 @@ def _invest(ctx: Context, node: tree.Call, env: Env) -> Value:
     return value._replace(linear=linear, dimension=dimension, carrier=None, unit=None)
 
 
+def _by_year(ctx: Context, node: tree.Call, env: Env) -> Value:
+    time, span = timeline(ctx), node.arguments[0].span
+    if not time.years:
+        hint = "state them in `time`, as in `years = 6`"
+        raise ctx.report.error("E0412", "by_year( ) needs `years`", node.span, hint=hint)
+    value = _data(ctx, node, node.arguments[0], env._replace(mode=env.mode | LISTS))
+    settle(ctx, value.faults)
+    (values,), axis = numbers(ctx, [value], span)
+    if axis.members is not None:
+        raise _misuse(ctx, node, "an argument that is no list or column")
+    if value.linear.terms and len(values) != time.years:
+        message = f"this has {counted(len(values), 'value')}, but the plan has {counted(time.years, 'year')}"
+        raise ctx.report.error("E0403", message, span)
+    return value._replace(linear=data(np.resize(values, time.years), time.plan).linear, cells=())
+
+
 def _of_table(ctx: Context, node: tree.Call, env: Env) -> Value:
     table = ctx.evaluate(node.arguments[0], env)
     if not isinstance(table, Node) or table.kind != "table":
@@ -281,6 +297,7 @@ _CALLS: dict[str, tuple[Callable[[Context, tree.Call, Env], Outcome], int, int]]
     "piecewise": (_piecewise, 3, _MANY),
     "curve": (_curve, 2, _MANY),
     "invest": (_invest, 1, 1),
+    "by_year": (_by_year, 1, 1),
     "rows": (_of_table, 1, 1),
     "interval": (_of_table, 1, 1),
 }

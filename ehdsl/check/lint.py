@@ -110,6 +110,11 @@ def _unsupplied(ctx: Context, node: Node, wanted: Bus, routes: list[_Route], sup
         for maker, takes, gives in routes
         if wanted in gives and not supplied.issuperset(takes)
     ]
+    related += [
+        Label(link.span, "this only carries it away: swap its ends, or write `both_ways = true`")
+        for link, takes, gives in routes
+        if link.kind == "link" and wanted in takes and gives[0] in supplied
+    ]
     hint = f"add a source or a converter of {wanted.carrier}" if not related else ""
     message = f"nothing can supply the {wanted.carrier} that `{node.name}` wants"
     ctx.report.error("E0414", message, node.span, hint=hint, related=related[:3])

@@ -45,13 +45,13 @@ def interest(ctx: Context, metric: Node) -> float:
 
 
 def written_charges(ctx: Context) -> dict[str, dict[Node | None, list[Written]]]:
-    """Return the charges by metric: all of them under None, and each component's under it."""
+    """Return the charges by metric: all of them under None, and each component's and hub's under it."""
 
     def find() -> dict[str, dict[Node | None, list[Written]]]:
         found: dict[str, dict[Node | None, list[Written]]] = {}
         for node in ctx.program.nodes():
             for charge, scope in node.charges:
-                for owner in (None, node, *([node.parent] if node.kind == "mode" else [])):
+                for owner in {None, node, node.hub, node.parent if node.kind == "mode" else None}:
                     found.setdefault(charge.metric.text, {}).setdefault(owner, []).append(
                         (node, charge, scope)
                     )
@@ -65,7 +65,7 @@ def owner_of(scope: Scope) -> Node | None:
 
 
 def metric_value(ctx: Context, metric: Node, owner: Node | None, mode: int, span: Span) -> Value:
-    """Return a metric, or a component's part of it: its rate in a charge or total( ), else its sum."""
+    """Return a metric, or an owner's part of it: its rate in a charge or total( ), else its sum."""
     metric.used = True
     unit = metric_unit(ctx, metric)
 

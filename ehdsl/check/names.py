@@ -152,15 +152,17 @@ def flow_of(ctx: Context, named: CarrierName, env: Env, span: Span) -> Value:
             return member(ctx, node, name, env.mode, span)
         if node.kind != "store" and span.text != name:
             return member(ctx, node, "flow", env.mode, span)
-    hint = f"name a flow, such as `boiler.{name}` or `grid.flow`"
-    if node is not None:
-        flows = [
-            found
-            for found in series_names(ctx, node)
-            if found in ctx.program.shared or found in ("flow", "charge", "discharge")
-        ]
-        hint = f"`{node.name}` has {listing([f'`{found}`' for found in flows])}"
+    hint = _flows_hint(ctx, node) if node else f"name a flow, such as `boiler.{name}` or `grid.flow`"
     raise ctx.report.error("E0205", f"`{span.text}` is a carrier, not a value", span, hint=hint)
+
+
+def _flows_hint(ctx: Context, node: Node) -> str:
+    flows = [
+        f"`{found}`"
+        for found in series_names(ctx, node)
+        if found in ctx.program.shared or found in ("flow", "charge", "discharge")
+    ]
+    return f"`{node.name}` has {listing(flows)}" if flows else ""
 
 
 def name_value(ctx: Context, name: tree.Name, env: Env) -> Outcome:
@@ -208,6 +210,9 @@ def _suggestion(ctx: Context, name: tree.Name, env: Env) -> str:
         return f"a unit holds no space: write `{spaced[1]}/{text}`"
     if env.slot and env.slot.name == text:
         return f"here `{text}` means a value of that name outside this body"
+    owner = owner_of(env.scope)
+    if text == "flow" and owner is not None:
+        return _flows_hint(ctx, owner)
     known = [*ctx.program.visible(env.scope), *vocabulary.CALENDAR]
     for level in env.scope.chain():
         known += series_names(ctx, level.node)
@@ -289,7 +294,7 @@ def member_value(ctx: Context, node: Node, name: tree.Name, env: Env, span: Span
     if found is not None:
         return entity_value(ctx, found, env, span)
     metric = ctx.program.shared.get(text)
-    if isinstance(metric, Node) and node.kind in vocabulary.COMPONENT_KINDS:
+    if isinstance(metric, Node) and node.kind in (*vocabulary.COMPONENT_KINDS, "hub"):
         return metric_value(ctx, metric, node, env.mode, span)
     if node.kind == "time" and text == "span":
         return _of_time(ctx, text)

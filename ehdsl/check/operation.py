@@ -10,6 +10,7 @@ from ehdsl.check.flows import series_var
 from ehdsl.check.properties import Properties
 from ehdsl.check.report import each
 from ehdsl.check.scope import Node
+from ehdsl.check.vocabulary import FOLLOWING
 from ehdsl.diagnostics import figure
 from ehdsl.ir.hub import Capacity, Curve, Operation
 from ehdsl.ir.linear import Linear, Var, spread
@@ -50,9 +51,10 @@ def with_limits(
         needs = [name for name in ("available", "min_load") if properties.has(name)]
         needs += ["curtailable"] * (not curtailable) + ["ramp"] * (ramp[0] is not None and ramp[1])
         if needs and not (needs == ["min_load"] and not np.any(min_load)):
-            raise properties.missing(
-                f"`{node.name}` has `{needs[0]}`, so it needs a size", "shares are of the size"
-            )
+            stated = properties.value("available")
+            is_flow = stated is not None and stated.dimension == operation.unit.dimension
+            hint = FOLLOWING if is_flow else "shares are of the size"
+            raise properties.missing(f"`{node.name}` has `{needs[0]}`, so it needs a size", hint)
         if curve:
             raise properties.missing(f"`{node.name}` has a curve, so it needs a size")
     if curve:

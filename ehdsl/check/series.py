@@ -40,6 +40,8 @@ def laid_out(ctx: Context, count: int, mode: int, span: Span, name: str, noun: s
     period = f", or {time.period_steps} in a period" if time.period_steps != steps else ""
     message = f"{name} has {counted(count, noun)}, but the model has {counted(steps, 'step')}{period}"
     hint = "for one value in all steps, leave out the brackets" if count == 1 else ""
+    if count == time.years:
+        hint = "for one value in each year, put it inside by_year( )"
     ctx.report.add(Diagnostic("E0403", message, span, hint=hint), [message] * (noun == "row"))
     raise Failed
 

@@ -15,6 +15,7 @@ from ehdsl.check.properties import Properties, in_range, wrong_kind
 from ehdsl.check.report import each
 from ehdsl.check.scope import Node
 from ehdsl.check.values import Interval, Value
+from ehdsl.check.vocabulary import FOLLOWING
 from ehdsl.diagnostics import Span, listing
 from ehdsl.ir.hub import Capacity, Sizing
 from ehdsl.ir.linear import Linear, Var
@@ -102,6 +103,12 @@ def _size_unit(properties: Properties, name: str) -> Unit:
     return written[-1] if written else base_unit(dimension)
 
 
+def _no_profile(ctx: Context, size: Value, span: Span) -> None:
+    if any(term.var is None and term.axis.name == "step" and np.ptp(term.coef) for term in size.linear.terms):
+        message = "`size` must be one value, not one for each step"
+        raise ctx.report.error("E0403", message, span, hint=FOLLOWING)
+
+
 def extent(properties: Properties, name: str, unit: Unit, carrier: str | None) -> _Extent:
     """Read a property that is a quantity or a range."""
     ctx, stated = properties.ctx, properties.get(name)
@@ -114,6 +121,8 @@ def extent(properties: Properties, name: str, unit: Unit, carrier: str | None) -
 
     with properties.at(name) as span:
         if isinstance(stated, Value):
+            if name == "size" and properties.node.kind in ("source", "sink"):
+                _no_profile(ctx, stated, span)
             fixed = number((stated, span))
             return _Extent(fixed, fixed, False)
         if not isinstance(stated, Interval):

@@ -97,6 +97,7 @@ SERIES: dict[str, dict[str, str]] = {
     }
     | _BUILT,
 }
+FOLLOWING = "to follow a series, write `constraint given: flow == ...`, or `<=` for a limit"
 COMPONENT_KINDS = frozenset(SERIES)
 CALENDAR = {
     "hour": "The local clock at the start of the step, from 0 to 23.99.",
@@ -121,6 +122,7 @@ FUNCTIONS = {
     "piecewise": "piecewise(x, a: fa, b: fb, ...): linear between the points.",
     "curve": "curve(load: ratio, load: ratio, ...): a ratio that depends on the load.",
     "invest": "invest(amount): a purchase, as a rate over the component's lifetime.",
+    "by_year": "by_year([a, b, ...]): a list or column with one value for each of the `years`.",
     "rows": "rows(table): the number of its rows.",
     "interval": "interval(table): the time that each of its rows covers.",
 }

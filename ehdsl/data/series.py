@@ -112,11 +112,11 @@ class SeriesReader:
         point, comma = readings(text, self._column.unit)
         if self._numbers.ambiguous[row]:
             problem = f"may be {point:.15g} or {comma:.15g}"
+            hint = f'say `decimal = "."` for {point:.15g}, or `decimal = ","` for {comma:.15g}'
             if np.isnan(point + comma):
                 problem = "stands in a column that has both decimal points and decimal commas"
-            return DataError(
-                "E0509", f"{place}: {quoted(text)} {problem}", 'say `decimal = "."` or `decimal = ","`'
-            )
+                hint = 'say `decimal = "."` or `decimal = ","`'
+            return DataError("E0509", f"{place}: {quoted(text)} {problem}", hint)
         hint = f'correct it or, if it stands for no value, say `missing_marks = "{text[:30]}"`'
         if self._options.decimal and np.isnan(point) != np.isnan(comma):
             hint = f'it was read with `decimal = "{self._options.decimal}"`'

@@ -166,7 +166,7 @@ class Constraint(NamedTuple):
     unit: Unit
     owner: str
     limit: Profile | None
-    """The right side, if it is data."""
+    """The right side, if it is data. An inequality is turned round so that its data stands there."""
 
 
 class Alias(NamedTuple):

@@ -108,6 +108,9 @@ def _start(place: Place) -> str:
         return "a charge names only its metric, and stands in the body of its component"
     if place.index == 1 and kind == ":" and place.kind(1) == "NAME" and place.kind(2) in ("{", "->"):
         return "a component starts with its kind, as in `source grid: elec`"
+    if place.keyword == "NAME" and kind == "{":
+        name = "".join(token.text for token in place.statement[: place.index])
+        return f"a value is set as in `{name}.size = ...`, and a new component starts with its kind"
     if place.index == 1 and kind == "NAME" and place.kind(1) in ASSIGNMENTS:
         return "a name holds no space, and a new value starts with `param`"
     return "a value is set with `=`, as in `size = 500 kW`" if place.keyword == "NAME" else ""
