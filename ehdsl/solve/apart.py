@@ -56,8 +56,11 @@ def solve_apart(lp: Lp, part: Indices, gap: float, watch: Watch, start: Floats |
         (piece, columns, _), known = parts[index], found[index]
         before = known.values if known.values is not None or start is None else start[columns]
         solution = highs.solve_once(piece, watch.part(), own_gap, before, threads=1)
-        if solution.values is not None or known.values is None:
-            found[index] = solution._replace(bound=max(solution.bound, known.bound))
+        if known.values is not None and solution.status != "optimal":
+            solution = solution._replace(
+                status="feasible", values=piece.better(solution.values, known.values)
+            )
+        found[index] = solution._replace(bound=max(solution.bound, known.bound))
 
     # If time may run out, every part first gets a rough solution, so that a hard one cannot starve the rest.
     # The last round is for parts of opposite signs, which can each be within the gap while their sum is not.
@@ -75,7 +78,8 @@ def solve_apart(lp: Lp, part: Indices, gap: float, watch: Watch, start: Floats |
                 return Solution(status, method="apart")
         value, bound = totals()
         watch.found(value, bound)
-        proven = relative_gap(value, bound) <= max(gap, 1e-9) or (own_gap == 0 and watch.left > 0)
+        closed = own_gap == 0 and watch.left > 0 and all(solution.status == "optimal" for solution in found)
+        proven = closed or relative_gap(value, bound) <= max(gap, 1e-9)
         if proven or not watch.left:
             break
     values, duals = np.zeros(lp.column_count), np.zeros(lp.row_count)

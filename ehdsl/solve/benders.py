@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+import numpy as np
+
 from ehdsl.ir.time import Floats
 from ehdsl.solve.branching import branch
 from ehdsl.solve.descent import descend, minimise
@@ -24,6 +26,7 @@ _LP_GAP = 1e-9
 _STRETCH_STEPS = 336
 _STRETCHES = 120
 _MASTER_COLUMNS = 3000
+_UNLIKE = 100.0
 
 
 def applies(lp: Lp, structure: Structure) -> bool:
@@ -43,10 +46,28 @@ def decomposed(lp: Lp, structure: Structure, gap: float, watch: Watch, start: Fl
     parts = split(lp, structure, _length(structure))
     if not 0 < (parts.of_column == MASTER).sum() <= _MASTER_COLUMNS or not parts.stretches:
         return Solution("failed")
+    given = None
+    if start is not None:
+        # A start sets the scale of costs and penalties, so one from an unlike model proves nothing.
+        found = _from(start, lp, parts, gap, watch)
+        given = found.values
+        if given is not None and _turnover(lp, start) <= _UNLIKE * _turnover(lp, given):
+            return found
     watch.doing("sizing on sample days")
-    start = guess(lp, structure, watch.part()) if start is None else start
-    if start is None:
-        return Solution("failed")
+    start = guess(lp, structure, watch.part())
+    found = Solution("failed") if start is None else _from(start, lp, parts, gap, watch)
+    return found if found.status == "optimal" or given is None else _stalled(lp.better(found.values, given))
+
+
+def _turnover(lp: Lp, point: Floats) -> float:
+    return float(np.abs(lp.costs * point).sum())
+
+
+def _stalled(point: Floats | None) -> Solution:
+    return Solution("failed", point, method="decompose")
+
+
+def _from(start: Floats, lp: Lp, parts: Split, gap: float, watch: Watch) -> Solution:
     watch.doing("decomposition")
     designs, m, status, duals = Designs(parts, start, watch), lp.matrix, "optimal", None
     try:
@@ -63,6 +84,8 @@ def decomposed(lp: Lp, structure: Structure, gap: float, watch: Watch, start: Fl
         if status != "feasible" and _infeasible(parts, start, watch):
             return Solution("infeasible", method="decompose")
         return Solution("failed" if watch.left else "stopped", method="decompose")
+    if designs.bound > designs.best.cost + 1e-6 * max(TOTAL, abs(designs.best.cost)):
+        return _stalled(designs.best_point())  # the master has gone wrong
     bound = min(designs.bound, designs.best.cost) / designs.factor
     if (
         status == "optimal"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -68,7 +69,7 @@ def _around(structure: Structure, columns: Mask, reach: int) -> Mask:
 
 
 def _mended(
-    lp: Lp, structure: Structure, point: Floats, broken: Mask, watch: Watch, solve: Method
+    lp: Lp, structure: Structure, point: Floats, broken: Mask, solve: Method, watch: Watch
 ) -> Floats | None:
     """Run the hours around each breach again, with the design and all other hours as they are."""
     m = lp.matrix
@@ -104,18 +105,15 @@ def lazily(
             relaxed, structure.part(~off, rows), own_gap, watch, None if likely is None else likely[~off]
         )
         method = f"{found.method}, exclusivity only where it binds"
-        if found.status == "infeasible" or (found.values is None and best is None and not off.any()):
+        if found.values is None and best is None and (found.status == "infeasible" or not off.any()):
             return found
         if found.values is None:
             off[:] = False
         else:
             bound = max(bound, found.bound)
             point, broken = _completed(lp, off, found.values)
-            # Even when time is up, mending is worth a moment: without it there is no solution at all.
-            moment = watch if watch.left > 2 else Watch(2.0)
-            sound = _mended(lp, structure, point, broken, moment, solve) if broken.any() else point
-            if sound is not None and (best is None or lp.value(sound) < lp.value(best)):
-                best = sound
+            mend = partial(_mended, lp, structure, point, broken, solve)
+            best = lp.better(best, watch.seeing_through(mend) if broken.any() else point)
             exact = found.status == "optimal" and not broken.any()
             if best is not None and (exact or relative_gap(lp.value(best), bound) <= max(gap, 1e-9)):
                 return Solution("optimal", best, bound, method)

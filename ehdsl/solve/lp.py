@@ -103,6 +103,20 @@ class Lp(NamedTuple):
         activity = self.matrix.activity(point)
         return np.maximum(self.matrix.row_lower - activity, activity - self.matrix.row_upper)
 
+    def allows(self, point: Floats) -> bool:
+        m = self.matrix
+        misses = (
+            self.excess(point),
+            m.lower - point,
+            point - m.upper,
+            np.abs(point - np.round(point))[m.integer],
+        )
+        return all((miss <= 1e-6).all() for miss in misses)
+
+    def better(self, *points: Floats | None) -> Floats | None:
+        """Return the cheapest of those points that exist."""
+        return min((point for point in points if point is not None), key=self.value, default=None)
+
 
 def grouped(labels: Indices, count: int) -> list[Indices]:
     """Return the places of each label from 0 to `count`, in order."""

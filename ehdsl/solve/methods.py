@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from ehdsl.solve import benders, highs
 from ehdsl.solve.apart import independent, solve_apart
 from ehdsl.solve.lazy import lazily, rarely_binds
 from ehdsl.solve.lp import Lp
+from ehdsl.solve.rounding import rounded
 from ehdsl.solve.run import Solution, Watch, relative_gap
 from ehdsl.solve.structure import LASTING, Structure
 
@@ -59,25 +61,28 @@ def _by_structure(
             found = benders.decomposed(rest, shape, gap, watch, likely)
         if found.status == "failed" and found.values is None and (part := independent(rest, shape)).any():
             found = solve_apart(rest, part, gap, watch, likely)
+        elif long and not benders.applies(rest, shape):
+            found = rounded(rest, shape, gap, watch, likely)
         if found.values is not None:
             values, duals = settled, np.zeros(lp.row_count)
             values[free], duals[rows] = found.values, 0.0 if found.duals is None else found.duals
             found = found._replace(values=values, duals=None if found.duals is None else duals)
     if found.status != "failed":
         return found
-    last = _one_run(lp, structure, gap, watch, start if found.values is None else found.values)
-    if found.values is None or last.status not in ("stopped", "feasible"):
+    informed = watch.knowing(math.inf if found.values is None else lp.value(found.values), found.bound)
+    last = _one_run(lp, structure, gap, informed, start if found.values is None else found.values)
+    best, bound = lp.better(last.values, found.values), max(found.bound, last.bound)
+    if best is None or last.status in ("optimal", "undecided"):
         return last
-    best = (
-        found.values if last.values is None or lp.value(found.values) < lp.value(last.values) else last.values
-    )
-    bound = max(found.bound, last.bound)
-    return Solution(
-        "optimal" if relative_gap(lp.value(best), bound) <= 1e-7 else "feasible", best, bound, last.method
-    )
+    proven = relative_gap(lp.value(best), bound) <= max(gap * lp.is_integer, 1e-7)
+    improved = found.values is None or relative_gap(lp.value(found.values), lp.value(best)) > 1e-9
+    method = last.method if improved else found.method
+    return Solution("optimal" if proven else "feasible", best, bound, method)
 
 
 def _one_run(lp: Lp, structure: Structure, gap: float, watch: Watch, start: Floats | None) -> Solution:
+    if not watch.left:
+        return Solution("stopped", method="direct")
     m = lp.matrix
     reach = np.bincount(m.cols, minlength=lp.column_count)[(structure.step == LASTING) & (m.lower < m.upper)]
     watch.doing("solving")

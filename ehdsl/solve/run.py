@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import signal
 import threading
@@ -13,6 +14,8 @@ from typing import NamedTuple
 from ehdsl.ir.time import Floats
 
 METHODS = ("auto", "direct", "decompose")
+_MOMENT = 2.0
+"""Seconds."""
 
 
 class Progress(NamedTuple):
@@ -58,6 +61,7 @@ class Watch:
         self._listener = listener
         self._stop = threading.Event()
         self._doing = "solving"
+        self._known = math.inf, -math.inf
 
     @property
     def interrupted(self) -> bool:
@@ -77,12 +81,25 @@ class Watch:
         part._stop = self._stop
         return part
 
+    def seeing_through(self, work: Callable[[Watch], Floats | None]) -> Floats | None:
+        """Do work without which a solution would be lost. It gets a moment even after a stop."""
+        found = work(self.part()) if self.left else None
+        return work(Watch(_MOMENT)) if found is None and not self.left else found
+
+    def knowing(self, value: float, bound: float) -> Watch:
+        """Return a watch that reports nothing worse than a solution and a bound that are already known."""
+        informed = copy.copy(self)
+        informed._known = value, bound
+        return informed
+
     def doing(self, what: str) -> None:
         self._doing = what
         if self._listener:
             self._listener(Progress(what))
+        self.found(*self._known)
 
     def found(self, value: float, bound: float) -> None:
+        value, bound = min(value, self._known[0]), max(bound, self._known[1])
         if self._listener and math.isfinite(value):
             gap = relative_gap(value, bound)
             self._listener(Progress(self._doing, value * self.factor, gap if math.isfinite(gap) else None))

@@ -1,6 +1,7 @@
 """Seeded random hubs with all that ties steps together."""
 
 import random
+import re
 
 
 def random_hub(seed, steps=None, exclusive=False):
@@ -70,6 +71,61 @@ store tank: heat {{
 {sometimes("sink dump: heat", 0.4)}
 {sometimes(f"constraint cap: co2 <= {rng.uniform(3, 45):.1f} kg/h * time.span", 0.4)}
 {sometimes("constraint daily: total(main.flow, day) <= 2500 kWh", 0.2)}
-{sometimes("var contract = 0 .. 500 kW; cost += 20 EUR/kW/yr * contract; constraint firm: main.flow <= contract")}
+{sometimes("var quota = 0 .. 500 kW; cost += 20 EUR/kW/yr * quota; constraint firm: main.flow <= quota")}
 {rng.choice(["minimize cost"] * 4 + ["maximize -cost", "minimize cost + 90 EUR/t * co2"])}
 """
+
+
+_ADDITIONS = (
+    "cost += 1e9 EUR / time.span",
+    "cost -= 9 EUR/h",
+    "cost += 1e4 EUR/MWh * lost.flow; source lost: heat",
+    "cost += 1e-9 EUR/kWh * pump.heat",
+    "var crews = 0 .. integer; cost += 0.3 EUR/h * crews; constraint staff: main.flow <= 7 kW * crews",
+    "var blocks = 0 .. integer; cost += 0.01 EUR/h * blocks; constraint wire: grid.flow <= 0.3 kW * blocks",
+    "var lump = 0 .. 1 integer; cost += 1 EUR/h * lump; constraint lumpy: main.flow <= 1e7 kW * lump",
+    "constraint take: mean(main.flow) == 60 kW",
+    "constraint even: mean(grid.flow, period) == 40 kW",
+    "cost += piecewise(mean(main.flow), 0: 0, 50 kW: 2 EUR/h, 900 kW: 9 EUR/h)",
+    "cost += piecewise(mean(grid.flow), 0: 0, 50 kW: 1 EUR/h, 900 kW: 90 EUR/h)",
+    "store cave: gas { size = 0 .. 5 MWh; cost += 0.1 EUR/kWh/yr * size }",
+)
+_OBJECTIVES = (
+    "minimize co2 then cost",
+    "minimize cost then co2",
+    "minimize 1e-7 * cost",
+    "maximize -1e6 * cost",
+)
+
+
+def odd_hub(seed, steps=None, exclusive=False):
+    """A random hub in odd units and steps, with a calendar, a second hub, stages or extreme numbers."""
+    rng, text = random.Random(-seed), random_hub(seed, steps, exclusive)
+    count = int(re.search(r"steps = (\d+)", text)[1])
+    unit = rng.choice(["kWh"] * 3 + ["MWh", "Wh", "GWh"])
+    text = text.replace("carrier elec, gas, heat", f"carrier elec, gas, heat in {unit}")
+    additions = rng.sample(_ADDITIONS, rng.randint(0, 3))
+    kind = rng.choice(["plain", "plain", "step", "step", "calendar", "typical", "hubs"])
+    if kind == "step" and "years" not in text:
+        text = text.replace("step = 1 h", f"step = {rng.choice(['15 min', '5 h', '3 day'])}")
+        text = re.sub(r"(cost \+= [^\n]*peak\(flow, day\)|constraint daily[^\n]*)", "", text)
+    elif kind in ("calendar", "typical") and count >= 48:
+        typical = "; typical_days = 4" * (kind == "typical")
+        time = f'time {{ start = "2023-01-25"; steps = {count}; step = 6 h{typical} }}'
+        text = re.sub(r"time \{.*", time, text)
+        if typical:
+            text = text.replace("loss = 1 %/h", "loss = 0.1 %/h; seasonal = true")
+        else:
+            additions += [
+                "cost += 9 EUR/kW/month * peak(grid.flow, month)",
+                "cost += piecewise(total(main.flow, month), 0: 0, 9 MWh: 300 EUR, 9 GWh: 9e4 EUR) / 1 month",
+            ]
+    *lines, objective = text.strip().split("\n")
+    head, body = "\n".join(lines[:4]), "\n".join(lines[4:] + additions)
+    if kind == "hubs":
+        body = f"""hub north {{ {body} }}
+        hub south {{ demand flats: heat = 20 kW; source stove: heat {{ cost += 0.09 EUR/kWh * flow }} }}
+        link pipe: heat from north to south {{
+          efficiency = 90%; size = 0 ..; both_ways = true; cost += 30 EUR/kW/yr * size
+        }}"""
+    return f"{head}\n{body}\n{rng.choice([objective] * 6 + list(_OBJECTIVES))}\n"

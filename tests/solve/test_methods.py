@@ -9,7 +9,7 @@ from ehdsl.solve.lp import lp_of
 from ehdsl.solve.run import Solution, Watch
 from ehdsl.solve.structure import structure_of
 from tests.benchmarks import cases
-from tests.solve.hubs import random_hub
+from tests.solve.hubs import odd_hub, random_hub
 from tests.support import HEAD, ROOT, load, shared, solve
 
 
@@ -23,10 +23,50 @@ def both(model):
     return decomposed
 
 
-def test_decomposition_agrees_with_one_run():
-    results = [both(load(random_hub(seed))) for seed in range(60)]
+@pytest.mark.parametrize("count", [20, pytest.param(60, marks=pytest.mark.slow)])
+def test_decomposition_agrees_with_one_run(count):
+    results = [both(load(random_hub(seed))) for seed in range(count)]
     assert {result.status for result in results} == {"optimal", "infeasible", "unbounded"}
     assert {result.method for result in results if result.status == "optimal"} == {"decompose"}
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(1031, 1035), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1036, 1100))]
+)
+def test_odd_hubs_agree(seed):
+    both(load(odd_hub(seed)))
+
+
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+@pytest.mark.parametrize("unit", ["Wh", "MWh", "GWh", "TWh"])
+def test_a_carrier_s_unit_changes_nothing(unit, method):
+    """The engine's 50 kW serve the first step for 2.5. It cannot run at 0.5 kW, which cost 0.1."""
+    result = solve(
+        HEAD.replace("heat\n", f"heat in {unit}\n")
+        + """time { steps = 2; step = 1 h }
+        demand load: heat = [50, 0.5] kW
+        source stove: heat { cost += 0.2 EUR/kWh * flow }
+        source engine: heat { size = 50 kW; min_load = 40%; cost += 0.05 EUR/kWh * flow }""",
+        method=method,
+    )
+    assert (result.status, result.objective) == ("optimal", pytest.approx(2.6, rel=1e-9))
+
+
+@pytest.mark.parametrize("factor", [0, 1e-7, 1e8, np.nan])
+def test_a_start_from_an_unlike_model_changes_nothing(factor):
+    model = load(odd_hub(2001))
+    direct = model.solve(method="direct", gap=1e-8)
+    started = model.solve(method="decompose", gap=1e-8, start=direct.point * factor)
+    assert (started.status, started.objective) == ("optimal", pytest.approx(direct.objective, rel=1e-6))
+
+
+def test_a_design_outlives_a_failed_run(monkeypatch):
+    decomposed, model = benders.decomposed, load(odd_hub(2001))
+    optimum = model.solve(method="direct", gap=1e-8).objective
+    monkeypatch.setattr(benders, "decomposed", lambda *given: Solution("failed", decomposed(*given).values))
+    monkeypatch.setattr(methods, "_one_run", lambda *_: Solution("failed"))
+    result = model.solve(method="decompose", gap=1e-8)
+    assert (result.status, result.objective) == ("feasible", pytest.approx(optimum, rel=1e-6))
 
 
 @pytest.mark.parametrize("seed", range(300, 312))

@@ -7,7 +7,7 @@ import pytest
 
 import ehdsl
 from tests.benchmarks import cases
-from tests.support import codes, run
+from tests.support import codes, run, shared
 
 
 @pytest.mark.parametrize(("method", "steps"), [("auto", 1440), ("direct", 168)])
@@ -32,6 +32,30 @@ def test_ctrl_c_keeps_the_best_design(tmp_path, method, steps):
 def test_no_time_gives_no_solution(tmp_path, method):
     result = ehdsl.load(cases.district(tmp_path, 720)).solve(method=method, time_limit=0)
     assert (result.status, result.objective, codes(result.diagnostics)) == ("stopped", None, ["E0605"])
+
+
+@pytest.fixture
+def committed():
+    overrides = {"chp.min_load": "50%", "time.steps": 720}
+    return ehdsl.load(shared("cases/hospital/hospital.hub"), overrides=overrides)
+
+
+def test_a_first_design_within_the_gap_ends_the_solve(committed):
+    result = committed.solve(gap=0.02)
+    assert (result.status, result.method) == ("optimal", "decompose, made whole in windows")
+    assert result.gap <= 0.02
+    flow = result.series["chp.elec"]
+    assert flow[flow > 1e-5].min() >= 0.5 * result.sizes["chp"] - 1e-5
+
+
+def test_ctrl_c_keeps_the_first_design_and_its_gap(committed):
+    def interrupt(progress):
+        if progress.doing == "solving":
+            os.kill(os.getpid(), signal.SIGINT)
+
+    result = committed.solve(gap=0, progress=interrupt)
+    assert (result.status, result.interrupted) == ("feasible", True)
+    assert 0 < result.gap <= 0.02
 
 
 def test_a_stopped_solve_exits_with_4(tmp_path):
