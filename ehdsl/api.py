@@ -140,19 +140,20 @@ def open_model(
     return Model(checked.hub, checked.diagnostics, scenario, settings, inputs)
 
 
-def scenario_errors(
-    path: StrPath, names: Iterable[str], settings: Sequence[str], inputs: Inputs
-) -> list[Diagnostic]:
-    """Return the errors that only some scenarios have, each once."""
-    found: dict[object, Diagnostic] = {}
+def scenario_diagnostics(model: Model, path: StrPath, names: Iterable[str]) -> list[Diagnostic]:
+    """Return what only some of a model's scenarios have, each once."""
+    seen, found = {(known.code, known.span) for known in model.diagnostics}, []
     for name in names:
         try:
-            open_model(path, name, settings, inputs)
+            own = open_model(path, name, model.settings, model.inputs).diagnostics
         except ModelError as error:
-            for fault in (fault for fault in error.diagnostics if fault.severity == "error"):
-                named = fault._replace(message=f"{fault.message} (in the scenario `{name}`)")
-                found.setdefault((fault.code, fault.span), named)
-    return list(found.values())
+            own = error.diagnostics
+        for fault in own:
+            # A scenario that switches a part off leaves names unused and devices idle on purpose.
+            if (fault.code, fault.span) not in seen and fault.code not in ("W0201", "W0401"):
+                seen.add((fault.code, fault.span))
+                found.append(fault._replace(message=f"{fault.message} (in the scenario `{name}`)"))
+    return found
 
 
 def load(path: StrPath, scenario: str | None = None, overrides: Mapping[str, object] | None = None) -> Model:
@@ -160,6 +161,8 @@ def load(path: StrPath, scenario: str | None = None, overrides: Mapping[str, obj
 
     An override is written as in the model, such as "48 EUR/MWh". Numbers, bools and None work too.
     """
+    if not isinstance(overrides, Mapping | None):
+        raise TypeError('overrides must map names to values, as in {"gas_price": "48 EUR/MWh"}')
     return open_model(
         path, scenario, [f"{name} = {_written(value)}" for name, value in (overrides or {}).items()]
     )

@@ -67,6 +67,8 @@ _SYMBOLS = str.maketrans({"€": "EUR", "£": "GBP", "µ": "u", "μ": "u", "²":
 _SLIPS = {"year": "yr", "years": "yr", "a": "yr", "y": "yr", "hr": "h", "hour": "h", "hours": "h", "d": "day"}
 _SLIPS |= {"days": "day", "C": "degC", "$": "USD", "tonne": "t", "ton": "t", "kWp": "kW", "kVA": "kW"}
 _SLIPS |= {"mw": "MW", "Mw": "MW", "mwh": "MWh", "Mwh": "MWh", "MWH": "MWh", "euro": "EUR", "sec": "s"}
+_SLIPS |= {unit + tag: unit for unit in ("kW", "MW", "kWh", "MWh") for tag in ("th", "el", "e", "t", "p")}
+_SLIPS |= {unit + tag: unit for unit in ("g", "kg", "t") for tag in ("CO2", "CO2e")}
 _FACTOR = re.compile(r"(.+?)(?:\^(-?\d{1,2})|(\d))?")
 
 
@@ -198,7 +200,7 @@ class UnitTable:
         found = self._named(name)
         if found and match:
             return *found, int(match[2] or match[3])
-        if text in ("ct", "cent", "cents", "Ct"):
+        if text in ("ct", "cent", "cents", "Ct", "p", "Rp"):
             raise UnitError(f"unknown unit `{text}`", f"declare it, as in `unit {text} = 0.01 EUR`")
         slip = _SLIPS.get(text) or closest(
             text, [n for n in self.names() if n[1:] not in FLOATING and n[:2] != "mW"]

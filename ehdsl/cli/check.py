@@ -45,7 +45,7 @@ def _check(
 ) -> dict[str, int] | None:
     """Add a file's diagnostics to `found`, and return its size if it has no error."""
     from ehdsl import check as checker
-    from ehdsl.api import Model, scenario_errors, sources
+    from ehdsl.api import Model, scenario_diagnostics, sources
 
     inputs = checker.Inputs()
     checked = checker.check(Path(name), scenario, sources(settings), inputs, library=True)
@@ -62,9 +62,11 @@ def _check(
         return None
     found += model.diagnostics
     others = checked.context.program.scenarios if checked.context and scenario is None else ()
-    faults = scenario_errors(name, others, settings, inputs)
+    faults = scenario_diagnostics(model, name, others)
     found += faults
     problem = model.problem
     size = {"components": sum(part.enabled for part in model.hub.components), "steps": model.hub.time.count}
     size |= {"columns": problem.column_count, "integers": problem.integer_count, "rows": problem.row_count}
-    return None if faults else size | {"nonzeros": problem.nonzero_count}
+    if any(fault.severity == "error" for fault in faults):
+        return None
+    return size | {"nonzeros": problem.nonzero_count}

@@ -111,6 +111,8 @@ def conduct(
             study.release()
         document = findings.to_json() | ({"interrupted": True} if study.interrupted else {})
         _show_notes(findings)
+        if findings.kind == "compare" and not as_json and all(run.scenario for run, _ in findings.runs):
+            click.echo("The model without a scenario is not shown; to see it, name it: `base`", err=True)
         if display.earlier:
             click.echo(f"{counted(display.earlier, 'run')} taken from {output}", err=True)
         if study.interrupted:

@@ -85,7 +85,7 @@ class Workspace:
 
     def compile(self, uri: str) -> None:
         """Add what only lowering and the scenarios show. It stands until the next change."""
-        from ehdsl.api import open_model, scenario_errors
+        from ehdsl.api import open_model, scenario_diagnostics
 
         known = self.analysis(uri)
         if known.context is None or known.context.program.time is None:
@@ -95,8 +95,8 @@ class Workspace:
         self._inputs.read = {}
         path = self.documents[uri]
         try:
-            found = open_model(path, None, (), self._inputs).diagnostics
-            found += scenario_errors(path, known.context.program.scenarios, (), self._inputs)
+            model = open_model(path, None, (), self._inputs)
+            found = model.diagnostics + scenario_diagnostics(model, path, known.context.program.scenarios)
         except ModelError as error:
             found = error.diagnostics
         stamps = known.stamps | {read: self._stamp(read) for read in self._inputs.read}

@@ -56,6 +56,8 @@ def why_infeasible(hub: Hub, problem: Problem, watch: Watch) -> list[Diagnostic]
         if slacks not in tried:
             tried.append(slacks)
             lp = _loosened(problem, slacks)
+            if trial in _TRIALS[1:4]:
+                lp = _without_caps(problem, lp)
             found, proven = _least(problem, lp, watch, patience)
             if found.values is not None and trial is _TRIALS[0]:
                 alone = list(_each_alone(hub, problem, slacks, found, watch, patience))
@@ -99,6 +101,17 @@ def _loosened(problem: Problem, slacks: list[_Slack]) -> Lp:
     return lp.with_slack(
         np.concatenate(rows), np.concatenate(signs), np.minimum(weights / weights.min(), 1e6)
     )
+
+
+def _without_caps(problem: Problem, lp: Lp) -> Lp:
+    """No loosening of the model's constraints was enough, so a cap on a total must not hide the cause."""
+    caps = [
+        rows.rule.kind == "constraint" and rows.sense != "==" and rows.axis.name != "step"
+        for rows in problem.rows
+    ]
+    free, m = np.repeat(caps, np.diff(problem.row_starts)), lp.matrix
+    lower, upper = np.where(free, -np.inf, m.row_lower), np.where(free, np.inf, m.row_upper)
+    return lp._replace(matrix=m._replace(row_lower=lower, row_upper=upper))
 
 
 def _least(problem: Problem, lp: Lp, watch: Watch, patience: float) -> tuple[Solution, bool]:

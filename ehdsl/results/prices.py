@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ehdsl.ir.hub import Hub
+from ehdsl.ir.linear import summed
 from ehdsl.ir.time import Floats
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
 from ehdsl.results.wording import ratio
 from ehdsl.solve import highs
-from ehdsl.solve.lp import lp_of
+from ehdsl.solve.lp import grouped, lp_of
 from ehdsl.solve.methods import fastest
 from ehdsl.solve.run import Watch
 from ehdsl.solve.structure import structure_of
@@ -35,8 +36,40 @@ def duals_at(hub: Hub, problem: Problem, values: Floats, watch: Watch) -> Floats
     lp = lp_of(loose)
     watch.doing("finding the shadow prices")
     lp = lp.fixed(lp.matrix.integer, values)
-    duals = fastest(lp, structure_of(loose), 0.0, watch.part(), start=values).duals
-    return highs.solve_once(lp, watch.part()).duals if duals is None else duals
+    found = fastest(lp, structure_of(loose), 0.0, watch.part(), start=values)
+    found = highs.solve_once(lp, watch.part()) if found.duals is None else found
+    if found.duals is None or found.values is None:
+        return None
+    return for_one_more(loose, found.values, found.duals)
+
+
+def for_one_more(problem: Problem, values: Floats, duals: Floats) -> Floats:
+    """Raise each carrier's dual as far as it stays optimal.
+
+    Where nothing flows, any price up to that of the next supplier is a dual, and solvers often give 0.
+    """
+    lp, duals = lp_of(problem), duals.copy()
+    m = lp.matrix
+    reduced = lp.costs - summed(m.cols, m.coefs * duals[m.rows], lp.column_count)
+    held = m.integer | (m.lower == m.upper)
+    can_rise, can_fall = ~held & (values < m.upper - 1e-9), ~held & (values > m.lower + 1e-9)
+    starts = [(k, problem.rows_of(k)) for k, rows in enumerate(problem.rows) if rows.rule.kind == "balance"]
+    block = np.repeat(np.arange(len(problem.rows)), np.diff(problem.row_starts))
+    entries = grouped(block[m.rows], len(problem.rows))
+    for k, own in starts * 3:  # one idle carrier may be made of another
+        rows, cols, coefs = m.rows[entries[k]] - own.start, m.cols[entries[k]], m.coefs[entries[k]]
+        _, inverse, uses = np.unique(cols, return_inverse=True, return_counts=True)
+        gives, takes = (
+            np.where(coefs > 0, a[cols], b[cols]) for a, b in ((can_rise, can_fall), (can_fall, can_rise))
+        )
+        room = np.where(gives, np.maximum(reduced[cols] / coefs, 0.0), np.inf)
+        room[gives & (takes | (uses[inverse] > 1))] = 0.0
+        lift = np.full(own.stop - own.start, np.inf)
+        np.minimum.at(lift, rows, room)
+        lift[np.isinf(lift)] = 0.0
+        duals[own] += lift
+        np.subtract.at(reduced, cols, coefs * lift[rows])
+    return duals
 
 
 def prices_of(hub: Hub, problem: Problem, duals: Floats) -> Prices:

@@ -7,11 +7,11 @@ import os
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ehdsl.diagnostics import Diagnostic
+from ehdsl.diagnostics import Diagnostic, did_you_mean, listing
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.time import Floats
 from ehdsl.lower import lower
@@ -20,9 +20,19 @@ from ehdsl.results import figures
 from ehdsl.results.audit import audited, tidy
 from ehdsl.results.doubts import doubts
 from ehdsl.results.figures import Json
-from ehdsl.results.prices import Prices, duals_at, prices_of
+from ehdsl.results.prices import Prices, duals_at, for_one_more, prices_of
 from ehdsl.solve.run import Solution, Watch, relative_gap
 from ehdsl.version import FORMAT
+
+T = TypeVar("T")
+
+
+class _Named(dict[str, T]):
+    """A dict whose KeyError says what there is."""
+
+    def __missing__(self, name: str) -> T:
+        there = f"there are {listing(list(self))}" if self else "there are none, or there is no solution"
+        raise KeyError(f"no `{name}`; {did_you_mean(str(name), self, there)}")
 
 
 class Result:
@@ -52,8 +62,11 @@ class Result:
                 self._explain(solution)
         self.interrupted = watch.interrupted
         self.seconds = watch.elapsed
-        self.metrics: dict[str, float] = {k: v["value"] for k, v in self._figures.get("metrics", {}).items()}
-        self.sizes: dict[str, float] = {k: v["value"] for k, v in self._figures.get("sizes", {}).items()}
+        self.metrics: dict[str, float] = self._named("metrics")
+        self.sizes: dict[str, float] = self._named("sizes")
+
+    def _named(self, part: str) -> dict[str, float]:
+        return _Named({name: found["value"] for name, found in self._figures.get(part, {}).items()})
 
     def _take(self, solution: Solution, raw: Floats) -> None:
         hub, problem = self.hub, self._problem
@@ -108,7 +121,7 @@ class Result:
 
     @cached_property
     def series(self) -> dict[str, Floats]:
-        return {name: values for name, (values, _) in self._series.items()}
+        return _Named({name: values for name, (values, _) in self._series.items()})
 
     @cached_property
     def shadow(self) -> Prices:
@@ -116,7 +129,9 @@ class Result:
         duals = None if self._problem.integer_count else self._solution.duals
         if self.point is None:
             return Prices({}, {})
-        if duals is None and not self.interrupted:
+        if duals is not None:
+            duals = for_one_more(self._problem, self.point, duals)
+        elif not self.interrupted:
             watch = Watch(self._watch.deadline - self._watch.started - self.seconds)
             with watch.catching_ctrl_c():
                 duals = duals_at(self.hub, self._problem, self.point, watch)
@@ -129,7 +144,7 @@ class Result:
 
     @property
     def prices(self) -> dict[str, Floats]:
-        return {name: priced.values for name, priced in self.shadow.carriers.items()}
+        return _Named({name: priced.values for name, priced in self.shadow.carriers.items()})
 
     def to_json(self, series: bool = True) -> Json:
         """Return the object of `--json`; with `series=False`, without series and prices."""

@@ -160,14 +160,12 @@ def _constraints(document: Json) -> list[str]:
     for name, found in document.get("constraints", {}).items():
         worth = found["value"] if "value" in found else math.fsum(found["values"])
         if abs(worth) > 1e-9:
-            rows.append(
-                (
-                    name,
-                    figure(worth),
-                    found["unit"],
-                    f"in every {found['per']} at once" if "per" in found else "",
-                )
-            )
+            note = ""
+            if "per" in found:
+                binding = sum(abs(value) > 1e-9 for value in found["values"])
+                share = f"{binding:,} of {len(found['values']):,}"
+                note = f"if loosened in every {found['per']}; it binds in {share}"
+            rows.append((name, figure(worth), found["unit"], note))
     held = ", with the yes/no decisions held" if document.get("prices_with_integers_fixed") else ""
     return [f"Gain from loosening a constraint{held}", *aligned(rows, "<><")] if rows else []
 

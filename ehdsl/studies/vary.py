@@ -48,6 +48,11 @@ def read_vary(text: str, unit_named: Callable[[str], Unit]) -> Varied:
         if any(token.kind in (";", "NEWLINE", "COMMENT") for token in item):
             raise VaryError(f"`{text}` must hold only values, with commas between them")
         choices += _spaced(item, unit_named) if len(_split(item, ":")) > 1 else [_choice(item)]
+    bare = [choice.text for choice in choices if not choice.unit and abs(choice.value or 0) > 1]
+    if bare and any(choice.unit == "%" for choice in choices):
+        raise VaryError(
+            f"in `{text}` each value needs its own `%`: `{bare[0]}` is a hundred times {bare[0]}%"
+        )
     return Varied(name, _in_one_unit(choices, unit_named))
 
 

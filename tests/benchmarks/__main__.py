@@ -145,7 +145,20 @@ def typical(ehdsl, options):
     )
 
 
-PARTS = {part.__name__: part for part in (compiling, scaling, solving, methods, studies, typical)}
+def reuse(ehdsl, options):
+    year, plant = cases.district(DATA, 8760), ROOT / "examples" / "cannata2019" / "model.hub"
+    work = {
+        "`sweep` of 9 interest rates, benchmark year": ["sweep", year, "--vary", "cost.interest=3%..7%:9"],
+        "`pareto` with 9 points, cannata2019": ["pareto", plant, "cost", "gwp", "--points", "9"],
+    }
+    ways, rows = {"`--no-reuse`, s": ["--no-reuse"], "Default, s": [], "`--jobs 2`, s": ["--jobs", "2"]}, []
+    for name, arguments in work.items():
+        found = in_turn({way: [ehdsl, *arguments, *flags] for way, flags in ways.items()}, 3, 20)
+        rows.append([name, *(f"{taken.wall:.1f}" for taken in found.values())])
+    table("Studies", ["Study", *ways], rows)
+
+
+PARTS = {part.__name__: part for part in (compiling, scaling, solving, methods, studies, typical, reuse)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.results.support import boiler
-from tests.support import solve
+from tests.support import HEAD, solve
 
 TIMES = {  # the statement, and the discounted hours that each of its steps stands for
     "quarters": ("step = 15 min", np.full(8, 0.25)),
@@ -68,3 +68,21 @@ def test_a_cap_is_worth_the_cost_of_abatement():
     document = solve(text + "constraint cap: co2 <= 0.02 t").to_json()
     assert document["constraints"]["cap"] == {"unit": "EUR/t", "value": pytest.approx(500)}
     assert document["prices"]["heat"]["values"] == pytest.approx([0.15] * 3)
+
+
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+@pytest.mark.parametrize("fee", ["", "cost += 1 EUR * starts"])
+def test_an_idle_carrier_costs_what_its_next_unit_would(method, fee):
+    """Nothing flows in step 2. One more kWh of gas costs 0.06, and one of heat 0.06 / 0.8."""
+    result = solve(
+        HEAD
+        + f"""time {{ steps = 2; step = 1 h }}
+        demand rooms: heat = [10, 0] kW
+        source main: gas {{ cost += 0.06 EUR/kWh * flow }}
+        converter boiler: gas -> heat at 80%
+        source other: elec {{ size = 1 kW; {fee} }}
+        sink dump: elec""",
+        method=method,
+    )
+    assert result.prices["gas"] == pytest.approx([0.06, 0.06])
+    assert result.prices["heat"] == pytest.approx([0.075, 0.075])

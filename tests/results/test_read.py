@@ -1,6 +1,7 @@
 """Solutions of other solvers, there and back."""
 
 import gzip
+import shutil
 
 import pytest
 
@@ -61,13 +62,24 @@ class TestEverySolver:
         assert refusal(model, solved_by(solver, model, tmp_path, kind)).code == "E0702"
 
 
+SMALL = {"cannata2019_year": {"time.steps": 6}} | {
+    example: {"time.steps": steps, "time.step": "12 h"}
+    for example, steps in {"cannata2019": 8, "disomma": 8, "tay2021": 2, "thang2019": 2}.items()
+}
+
+
 @pytest.mark.parametrize(
     ("solver", "kind"), [("cbc", "lp"), ("cbc", "mps"), ("glpsol-w", "lp"), ("glpsol-o", "mps")]
 )
-@pytest.mark.parametrize("example", ["quickstart", "attardo2018", "district", "cannata2019_year"])
+@pytest.mark.parametrize("example", sorted(path.parent.name for path in ROOT.glob("examples/*/model.hub")))
 def test_examples(example, solver, kind, tmp_path):
-    overrides = {"time.steps": 6} if example.endswith("_year") else {}
-    model = ehdsl.load(ROOT / "examples" / example / "model.hub", overrides=overrides)
+    """Tables without time stamps are cut to every twelfth row, which stands for 12 hours of its day."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    overrides = SMALL.get(example, {})
+    for table in (tmp_path / "examples" / example).glob("*.csv") if "time.step" in overrides else ():
+        header, *rows = table.read_text().splitlines()
+        table.write_text("\n".join([header, *rows[2::12]]))
+    model = ehdsl.load(tmp_path / "examples" / example / "model.hub", overrides=overrides)
     result = model.read(solved_by(solver, model, tmp_path, kind))
     assert result.status == "optimal"
     assert result.objective == pytest.approx(model.solve(gap=1e-9).objective, rel=1e-5)
