@@ -23,7 +23,7 @@ def both(model):
     return decomposed
 
 
-@pytest.mark.parametrize("count", [20, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [23, pytest.param(60, marks=pytest.mark.slow)])
 def test_decomposition_agrees_with_one_run(count):
     results = [both(load(random_hub(seed))) for seed in range(count)]
     assert {result.status for result in results} == {"optimal", "infeasible", "unbounded"}
@@ -61,12 +61,13 @@ def test_a_start_from_an_unlike_model_changes_nothing(factor):
 
 
 def test_a_design_outlives_a_failed_run(monkeypatch):
-    decomposed, model = benders.decomposed, load(odd_hub(2001))
-    optimum = model.solve(method="direct", gap=1e-8).objective
+    decomposed, problem = benders.decomposed, load(odd_hub(2001)).problem
+    lp = lp_of(problem).relaxed()
     monkeypatch.setattr(benders, "decomposed", lambda *given: Solution("failed", decomposed(*given).values))
     monkeypatch.setattr(methods, "_one_run", lambda *_: Solution("failed"))
-    result = model.solve(method="decompose", gap=1e-8)
-    assert (result.status, result.objective) == ("feasible", pytest.approx(optimum, rel=1e-6))
+    found = methods.fastest(lp, structure_of(problem), 0.0, Watch(), decompose=True)
+    assert found.status == "feasible"
+    assert lp.value(found.values) == pytest.approx(highs.solve_once(lp, Watch()).bound, rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(300, 312))
@@ -121,6 +122,20 @@ def test_periods_are_solved_apart():
     )
     assert (result.method, result.gap) == ("apart", 0)
     assert result.objective == pytest.approx(10 * 6 * (2.5 + 6 + 1) + 7)
+
+
+@pytest.mark.parametrize(("demand", "status"), [(5, "unbounded"), (50, "infeasible")])
+def test_an_infeasible_part_outweighs_an_unbounded_one(demand, status):
+    """In the first period power sells for more than it costs. The second needs heat from a 10 kW stove."""
+    result = solve(
+        HEAD
+        + f"""time {{ steps = 48; step = 1 h; weights = [1, 1] }}
+        demand rooms: heat = if period == 2 then {demand} kW else 0
+        source stove: heat {{ size = 10 kW; min_load = 40%; cost += 1 EUR * starts }}
+        source grid: elec {{ cost += 0.2 EUR/kWh * flow }}
+        sink export: elec {{ cost -= (if period == 1 then 0.3 else 0.1) * 1 EUR/kWh * flow }}"""
+    )
+    assert (result.status, result.method) == (status, "apart")
 
 
 def test_a_stalled_decomposition_falls_back(monkeypatch):
