@@ -219,4 +219,14 @@ def solve_once(
     highs = load(lp, **options)
     if start is not None and lp.is_integer:
         start_from(highs, start)
-    return run(highs, watch, gap if lp.is_integer else None)
+    found = run(highs, watch, gap if lp.is_integer else None)
+    if found.status != "optimal" or found.values is None or not lp.is_integer:
+        return found
+    value = lp.value(found.values)
+    if value - found.bound <= (gap + 1e-6) * abs(value) + 1e-6:
+        return found
+    # HiGHS can hand back a start as optimal although its own bound lies far below it.
+    again = found if start is None else solve_once(lp, watch, gap, None, **options)
+    if again is not found and again.status == "optimal":
+        return again
+    return found._replace(status="feasible", values=lp.better(found.values, again.values))

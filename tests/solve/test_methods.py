@@ -60,6 +60,12 @@ def test_a_start_from_an_unlike_model_changes_nothing(factor):
     assert (started.status, started.objective) == ("optimal", pytest.approx(direct.objective, rel=1e-6))
 
 
+def test_a_start_is_not_taken_for_the_optimum():
+    """PV and the stove emit nothing. The decomposition stalls here, and hands one run a poor start."""
+    result = load(odd_hub(1248)).solve(method="decompose", gap=1e-8)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(0, abs=1e-6))
+
+
 def test_a_design_outlives_a_failed_run(monkeypatch):
     decomposed, problem = benders.decomposed, load(odd_hub(2001)).problem
     lp = lp_of(problem).relaxed()
