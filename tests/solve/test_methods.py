@@ -167,6 +167,7 @@ def test_the_benchmark_year(tmp_path):
     assert result.objective == pytest.approx(cases.OPTIMA[8760], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_hospital_with_free_sizes():
     result = ehdsl.load(shared("cases/hospital/hospital.hub")).solve()
     assert result.objective == pytest.approx(1373913.222, rel=1e-6)
