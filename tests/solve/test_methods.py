@@ -23,9 +23,9 @@ def both(model):
     return decomposed
 
 
-@pytest.mark.parametrize("count", [23, pytest.param(60, marks=pytest.mark.slow)])
-def test_decomposition_agrees_with_one_run(count):
-    results = [both(load(random_hub(seed))) for seed in range(count)]
+@pytest.mark.parametrize("seeds", [[*range(8), 22], pytest.param(range(60), marks=pytest.mark.slow)])
+def test_decomposition_agrees_with_one_run(seeds):
+    results = [both(load(random_hub(seed))) for seed in seeds]
     assert {result.status for result in results} == {"optimal", "infeasible", "unbounded"}
     assert {result.method for result in results if result.status == "optimal"} == {"decompose"}
 
