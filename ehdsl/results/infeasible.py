@@ -18,11 +18,9 @@ from ehdsl.ir.time import Floats
 from ehdsl.lower.problem import Problem, Rows
 from ehdsl.results.causes import causes_of
 from ehdsl.results.wording import amount, extent
-from ehdsl.solve import highs
+from ehdsl.solve.driver import solve_variant
 from ehdsl.solve.lp import Lp
-from ehdsl.solve.methods import fastest
 from ehdsl.solve.run import Solution, Watch
-from ehdsl.solve.structure import structure_of
 
 _MORE, _LESS = 1.0, -1.0  # what slack does to the left side of a row
 _ALONE = 3  # how many constraints in conflict are each tried by themselves
@@ -116,13 +114,13 @@ def _without_caps(problem: Problem, lp: Lp) -> Lp:
 
 def _least(problem: Problem, lp: Lp, watch: Watch, patience: float) -> tuple[Solution, bool]:
     """Return the least loosening with its duals, and whether it is proven to be the least."""
-    relaxed = fastest(lp.relaxed(), structure_of(problem), 0.0, watch.part())
+    relaxed = solve_variant(problem, lp.relaxed(), 0.0, watch.part())
     if relaxed.values is None or not lp.is_integer:
         return relaxed, relaxed.status == "optimal"
-    whole = highs.solve_once(lp, watch.part(patience), 1e-6)
+    whole = solve_variant(problem, lp, 1e-6, watch.part(patience))
     if whole.values is None:
         return (whole, True) if whole.status == "infeasible" else (relaxed, False)
-    fixed = highs.solve_once(lp.fixed(lp.matrix.integer, np.round(whole.values)), watch)
+    fixed = solve_variant(problem, lp.fixed(lp.matrix.integer, np.round(whole.values)), 0.0, watch.part())
     return fixed if fixed.values is not None else whole, whole.status == "optimal"
 
 

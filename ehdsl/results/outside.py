@@ -15,11 +15,10 @@ from ehdsl.results.audit import audited
 from ehdsl.results.result import Result
 from ehdsl.results.wording import amount
 from ehdsl.solve import files
+from ehdsl.solve.driver import solve_variant
 from ehdsl.solve.files.answer import Answer, Refusal, foreign
 from ehdsl.solve.lp import lp_of
-from ehdsl.solve.methods import fastest
 from ehdsl.solve.run import Solution, Watch
-from ehdsl.solve.structure import structure_of
 
 _CHECK_SECONDS = 60.0  # without a time limit; a model is often solved elsewhere because HiGHS is too slow
 _LP_GAP = 2e-6
@@ -60,7 +59,7 @@ def _challenge(problem: Problem, answer: Answer, point: Floats, gap: float, watc
     value, noise = float(lp.costs @ point), files.rounding(lp.costs, point, answer.digits)
     gap = max(gap, min(answer.gap, 1.0), _LP_GAP) if lp.is_integer else _LP_GAP
     limited = watch.part(_CHECK_SECONDS if math.isinf(watch.deadline) else math.inf)
-    own = fastest(lp, structure_of(problem), gap, limited, start=point)
+    own = solve_variant(problem, lp, gap, limited, start=point)
     if own.status in ("unbounded", "undecided"):
         raise foreign("it claims an optimum, but this model is unbounded")
     best = value if own.values is None else float(lp.costs @ own.values)

@@ -13,10 +13,9 @@ from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
 from ehdsl.results.wording import ratio
 from ehdsl.solve import highs
+from ehdsl.solve.driver import solve_variant
 from ehdsl.solve.lp import grouped, lp_of
-from ehdsl.solve.methods import fastest
 from ehdsl.solve.run import Watch
-from ehdsl.solve.structure import structure_of
 
 
 class Priced(NamedTuple):
@@ -36,7 +35,7 @@ def duals_at(hub: Hub, problem: Problem, values: Floats, watch: Watch) -> Floats
     lp = lp_of(loose)
     watch.doing("finding the shadow prices")
     lp = lp.fixed(lp.matrix.integer, values)
-    found = fastest(lp, structure_of(loose), 0.0, watch.part(), start=values)
+    found = solve_variant(loose, lp, 0.0, watch.part(), start=values)
     found = highs.solve_once(lp, watch.part()) if found.duals is None else found
     if found.duals is None or found.values is None:
         return None

@@ -7,7 +7,7 @@ import numpy as np
 from ehdsl.ir.time import Floats
 from ehdsl.lower.problem import Problem
 from ehdsl.solve import highs
-from ehdsl.solve.lp import Lp, minimised
+from ehdsl.solve.lp import Lp, lp_of, minimised
 from ehdsl.solve.methods import fastest
 from ehdsl.solve.run import Solution, Watch, relative_gap
 from ehdsl.solve.scaling import scaling_of
@@ -33,10 +33,21 @@ def solve(problem: Problem, method: str, gap: float, watch: Watch, start: Floats
         for (costs, lift), stage in zip(objectives, problem.stages, strict=True)
     ]
     found, lift = _in_stages(lp, structure, stages, method, gap, watch, start), objectives[0][1]
-    if scaling is None or found.values is None:
-        return found
-    duals = None if found.duals is None else found.duals * scaling.rows / lift
-    return found._replace(values=found.values / scaling.columns, bound=found.bound / lift, duals=duals)
+    return found if scaling is None else scaling.undone(found, lift)
+
+
+def solve_variant(
+    problem: Problem, lp: Lp, gap: float, watch: Watch, start: Floats | None = None
+) -> Solution:
+    """Solve a problem with other costs or bounds, or with slack, to explain or check its solution."""
+    scaling = scaling_of(problem, lp_of(problem))
+    if scaling is None:
+        return fastest(lp, structure_of(problem), gap, watch, start=start)
+    scaling = scaling.covering(lp)
+    costs, lift = scaling.costs(lp.costs)
+    start = None if start is None else start * scaling.columns
+    scaled = scaling.applied(lp)._replace(costs=costs)
+    return scaling.undone(fastest(scaled, structure_of(problem), gap, watch, start=start), lift)
 
 
 def _in_stages(

@@ -9,6 +9,7 @@ import numpy as np
 from ehdsl.ir.time import Floats
 from ehdsl.lower.problem import Problem
 from ehdsl.solve.lp import Lp
+from ehdsl.solve.run import Solution
 from ehdsl.units import ENERGY, POWER, Unit
 
 
@@ -36,6 +37,19 @@ class Scaling(NamedTuple):
         lift = min(1e-2 / float(np.median(sizes)), 1e6 / sizes.max()) if len(sizes) else 1.0
         factor = float(2.0 ** np.floor(np.log2(max(lift, 1.0))))
         return costs * factor, factor
+
+    def covering(self, lp: Lp) -> Scaling:
+        """Cover slack columns that were added to the problem; each is scaled as its row is."""
+        m, known = lp.matrix, len(self.columns)
+        columns = np.append(self.columns, np.ones(lp.column_count - known))
+        columns[m.cols[m.cols >= known]] = self.rows[m.rows[m.cols >= known]]
+        return self._replace(columns=columns)
+
+    def undone(self, found: Solution, lift: float) -> Solution:
+        if found.values is None:
+            return found
+        duals = None if found.duals is None else found.duals * self.rows / lift
+        return found._replace(values=found.values / self.columns, bound=found.bound / lift, duals=duals)
 
 
 def scaling_of(problem: Problem, lp: Lp) -> Scaling | None:

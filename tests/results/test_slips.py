@@ -46,3 +46,13 @@ def test_check_shows_a_warning_that_only_a_scenario_has(tmp_path):
     (tmp_path / "m.hub").write_text(GRID + "scenario tiny { grid.size = 40 mW }")
     done = run("check", tmp_path / "m.hub")
     assert (done.returncode, "(in the scenario `tiny`)" in done.stderr) == (0, True)
+
+
+def test_explanations_and_prices_of_a_small_hub_in_large_units():
+    text = (
+        GRID.replace("carrier elec, gas, heat", "carrier elec in GWh")
+        + "source b: elec { size = 5 kW; min_load = 50% }"
+    )
+    assert solve(text).prices["elec"] == pytest.approx([1e6, 1e6])
+    short = solve(text, overrides={"grid.size": "20 kW"}).diagnostics[-1].message
+    assert short.startswith("elec is short by 5e-06 GW in step 2")
