@@ -16,9 +16,9 @@ from ehdsl.solve.stretch import TOTAL, Cut, Unsuited
 # A cut from a design that leaves demand unmet is a million times steeper than the others. HiGHS's own
 # scaling fails on that, so columns are in units of their typical size and costs in units of _UNIT.
 _UNIT = TOTAL / 100
+# No `threads`: this runs in the calling thread, where HiGHS refuses another count than it first ran with.
 _OPTIONS = {
     "solver": "simplex",
-    "threads": 1,
     "presolve": "off",
     "simplex_scale_strategy": 0,
     "primal_feasibility_tolerance": 1e-9,

@@ -1,5 +1,7 @@
 """Every method ends at the optimum that one plain HiGHS run finds."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -184,3 +186,14 @@ def test_a_year_with_all_its_binaries():
     result = ehdsl.load(ROOT / "examples/cannata2019_year/model.hub").solve()
     assert result.status == "optimal"
     assert result.gap <= 1e-4
+
+
+def test_a_caller_s_own_use_of_highs_does_not_stop_decomposition():
+    def work():
+        own = highs.new(threads=3)
+        own.addVar(0, 1)
+        own.run()
+        return load(random_hub(1, 96)).solve(method="decompose").method
+
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(work).result() == "decompose"
