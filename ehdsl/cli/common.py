@@ -84,8 +84,12 @@ solver_options = options(
 )
 
 
+def in_colour() -> bool:
+    return sys.stderr.isatty() and not os.environ.get("NO_COLOR")
+
+
 def show(diagnostics: Iterable[Diagnostic]) -> None:
-    colour = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
+    colour = in_colour()
     for diagnostic in diagnostics:
         click.echo(diagnostic.render(colour) + "\n", err=True)
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from ehdsl.cli.common import in_colour
 from ehdsl.diagnostics import counted, figure, listing, printable
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ def data(file: str, settings: tuple[str, ...], as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(result | {"diagnostics": [diagnostic.to_json() for diagnostic in diagnostics]}))
     for diagnostic in diagnostics:
-        click.echo(diagnostic.render(colour=sys.stderr.isatty()), err=True)
+        click.echo(diagnostic.render(in_colour()), err=True)
     sys.exit(0 if usable else 1)
 
 

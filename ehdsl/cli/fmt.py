@@ -10,6 +10,7 @@ from pathlib import Path
 import click
 
 from ehdsl import limits
+from ehdsl.cli.common import in_colour
 from ehdsl.diagnostics import ModelError, printable
 from ehdsl.files import replacing
 
@@ -29,7 +30,7 @@ def fmt(paths: tuple[str, ...], check: bool) -> None:
             changed = _format(name, check)
         except ModelError as error:
             for diagnostic in error.diagnostics[: limits.ERRORS]:
-                click.echo(diagnostic.render(sys.stderr.isatty()) + "\n", err=True)
+                click.echo(diagnostic.render(in_colour()) + "\n", err=True)
             failed = True
             continue
         if changed and (check or name != "-"):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -148,7 +147,7 @@ def _reported(study: Study, scenario: str | None, findings: Findings) -> Model:
 
 def _show_notes(findings: Findings) -> None:
     """Show each diagnostic once, with the runs that have it."""
-    colour = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
+    colour = common.in_colour()
     labels: dict[tuple[str, str], list[str]] = {}
     for run, outcome in findings.runs:
         for note in outcome.notes:
