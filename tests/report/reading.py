@@ -21,3 +21,12 @@ def rows(page, selector):
 
 def ribbons(page, number=0):
     return set(page.locator("figure.sankey").nth(number).locator("title").all_text_contents())
+
+
+def on_screen(chart):
+    """Scroll to a chart and wait until it is drawn for the screen, which happens some frames later."""
+    chart.scroll_into_view_if_needed()
+    chart.page.wait_for_function(
+        "chart => chart.layout?.width === chart.clientWidth", arg=chart.element_handle()
+    )
+    return chart

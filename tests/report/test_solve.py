@@ -7,7 +7,7 @@ from pytest import approx
 import ehdsl
 from ehdsl.report import single, write_report
 from tests.report.models import FUELS, LOOP, PLANT, district, over
-from tests.report.reading import ribbons, rows, series, titles, traces
+from tests.report.reading import on_screen, ribbons, rows, series, titles, traces
 from tests.support import HEAD, load
 
 YEAR = 'start = "2023-01-01"; steps = 8760; step = 1 h'
@@ -44,7 +44,7 @@ def test_figures_and_charts_are_the_results(opened, reported):
     assert len(set(boxes)) == 6
 
 
-def test_a_year_zooms_from_daily_means_to_steps_and_has_a_heat_map(opened, solved):
+def test_a_year_has_a_heat_map_that_is_drawn_for_print(opened, solved):
     path = solved(over(f'{YEAR}; timezone = "Europe/Rome"'))
     assert path.stat().st_size < 5.5e6
     page = opened(path, draw=False)
@@ -59,11 +59,17 @@ def test_a_year_zooms_from_daily_means_to_steps_and_has_a_heat_map(opened, solve
     page.select_option("select", "shadow price")
     assert traces(page, "map")[0]["z"][3][40] == approx(0.2)
 
+    chart = page.locator("figure.dispatch .chart")
+    assert chart.evaluate("chart => chart.layout.width") == 940
+    assert on_screen(chart).evaluate("chart => chart.layout.width") > 940
+
+
+def test_a_year_zooms_from_daily_means_to_steps(opened, solved):
+    page = opened(solved(over(f'{YEAR}; timezone = "Europe/Rome"')), draw=False)
+    chart = on_screen(page.locator("figure.dispatch .chart"))
     assert series(page, "dispatch")["grid"][:3] == approx([21.5] * 3)
     assert "local time (Europe/Rome); means over 24 h" in titles(page, "dispatch")
-    area = page.locator("figure.dispatch .nsewdrag").first
-    area.scroll_into_view_if_needed()
-    box = area.bounding_box()
+    box = chart.locator(".nsewdrag").first.bounding_box()
     page.mouse.move(box["x"] + box["width"] * 0.52, box["y"] + 50)
     page.mouse.down()
     page.mouse.move(box["x"] + box["width"] * 0.56, box["y"] + 50, steps=3)
@@ -153,8 +159,7 @@ def test_a_hundred_hubs_draw_only_what_is_unfolded(opened, solved):
     assert "heat → rooms: 8,672 MWh" in ribbons(page)
     last = page.locator("#operation details").last
     last.locator("summary").click()
-    last.locator(".chart").scroll_into_view_if_needed()
-    last.locator(".plot-container").wait_for()
+    on_screen(last.locator(".chart"))
     assert series(page, "dispatch", 99)["rooms"] == approx([-10] * 25)
 
 
