@@ -83,6 +83,7 @@ def _end(grid: Grid, rows: Ints, blank: Mask) -> int:
     """Return how many of the rows belong to the table."""
     top = grid.row(rows[0])
     keyed = is_value(top[0])
+    unlabelled = is_value(next(filter(None, top), "")) or any(map(is_stamp, top))
     end = len(rows)
     for position in np.flatnonzero(blank[rows[1:] - 1])[:_LOOKED_AT] + 1:
         row = grid.row(rows[position])
@@ -96,7 +97,9 @@ def _end(grid: Grid, rows: Ints, blank: Mask) -> int:
         remark = label.endswith(":") or (is_stamp(top[0]) and label != "" and sum(map(is_value, row)) < 2)
         remark &= len(top) > 2 or label.endswith(":") or bool(blank[rows[end - 1] - 1])
         # A label that other rows share, such as a day called `total`, marks no summary.
-        summary = _is_summary(row, keyed) and grid.row(rows[end - 2])[0] != (row[0] or None)
+        summary = _is_summary(row, unlabelled) and grid.row(rows[end - 2])[0] != (row[0] or None)
+        # Nor does the label of a row with a stamp, as in a long table.
+        summary &= not any(is_stamp(cell) and is_stamp(other) for cell, other in zip(row, top, strict=False))
         if not (alone or remark or summary):
             break
         end -= 1

@@ -28,6 +28,8 @@ class Source:
     zone: Zone | None = None
     column_zones: Mapping[str, Zone] = field(default_factory=dict)
     """The clock of single columns, by their headers."""
+    clock_remark: str = ""
+    """What a title line says of the time zone."""
     stamps: str | None = None
     """Which moment a stamp marks: as the option, or `within` for any moment of a whole hour."""
     typical: bool | None = None

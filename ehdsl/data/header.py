@@ -13,9 +13,11 @@ from ehdsl.data.options import Options
 from ehdsl.data.stamp_text import is_stamp
 
 _NUMERIC = re.compile(r"['\-+(€$£ ]*[.,]?\d[-+\d.,:/' eETZ]*(?:[^\d\s]{1,4}(?:/\w{1,4})?)?")
-_SPREADSHEET_ERROR = r"#(?:N/A|NV|[A-Z/0]+[!?]|#{2,11})"
+_SPREADSHEET_ERROR = r"#(?:N/[ABD]|NV|Н/Д|[¡¿]?[A-ZÀ-ÝА-Я/0]+[!?]|#{2,40})"  # noqa: RUF001
 _SPOILT = re.compile(rf"{_SPREADSHEET_ERROR}|(?i:[-+]?inf(?:inity)?)|(?:[<>~]|about|approx\.?|ca\.) ?[\d.,]+")
 _ONE_NUMBER = r"[-+]?\d[\d.' ]*(,\d+)?([eE][-+]?\d+)?"
+_OTHER_UNIT = r"°\w?|deg ?F|[kM]?(VAr?|var)h?|[hk]Pa|m?bar|Hz|ppm|\S{1,5}/[kM]?Wh"
+"""Units that files often hold and models do not know."""
 _SEPARATORS = {"tab": "\t", "space": "\t"}
 Row = list[str]
 
@@ -40,7 +42,8 @@ def is_data(row: Row) -> bool:
 
 
 def is_comment(row: Row) -> bool:
-    return row[0].startswith(("#", "//", "```")) and not re.fullmatch(_SPREADSHEET_ERROR, row[0])
+    """Say whether a row is a comment. A label such as `#1` begins none."""
+    return row[0].startswith(("#", "//", "```")) and not re.fullmatch(rf"{_SPREADSHEET_ERROR}|#\d+", row[0])
 
 
 def _reach(row: Row) -> int:
@@ -111,9 +114,7 @@ def _locate(rows: list[Row], lines: list[int], header_line: int | None) -> tuple
         below = [index for index in filled if lines[index] > header_line]
         if not below or (header_line and header is None):
             return Head(None, None, 0), []
-        if header is not None and len(below) > 1 and _is_units(rows[below[0]], rows[header]):
-            return Head(header, below[0], below[1]), below[1:]
-        return Head(header, None, below[0]), below
+        return (Head(None, None, below[0]), below) if header is None else _below_header(rows, header, below)
     block = _largest_block(rows, filled)
     if not block:
         return Head(None, None, 0), []
@@ -124,6 +125,10 @@ def _locate(rows: list[Row], lines: list[int], header_line: int | None) -> tuple
 
     above = [index for index in filled if index < block[0]]
     names = [index for index in above if fits(index) and not is_data(rows[index])]
+    while (
+        len(names) > 1 and _is_unfilled(rows[names[-1]]) and not _is_units(rows[names[-1]], rows[names[-2]])
+    ):
+        names.pop()
     # A header may itself hold numbers or times, as in `hour,2023,2024`.
     wide = [index for index in block if fits(index)]
     numeric = len(wide) > 1 and _heads(rows[wide[0]], [rows[index] for index in wide[1:4]])
@@ -139,6 +144,17 @@ def _locate(rows: list[Row], lines: list[int], header_line: int | None) -> tuple
     if is_comment(before) and _reach(before) == reach:
         return Head(block[0] - 1, None, block[0]), block
     return Head(None, None, block[0]), block
+
+
+def _below_header(rows: list[Row], header: int, below: list[int]) -> tuple[Head, list[int]]:
+    """Pass over the row of units and, above rows with stamps, over the header's further lines."""
+    start = next((place for place, index in enumerate(below) if any(map(is_value, rows[index]))), 0)
+    units = next((index for index in below[:start] if _is_units(rows[index], rows[header])), None)
+    if start and not any(map(is_stamp, rows[below[start]])):
+        if units == below[0] or _is_unitless(rows[below[0]], rows[below[1]]):
+            return Head(header, below[0], below[1]), below[1:]
+        return Head(header, None, below[0]), below
+    return Head(header, units, below[start]), below[start:]
 
 
 def _heads(row: Row, below: list[Row]) -> bool:
@@ -174,11 +190,17 @@ def _largest_block(rows: list[Row], filled: list[int]) -> list[int]:
 
 def _is_units(row: Row, header: Row) -> bool:
     cells = [cell for cell in row[1:] or row if cell]
-    units = [c for c in cells if c == "-" or unbracketed(c) != c or read_unit(c)]
+    units = [c for c in cells if unbracketed(c) != c or read_unit(c) or re.fullmatch(_OTHER_UNIT, c)]
     if len(row) > 1 and not cells and read_unit(unbracketed(row[0])):
         return True
     fits = _reach(header) >= _reach(row) and not any(map(is_value, row))
-    return fits and bool(units) and 2 * len(units) >= len(cells) and set(row) != {"-"}
+    # Dashes beside a label such as `winter` are missing values.
+    named = bool(units) or ("-" in cells and bool(re.search(r"^[\[(]|[:/]|^UTC$|(?i:^units?$)", row[0])))
+    return fits and named and 2 * (len(units) + cells.count("-")) >= len(cells)
+
+
+def _is_unfilled(row: Row) -> bool:
+    return len(row) > 1 and NO_VALUE.issuperset(row[1:])
 
 
 def _is_unitless(row: Row, below: Row) -> bool:

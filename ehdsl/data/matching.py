@@ -47,7 +47,7 @@ def match_rows(timeline: Timeline) -> Match:
 
 def match_calendar(timing: Timing, calendar: Calendar, shown: str, options: Options) -> Match:
     timeline = timing.timeline(calendar.clock, calendar.step)
-    typical, notes = timing.stamps.typical, timing.end_doubt(timeline)
+    typical, notes = timing.stamps.typical, timing.end_doubt(timeline) + timing.clock_doubt(calendar)
     edges, slots = timeline.edges, np.arange(len(timeline.rows))
     leap = np.zeros(len(slots), np.bool_)
     if typical:
@@ -96,9 +96,9 @@ def not_covered(
     hint = f"shorten the calendar with `start` and `steps`, or extend the table; {BY_ROWS}"
     if timing.stamps.typical:
         span = f"a typical year's {span}".replace(f"{zones.year_of((start + end) // 2)}-", "")
-    elif timing.end_doubt(timeline) or (
-        timing.stamps.marks is None and start - calendar.start == timeline.step
-    ):
+    elif doubts := timing.end_doubt(timeline):
+        hint = f"the stamps are read as starts; {doubts[0].hint}"
+    elif timing.stamps.marks is None and start - calendar.start == timeline.step:
         hint = 'if each stamp marks the end of its interval, say `stamps = "end"`'
     elif end <= calendar.start or start >= calendar.end:
         hint = f"`typical = true` lets a table of one year stand for any year; {BY_ROWS}"

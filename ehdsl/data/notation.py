@@ -11,11 +11,13 @@ import numpy as np
 from ehdsl.data.arrays import Cells, Floats, Mask, text_of
 from ehdsl.data.columns import Column, read_unit
 from ehdsl.data.frame import Frame
-from ehdsl.data.numbers import NO_VALUE, Numbers, read_plain, unit_in_cells
+from ehdsl.data.numbers import NO_VALUE, Numbers, has_hundreds, looks_grouped, read_plain
 
 _DRESSED = re.compile(
     r"([-+]?) ?[€$£]? ?(-?)([\d.,][\d.,' ]*?(?:[eE][-+]?\d{1,3})?) ?(-|[^\d\s.,'].*)?", re.ASCII
 )
+_NO_AMOUNT = r"(^|_)(time|date|datum|(uhr)?zeit|month|monat|period|code|obis|version|id|nr)($|_)"
+"""Columns whose dots are no decimal points, as in `01.2023` and `06.15`."""
 
 
 @cache
@@ -71,29 +73,37 @@ def _votes(point: Floats, comma: Floats) -> tuple[int, int]:
 
 def read_notation(frame: Frame, column: Column, cells: Cells, mark: str | None) -> Numbers:
     point, comma, empty = _both(cells, column.unit)
-    if column.unit == "%" and "%" not in column.header and unit_in_cells(text_of(cells[0])):
+    if column.unit == "%" and "%" not in column.header and (signed := np.strings.endswith(cells, b"%")).any():
         # Among percentages, a bare 0.5 may be either a half or a half of one percent.
-        bare = ~np.strings.endswith(cells, b"%") & (point != 0)
+        bare = ~signed & (point != 0)
         point[bare] = comma[bare] = np.nan
     differ = (point != comma) & ~(np.isnan(point) & np.isnan(comma))
     if mark is None and differ.any():
-        mark = _decimal_mark(frame, point, comma)
+        mark = _decimal_mark(frame, cells, point, comma)
     return Numbers(comma if mark == "," else point, empty, differ & (mark is None))
 
 
-def _decimal_mark(frame: Frame, point: Floats, comma: Floats) -> str | None:
+def _has_both(cells: Cells) -> bool:
+    return bool(((np.strings.find(cells, b",") >= 0) & (np.strings.find(cells, b".") >= 0)).any())
+
+
+def _decimal_mark(frame: Frame, cells: Cells, point: Floats, comma: Floats) -> str | None:
     """Return the mark that the column or else its neighbours prove, or None if both fit or both are used."""
     points, commas = _votes(point, comma)
     # In a workbook the true numbers say nothing of how a column of text was typed.
     if not points and not commas and not frame.source.sheet:
         rows = frame.rows[:: len(frame) // 500 + 1]
-        for other in frame.columns[:200]:
+        for other in [each for each in frame.columns[:200] if not re.search(_NO_AMOUNT, each.name)]:
             votes = _votes(*_both(frame.cut(other.position, rows), other.unit)[:2])
             points, commas = points + votes[0], commas + votes[1]
+    # A workbook's true numbers have no comma, so they do not settle a text such as 1,234 among them.
+    if frame.source.sheet and not commas and not _has_both(cells) and (np.abs(point) > np.abs(comma)).any():
+        return None
     if points or commas:
         return None if points and commas else "." if points else ","
     if (np.abs(point) > np.abs(comma)).any():
         return None
     # Only cells such as 1.234 are left. A lone column counts as comma-separated, unless it holds a 987 too.
-    hundreds = ((point == comma) & (np.abs(point) >= 100) & (np.abs(point) < 1000)).any()
-    return "." if frame.source.separator == "," or (not frame.source.separator and not hundreds) else None
+    if frame.source.separator == ",":
+        return None if looks_grouped(cells, point) else "."
+    return None if frame.source.separator or has_hundreds(cells, point) else "."

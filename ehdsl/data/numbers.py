@@ -70,16 +70,29 @@ def read_plain(cells: Cells, mark: str = ".") -> Plain:
     return Plain(total, sound & (marks > 0), grouped)
 
 
+def has_hundreds(cells: Cells, values: Floats) -> bool:
+    """Say whether a cell is a whole number of three digits, as those just below `1.000` would be."""
+    return bool(
+        ((np.strings.find(cells, b".") < 0) & (np.abs(values) >= 100) & (np.abs(values) < 1000)).any()
+    )
+
+
+def looks_grouped(cells: Cells, values: Floats) -> bool:
+    """Say whether cells such as `987` and `1.230` stand together, which no format of decimals gives."""
+    padded = np.strings.endswith(cells, b"0") & (np.strings.find(cells, b".") >= 0)
+    return bool(padded.any()) and has_hundreds(cells, values)
+
+
 def read_numbers(frame: Frame, column: Column, options: Options) -> Numbers:
     cells = frame.cells(column.position)
     plain = read_plain(cells, options.decimal or ".")
     values, empty, ambiguous = plain.values, cells == b"", np.zeros(len(cells), np.bool_)
     source = frame.source
+    only_grouped = plain.grouped.any() and not (plain.marked & ~plain.grouped).any()
     # Without quotes, a comma-separated file has no way to write a decimal comma.
     points_only = source.separator == "," and not source.has_quotes
-    settled = (
-        options.decimal or points_only or not plain.grouped.any() or (plain.marked & ~plain.grouped).any()
-    )
+    points_only &= not (only_grouped and looks_grouped(cells, plain.values))
+    settled = options.decimal or points_only or not only_grouped
     if not settled or (np.isnan(values) & ~empty).any():
         from ehdsl.data.notation import read_notation
 

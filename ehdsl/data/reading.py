@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ehdsl.data.arrays import commonest
+from ehdsl.data.arrays import Ints, Mask, commonest
 from ehdsl.data.body import find_body
 from ehdsl.data.columns import make_columns, unbracketed
 from ehdsl.data.errors import DataError
 from ehdsl.data.frame import Frame, Source
 from ehdsl.data.grid import Grid
 from ehdsl.data.header import find_head
-from ehdsl.data.numbers import unit_in_cells
+from ehdsl.data.numbers import read_plain, unit_in_cells
 from ehdsl.data.options import Options
 from ehdsl.data.text import decode, read_bytes
 
@@ -65,7 +65,7 @@ def _parse(data: bytes, shown: str, options: Options, source: Source, separator:
         grid.lines[body.rows],
         grid.cells,
         body.rows,
-        grid.overflowing(len(headers), body.rows),
+        grid.overflowing(len(headers), body.rows) | _spilling(grid, headers, body.rows),
         grid.widths[body.rows] < np.minimum(usual, len(headers)),
         body.notes,
         body.row_notes,
@@ -78,6 +78,17 @@ def _parse(data: bytes, shown: str, options: Options, source: Source, separator:
             frame, [grid.row(index) for index in range(head.header or 0)], body.below
         )
         known = [unit or other for unit, other in zip(known, remarked, strict=True)]
-    top = [*grid.row(body.rows[0]), *[""] * len(headers)]
-    known = [unit or unit_in_cells(cell) for unit, cell in zip(known, top, strict=False)]
+    for count, row in enumerate(body.rows[:: len(body.rows) // 4 + 1]):
+        # Only percentages may begin further down, since a bare number among them is refused.
+        cells = [cell * (not count or cell.endswith("%")) for cell in grid.row(row)] + [""] * len(headers)
+        known = [unit or unit_in_cells(cell) for unit, cell in zip(known, cells, strict=False)]
     return frame if known == stated else replace(frame, columns=make_columns(headers, known))
+
+
+def _spilling(grid: Grid, headers: list[str], rows: Ints) -> Mask:
+    """Mark rows in which a comma within a number has pushed its digits into a last column that is empty."""
+    wide: Mask = grid.widths[rows] > len(headers)
+    if grid.separator != "," or not any(headers) or not wide.any() or (wide.all() and headers[-1]):
+        return np.zeros_like(wide)
+    last = grid.cells(len(headers) - 1, rows)
+    return wide & ~np.isnan(read_plain(last).values) & bool((last[~wide] == b"").all())

@@ -13,7 +13,8 @@ from ehdsl.data.errors import DataError, quoted, too_large
 from ehdsl.data.frame import Frame
 from ehdsl.data.grid import PADDING, ROWS
 from ehdsl.data.options import Options
-from ehdsl.data.stamp_text import is_clock, is_stamp
+from ehdsl.data.stamp_columns import find_stamps
+from ehdsl.data.stamp_text import is_clock
 from ehdsl.data.text import plain
 from ehdsl.data.zones import DAY
 from ehdsl.diagnostics import did_you_mean, listing
@@ -26,7 +27,7 @@ def reshape(frame: Frame, options: Options) -> Frame:
         frame = frame.take(_kept(frame, options.keep))
     clocks = {column.position: column.header for column in frame.columns if is_clock(column.header)}
     if options.layout == "matrix" or (options.layout is None and len(clocks) >= 23):
-        return _unfold(frame, clocks or _numbered(frame))
+        return _unfold(frame, clocks or _numbered(frame), options.time_column)
     return frame
 
 
@@ -65,10 +66,12 @@ def _numbered(frame: Frame) -> dict[int, str]:
     return {position: f"{minute // 60:02}:{minute % 60:02}" for position, minute in minutes.items()}
 
 
-def _unfold(frame: Frame, clocks: dict[int, str]) -> Frame:
+def _unfold(frame: Frame, clocks: dict[int, str], time_column: str | None) -> Frame:
     """Return the matrix as the columns `date`, `time` and `value`."""
-    others = [column for column in frame.columns if column.position not in clocks]
-    date = next((c for c in others if any(map(is_stamp, frame.sample(c.position)))), None)
+    found = find_stamps(frame, time_column)
+    dates = (
+        [c for role, c in found.parts.items() if role in ("date", "year", "month", "day")] if found else []
+    )
     labels = list(clocks.values())
     if len(labels) > 1 and re.fullmatch(r"0?0:00(:00)?", labels[-1]):
         labels[-1] = "24:00"
@@ -77,19 +80,17 @@ def _unfold(frame: Frame, clocks: dict[int, str]) -> Frame:
         raise too_large(frame.shown, "values", ROWS)
     values = np.stack([frame.cells(position) for position in clocks], axis=1).ravel()
     times = np.tile(np.array([label.encode() for label in labels]), len(frame))
-    parts = {"time": times, "value": values}
-    if date:
-        parts = {date.header or "date": np.repeat(frame.cells(date.position), count)} | parts
-    cells = list(parts.values())
+    headers = [*(column.header or "date" for column in dates), "time", "value"]
+    cells = [*(np.repeat(frame.cells(column.position), count) for column in dates), times, values]
     units = {frame.columns[position].unit or "" for position in clocks}
-    stated = [*[""] * (len(parts) - 1), units.pop() if len(units) == 1 else ""]
+    stated = [*[""] * (len(headers) - 1), units.pop() if len(units) == 1 else ""]
 
     def cut(position: int, rows: Ints) -> Cells:
         return cells[position][rows]
 
     return replace(
         frame,
-        columns=make_columns(list(parts), stated),
+        columns=make_columns(headers, stated),
         cut=cut,
         rows=np.arange(len(values)),
         lines=np.repeat(frame.lines, count),

@@ -120,6 +120,10 @@ class SeriesReader:
         hint = f'correct it or, if it stands for no value, say `missing_marks = "{text[:30]}"`'
         if self._options.decimal and np.isnan(point) != np.isnan(comma):
             hint = f'it was read with `decimal = "{self._options.decimal}"`'
+        elif np.isnan(point) and not np.isnan(comma):
+            hint = 'if its dots set off thousands, say `decimal = ","`'
+        elif not np.isnan(point) and self._column.unit == "%":
+            hint = "other cells of the column are percentages, so give this one a `%` too"
         return DataError("E0507", f"{place}: {quoted(text)} is not a number{more}", hint)
 
     def _merge(self, values: Floats, timeline: Timeline, wanted: Mask, timing: Timing) -> None:

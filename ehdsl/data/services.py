@@ -16,6 +16,10 @@ from ehdsl.data.header import Row
 from ehdsl.data.options import Options
 from ehdsl.data.zones import HOUR, Zone, fixed_zone, zone_in
 
+_ZONE_TITLE = (
+    r"(?im)^\W*(?:time ?zone|zeitzone|all times(?: are)?(?: in)?"
+    r"|(?:all )?(?:times|time ?stamps|zeitangaben|zeitstempel)(?: are| sind)? in)\b[ :=,;]+(.{1,40})"
+)
 _EPW = {
     # field: name, unit, code for no value. An hour's irradiation in Wh/m2 is its mean irradiance in W/m2.
     0: ("year", "", None),
@@ -116,9 +120,7 @@ def read_remarks(frame: Frame, above: list[Row], below: list[Row]) -> tuple[Fram
     stated = dict(re.findall(r"(\w+) in ([^\s,]+)", listed[1])) if listed else {}
     legend = dict(re.findall(r"(?m)^([^:\n]{1,40}): .*\(([^()\n]+)\)$", remarks))
     clocks = {header: zone for header in stated if (zone := zone_in(stated[header]))}
-    titled = re.search(r"(?im)^\W*(?:time ?zone|zeitzone|all times(?: are)?(?: in)?)\W+(.{1,40})", remarks)
-    source = replace(
-        source, column_zones=clocks, zone=source.zone or (zone_in(titled[1]) if titled else None)
-    )
+    clock = titled[1] if (titled := re.search(_ZONE_TITLE, remarks)) else ""
+    source = replace(source, column_zones=clocks, zone=source.zone or zone_in(clock), clock_remark=clock)
     units = [stated.get(h) or legend.get(h) or facts.get(f"{h} Units", "") for h in headers]
     return replace(frame, source=source), [unit if read_unit(unit) else "" for unit in units]

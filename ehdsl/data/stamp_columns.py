@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.data.arrays import Cells, Floats, Ints, Mask
+from ehdsl.data.arrays import Cells, Floats, Ints, Mask, commonest
 from ehdsl.data.columns import Column
 from ehdsl.data.errors import DataError, quoted
 from ehdsl.data.frame import Frame
@@ -17,7 +17,10 @@ from ehdsl.data.stamp_text import Fields, blank_fields, has_clock, is_clock, is_
 from ehdsl.data.zones import DAY, HOUR, month_of, month_start
 
 TIME_WORDS = r"(?i)time|date|datum|stamp|zeit|fecha|tijd|epoch|unix|utc|^(ts|dt|data|day)$"
-END_WORDS = r"(?i)(?<![a-z])(end(e|ing)?|bis|to|tot|until|fin|end(time|date))(?![a-z])|(?-i:[a-z]End)"
+END_WORDS = (
+    r"(?i)(?<![a-z])((period|interval+|hour)?end(e|ing)?|end(time|date|zeit|datum)|eind(e|tijd|datum)?"
+    r"|bis|to|tot|till|until|fine?|hasta)(?![a-z])|(?-i:[a-z]End)"
+)
 _PARTS = {
     "year": "year|yr|yyyy|jahr|année|año|anno|jaar",
     "month": "month|mo|mon|monat|mois|mes|mese|maand",
@@ -25,6 +28,7 @@ _PARTS = {
     "hour": "hour|hr|he|hour_(ending|beginning|of_day)|stunde|heure|hora|ora|uur",
     "minute": "minute|min|minuto|minuut",
 }
+_CLOCK_WORDS = rf"(?i)\b(time|(uhr)?zeit|tijd|klo|hhmm|{_PARTS['hour']})s?\b"
 _EXCEL_EPOCH = 25569
 
 
@@ -96,7 +100,15 @@ def _time_of_day(frame: Frame, date: Column, texts: list[str], parts: dict[str, 
     for position in (date.position + 1, date.position - 1, date.position + 2):
         if 0 <= position < len(frame.columns) and _mostly(is_clock, frame.sample(position)):
             return {"clock": frame.columns[position]}
-    return {role: parts[role] for role in ("hour", "minute") if role in parts and "hour" in parts}
+    if "hour" in parts:
+        return {role: parts[role] for role in ("hour", "minute") if role in parts}
+    # Where dates repeat, a column that is called a time may write it as `0615`, `06.15`, `6` or `06 - 07`.
+    for column in frame.columns[date.position + 1 :][: len(set(texts[:3])) < len(texts[:3])]:
+        cells = frame.sample(column.position)
+        times = _mostly(lambda text: has_clock(f"2000-01-01 {text}") and not is_stamp(text), cells)
+        if times and re.search(_CLOCK_WORDS, column.header):
+            return {"clock": column}
+    return {}
 
 
 def read_stamp_fields(frame: Frame, found: StampColumns) -> Fields:
@@ -128,8 +140,34 @@ def read_stamp_fields(frame: Frame, found: StampColumns) -> Fields:
             count = len(np.unique(minutes))
             hourly = count == 1 or np.count_nonzero(np.diff(fields.seconds)) > len(frame) * 0.75
             minutes = np.full(1, -60) if hourly else (minutes - 1) % 60 + 1 - 60 // count - 60
+        elif fields.seconds.all() and ((fields.seconds == DAY) & (minutes > 0)).any():
+            # Minutes within an hour 24 show that the hours are numbered from 1.
+            minutes -= 60
         fields.seconds[:] += 60 * minutes
+    _carry_midnight(fields)
     return fields
+
+
+def _carry_midnight(fields: Fields) -> None:
+    """Count on past midnight where the date does not change with it, so that sorting moves no row.
+
+    Spreadsheets show the 24:00 that ends a day as 00:00, and a gas day runs from 06:00 to 05:00.
+    """
+    seconds, day = fields.seconds, fields.day * 32 + fields.month
+    same = day[1:] == day[:-1]
+    steps = np.diff(seconds)
+    forward, backward = same & (steps > 0), same & (steps < 0)
+    if not (forward.any() and backward.any()):
+        return
+    if np.count_nonzero(backward) > np.count_nonzero(forward):
+        seconds, same, forward = seconds[::-1], same[::-1], backward[::-1]
+        steps = np.diff(seconds)
+    opening, usual = commonest(seconds[np.append(True, ~same)]), commonest(steps[forward])
+    # The date is that of the day's greater part.
+    moved = seconds + DAY * (seconds < opening) - DAY * (opening > DAY // 2)
+    regular = np.count_nonzero(same & (np.diff(moved) == usual))
+    if regular > max(np.count_nonzero(same & (steps == usual)), 0.75 * np.count_nonzero(steps[same])):
+        seconds[:] = moved
 
 
 def _joined(dates: Cells, clocks: Cells) -> Cells:

@@ -39,7 +39,10 @@ _CLOCK = (
     r"(?: ?(?P<half>[ap])\.?m\.?| ?uhr| ?h)?"
 )
 _OFFSET = r"(?: ?(?:utc|gmt)?(?P<sign>[-+])(?P<ahead>00?)(?::?(?P<ahead_minutes>00))?)?"
-_REST = r"(?: ?\(?(?P<clock>z|[a-z]{2,4}[tzc])\)?)?(?:\[[\w/]+\])?(?: ?(?:-|/|to|bis) ?(?P<end>0[^,;]*))?"
+_REST = (
+    r"(?: ?\(?(?P<clock>z|[a-z]{2,4}[tzc])\)?)?(?:\[[\w/]+\])?"
+    r"(?: ?(?:-|/|to|bis) ?(?P<end>0[^,;]*|(?<= )[a-z][^;]*0:00[^,;]*))?"
+)
 _MONTHS = (
     "january januar janvier januari enero gennaio ene gen jän",
     "february februar février februari febrero febbraio",

@@ -26,7 +26,7 @@ class Stamps(NamedTuple):
     wall: Ints
     offsets: Ints | None
     lengths: Ints | None
-    """How long each row lasts by its own end stamp, where rows have one and are unevenly spaced."""
+    """How long each row lasts by its own end stamp, where rows have one that their spacing does not imply."""
     marks: str | None
     """As the option `stamps`; None if nothing says."""
     zone: Zone | None
@@ -59,13 +59,16 @@ def read_stamps(frame: Frame, found: StampColumns, options: Options) -> Stamps:
     if options.typical and not typical:
         message = f"{frame.shown} holds more than one year, so it is no typical year"
         raise DataError("E0503", message, option="typical")
-    ending = bool((fields.seconds >= DAY).any() and (fields.seconds > 0).all())
+    # A day of 25 hours runs to hour 25, and a gas day further.
+    ending = bool(DAY <= fields.seconds.max() <= DAY + HOUR and (fields.seconds > 0).all())
     marks = options.stamps or frame.source.stamps or _marks(fields, found.header, ending)
     days = marks == "end" and not options.stamps and not fields.seconds.any()
     if days and not (zones.month_of(wall + DAY) > zones.month_of(wall)).all():
         message = f"{_cell(frame, found, 0)} may be the last day of its period or the first of the next"
         hint = 'say `stamps = "end"` if periods end as that day begins; else stamp rows with their first day'
         doubt = doubt or DataError("E0512", message, hint)
+    if marks == "end":
+        wall = wall + short_of_end(wall)
     zone = options.timezone or frame.source.column_zones.get(found.lead.header) or frame.source.zone
     return Stamps(
         wall,
@@ -77,6 +80,12 @@ def read_stamps(frame: Frame, found: StampColumns, options: Options) -> Stamps:
         "hour" in found.parts and ending,
         doubt,
     )
+
+
+def short_of_end(wall: Ints) -> int:
+    """Return the minute or second by which all stamps precede a quarter hour, as `00:59` does, or 0."""
+    lack = int(-wall[0] % 900)
+    return lack if lack in (1, 60) and not ((wall + lack) % 900).any() else 0
 
 
 def _marks(fields: Fields, header: str, ending: bool) -> str | None:
@@ -184,9 +193,6 @@ def _is_unbroken(wall: Ints) -> bool:
 
 
 def _lengths(frame: Frame, found: StampColumns, fields: Fields, order: str, wall: Ints) -> Ints | None:
-    steps = np.diff(wall)
-    if len(steps) and (steps == steps[0]).all():
-        return None
     if fields.ends is not None:
         ends = read_fields(fields.ends)
     else:
@@ -198,4 +204,13 @@ def _lengths(frame: Frame, found: StampColumns, fields: Fields, order: str, wall
     lengths = np.where(valid, end_wall - wall, 0)
     # Periods of whole days often name their last day, not the next period's first.
     inclusive = np.isin(end_wall + DAY, wall).sum() > np.isin(end_wall, wall).sum()
-    return lengths + DAY * (inclusive and not (wall % DAY).any())
+    lengths += DAY * (inclusive and not (wall % DAY).any())
+    steps = np.abs(np.diff(wall))
+    even = len(steps) and (steps == steps[0]).all()
+    return None if even and not leaves_gaps(wall, lengths, int(steps[0])) else lengths
+
+
+def leaves_gaps(wall: Ints, lengths: Ints, step: int) -> bool:
+    """Say whether most rows end well before the next begins. An end such as `00:59` leaves no gap."""
+    short = 0 < commonest(lengths) < step - 60 and step < 28 * DAY
+    return short and 2 * int(np.isin(wall + lengths, wall).sum()) < len(wall)

@@ -10,7 +10,7 @@ import numpy as np
 from ehdsl import limits
 from ehdsl.data import zones
 from ehdsl.data.arrays import Ints, Mask, commonest, last_true
-from ehdsl.data.stamps import Stamps
+from ehdsl.data.stamps import Stamps, leaves_gaps
 from ehdsl.data.zones import DAY, HOUR, Zone
 
 
@@ -53,6 +53,8 @@ def lay_out(stamps: Stamps, zone: Zone | None, lone_step: int) -> Timeline:
     own = zone if offsets is None else zones.zone_of_offsets(wall - offsets, offsets)
     zone = stamps.zone or own
     step = _usual_step(wall) or (int(lengths[0]) if lengths is not None and lengths[0] > 0 else lone_step)
+    if lengths is not None and leaves_gaps(wall, lengths, step):
+        return _slots(zones.to_instants(wall, own), rows, commonest(lengths), None, None, zone)
     if step >= 28 * DAY and (months := _by_months(wall, rows, stamps.marks, own)):
         return months._replace(zone=zone)
     # Days keep to the wall clock, whatever their length, and so may blocks of hours.

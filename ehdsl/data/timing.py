@@ -9,13 +9,14 @@ import numpy as np
 
 from ehdsl.data import zones
 from ehdsl.data.arrays import Mask, first, text_of
+from ehdsl.data.calendar import Calendar
 from ehdsl.data.errors import DataError, quoted
 from ehdsl.data.frame import Frame
 from ehdsl.data.numbers import read_plain
 from ehdsl.data.options import Options
 from ehdsl.data.stamp_columns import StampColumns
-from ehdsl.data.stamp_text import has_clock
-from ehdsl.data.stamps import BY_ROWS, Stamps, read_stamps
+from ehdsl.data.stamp_text import has_clock, is_stamp
+from ehdsl.data.stamps import BY_ROWS, Stamps, read_stamps, short_of_end
 from ehdsl.data.timeline import LongGapError, Timeline, lay_out
 from ehdsl.data.zones import DAY, HOUR, Zone
 from ehdsl.diagnostics import Diagnostic, counted, listing
@@ -94,6 +95,7 @@ class Timing:
                     f"{self._stamp(timeline.skipped[index])} does not exist in {name}: the clock skips it"
                 )
                 hint = f'if the file keeps standard time all year, give the table `timezone = "{fixed}"`'
+                hint += "; if the row only holds a place, empty its cells"
                 raise DataError("E0515", message, hint, "timezone" if self._options.timezone else None)
 
     @cached_property
@@ -154,15 +156,17 @@ class Timing:
         row, earlier = int(timeline.repeat_rows[index]), int(timeline.rows[timeline.repeat_slots[index]])
         hint = f'`duplicates = "first"`, `"last"`, `"mean"` or `"sum"` makes one value of them; {BY_ROWS}'
         if _is_long(timeline):
-            hint = self._keep_hint(earlier, row) or hint
+            hint = self._column_hint(earlier, row) or f"if no column gives the time of day, add one; {hint}"
         message = f"{self._stamp(row)} repeats the stamp of line {self._frame.lines[earlier]}"
         return DataError("E0514", message, hint)
 
-    def _keep_hint(self, earlier: int, row: int) -> str:
-        """Name the column of labels that tells two rows with one stamp apart."""
+    def _column_hint(self, earlier: int, row: int) -> str:
+        """Name the column of labels or of finer stamps that tells two rows with one stamp apart."""
         frame = self._frame
         for column in frame.columns[:200]:
             one, other = frame.text(column.position, earlier), frame.text(column.position, row)
+            if one != other and is_stamp(one):
+                return f'if its stamps are the ones that count, say `time_column = "{column.header}"`'
             if one != other and re.search(r"[^\W\d]", one):
                 kinds = [
                     quoted(text_of(kind)) for kind in np.unique(frame.cells(column.position))[:99].tolist()
@@ -171,13 +175,40 @@ class Timing:
         return ""
 
     def end_doubt(self, timeline: Timeline) -> tuple[Diagnostic, ...]:
-        """Warn of stamps that run from just after one midnight up to another, as end stamps do."""
+        """Warn of stamps that are read as starts, but lie where ends or middles of intervals would."""
         wall, step = self.stamps.wall, timeline.step
-        if self.stamps.marks or not 0 < step < DAY or wall.min() % DAY != step or wall.max() % DAY:
+        if self.stamps.marks or not 0 < step <= DAY:
             return ()
-        span = f"from {zones.label(int(wall.min()))} to {zones.label(int(wall.max()))}"
-        message = f"{self._frame.shown}: the stamps run {span} and may mark ends, but are read as starts"
-        return (Diagnostic("W0505", message, hint='say `stamps = "end"` or `stamps = "start"`'),)
+        low, high = int(wall.min()), int(wall.max())
+        if (low % DAY == step and not high % DAY) or short_of_end(wall):
+            moment = "end"
+        elif low % DAY == step // 2 == -high % DAY and step <= HOUR:
+            moment = "middle"
+        else:
+            return ()
+        span = f"from {zones.label(low)} to {zones.label(high)}"
+        message = f"{self._frame.shown}: the stamps run {span} and may mark {moment}s, but are read as starts"
+        return (Diagnostic("W0505", message, hint=f'say `stamps = "{moment}"` or `stamps = "start"`'),)
+
+    def clock_doubt(self, calendar: Calendar) -> tuple[Diagnostic, ...]:
+        """Warn where the file speaks of a clock that settles no offset, and may not be the calendar's."""
+        frame, zone = self._frame, calendar.clock
+        if zone is None or self.has_own_clock:
+            return ()
+        texts = [self.found.header, self.found.lead.bracket or "", *frame.sample(self.found.lead.position)]
+        names = zones.clock_names(" ".join(texts))
+        remarks = [frame.source.clock_remark]
+        for column in frame.columns:
+            if re.fullmatch(r"time_?zone|zeitzone|tz|utc_?offset", column.name):
+                remarks += frame.sample(column.position)
+        for remark in filter(None, remarks):
+            names |= zones.clock_names(remark) or (set() if re.match("(?i)lo[ck]al", remark) else {remark})
+        if not names or zone.is_called(names, calendar.starts):
+            return ()
+        named = listing([quoted(name) for name in sorted(names)], most=3)
+        message = f"{frame.shown} names the clock {named}, but its stamps are read in {zone.name}"
+        hint = 'give the table its `timezone`: a name such as "America/Chicago", or an offset such as "UTC-6"'
+        return (Diagnostic("W0510", message, hint=hint),)
 
 
 def _is_long(timeline: Timeline) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 import zipfile
+from copy import copy
 from datetime import date, datetime, time, timedelta
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -13,11 +14,10 @@ from ehdsl import limits
 from ehdsl.data.errors import DataError, quoted, too_large
 from ehdsl.data.header import is_value
 from ehdsl.data.options import Options
+from ehdsl.data.sheet_xml import filled_cells, marked_cells
 from ehdsl.data.text import SAVE_AGAIN, plain
 from ehdsl.diagnostics import did_you_mean, listing
 
-_TAG = re.compile(rb"<(?:\w+:)?(c|row)(?=[\s>/])([^<>]*)>(?:\s*<(?:\w+:)?v>(\d{1,9})<)?")
-_PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d*)""")
 _SPARSE_CELLS = 2_000_000
 """The empty cells that a sheet may span beyond ten for each filled one: all of them take memory."""
 
@@ -25,12 +25,21 @@ _SPARSE_CELLS = 2_000_000
 def read_sheet(data: bytes, shown: str, options: Options) -> tuple[bytes, str]:
     """Return the text of the sheet that holds the table, and its name."""
     try:
-        _check_size(data, shown)
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        _check_size(archive, shown)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         name = _choose(book, shown, options.sheet)
         rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
         mark = options.decimal or "."
-        text = "\n".join("\t".join([_text(cell, mark) for cell in row]) for row in rows)
+        texts = [[_text(cell, mark) for cell in row] for row in rows]
+        for row, column, error in marked_cells(archive, name):
+            texts += [[] for _ in range(row + 1 - len(texts))]
+            texts[row] += [""] * (column + 1 - len(texts[row]))
+            if error:
+                texts[row][column] = _text(error, mark)
+            elif isinstance(share := rows[row][column], float):
+                texts[row][column] = _text(float(f"{100 * share:.15g}"), mark) + "%"
+        text = "\n".join(map("\t".join, texts))
     except (DataError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # A panic in the workbook library is no Exception.
@@ -38,10 +47,9 @@ def read_sheet(data: bytes, shown: str, options: Options) -> tuple[bytes, str]:
     return plain(text).encode(errors="replace") + b"\n", name
 
 
-def _check_size(data: bytes, shown: str) -> None:
+def _check_size(archive: zipfile.ZipFile, shown: str) -> None:
     """Refuse a workbook that would take far more memory than its size suggests."""
     inflated = too_large(shown, "bytes once it is unpacked", limits.TABLE_BYTES)
-    archive = zipfile.ZipFile(io.BytesIO(data))
     members = archive.infolist()
     if sum(member.file_size for member in members) > limits.TABLE_BYTES:
         raise inflated
@@ -57,6 +65,7 @@ def _check_size(data: bytes, shown: str) -> None:
 
     def read(member: zipfile.ZipInfo) -> bytes:
         # One byte more than it claims, so that a member which understates its size fails its checksum.
+        member = copy(member)
         member.file_size += 1
         with archive.open(member) as file:
             content = file.read(member.file_size)
@@ -80,22 +89,11 @@ def _check_size(data: bytes, shown: str) -> None:
 
 def _check_sheet(content: bytes, lengths: list[int], shown: str) -> int:
     """Check the area that a sheet's cells span, and return the bytes of the shared texts that they use."""
-    row = column = height = width = filled = shared = 0
-    for match in _TAG.finditer(content):
-        tag, attributes, value = match.groups()
-        place = _PLACE.search(attributes)
-        if tag == b"row":
-            row, column = int(place[2][:12]) if place and place[2] else row + 1, 0
-            continue
-        column += 1
-        if place and place[1]:
-            row, column = int(place[2][:12] or row), 0
-            for letter in place[1][:8].upper():
-                column = column * 26 + letter - ord("A") + 1
-        if not attributes.endswith(b"/"):
-            filled, height, width = filled + 1, max(height, row), max(width, column)
-            if value and (b'"s"' in attributes or b"'s'" in attributes) and int(value) < len(lengths):
-                shared += lengths[int(value)]
+    height = width = filled = shared = 0
+    for row, column, attributes, value in filled_cells(content):
+        filled, height, width = filled + 1, max(height, row), max(width, column)
+        if (b'"s"' in attributes or b"'s'" in attributes) and value.isdigit() and int(value) < len(lengths):
+            shared += lengths[int(value)]
     if height * width > limits.TABLE_CELLS:
         raise too_large(shown, "cells", limits.TABLE_CELLS)
     if height * width > _SPARSE_CELLS + 10 * filled:

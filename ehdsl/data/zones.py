@@ -53,6 +53,17 @@ class Zone(NamedTuple):
             wall - np.where(fits_before & ~fits_after, before, after),
         )
 
+    def is_called(self, names: set[str], instants: Ints) -> bool:
+        """Say whether the names hold this clock's own, or its abbreviation or offset at each instant."""
+        from zoneinfo import ZoneInfo
+
+        def spellings(instant: int, offset: int) -> set[str | None]:
+            short = None if self.offsets else datetime.fromtimestamp(instant, ZoneInfo(self.name)).tzname()
+            return {self.name, short, offset_text(offset)}
+
+        offsets, places = np.unique(self.offset_at(instants), return_index=True)
+        return all(names & each for each in map(spellings, instants[places].tolist(), offsets.tolist()))
+
     def standard_offset(self, instant: int) -> int:
         """Return the offset without daylight saving."""
         return int(self.offset_at(instant + np.arange(-2, 3) * 91 * DAY).min())
@@ -133,11 +144,20 @@ def find_zone(name: str) -> Zone:
 def zone_in(text: str) -> Zone | None:
     """Return the clock that a header or a title names, as in `Time (UTC+1)`."""
     fixed = r"(?i:utc|gmt)(?: ?[-+](?:0?\d|1[0-4])(?::?[0-5]\d)?)?(?![A-Za-z\d]| ?[-+/]|\.\d)"
+    # In `(UTC-05:00) Eastern Time` the offset is only the winter's.
+    text = re.sub(r"\((?:UTC|GMT) ?[-+][\d:]+\) (?=[A-Z])", "", text)
     match = re.search(rf"(?<![A-Za-z])(?:{fixed}|(?:CET|EET|WET|MEZ)\b|{_REGIONS}/[A-Z][\w/-]+)", text)
     try:
         return find_zone(match[0].replace("MEZ", "CET")) if match else None
     except DataError:
         return None
+
+
+def clock_names(text: str) -> set[str]:
+    """Return the names of zones in a text, and abbreviations such as `CST`, which many zones share."""
+    short = r"(?:A[CEKW]?|[BCEHIJKLMNP]|NZ|SA|[CEW]E)[SD]T|MSK|HKT|SGT"
+    text = text.replace("MESZ", "CEST")
+    return set(re.findall(rf"(?<![A-Za-z])(?:{short}|{_REGIONS}/[A-Z][\w/-]+)(?![A-Za-z])", text))
 
 
 def month_start(months: Ints) -> Ints:

@@ -31,6 +31,10 @@ SAME = {
     "commented header": "# " + CLEAN,
     "empty rows": HEAD + "\n" + ROWS[0] + ",,\n  \n" + ROWS[1] + ROWS[2] + "\n\n",
     "totals": CLEAN + "Total,1197.75,6\nAverage,399.25,2\n",
+    "statistics beside a label": "id,"
+    + HEAD
+    + BODY.replace("2023", "M1,2023")
+    + "Min,,-3,1\nMax,,1200.5,3\n",
     "legend": CLEAN + "\nx: the load\nExported:,2024-01-01\n",
     "header again": HEAD + ROWS[0] + HEAD + ROWS[1] + ROWS[2],
     "unit row": "time,x,y\n,kW,-\n" + BODY,
@@ -58,6 +62,7 @@ def test_a_file_as_saved_equals_the_clean_one(read, name):
         ("x,2023,2024\n1,5,6\n2,7,8\n", [1, 2]),
         ("day,x\nwinter,1\naverage,2\n", [1, 2]),
         ("day,x\nwinter,1\nsummer,2\nTotal,3\n", [1, 2]),
+        ("unit,x\n#1,1\n#2,2\n", [1, 2]),
         ("hour,x\n1,7\n2,8\n", [7, 8]),
     ],
 )
@@ -74,6 +79,10 @@ def test_tables_without_stamps(read, text, expected):
         ("x\nn/a\n10\n30\n", "E0508", 2),
         ("x\n10\n30\nn/a\n", "E0508", 4),
         ("x\n#DIV/0!\n10\n30\n", "E0507", 2),
+        ("x\n10\n#N/D\n30\n", "E0507", 3),
+        ("d,x\nwinter,-\nspring,2\nsummer,3\n", "E0508", 2),
+        ("n,x,note\n1,950,\n2,1,200,\n3,900,\n", "E0510", 3),
+        ("n,x,\n1,1,5,\n2,2,5,\n", "E0510", 2),
         ("x\n10\noops\n30\n40\n50\n", "E0507", 3),
         ("x\n10\n30\noops\n", "E0507", 4),
         ("x,y\noops,1\n2,2\n3,3\n", "E0507", 2),
@@ -176,3 +185,19 @@ def test_files_that_were_joined_keep_all_rows(read):
 def test_a_section_or_a_total_without_a_label_gives_a_warning(read):
     assert notes(read("day,x\na,1\nb,2\nc,3\n\nThe next part\nd,4\n")) == ["W0503"]
     assert notes(read("x\n1\n2\n3\n4\n5\n6\n21\n")) == ["W0503"]
+
+
+def test_a_label_makes_no_total_of_a_row_with_a_stamp(read):
+    text = "kind,time,x\n" + "".join(f"{k},2023-01-01 0{h}:00,{h}\n" for h in (1, 2) for k in ("A", "Total"))
+    assert values(read(text, keep="kind=Total")) == [1, 2]
+
+
+def test_further_lines_of_a_header(read):
+    table = read("Station 5\ntime,x,y\nTS,kW,Deg C\n,Avg,Avg\n" + BODY, header=2.0)
+    assert (values(table), table.column("x").unit) == ([1200.5, -3, 0.25], "kW")
+    assert read("time,x,y\n,°F,ct/kWh\n" + BODY).column("x").bracket == "°F"
+
+
+def test_a_matrix_with_its_date_in_parts(read):
+    table = read("year,month,day,00:00,12:00\n2023,1,2,3,4\n2023,1,1,1,2\n", layout="matrix")
+    assert (own_calendar(table).label(0), values(table, name="value")) == ("2023-01-01 00:00", [1, 2, 3, 4])

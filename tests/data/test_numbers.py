@@ -34,7 +34,15 @@ def test_notations(read, text, options, expected):
 
 @pytest.mark.parametrize(
     "text",
-    ["n;x\n1;1.234\n", "n\tx\n1\t1,234\n", 'n,x\n1,"1,234"\n', "x\n987\n1.234\n", "n;x\n1;1.5\n2;2,5\n"],
+    [
+        "n;x\n1;1.234\n",
+        "n\tx\n1\t1,234\n",
+        'n,x\n1,"1,234"\n',
+        "x\n987\n1.234\n",
+        "n;x\n1;1.5\n2;2,5\n",
+        "n,x\n1,987\n2,1.230\n",
+        "month;x\n01.2023;1.200\n",
+    ],
 )
 def test_two_readings_are_never_guessed(read, text):
     assert "`decimal = " in fault("E0509", values, read(text))
@@ -48,6 +56,7 @@ def test_what_is_no_number_is_never_filled(read, cell):
 def test_a_unit_in_the_cells_is_the_columns(read):
     table = read("n,x\n1,35%\n2,7.5 %\n")
     assert (table.column("x").unit, values(table)) == ("%", [35, 7.5])
+    assert values(read("n,x\n1,0\n2,35%\n")) == [0, 35]
     assert fault("E0507", values, read("n,x\n1,35%\n2,0.5\n"))
 
 

@@ -44,6 +44,8 @@ def test_forms(read, form):
         "interval end,x\n2023-04-01 00:00,1\n2023-04-01 01:00,2\n",
         "time,x\n31.03.2023 23:00 - 01.04.2023 00:00,1\n01.04.2023 00:00 - 01.04.2023 01:00,2\n",
         "date,time,x\n31.03.2023,23:00-00:00,1\n01.04.2023,00:00-01:00,2\n",
+        "Endzeit,x\n2023-04-01 00:00,1\n2023-04-01 01:00,2\n",
+        "t;x\nMar 31, 2023 23:00 - Apr 1, 2023 00:00;1\nApr 1, 2023 00:00 - Apr 1, 2023 01:00;2\n",
         "time,x\n45016.95833,1\n45017,2\n",
     ],
 )
@@ -61,6 +63,7 @@ def test_two_hours_around_midnight(read, text):
         "time (UTC+1),x\n2023-07-01 11:00,1\n2023-07-01 12:00,2\n",
         "utc_timestamp,x\n2023-07-01 10:00,1\n2023-07-01 11:00,2\n",
         "# Time zone: Europe/London\ntime,x\n2023-07-01 11:00,1\n2023-07-01 12:00,2\n",
+        "Timestamps are in UTC\ntime,x\n2023-07-01 10:00,1\n2023-07-01 11:00,2\n",
         "timestamp,x\n1688205600,1\n1688209200,2\n",
         "timestamp,x\n1688205600000,1\n1688209200000,2\n",
         "time,x\n2023-07-01 12:00,1\n2023-07-01 13:00,2\n",
@@ -184,3 +187,79 @@ def test_a_period_named_by_its_last_day(read):
     text = stamped(["2023-01-08", "2023-01-15"], header="Week ending,x")
     assert 'stamps = "end"' in fault("E0512", own_calendar, read(text))
     assert own_calendar(read(text, stamps="end")) == calendar("2023-01-01", 2, 168)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(("opening", "start"), [(1, "14 00:00"), (6, "14 06:00"), (23, "13 23:00")])
+def test_a_date_that_does_not_change_at_midnight(read, opening, start, order):
+    """Days that end with 24:00 shown as 00:00, gas days, and trading days from 23:00."""
+    stamps = [f"{day}.01.2023,{(opening + hour) % 24:02}:00" for day in (14, 15) for hour in range(24)]
+    counts = list(range(48))
+    table = read(stamped(stamps[::order], counts[::order], header="date,time,x"))
+    assert own_calendar(table) == calendar(f"2023-01-{start}", 48)
+    assert values(table) == counts
+
+
+def test_rows_in_no_order_keep_their_dates(read):
+    hours = [7 * n % 24 for n in range(1, 25)]
+    table = read(stamped([f"2023-01-14 {hour:02}:00" for hour in hours], hours))
+    assert values(table, calendar("2023-01-14", 24)) == list(range(24))
+
+
+@pytest.mark.parametrize(("hours", "minutes"), [(1, (0, 30)), (1, (30, 60)), (0, (0, 30)), (0, (30, 60))])
+def test_hours_and_minutes_counted_from_0_or_1(read, hours, minutes):
+    stamps = [f"2023-01-14,{hours + hour},{minute}" for hour in range(24) for minute in minutes]
+    assert own_calendar(read(stamped(stamps, header="date,hour,minute,x"))) == calendar("2023-01-14", 48, 0.5)
+
+
+@pytest.mark.parametrize("form", ["{0:02}00", "{0:02}.00", "{0}", "{0:02} - {1:02}"])
+def test_times_of_day_without_a_colon(read, form):
+    stamps = [f"2023-01-14,{form.format(hour, hour + 1)}" for hour in range(24)]
+    assert own_calendar(read(stamped(stamps, header="date,time,x"))) == calendar("2023-01-14", 24)
+
+
+def test_a_days_running_hours_are_no_time_of_day(read):
+    table = read("date,hours,x\n2023-01-14,5,1\n2023-01-15,12,2\n")
+    assert own_calendar(table) == calendar("2023-01-14", 2, 24)
+
+
+@pytest.mark.parametrize(("clock", "moment"), [("%H:59", "end"), ("%H:59:59", "end"), ("%H:30", "middle")])
+def test_stamps_within_their_hour(read, clock, moment):
+    text = stamped(times("2023-01-14", 24, form=f"%Y-%m-%d {clock}"))
+    assert notes(read(text), own_calendar(read(text))) == ["W0505"]
+    assert own_calendar(read(text, stamps=moment)) == calendar("2023-01-14", 24)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,x\n2023-07-01 12:00 CDT,1\n",
+        "time (CST/CDT),x\n2023-07-01 12:00,1\n",
+        "time,x\n2023-07-01T12:00[America/Chicago],1\n",
+        "time,timezone,x\n2023-07-01 12:00,CDT,1\n",
+        "time,utc_offset,x\n2023-07-01 12:00,-05:00,1\n",
+        "Time zone: CDT\ntime,x\n2023-07-01 12:00,1\n",
+    ],
+)
+def test_a_named_clock_that_may_not_be_the_calendars(read, text):
+    here, there = (calendar("2023-07-01 12:00", 1, zone=zone) for zone in (ZURICH, "America/Chicago"))
+    assert (notes(read(text), here), notes(read(text), there)) == (["W0510"], [])
+    assert notes(read(text, timezone=ZURICH), here) == []
+
+
+def test_the_winters_offset_before_a_zones_name_is_not_fixed(read):
+    table = read("Time zone: (UTC-05:00) Eastern Time\ntime,x\n2023-07-01 12:00,1\n")
+    on = calendar("2023-07-01 12:00", 1, zone="America/New_York")
+    assert (values(table, on), notes(table, on)) == ([1], ["W0510"])
+
+
+def test_rows_that_end_before_the_next_begins(read):
+    text = stamped([f"2023-01-14 0{hour}:00,2023-01-14 0{hour}:30" for hour in (0, 1)], header="from,to,x")
+    assert "no row covers 2023-01-14 00:30 to 2023-01-14 01:00" in fault("E0513", values, read(text))
+    assert values(read(text, missing="zero")) == [1, 0, 2]
+    assert values(read(text.replace(":30", ":59"))) == [1, 2]
+
+
+def test_a_finer_column_of_stamps_is_named(read):
+    text = stamped(times("2023-01-14", 3, form="%Y-%m-%d,%Y-%m-%d %H:%M"), header="date,time,x")
+    assert 'time_column = "time"' in fault("E0514", values, read(text))

@@ -2,6 +2,7 @@ import io
 import zipfile
 from datetime import date, datetime, time
 
+import pytest
 import xlsxwriter
 
 from ehdsl import limits
@@ -77,3 +78,36 @@ def test_a_damaged_workbook(read):
     content = workbook(a=[["x"], [1]])
     assert fault("E0501", read, content[:500])
     assert fault("E0501", read, altered(content, "xl/workbook.xml", lambda xml: b"<"))
+
+
+def formatted(header, cells):
+    """Return a workbook whose second sheet has a column of values, each with its number format."""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        book.add_worksheet("Notes")
+        sheet = book.add_worksheet("R&D > 1")
+        sheet.write(1, 1, header)
+        for row, (value, code) in enumerate(cells, 2):
+            sheet.write_formula(row, 1, "=A1", book.add_format({"num_format": code}), value)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("header", ["x", "x [%]"])
+def test_percentages_are_read_as_shown(read, header):
+    table = read(formatted(header, [(0.35, "0%"), (0.12345, "0.0 %"), (1, 10)]))
+    assert (values(table), table.column("x").unit) == ([35, 12.345, 100], "%")
+
+
+def test_a_percent_sign_that_is_only_text(read):
+    assert values(read(formatted("x [%]", [(35, '0"%"'), (7, r"0\%")]))) == [35, 7]
+
+
+def test_an_error_is_no_empty_cell(read):
+    table = read(formatted("x", [(1, "0"), (2, "0"), ("#DIV/0!", "0")]), missing="zero")
+    assert "row 5, column `x`: `#DIV/0!`" in fault("E0507", values, table)
+
+
+def test_true_numbers_do_not_settle_a_text_among_them(read):
+    content = workbook(a=[["x"], [1.5], ["1,234"]])
+    assert fault("E0509", values, read(content))
+    assert values(read(content, decimal=",")) == [1.5, 1.234]
