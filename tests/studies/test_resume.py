@@ -1,6 +1,7 @@
 """Output folders, interruptions and processes that die."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -44,9 +45,11 @@ def test_a_damaged_or_cut_short_run_is_solved_again(plant):
 @pytest.mark.parametrize(("sign", "jobs"), [("SIGINT", "1"), ("SIGTERM", "2"), ("SIGKILL", "2")])
 def test_an_interrupted_study_goes_on(plant, sign, jobs):
     arguments = ["--vary", "price=0.01 EUR/kWh..0.3 EUR/kWh:30", "-o", "out", "--jobs", jobs]
+    (plant / "scratch").mkdir()
     with subprocess.Popen(
         [sys.executable, "-m", "ehdsl", "sweep", "plant.hub", *arguments],
         cwd=plant,
+        env=os.environ | {"TMPDIR": str(plant / "scratch")},
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
@@ -56,6 +59,7 @@ def test_an_interrupted_study_goes_on(plant, sign, jobs):
         process.send_signal(getattr(signal, sign))
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == (-9 if sign == "SIGKILL" else 4)
+    assert not list((plant / "scratch").iterdir())  # its remover holds standard error open until it is done
     document, said = study(plant, "sweep", *arguments)
     assert 1 <= said.count("solved earlier") < 30
     assert values(document) == approx(list(range(1, 31)))
