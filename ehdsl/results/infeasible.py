@@ -139,7 +139,7 @@ def _explain(
             given.append((rows, sign, gaps))
     for rows, sign, gaps in given[:10]:
         near = gaps > 0 if rows.axis is hub.time.steps else np.ones(hub.time.count, bool)
-        causes = causes_of(hub, problem, lp, found, near, [other.rule for other, _, _ in given])
+        causes = causes_of(hub, problem, lp, found, near, rows, [other.rule for other, _, _ in given])
         if rows.rule.kind == "balance":
             diagnostic = _imbalance(hub, rows, sign, gaps)
             if sign == _LESS and not causes:
@@ -196,7 +196,14 @@ def _imbalance(hub: Hub, rows: Rows, sign: float, gaps: Floats) -> Diagnostic:
         if want > 0
     ]
     span, label = labels[0] if labels else (rows.rule.span, "")
-    return Diagnostic("E0601", f"{name} is short {where}", span, label, related=tuple(labels[1:3]))
+    hint = ""
+    if any(part.storage and part.enabled for part, _ in flows):  # then only the sum is certain
+        total = amount(float(gaps @ steps.hours), flows[0][1].bus.unit.name)
+        hint = (
+            f"that is {total} in all, weights included; " if hub.time.wraps else f"that is {total} in all; "
+        )
+        hint += "with a store, a smaller flow over more steps may do"
+    return Diagnostic("E0601", f"{name} is short {where}", span, label, hint, tuple(labels[1:3]))
 
 
 def _broken_rule(hub: Hub, rows: Rows, sign: float, gaps: Floats, alone: bool, proven: bool) -> Diagnostic:
