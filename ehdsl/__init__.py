@@ -10,15 +10,17 @@ from ehdsl.version import __version__
 if TYPE_CHECKING:
     from ehdsl.api import Model, load
     from ehdsl.diagnostics import Diagnostic, ModelError
+    from ehdsl.report import write_report
     from ehdsl.results.result import Result
 
-__all__ = ["Diagnostic", "Model", "ModelError", "Result", "__version__", "load"]
+__all__ = ["Diagnostic", "Model", "ModelError", "Result", "__version__", "load", "write_report"]
 _HOMES = {
     "Diagnostic": "diagnostics",
     "ModelError": "diagnostics",
     "Model": "api",
     "load": "api",
     "Result": "results.result",
+    "write_report": "report",
 }
 
 

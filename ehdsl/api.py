@@ -39,11 +39,23 @@ class Model:
         self.settings = tuple(settings)
         """The overrides, each as `name = value`."""
         self.inputs = inputs
+        self._stamps = {path: self._stamp(path) for path in inputs.read}
         try:
             self.problem = lower(hub)
         except ModelError as error:
             raise ModelError([*warnings, *error.diagnostics]) from None
         self.diagnostics = [*warnings, *doubtful(self.problem)]
+
+    def _stamp(self, path: Path) -> tuple[int, int] | None:
+        try:
+            status = self.inputs.locate(path).stat()
+        except (OSError, ValueError):
+            return None
+        return status.st_mtime_ns, status.st_size
+
+    def has_changed(self, path: Path) -> bool:
+        """Say whether one of `inputs.read` was saved anew after the model was loaded."""
+        return self._stamps.get(path) != self._stamp(path)
 
     @property
     def export_warnings(self) -> list[Diagnostic]:
@@ -77,7 +89,7 @@ class Model:
 
         if method not in METHODS:
             raise ValueError(f"method must be one of {', '.join(METHODS)}")
-        check_limits(gap, time_limit)
+        _check_limits(gap, time_limit)
         if start is not None and len(start) != self.problem.column_count:
             start = None
         watch = Watch(time_limit, progress)
@@ -100,7 +112,7 @@ class Model:
         from ehdsl.results.outside import result_of_file
         from ehdsl.solve.run import Watch
 
-        check_limits(gap, time_limit)
+        _check_limits(gap, time_limit)
         watch = Watch(time_limit, progress)
         with watch.catching_ctrl_c():
             found = result_of_file(self.hub, self.problem, os.fspath(path), gap, watch, self.export_warnings)
@@ -120,7 +132,7 @@ class Model:
         return f"<ehdsl.Model {self.hub.name}>"
 
 
-def check_limits(gap: float, time_limit: float | None) -> None:
+def _check_limits(gap: float, time_limit: float | None) -> None:
     if not 0 <= gap < math.inf or not (time_limit is None or time_limit >= 0):
         raise ValueError("gap and time_limit must be numbers of at least 0")
 
@@ -159,7 +171,7 @@ def scenario_diagnostics(model: Model, path: StrPath, names: Iterable[str]) -> l
 def load(path: StrPath, scenario: str | None = None, overrides: Mapping[str, object] | None = None) -> Model:
     """Read and check a model, or raise `ModelError`.
 
-    An override is written as in the model, such as "48 EUR/MWh". Numbers, bools and None work too.
+    An override is written as in the model, such as "48 EUR/MWh". Numbers, bools, None and lists work too.
     """
     if not isinstance(overrides, Mapping | None):
         raise TypeError('overrides must map names to values, as in {"gas_price": "48 EUR/MWh"}')
@@ -171,4 +183,5 @@ def load(path: StrPath, scenario: str | None = None, overrides: Mapping[str, obj
 def _written(value: object) -> str:
     if isinstance(value, os.PathLike):
         return f'"{os.path.abspath(value)}"'
+    value = value.tolist() if hasattr(value, "tolist") else value  # numpy prints no commas, and `True`
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)

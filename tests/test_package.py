@@ -14,7 +14,7 @@ def test_version():
 
 def test_the_public_api_is_small_and_whole():
     assert [getattr(ehdsl, name).__name__ for name in ehdsl.__all__ if name != "__version__"] == [
-        "Diagnostic", "Model", "ModelError", "Result", "load",
+        "Diagnostic", "Model", "ModelError", "Result", "load", "write_report",
     ]  # fmt: skip
 
 

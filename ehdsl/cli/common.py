@@ -34,7 +34,7 @@ def _settings(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, 
     return texts
 
 
-def _at_least_zero(ctx: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
+def at_least_zero(ctx: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
     if value is not None and not 0 <= value < math.inf:
         raise click.BadParameter("it must be a number of at least 0")
     return value
@@ -64,14 +64,14 @@ solver_options = options(
         type=float,
         default=1e-4,
         show_default=True,
-        callback=_at_least_zero,
+        callback=at_least_zero,
         help="The relative gap at which a MILP counts as solved.",
     ),
     click.option(
         "--time-limit",
         type=float,
         metavar="SECONDS",
-        callback=_at_least_zero,
+        callback=at_least_zero,
         help="Stop then, with the best solution so far.",
     ),
     click.option(

@@ -12,9 +12,20 @@ from ehdsl.cli.solve import finish
 @click.command()
 @common.model_options
 @click.argument("solution")
-@click.option("--gap", type=float, default=1e-4, show_default=True, help="The gap that the solver was given.")
 @click.option(
-    "--time-limit", type=float, metavar="SECONDS", help="For checking a claimed optimum, and for prices."
+    "--gap",
+    type=float,
+    default=1e-4,
+    show_default=True,
+    callback=common.at_least_zero,
+    help="The gap that the solver was given.",
+)
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    callback=common.at_least_zero,
+    help="For checking a claimed optimum, and for prices.",
 )
 @common.output_options
 def read(
@@ -29,12 +40,8 @@ def read(
     report: str | None,
 ) -> None:
     """Check another solver's solution file, and show it as `solve` does."""
-    from ehdsl.api import check_limits, open_model
+    from ehdsl.api import open_model
 
-    try:
-        check_limits(gap, time_limit)
-    except ValueError:
-        raise click.UsageError("--gap and --time-limit must be numbers of at least 0") from None
     with common.errors_as_json(as_json):
         compiled = open_model(model, scenario, settings)
         warnings = compiled.export_warnings

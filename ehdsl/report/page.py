@@ -15,7 +15,7 @@ from ehdsl.report import diagram, network
 from ehdsl.report.operation import Arrays
 from ehdsl.report.palette import Palette
 from ehdsl.results.figures import Json
-from ehdsl.results.summary import duration
+from ehdsl.results.summary import percent, size_notes, span_of, steps_of
 
 if TYPE_CHECKING:
     from ehdsl.api import Model
@@ -30,16 +30,7 @@ def number(value: float, digits: int = 4) -> str:
 
 
 def gap_text(gap: float | None) -> str:
-    if gap is None:
-        return "not known"
-    return "under 0.0001%" if 0 < gap < 1e-6 else f"{figure(100 * gap, 2)}%"
-
-
-def horizon(time: Json) -> Json:
-    steps = f"{counted(time['steps'], 'step')} of {duration(time['step_hours'])}"
-    steps += f" from {time['start']}" if "start" in time and "typical_days" not in time else ""
-    span = counted(time["years"], "year") if "years" in time else duration(time["span_hours"])
-    return {"steps": steps, "span": span}
+    return "not known" if gap is None else percent(gap)
 
 
 class Page:
@@ -83,7 +74,9 @@ class Page:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        environment.filters.update(number=number, gap=gap_text)
+        environment.filters.update(
+            number=number, gap=gap_text, steps=steps_of, span=span_of, notes=size_notes
+        )
         environment.filters["px"] = lambda value: f"{value:.1f}"
         environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
         scripts = [_HERE / "static" / name for name in ("charts.js", "time.js", "page.js")]

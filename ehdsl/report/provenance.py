@@ -6,6 +6,7 @@ import hashlib
 import os
 import platform
 import shlex
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,9 +24,9 @@ _INCIDENTAL = {"as_json", "output", "report", "jobs", "scheduler"}
 
 
 def _command(model_file: str) -> str:
-    """Return the command that is running, if one is."""
+    """Return the command that is running, if it is ours and not a program's that calls the Python API."""
     ctx = click.get_current_context(silent=True)
-    if ctx is None:
+    if ctx is None or not getattr(ctx.command.callback, "__module__", "").startswith("ehdsl."):
         return ""
     words = ["ehdsl", ctx.command.name or ""]
     for parameter in ctx.command.params:
@@ -39,12 +40,12 @@ def _command(model_file: str) -> str:
     return shlex.join(words)
 
 
-def _digest(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        return "no longer readable"
+def _digest(model: Model, path: Path) -> str:
+    with suppress(OSError), model.inputs.locate(path).open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+        if not model.has_changed(path):
+            return digest
+    return "not known: the file has changed since it was read"
 
 
 def provenance(model: Model) -> Json:
@@ -70,8 +71,6 @@ def provenance(model: Model) -> Json:
             }
             for path, source in sources.items()
         ],
-        "tables": [
-            (shown(path), _digest(inputs.locate(path))) for path in inputs.read if path not in sources
-        ],
+        "tables": [(shown(path), _digest(model, path)) for path in inputs.read if path not in sources],
         "versions": f"ehdsl {__version__}, HiGHS {version('highspy')}, Python {platform.python_version()}",
     }

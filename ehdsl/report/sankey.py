@@ -10,18 +10,10 @@ from ehdsl.report import network
 from ehdsl.report.palette import NEUTRAL, Palette, local_name
 from ehdsl.report.ribbons import Node, Ribbon, lay_out
 from ehdsl.results.figures import Json
+from ehdsl.results.summary import TRACE, readable
 from ehdsl.units import ENERGY
 
-_LARGER = {"Wh": "kWh", "kWh": "MWh", "MWh": "GWh", "GWh": "TWh", "kg": "t"}
 _MANY_PARTS = 30
-
-
-def readable(largest: float, unit: str) -> tuple[float, str]:
-    """Return the factor and the unit that keep amounts up to `largest` short."""
-    factor = 1.0
-    while largest * factor >= 1e5 and unit in _LARGER:
-        factor, unit = factor / 1e3, _LARGER[unit]
-    return factor, unit
 
 
 def sankeys(buses: Sequence[Bus], parts: Sequence[Component], balances: Json, palette: Palette) -> list[Json]:
@@ -56,7 +48,7 @@ def _sankey(
             start, end, width * factor, (end if start in carriers or end.colour == NEUTRAL else start).colour
         )
         for (start, end), width in widths.items()
-        if width > max(1e-7 * largest, 1e-9)
+        if width > max(TRACE * largest, 1e-9)
     ]
     return lay_out(ribbons) | {"name": carrier or "Energy", "unit": unit_name} if ribbons else {}
 

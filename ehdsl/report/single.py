@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import math
 import os
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from ehdsl.report import network, operation
-from ehdsl.report.page import Page, horizon, number
+from ehdsl.report.page import Page, number
 from ehdsl.report.palette import NEUTRAL, local_name
-from ehdsl.report.sankey import readable, sankeys
+from ehdsl.report.sankey import sankeys
 from ehdsl.results.figures import Json
-from ehdsl.results.summary import alike, fixed
+from ehdsl.results.summary import TRACE, alike, binding, fixed, readable
 
 if TYPE_CHECKING:
     from ehdsl.api import Model
@@ -25,6 +24,8 @@ _MOST_VALUES = 6_000_000
 
 def write_report(path: str | os.PathLike[str], model: Model, result: Result) -> None:
     """Write a result as one HTML file that opens offline. Without a solution it shows why there is none."""
+    if result.hub is not model.hub:
+        raise ValueError("the result is not of this model")
     page = Page(model)
     if result.point is None:
         page.write(
@@ -41,7 +42,7 @@ def write_report(path: str | os.PathLike[str], model: Model, result: Result) -> 
         for bus in balances.values()
         for side in ("from", "to")
         for name, amount in bus[side].items()
-        if abs(amount) > 1e-6
+        if abs(amount) > max(TRACE * sum(bus["from"].values()), 1e-6)
     }
     pictures = page.diagrams(sizes, {part.name for part in hub.components} - busy)
     page.clock = operation.clock(hub.time, page.arrays)
@@ -49,16 +50,14 @@ def write_report(path: str | os.PathLike[str], model: Model, result: Result) -> 
         shown["with_series"] = page.arrays.count < _MOST_VALUES
         shown["carriers"] = _carriers(page, site, result, balances, shown["with_series"])
         shown["sankeys"] = sankeys(site.buses, site.parts, balances, palette) if len(page.sites) > 1 else []
-    worths = [(name, math.fsum(price.values), price) for name, price in prices.constraints.items()]
     page.write(
         path,
         "solve.html.j2",
         result=document,
         notes=result.diagnostics,
-        horizon=horizon(document["time"]),
         metrics=[_metric(page, name, metric) for name, metric in document["metrics"].items()],
         sankeys=sankeys(hub.buses, network.active(hub), balances, palette),
-        binding=[worth for worth in worths if abs(worth[1]) > 1e-9],
+        binding=binding(prices.constraints_json()),
         integers=model.problem.integer_count > 0,
         seasonal=any(part.storage and part.storage.seasonal for part in hub.components),
         **pictures,
@@ -104,7 +103,7 @@ def _carriers(
                 {"name": local_name(name), "colour": page.palette.of(name), "amount": amount * factor}
                 | {"share": amount / total if total > 1e-9 else None}
                 for name, amount in sorted(balance[side].items(), key=lambda item: -item[1])
-                if abs(amount) > 1e-9 * max(total, 1.0)
+                if abs(amount) > max(TRACE * total, 1e-9)
             ]
             for side in ("from", "to")
         ]

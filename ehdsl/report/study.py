@@ -6,10 +6,10 @@ import os
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from ehdsl.report.page import Page, horizon, number
+from ehdsl.report.page import Page, number
 from ehdsl.report.palette import NEUTRAL
 from ehdsl.results.figures import Json
-from ehdsl.results.summary import alike, fixed
+from ehdsl.studies.tables import Quantity, spans
 
 if TYPE_CHECKING:
     from ehdsl.api import Model
@@ -42,13 +42,14 @@ def write_study_report(path: str | os.PathLike[str], model: Model, document: Jso
         runs=runs,
         solved=solved,
         names=names,
-        spans=list({horizon(run["time"])["span"]: None for run in solved}),
+        spans=spans(runs),
         varied=document.get("varied", []),
         interrupted=document.get("interrupted", False),
         notes=[*(note | {"runs": []} for note in document.get("diagnostics", ())), *_notes(runs, names)],
         metrics=[_row(runs, "metrics", key) for key in metrics],
         sizes=[_row(runs, "sizes", key) for key in sizes],
         front=front,
+        maximized=document.get("maximized", []),
         curves=curves,
         designs=[page.chart(spec | across | {"kind": "columns"}) for spec in designs],
         stacks=[page.chart(spec | across) for spec in stacks if spec["series"]],
@@ -73,15 +74,11 @@ def _varies(values: list[float | None]) -> bool:
 def _row(runs: list[Json], part: str, key: _Key) -> Json:
     """Return one figure in every run, each with its difference from the first run's."""
     values = _values(runs, part, key)
-    known = [value for value in values if value is not None]
-    decimals, first = alike(known), values[0]
-    cells = []
-    for value in values:
-        change = ""
-        if value is not None and first is not None and round(value - first, decimals):
-            change = "+" * (value > first) + fixed(value - first, decimals)
-            change += f" ({(value - first) / abs(first):+.1%})" if round(first, decimals) else ""
-        cells.append({"text": "–" if value is None else fixed(value, decimals), "change": change})
+    known, shown = [value for value in values if value is not None], Quantity(part, *key, values, padded=True)
+    cells = [
+        {"text": "–" if value is None else text, "change": change}
+        for value, text, change in zip(values, shown.cells, shown.changes, strict=True)
+    ]
     ends = [values.index(pick(known)) for pick in (min, max)]
     return {"name": key[0], "unit": key[1], "cells": cells, "least": ends[0], "most": ends[1]}
 
@@ -108,8 +105,11 @@ def _front(page: Page, document: Json, names: list[str]) -> Json:
         | {"design": [f"{k}: {number(s['value'])} {s['unit']}" for k, s in run["sizes"].items()][:_SERIES]}
         for name, run in numbered
     ]
+    better = 1 if second[0] in document.get("maximized", ()) else -1
     slopes = {
-        b["name"]: (b["y"] - a["y"]) / (a["x"] - b["x"]) for a, b in pairwise(points) if a["x"] != b["x"]
+        b["name"]: better * (b["y"] - a["y"]) / (b["x"] - a["x"])
+        for a, b in pairwise(points)
+        if a["x"] != b["x"]
     }
     spec = {"kind": "front", "points": points, "across": _axis(second), "axis": _axis(first), "height": 420}
     return {"chart": page.chart(spec), "first": first, "second": second, "slopes": slopes}

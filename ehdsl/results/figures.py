@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -46,12 +47,18 @@ def metrics(hub: Hub, values: Values) -> Json:
 
 
 def sizes(hub: Hub, values: Values) -> Json:
-    return {
+    found = {
         name if capacity is sizing.size else capacity.name: _size(hub, values, sizing, capacity, part.enabled)
         for part in hub.components
         for name, sizing in part.sizings
         for capacity in sizing.capacities
     }
+    if len(hub.objective) > 1:  # a later stage spends the 1e-9 that an earlier one leaves, on traces of plant
+        largest = {size["unit"]: size["value"] for size in sorted(found.values(), key=itemgetter("value"))}
+        for size in found.values():
+            if size["decided"] and size["value"] < min(1e-7 * largest[size["unit"]], 1e-3):
+                size |= {"value": 0.0} | ({"by_year": [0.0] * hub.time.years} if hub.time.years else {})
+    return found
 
 
 def _size(hub: Hub, values: Values, sizing: Sizing, capacity: Capacity, enabled: bool) -> Json:

@@ -11,6 +11,7 @@ from ehdsl.ir.linear import summed
 from ehdsl.ir.time import Floats
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
+from ehdsl.results.figures import Json
 from ehdsl.results.wording import ratio
 from ehdsl.solve import highs
 from ehdsl.solve.driver import solve_variant
@@ -22,11 +23,20 @@ class Priced(NamedTuple):
     values: Floats
     unit: str
     per: str = "step"
+    equation: bool = False
 
 
 class Prices(NamedTuple):
     carriers: dict[str, Priced]
     constraints: dict[str, Priced]
+
+    def constraints_json(self) -> Json:
+        return {
+            name: {"unit": unit}
+            | ({"value": float(values[0])} if per == "nothing" else {"values": values.tolist(), "per": per})
+            | ({"equation": True} if equation else {})
+            for name, (values, unit, per, equation) in self.constraints.items()
+        }
 
 
 def duals_at(hub: Hub, problem: Problem, values: Floats, watch: Watch) -> Floats | None:
@@ -88,7 +98,8 @@ def prices_of(hub: Hub, problem: Problem, duals: Floats) -> Prices:
                 )
             else:  # the gain from loosening it; for `==`, from raising its right side
                 gain = worth if rows.sense == ">=" else -worth
+                unit = ratio(objective.unit.name, rows.unit.name)
                 prices.constraints[rows.rule.name] = Priced(
-                    gain + 0.0, ratio(objective.unit.name, rows.unit.name), rows.axis.name
+                    gain + 0.0, unit, rows.axis.name, rows.sense == "=="
                 )
     return prices

@@ -25,6 +25,7 @@ from ehdsl.solve.run import Solution, Watch, relative_gap
 from ehdsl.version import FORMAT
 
 T = TypeVar("T")
+_PRICE_SECONDS = 2.0
 
 
 class _Named(dict[str, T]):
@@ -132,7 +133,9 @@ class Result:
         if duals is not None:
             duals = for_one_more(self._problem, self.point, duals)
         elif not self.interrupted:
-            watch = Watch(self._watch.deadline - self._watch.started - self.seconds)
+            # A MILP often uses all its time, and would never have prices if they got only the rest.
+            limit = self._watch.deadline - self._watch.started
+            watch = Watch(max(limit - self.seconds, limit / 10, min(limit, _PRICE_SECONDS)))
             with watch.catching_ctrl_c():
                 duals = duals_at(self.hub, self._problem, self.point, watch)
         if duals is None:
@@ -165,15 +168,7 @@ class Result:
                 name: {"unit": p.unit, "values": p.values.tolist()}
                 for name, p in self.shadow.carriers.items()
             }
-            found["constraints"] = {
-                name: {"unit": p.unit}
-                | (
-                    {"value": float(p.values[0])}
-                    if p.per == "nothing"
-                    else {"values": p.values.tolist(), "per": p.per}
-                )
-                for name, p in self.shadow.constraints.items()
-            }
+            found["constraints"] = self.shadow.constraints_json()
             found["prices_with_integers_fixed"] = self._problem.integer_count > 0
         return found | {"diagnostics": [diagnostic.to_json() for diagnostic in self.diagnostics]}
 

@@ -10,7 +10,9 @@ from ehdsl.diagnostics import counted, figure
 from ehdsl.results.figures import Json
 from ehdsl.results.wording import amount
 
-_LARGER = {"Wh": "kWh", "kWh": "MWh", "MWh": "GWh", "kg": "t", "L": "m3"}
+TRACE = 1e-7
+"""A smaller share of a carrier's supply is the solver's noise, and is not shown."""
+_LARGER = {"Wh": "kWh", "kWh": "MWh", "MWh": "GWh", "GWh": "TWh", "kg": "t", "L": "m3"}
 
 
 def aligned(rows: Iterable[Sequence[str]], right: str) -> list[str]:
@@ -41,6 +43,18 @@ def fixed(value: float, decimals: int) -> str:
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 
+def percent(gap: float) -> str:
+    return "under 0.0001%" if 0 < gap < 1e-6 else f"{figure(100 * gap, 2)}%"
+
+
+def readable(largest: float, unit: str) -> tuple[float, str]:
+    """Return the factor and the unit that keep amounts up to `largest` short."""
+    factor = 1.0
+    while largest * factor >= 1e5 and unit in _LARGER:
+        factor, unit = factor / 1e3, _LARGER[unit]
+    return factor, unit
+
+
 def summary(document: Json, name: str) -> str:
     sections = [_headline(document, name), _sizes(document), _variables(document), _metrics(document)]
     sections += [_balance(bus, found) for bus, found in document["balances"].items()]
@@ -48,7 +62,7 @@ def summary(document: Json, name: str) -> str:
     return "\n\n".join("\n".join(section) for section in sections if section)
 
 
-def duration(hours: float) -> str:
+def _duration(hours: float) -> str:
     if hours < 1:
         return f"{figure(hours * 60)} min"
     for length, word in ((8760, "year"), (8784, "year"), (24, "day")):
@@ -57,15 +71,22 @@ def duration(hours: float) -> str:
     return f"{figure(hours)} h"
 
 
+def steps_of(time: Json) -> str:
+    start = f" from {time['start']}" if "start" in time and "typical_days" not in time else ""
+    return f"{counted(time['steps'], 'step')} of {_duration(time['step_hours'])}{start}"
+
+
+def span_of(time: Json) -> str:
+    return counted(time["years"], "year") if "years" in time else _duration(time["span_hours"])
+
+
 def _headline(document: Json, name: str) -> list[str]:
     time, gap = document["time"], document["gap"]
     state = "optimal" if document["status"] == "optimal" else "feasible, not proven optimal"
-    proof = "" if not gap else f", gap {figure(100 * gap, 2)}%" if gap >= 1e-6 else ", gap under 0.0001%"
-    steps = f"{counted(time['steps'], 'step')} of {duration(time['step_hours'])}"
-    steps += f" from {time['start']}" if "start" in time and "typical_days" not in time else ""
+    proof = f", gap {percent(gap)}" if gap else ""
     lines = [
         f"{name}: {state}{proof} (method: {document['method']})",
-        f"{steps}, standing for {duration(time['span_hours'])}",
+        f"{steps_of(time)}, standing for {span_of(time)}",
     ]
     if document["approximate"]:
         lines.append(f"Approximate: {time['typical_days']} typical days stand for the calendar.")
@@ -75,17 +96,22 @@ def _headline(document: Json, name: str) -> list[str]:
     return [*lines, f"Objective: {', then '.join(stages)}" + " (present value)" * ("years" in time)]
 
 
+def size_notes(size: Json) -> list[str]:
+    """Return what a size is made of: units, what was there, and each year's addition."""
+    notes = [counted(size["units"], "unit")] if "units" in size else []
+    before = size.get("existing", 0.0)
+    notes += [f"{amount(before, size['unit'])} existing"] if before else []
+    for year, value in enumerate(size.get("by_year", ()) if size["decided"] else (), 1):
+        if value - before > 1e-6 * size["value"]:
+            notes.append(f"+{amount(value - before, size['unit'])} in year {year}")
+        before = value
+    return notes
+
+
 def _sizes(document: Json) -> list[str]:
     rows = []
     for name, size in document["sizes"].items():
-        notes = [counted(size["units"], "unit")] if "units" in size else []
-        before = size.get("existing", 0.0)
-        notes += [f"{amount(before, size['unit'])} existing"] if before else []
-        for year, value in enumerate(size.get("by_year", ()) if size["decided"] else (), 1):
-            notes += (
-                [f"+{figure(value - before)} in year {year}"] if value - before > 1e-6 * size["value"] else []
-            )
-            before = value
+        notes = size_notes(size)
         notes += [f"at the {size['at_limit']} end of its range"] if "at_limit" in size else []
         notes += (
             ["fixed"]
@@ -136,16 +162,15 @@ def _metrics(document: Json) -> list[str]:
 
 
 def _balance(name: str, bus: Json) -> list[str]:
-    total, unit, factor = sum(bus["from"].values()), bus["unit"], 1.0
+    total = sum(bus["from"].values())
     if total <= 1e-9:
         return []
-    if total >= 1e5 and unit in _LARGER:
-        unit, factor = _LARGER[unit], 1e-3
+    factor, unit = readable(total, bus["unit"])
     decimals = alike([total * factor])
     rows = []
     for side in ("from", "to"):
         parts = sorted(
-            ((owner, v) for owner, v in bus[side].items() if v > 1e-9 * total),
+            ((owner, v) for owner, v in bus[side].items() if v > TRACE * total),
             key=lambda part: -part[1],
         )
         rows += [
@@ -155,17 +180,23 @@ def _balance(name: str, bus: Json) -> list[str]:
     return [f"{name}: {fixed(total * factor, decimals)} {unit}", *aligned(rows, "<<>")]
 
 
-def _constraints(document: Json) -> list[str]:
+def binding(constraints: Json) -> list[tuple[str, str, str, str]]:
+    """Return the name of each constraint that binds, its worth and unit, and the change that gains it."""
     rows = []
-    for name, found in document.get("constraints", {}).items():
-        worth = found["value"] if "value" in found else math.fsum(found["values"])
-        if abs(worth) > 1e-9:
-            note = ""
+    for name, found in constraints.items():
+        values = found.get("values", [found.get("value")])
+        if abs(worth := math.fsum(values)) > 1e-9:
+            change = "if its right side is raised" if "equation" in found else "if loosened"
+            note = change if "equation" in found else ""
             if "per" in found:
-                binding = sum(abs(value) > 1e-9 for value in found["values"])
-                share = f"{binding:,} of {len(found['values']):,}"
-                note = f"if loosened in every {found['per']}; it binds in {share}"
+                count = sum(abs(value) > 1e-9 for value in values)
+                note = f"{change} in every {found['per']}; it binds in {count:,} of {len(values):,}"
             rows.append((name, figure(worth), found["unit"], note))
+    return rows
+
+
+def _constraints(document: Json) -> list[str]:
+    rows = binding(document.get("constraints", {}))
     held = ", with the yes/no decisions held" if document.get("prices_with_integers_fixed") else ""
     return [f"Gain from loosening a constraint{held}", *aligned(rows, "<><")] if rows else []
 
@@ -178,17 +209,12 @@ def _verification(document: Json) -> list[str]:
         return [f"This design over the whole calendar: {found['status']}"]
     rows = []
     for name, metric in found["metrics"].items():
-        typical = document["metrics"][name]["value"]
-        error = (
-            f"typical days were off by {100 * (typical / metric['value'] - 1):+.2f}%"
-            if metric["value"]
-            else ""
-        )
+        error = "" if metric["error"] is None else f"typical days were off by {metric['error']:+z.2%}"
         rows.append((name, figure(metric["value"], 6), metric["unit"], error))
-    for side, word in (("unmet", "unmet"), ("surplus", "surplus")):
+    for side in ("unmet", "surplus"):
         for name, gap in found[side].items():
             note = f"in {counted(gap['steps'], 'step')}, up to {amount(gap['largest'], gap['flow_unit'])}"
-            rows.append((f"{word} {name}", figure(gap["value"]), gap["unit"], note))
+            rows.append((f"{side} {name}", figure(gap["value"]), gap["unit"], note))
     rows += [
         (f"broken {name}", figure(gap["value"]), gap["unit"], "") for name, gap in found["broken"].items()
     ]

@@ -6,19 +6,19 @@ import csv
 import io
 import json
 import os
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from ehdsl.diagnostics import ModelError
 from ehdsl.files import spare, write_all
 from ehdsl.ir.time import Timeline
 from ehdsl.results.figures import Json
 
-_TABLES = ("sizes.csv", "metrics.csv", "balances.csv", "series.csv", "prices.csv")
-
-
-def json_text(document: Json) -> str:
-    return json.dumps(document, allow_nan=False) + "\n"
+METRIC_COLUMNS = ("metric", "component", "value", "of which investment", "unit")
+_SOLVE_TABLES = ("sizes.csv", "metrics.csv", "balances.csv", "series.csv", "prices.csv")
+_STUDY_TABLES = ("runs.csv", "sizes.csv", "metrics.csv")
 
 
 def _cell(value: object) -> object:
@@ -54,16 +54,19 @@ def _by_step(named: Json, time: Timeline) -> bytes:
     return csv_bytes(list(columns), zip(*columns.values(), strict=True))
 
 
+def metric_rows(document: Json) -> list[tuple[object, ...]]:
+    return [
+        (name, owner, value, metric["investment"].get(owner, 0.0), metric["unit"])
+        for name, metric in document.get("metrics", {}).items()
+        for owner, value in metric["by_component"].items()
+    ]
+
+
 def _tables(document: Json, time: Timeline) -> list[bytes]:
     years = [f"year {year + 1}" for year in range(time.years or 0)]
     sizes = [
         (name, size["value"], size["unit"], *size.get("by_year", ()))
         for name, size in document["sizes"].items()
-    ]
-    metrics = [
-        (name, owner, value, metric["investment"].get(owner, 0.0), metric["unit"])
-        for name, metric in document["metrics"].items()
-        for owner, value in metric["by_component"].items()
     ]
     balances = [
         (name, side, owner, value, bus["unit"])
@@ -73,25 +76,43 @@ def _tables(document: Json, time: Timeline) -> list[bytes]:
     ]
     return [
         csv_bytes(["component", "size", "unit", *years], sizes),
-        csv_bytes(["metric", "component", "value", "of which investment", "unit"], metrics),
+        csv_bytes(METRIC_COLUMNS, metric_rows(document)),
         csv_bytes(["carrier", "direction", "component", "amount", "unit"], balances),
         _by_step(document["series"], time),
         _by_step(document["prices"], time),
     ]
 
 
-def result_files(folder: str | os.PathLike[str]) -> list[Path]:
-    return [Path(folder, name) for name in ("result.json", *_TABLES)]
+def result_files(folder: str | os.PathLike[str], study: bool = False) -> list[Path]:
+    return [Path(folder, name) for name in ("result.json", *(_STUDY_TABLES if study else _SOLVE_TABLES))]
+
+
+def _earlier_tables(folder: str | os.PathLike[str]) -> list[Path]:
+    """Return the tables that came with the folder's `result.json`. Any others are the user's own."""
+    path, start = Path(folder, "result.json"), b""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                start = file.read(100)
+    found = re.match(rb'{"format": \d+, "(study|status": "(optimal|feasible))"', start)
+    return result_files(folder, found[1] == b"study")[1:] if found else []
+
+
+def write_tables(
+    folder: str | os.PathLike[str], document: Json, tables: Sequence[bytes], inputs: Collection[Path]
+) -> None:
+    """Write `result.json` with all the tables of its kind, or with none."""
+    paths, earlier = result_files(folder, "study" in document)[: 1 + len(tables)], _earlier_tables(folder)
+    spare(inputs, *paths)
+    contents = (json.dumps(document, allow_nan=False).encode() + b"\n", *tables)
+    write_all(folder, {path.name: content for path, content in zip(paths, contents, strict=True)})
+    for path in set(earlier) - set(paths):  # they would pass for this run's
+        with suppress(OSError, ModelError):
+            spare(inputs, path)
+            path.unlink()
 
 
 def write_result(
-    folder: str | os.PathLike[str], document: Json, time: Timeline, inputs: Iterable[Path]
+    folder: str | os.PathLike[str], document: Json, time: Timeline, inputs: Collection[Path]
 ) -> None:
-    spare(inputs, *result_files(folder))
-    earlier = Path(folder, "result.json").exists()
-    tables = dict(zip(_TABLES, _tables(document, time), strict=True)) if "series" in document else {}
-    write_all(folder, {"result.json": json_text(document).encode(), **tables})
-    if earlier and not tables:  # an earlier run's tables would pass for this one's
-        for name in _TABLES:
-            with suppress(OSError):
-                Path(folder, name).unlink()
+    write_tables(folder, document, _tables(document, time) if "series" in document else [], inputs)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,37 +23,52 @@ def pareto(
     limit_runs(count)
     hub = _hub(study, scenario, names)
     free, capped = _roles(hub, names, cap)
+    maximized = _maximized(study, scenario, names)
+    signs = {name: -1.0 if name in maximized else 1.0 for name in names}
+    best = {name: "most" if name in maximized else "least" for name in names}
 
     def plan(label: str, first: Metric, second: Metric, *more: str) -> Run:
-        run = study.plan(label, scenario, [*more, f"minimize {first.name} then {second.name}"], "pareto")
+        stages = [f"{'maximize' if m.name in maximized else 'minimize'} {m.name}" for m in (first, second)]
+        run = study.plan(label, scenario, [*more, " then ".join(stages)], "pareto")
         if run.faults:
             raise ModelError(run.faults)
         return run
 
-    ends = [plan(f"least {a.name}", a, b) for a, b in ((capped, free), (free, capped))]
+    ends = [plan(f"{best[a.name]} {a.name}", a, b) for a, b in ((capped, free), (free, capped))]
     study.display.expect(count)
     points = study.solve(ends, points=True)
-    if all(outcome.solved for _, outcome in points) and len(_front(points, names)) == 2:
+    if all(outcome.solved for _, outcome in points) and len(_front(points, signs)) == 2:
         low, high = (_value(point, capped.name) for point in points)
         name, unit = _unused_name(hub), capped.unit.name
+        sense = ">=" if capped.name in maximized else "<="
         caps = np.linspace(low, high, count)[1:-1].tolist()
         digits = max(7, 2 + int(np.log10(max(abs(low), abs(high)) * count / abs(high - low))))
         between = [
             plan(
-                f"{capped.name} <= {figure(most, digits)} {unit}".strip(),
+                f"{capped.name} {sense} {figure(limit, digits)} {unit}".strip(),
                 free,
                 capped,
-                f"constraint {name}: {capped.name} <= {most:.15g} {unit}".strip(),
+                f"constraint {name}: {capped.name} {sense} {limit:.15g} {unit}".strip(),
             )
-            for most in caps
+            for limit in caps
         ]
         # The caps loosen from one run to the next, so each start is feasible.
         points += study.solve(between, points[0][1].point)
     solved = [point for point in points if point[1].solved]
-    front = sorted(_front(solved, names), key=lambda point: _value(point, names[0]))
+    front = sorted(_front(solved, signs), key=lambda point: _value(point, names[0]))
     failed = [point for point in points if not point[1].solved]
     warnings = _warnings(names, len(front), len(solved))
-    return Findings("pareto", front + failed, {"metrics": list(names), "capped": capped.name}, (), warnings)
+    extras = {"metrics": list(names), "capped": capped.name, "maximized": maximized}
+    return Findings("pareto", front + failed, extras, (), warnings)
+
+
+def _maximized(study: Study, scenario: str | None, names: Sequence[str]) -> list[str]:
+    """Return the metrics that the model wants more of, as in `maximize profit` or `minimize -profit`."""
+    hub = study.check(scenario).hub
+    starts = [
+        ("" if stage.maximize else r"-\s*", stage.span.text) for stage in (hub.objective if hub else ())
+    ]
+    return [name for name in names if any(re.match(rf"{sign}{name}\b", text) for sign, text in starts)]
 
 
 def _hub(study: Study, scenario: str | None, names: Sequence[str]) -> Hub:
@@ -76,7 +92,7 @@ def _hub(study: Study, scenario: str | None, names: Sequence[str]) -> Hub:
 
 
 def _roles(hub: Hub, names: Sequence[str], cap: str | None) -> tuple[Metric, Metric]:
-    """Return the metric to minimise and the one to cap. Money is minimised, in whichever order they come."""
+    """Return the metric to optimise and the one to cap. Money is optimised, in whichever order they come."""
     first, second = (next(metric for metric in hub.metrics if metric.name == name) for name in names)
     money = [any(base in CURRENCIES for base, _ in metric.unit.dimension) for metric in (first, second)]
     swapped = cap == first.name if cap else money == [False, True]
@@ -95,11 +111,11 @@ def _value(point: Point, metric: str) -> float:
     return float(point[1].document["metrics"][metric]["value"])
 
 
-def _front(points: Sequence[Point], names: Sequence[str]) -> list[Point]:
+def _front(points: Sequence[Point], signs: dict[str, float]) -> list[Point]:
     """Leave out each point that another is as good as in both metrics. Of two equal ones the first stays."""
     if not points:
         return []
-    values = np.array([[_value(point, name) for name in names] for point in points])
+    values = np.array([[sign * _value(point, name) for name, sign in signs.items()] for point in points])
     noise = 1e-6 * np.ptp(values, axis=0) + 1e-8 * np.abs(values).max(axis=0) + 1e-12
     kept: list[int] = []
     for index, value in enumerate(values):
@@ -113,7 +129,7 @@ def _warnings(names: Sequence[str], kept: int, solved: int) -> list[Diagnostic]:
     if kept == solved:
         return []
     if kept == 1:
-        message = f"`{names[0]}` and `{names[1]}` do not conflict: one solution has the least of both"
+        message = f"`{names[0]}` and `{names[1]}` do not conflict: one solution is the best in both"
         return [Diagnostic("W0901", message)]
     message = (
         f"the front has {counted(kept, 'point')}: {solved - kept} more repeated one of them, or were worse"

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ehdsl.diagnostics import figure, printable
-from ehdsl.files import spare, write_all
+from ehdsl.diagnostics import listing, printable
 from ehdsl.results.figures import Json
-from ehdsl.results.summary import aligned, alike, fixed
-from ehdsl.results.tables import csv_bytes, json_text
+from ehdsl.results.summary import aligned, alike, fixed, percent, span_of
+from ehdsl.results.tables import METRIC_COLUMNS, csv_bytes, metric_rows, write_tables
 
 _WIDTH = 120
 
@@ -22,6 +21,8 @@ class Quantity(NamedTuple):
     name: str
     unit: str
     values: list[float | None]
+    padded: bool = False
+    """Whether zeros that end all the figures are kept."""
 
     @property
     def title(self) -> str:
@@ -34,7 +35,8 @@ class Quantity(NamedTuple):
         spread = [max(known) - min(known)]
         most = alike(known, 7)
         wanted = max(alike(known), min(alike(spread, 2), most) if round(spread[0], most) else 0)
-        return next(d for d in range(wanted + 1) if all(round(v, d) == round(v, wanted) for v in known))
+        enough = (d for d in range(wanted + 1) if all(round(v, d) == round(v, wanted) for v in known))
+        return wanted if self.padded else next(enough)
 
     @property
     def cells(self) -> list[str]:
@@ -45,11 +47,11 @@ class Quantity(NamedTuple):
     def changes(self) -> list[str]:
         """The differences from the first run."""
         first, decimals = self.values[0], self.decimals
-        steps = [0.0 if first is None or v is None else round(v - first, decimals) for v in self.values]
+        steps = [0.0 if first is None or value is None else value - first for value in self.values]
         relative = self.section == "metrics" and first and round(first, decimals)
         return [
-            f"{step:+,.{decimals}f}" + (f" ({100 * step / abs(first or 1):+.1f}%)" if relative else "")
-            if step
+            f"{step:+,.{decimals}f}" + (f" ({step / abs(first or 1):+.1%})" if relative else "")
+            if round(step, decimals)
             else ""
             for step in steps
         ]
@@ -67,7 +69,7 @@ def _figures(run: Json) -> Iterator[tuple[tuple[str, str, str], float]]:
             yield ("sizes", f"{name}.built", ""), float(there)
 
 
-def _quantities(document: Json) -> list[Quantity]:
+def quantities_of(document: Json) -> list[Quantity]:
     runs = [dict(_figures(run)) for run in document["runs"]]
     keys = dict.fromkeys(key for run in runs for key in run)
     order = ("objective", "metrics", "sizes", "variables")
@@ -77,7 +79,7 @@ def _quantities(document: Json) -> list[Quantity]:
 
 def _status(run: Json) -> str:
     gap = run.get("gap") if run["status"] == "feasible" else None
-    return str(run["status"]) + (f", gap {figure(100 * gap, 2)}%" if gap else "")
+    return str(run["status"]) + (f", gap {percent(gap)}" if gap else "")
 
 
 def _is_objective_plain(document: Json) -> bool:
@@ -92,9 +94,14 @@ def _is_objective_plain(document: Json) -> bool:
     )
 
 
+def spans(runs: Sequence[Json]) -> list[str]:
+    """Return each length of time that a solved run stands for."""
+    return list({span_of(run["time"]): None for run in runs if "time" in run})
+
+
 def summary(document: Json, title: str) -> str:
     runs, plain = document["runs"], _is_objective_plain(document)
-    quantities = [found for found in _quantities(document) if found.section != "objective" or not plain]
+    quantities = [found for found in quantities_of(document) if found.section != "objective" or not plain]
     if document["study"] == "compare":
         lines = _side_by_side(runs, quantities)
     else:
@@ -103,6 +110,8 @@ def summary(document: Json, title: str) -> str:
     if approximate:
         which = "" if len(approximate) == sum("metrics" in run for run in runs) else " in some runs"
         lines += ["", f"Approximate: typical days stand for the calendar{which}."]
+    if len(lengths := spans(runs)) > 1:
+        lines += ["", f"The runs stand for different lengths of time: {listing(lengths)}."]
     return "\n".join(map(printable, [title, "", *lines]))
 
 
@@ -153,8 +162,8 @@ def _one_under_another(document: Json, quantities: Sequence[Quantity]) -> list[s
     return lines + (["", "The same in every solution", *aligned(same, "<><")] if same else [])
 
 
-def write_study(folder: str, document: Json, inputs: Iterable[Path]) -> None:
-    runs, quantities, varied = document["runs"], _quantities(document), document.get("varied", ())
+def write_study(folder: str, document: Json, inputs: Collection[Path]) -> None:
+    runs, quantities, varied = document["runs"], quantities_of(document), document.get("varied", ())
     header = ["run", "status", "gap"]
     rows = [[run["label"], run["status"], run.get("gap")] for run in runs]
     for name in varied:
@@ -171,19 +180,10 @@ def write_study(folder: str, document: Json, inputs: Iterable[Path]) -> None:
         for run in runs
         for name, size in run.get("sizes", {}).items()
     ]
-    metrics = [
-        (run["label"], name, owner, value, metric["investment"].get(owner, 0.0), metric["unit"])
-        for run in runs
-        for name, metric in run.get("metrics", {}).items()
-        for owner, value in metric["by_component"].items()
+    metrics = [(run["label"], *row) for run in runs for row in metric_rows(run)]
+    tables = [
+        csv_bytes(header, rows),
+        csv_bytes(["run", "component", "size", "unit"], sizes),
+        csv_bytes(["run", *METRIC_COLUMNS], metrics),
     ]
-    contents = {
-        "result.json": json_text(document).encode(),
-        "runs.csv": csv_bytes(header, rows),
-        "sizes.csv": csv_bytes(["run", "component", "size", "unit"], sizes),
-        "metrics.csv": csv_bytes(
-            ["run", "metric", "component", "value", "of which investment", "unit"], metrics
-        ),
-    }
-    spare(inputs, *(Path(folder, name) for name in contents))
-    write_all(folder, contents)
+    write_tables(folder, document, tables, inputs)

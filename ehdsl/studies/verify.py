@@ -65,6 +65,9 @@ def verification(
     document = found.to_json(series=False)
     report = {key: document[key] for key in ("status", "objective", "metrics", "balances")}
     report |= {"gap": None if slacks else found.gap} | _shortfalls(whole.hub, slacks, found.values)
+    for name, metric in report["metrics"].items():
+        true = metric["value"]
+        metric["error"] = (result.metrics[name] - true) / abs(true) if abs(true) > _NOISE else None
     result.diagnostics += _warnings(report)
     return report
 

@@ -151,3 +151,24 @@ def test_a_terminal_gets_a_bar_and_standard_output_only_the_result(plant):
                 shown += chunk
         assert values(json.load(process.stdout)) == approx([5, 32, 20])
     assert b"3/3" in shown and b"[3/3]" not in shown
+
+
+@pytest.mark.parametrize(
+    "objective", ["maximize profit", "minimize -profit", "maximize profit - 1 EUR/t * co2"]
+)
+@pytest.mark.parametrize("cap", ["co2", "profit"])
+def test_a_front_maximises_what_the_model_does(plant, objective, cap):
+    """Sales of 40 EUR, less the cost. Minimised, the profit would buy all of `green` for nothing."""
+    write_plant(plant, f"metric profit in EUR\nprofit += 20 EUR/h - cost\nscenario firm {{ {objective} }}\n")
+    arguments = ["profit", "co2", "--points", 3, "--scenario", "firm", "--cap", cap, "--report", "r.html"]
+    document, _ = study(plant, "pareto", *arguments)
+    assert values(document, "profit") == approx([8, 19, 30])
+    assert values(document, "co2") == approx([0, 25, 50], abs=1e-5)
+    assert field(document, "label")[::2] == ["least co2", "most profit"]
+    assert "between the most profit and the least co2" in (plant / "r.html").read_text("utf-8")
+
+
+def test_a_comparison_says_if_its_runs_differ_in_length(plant):
+    write_plant(plant, "scenario yearly { time.weights = 4380 }\n")
+    done = run("compare", "plant.hub", "base", "yearly", cwd=plant)
+    assert "The runs stand for different lengths of time: 2 h and 1 year." in done.stdout
