@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from ehdsl.check.axes import axis_of, common, mask_on, only_where, scaled
+from ehdsl.check.axes import axis_of, common, mask_on, only_where, refined, scaled
 from ehdsl.check.context import Context
 from ehdsl.check.fit import no_purchase, require, require_data, settle, unify
 from ehdsl.check.values import Condition, Fault, Value, data
@@ -38,6 +38,7 @@ def derived(result: Value, *operands: Value) -> Value:
         faults=merged(fault for value in (*operands, result) for fault in value.faults),
         origins=tuple(origins)[:_KEPT],
         cells=tuple(cells.values())[:_KEPT],
+        first_year=any(value.first_year for value in operands),
     )
 
 
@@ -97,6 +98,24 @@ def _keeps_carrier(dimension: Dimension | None) -> bool:
     return all(name == "h" for name, _ in dimension or ())
 
 
+def _dated(ctx: Context, value: Value, axes: Iterable[Axis]) -> Value:
+    """Keep a fixed size's purchase in the first year where it meets data that changes with the year."""
+    if not value.first_year or all(axis is SCALAR for axis in axes):
+        return value
+    plan = ctx.time.plan
+    first = (plan.range == 0).astype(np.float64)
+    once = Linear(term for term in value.linear.terms if term.axis is SCALAR and term.var is None)
+    return value._replace(linear=value.linear - once + once.on(plan) * first)
+
+
+def _by_month(ctx: Context, linear: Linear, span: Span) -> Linear:
+    """Let all parts of a value for each month last equally long, as in `peak(flow, month) - 80 kW`."""
+    axes = {term.axis.name: term.axis for term in linear.terms}
+    if "month" in axes and axes.keys() <= {"month", "year", SCALAR.name}:
+        return refined(ctx, linear, axes["month"], span)
+    return linear
+
+
 def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) -> Value:
     span = spans[0].to(spans[1])
     if left.is_zero or right.is_zero:
@@ -109,6 +128,11 @@ def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) 
             "E0401", message, left.decision or spans[0], "this is a decision", hint, related
         )
 
+    left, right = (
+        _dated(ctx, own, (term.axis for term in other.linear.terms if term.var is None))
+        for own, other in ((left, right), (right, left))
+    )
+
     def weight(value: Value) -> tuple[bool, bool, bool]:
         terms = value.linear.terms
         coarse = any(term.axis.name in ("month", "day") for term in terms)
@@ -117,7 +141,8 @@ def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) 
     subject, factor = sorted((left, right), key=weight, reverse=True)
     no_purchase(ctx, factor)
     axis = axis_of(ctx, factor.linear, span)
-    linear = Linear.sum([scaled(ctx, subject.linear, factor.linear.data(axis), axis, span)])
+    linear = _by_month(ctx, subject.linear, span) if factor.dimension else subject.linear
+    linear = Linear.sum([scaled(ctx, linear, factor.linear.data(axis), axis, span)])
     dimension = None
     if left.dimension is not None and right.dimension is not None:
         dimension = times(left.dimension, right.dimension)
@@ -188,7 +213,8 @@ def select(
     for branch, where in zip(branches, (condition, negated(condition)), strict=True):
         faults += only_where(ctx, branch.faults, where, span)
         if where.holds.any():
-            parts.append(scaled(ctx, branch.linear, where.holds.astype(np.float64), where.axis, span))
+            linear = _dated(ctx, branch, [where.axis]).linear
+            parts.append(scaled(ctx, linear, where.holds.astype(np.float64), where.axis, span))
     carrier, unit = then.carrier or otherwise.carrier, then.unit or otherwise.unit
     dropped = then.dropped or otherwise.dropped
     result = Value(Linear.sum(parts), branches[0].dimension, carrier, unit=unit, dropped=dropped)

@@ -274,18 +274,21 @@ class Bodies:
         raise self.report.error("E0201", f"unknown {what} `{text}`", span, hint=hint)
 
     def try_out(self, type_: Declared) -> None:
-        """Write out a type that nothing uses, for the errors that need no values."""
+        """Write out a type that nothing uses, so that it is checked too."""
         assert isinstance(type_.statement, tree.Type)
         definition = type_.statement.definition
         if self.program.shared or definition.kind is None:  # else its carriers are those of a model to come
             self._expanding.append(type_)
             with suppress(Failed):
-                self.instance(type_.name, type_.span, definition, type_.scope, type_.scope.node)
+                node = self.instance(type_.name, type_.span, definition, type_.scope, type_.scope.node)
+                self.program.trials.append(node)
             self._expanding.pop()
         elif definition.kind != "hub":
             node = Node(definition.kind, type_.name, type_.span, type_.scope.node)
             if definition.head is None or self.program.lookup(definition.head[0].text, type_.scope) is None:
+                node.scope = type_.scope
                 self._layer(node, definition, Scope(node, type_.scope), True)
+                self.program.trials.append(node)
 
 
 def stage(statement: tree.Statement) -> int:

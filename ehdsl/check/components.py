@@ -23,6 +23,7 @@ from ehdsl.check.report import Failed, each
 from ehdsl.check.scope import Declared, Node
 from ehdsl.check.sizing import sizing
 from ehdsl.check.storage import storage
+from ehdsl.diagnostics import Diagnostic
 from ehdsl.ir.hub import Bus, Component, Flow, Operation
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.units import PURE, Unit
@@ -120,11 +121,10 @@ def _converter(ctx: Context, node: Node, shell: Component) -> Component:
             flows.append(Flow(way.qualify(name), bus(ctx, port.carrier, node.hub), port.sign, value))
             for shown in {way.qualify(name), node.qualify(name)} & set(series):
                 series[shown] = series[shown][0] + value, series[shown][1]
-        carrier = rated(ctx, way)
-        flow, unit = found.columns[0].value, found.columns[0].unit
-        if carrier is not None:
-            flow, unit = found.flows[carrier.name], flow_unit(ctx, carrier)
-        operation = bare_operation(ctx, way, flow, unit, found.columns)
+        carrier = rated(ctx, way) or max(ports(ctx, way), key=lambda port: port.sign).carrier
+        operation = bare_operation(
+            ctx, way, found.flows[carrier.name], flow_unit(ctx, carrier), found.columns
+        )
         if way is not node and (own.size or own.optional):
             operation = operation._replace(sizing=own)
         return with_limits(ctx, way, operation, own.size or shell.sizing.size, found.curve)
@@ -142,6 +142,12 @@ def _converter(ctx: Context, node: Node, shell: Component) -> Component:
     return _with_modes(ctx, node, shell, operations, sharing)
 
 
+def which_mode(whole: Operation) -> Diagnostic:
+    return Diagnostic(
+        "E0408", "which mode was on?", whole.spans["was_on"], hint="state `was_on` in that mode"
+    )
+
+
 def _with_modes(
     ctx: Context, node: Node, shell: Component, modes: list[Operation], sharing: str
 ) -> Component:
@@ -157,7 +163,8 @@ def _with_modes(
             and not running
             and any(m.min_up or m.min_down or m.ramp is not None for m in modes)
         ):
-            raise properties.error("E0408", "was_on", "which mode was on?", "state `was_on` in that mode")
+            ctx.report.add(which_mode(whole))
+            raise Failed
         # What the whole must do, it may do in any one mode.
         whole = whole._replace(must_run=whole.must_run or not properties.flag("curtailable", True))
         modes = [

@@ -61,12 +61,17 @@ class Context:
         inputs: Inputs,
         rules: Rules,
         typical: TypicalDays | None = None,
+        optional: frozenset[str] = frozenset(),
     ) -> None:
         self.program = program
         self.report = report
         self.inputs = inputs
         self.rules = rules
         self.typical = typical
+        self.optional = optional
+        """The stores that an earlier pass found to be optional, because their `built` is used."""
+        self.all_enabled = False
+        """Set while what is disabled is checked as if it ran."""
         self.units = UnitTable(
             program.units, lambda name: rules.own_unit(self, name), lambda: rules.year_hours(self)
         )

@@ -16,6 +16,7 @@ from ehdsl.check.components import component
 from ehdsl.check.constraints import constraint, objective
 from ehdsl.check.context import Context, Rules
 from ehdsl.check.declare import declare
+from ehdsl.check.dormant import check_dormant
 from ehdsl.check.expressions import evaluate
 from ehdsl.check.fit import settle
 from ehdsl.check.flows import amount_unit, is_disabled
@@ -25,6 +26,7 @@ from ehdsl.check.pressure import auxiliaries
 from ehdsl.check.properties import Properties
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.scope import Declared, Node, Slot
+from ehdsl.check.storage import optional_by_use
 from ehdsl.check.tables import table_of
 from ehdsl.check.values import Value
 from ehdsl.check.variables import variable
@@ -68,15 +70,22 @@ def check(
                 program.time or program.objective or program.broken & {"time", "minimize", "maximize"}
             ):
                 _check_library(ctx)
+                if not report.errors:
+                    check_dormant(ctx)
                 return Checked(None, report.in_order(), ctx)
             hub = _hub(ctx)
+            if hub and (optional := optional_by_use(hub)):
+                ctx = Context(program, report, inputs, _RULES, optional=optional)
+                hub = _hub(ctx)
             days = time.typical_days(ctx) if hub and cluster else None
             if hub and days and program.time:
                 from ehdsl.check.typical import pick
 
                 span = Properties(ctx, program.time).span("typical_days")
-                ctx = Context(program, report, inputs, _RULES, pick(hub, days, span, report))
+                ctx = Context(program, report, inputs, _RULES, pick(hub, days, span, report), ctx.optional)
                 hub = _hub(ctx)
+            if hub:
+                check_dormant(ctx)
             return Checked(hub, report.in_order(), ctx)
     except Failed:
         return Checked(None, report.in_order(), None)
@@ -141,6 +150,7 @@ def _hub(ctx: Context) -> Hub | None:
         [charge.amount for metric in metrics for charge in metric.charges],
     )
     lint.check_supply(ctx, parts, components)
+    lint.check_past_modes(ctx, components.values(), used)
     lint.check_hidden_peaks(ctx)
     lint.check_unused(ctx)
     if report.errors:

@@ -53,7 +53,7 @@ def flow_unit(ctx: Context, carrier: Declared) -> Unit:
 
 
 def enabled(ctx: Context, node: Node | None) -> bool:
-    if node is None or node.kind == "library":
+    if node is None or node.kind == "library" or ctx.all_enabled:
         return True
 
     def find() -> bool:

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ehdsl.check import series
+from ehdsl.check import series, slips
 from ehdsl.check.arithmetic import apply, derived, finite, numbers, power, single
 from ehdsl.check.axes import axis_of, common, mask_on, refined, without_sums
 from ehdsl.check.context import INVESTING, LISTS, RATES, Context, Env
@@ -99,6 +99,8 @@ def _over_time(ctx: Context, node: tree.Call, env: Env) -> tuple[Value, Axis]:
             hint = did_you_mean(word.span.text, GROUPS, f"write {listing(GROUPS, 'or')}")
             raise ctx.report.error("E0409", f"`{word.span.text}` is no group of steps", word.span, hint=hint)
         group = group_axis(ctx, word.text, word.span)
+        if env.mode & RATES:
+            slips.doubt_coverage(ctx, node, group)
     value = quantity(ctx, node.arguments[0], env._replace(mode=env.mode | RATES))
     no_purchase(ctx, value)
     for term in value.linear.terms:
@@ -122,12 +124,18 @@ def _total(ctx: Context, node: tree.Call, env: Env) -> Value:
     value, group = _over_time(ctx, node, env)
     whole = [term for term in value.linear.terms if term.axis.within(group) is not None]
     split = without_sums(ctx, (t for t in value.linear.terms if t.axis.within(group) is None), node.span)
-    linear = Linear.sum(
-        [Linear(term.gathered(ctx.time.members(group, term.axis), group) for term in whole + split)]
-    )
-    if node.function.text == "mean":
-        hours = ctx.time.members(group, SCALAR).hours
-        return value._replace(linear=linear * (1 / (float(hours[0]) if group is SCALAR else hours)))
+    is_mean = node.function.text == "mean"
+
+    def gathered(term: Term) -> Term:
+        members = ctx.time.members(group, term.axis)
+        if is_mean:  # by each term's own hours, since a value for a month lasts a twelfth of a year
+            hours = summed(members.groups, members.hours, group.size)
+            members = members._replace(hours=members.hours / hours[members.groups])
+        return term.gathered(members, group)
+
+    linear = Linear.sum([Linear(map(gathered, whole + split))])
+    if is_mean:
+        return value._replace(linear=linear)
     dimension = None if value.dimension is None else times(value.dimension, TIME)
     unit = value.unit
     if unit and dimension and unit.dimension == value.dimension and re.fullmatch(r".?W|.+/h", unit.name):
@@ -171,6 +179,7 @@ def _prev(ctx: Context, node: tree.Call, env: Env) -> Value:
     value, time = quantity(ctx, node.arguments[0], env), timeline(ctx)
     no_purchase(ctx, value)
     common(ctx, [time.steps, *(term.axis for term in value.linear.terms)], node.span)
+    slips.doubt_prev(ctx, value, node.span)
     first, undefined = time.position == 0, False
     terms = [term for term in value.linear.terms if term.axis is SCALAR]
     for term in without_sums(ctx, (t for t in value.linear.terms if t.axis is not SCALAR), node.span):
@@ -178,7 +187,8 @@ def _prev(ctx: Context, node: tree.Call, env: Env) -> Value:
         levels = initial_levels(ctx, term.var) if term.cols is None else None
         if isinstance(levels, Linear):
             assert term.var is not None
-            coef = term.coef / term.var.unit.size
+            coef = before.coef / term.var.unit.size
+            undefined |= not time.wraps and bool(np.ptp(coef))
             terms += [before.scaled(1.0 * ~first), *(levels.on(time.steps) * (coef * first)).terms]
         else:
             undefined |= levels is None and not time.wraps and term.axis is not time.plan

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ehdsl.check.components import bus
+from ehdsl.check.components import bus, which_mode
 from ehdsl.check.context import Context
 from ehdsl.check.flows import enabled, ends, is_disabled, ports, ways
 from ehdsl.check.properties import Properties
@@ -16,7 +16,7 @@ from ehdsl.check.report import Failed
 from ehdsl.check.scope import Entity, Node, kind_of
 from ehdsl.diagnostics import Diagnostic, Label, Span, figure
 from ehdsl.ir.hub import Bus, Component
-from ehdsl.ir.linear import spread
+from ehdsl.ir.linear import Var, spread
 
 _Route = tuple[Node, list[Bus], list[Bus]]
 _MAY_BE_UNUSED = ("a param", "a carrier", "a table", "a variable", "a type")
@@ -127,6 +127,15 @@ def _never_available(ctx: Context, component: Component) -> None:
             reason = "`available` is below `min_load`" if available.any() else "`available` is 0"
             span = operation.spans.get("available", operation.span)
             ctx.report.warn("W0401", f"`{operation.name}` can never run: {reason} in every step", span)
+
+
+def check_past_modes(ctx: Context, components: Iterable[Component], used: frozenset[Var]) -> None:
+    """A mode's own starts and stops depend on which mode ran before the first step."""
+    for found in components:
+        running = [mode for mode in found.modes if mode.was_on is not None]
+        counted = any(not used.isdisjoint((mode.starts, mode.stops)) for mode in running)
+        if found.operation and found.sharing == "exclusive" and len(running) > 1 and counted:
+            ctx.report.add(which_mode(found.operation))
 
 
 def check_hidden_peaks(ctx: Context) -> None:

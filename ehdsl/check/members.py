@@ -51,6 +51,7 @@ def has_member(ctx: Context, node: Node, name: str) -> bool:
 def member(ctx: Context, node: Node, name: str, mode: int, span: Span) -> Value:
     if name in ("size", "units", "power", "built"):
         value = _sized(ctx, node, name, bool(mode & INVESTING), span)
+        value = value._replace(first_year=bool(mode & INVESTING and ctx.time.years) and value.linear.is_data)
     elif name in SWITCHING:
         value = _switching(ctx, node, name)
     elif node.kind in ("converter", "mode"):

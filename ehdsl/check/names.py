@@ -214,8 +214,12 @@ def _suggestion(ctx: Context, name: tree.Name, env: Env) -> str:
     if text == "flow" and owner is not None:
         return _flows_hint(ctx, owner)
     known = [*ctx.program.visible(env.scope), *vocabulary.CALENDAR]
-    for level in env.scope.chain():
-        known += series_names(ctx, level.node)
+    try:
+        for level in env.scope.chain():
+            known += series_names(ctx, level.node)
+    except Failed:  # its carriers are unknown, and this may be the flow of one
+        if closest(text, known) is None:
+            raise
     if is_unit(text) and closest(text, known) is None:
         return f"a unit follows a number, as in `1 {text}`"
     return did_you_mean(text, filter(None, known))

@@ -112,6 +112,13 @@ class Node:
     def children(self, *kinds: str) -> list[Node]:
         return [node for node in self.members.values() if isinstance(node, Node) and node.kind in kinds]
 
+    def walk(self) -> Iterator[Node]:
+        """Yield it and all that is in it, each before its parts."""
+        yield self
+        for member in self.members.values():
+            if isinstance(member, Node) and not isinstance(member, FileNode):
+                yield from member.walk()
+
     @property
     def hub(self) -> Node | None:
         if self.parent is None:
@@ -159,6 +166,8 @@ class Program:
         self.scenarios: dict[str, Declared] = {}
         self.time: Node | None = None
         self.objective: tuple[tree.Objective, Scope] | None = None
+        self.trials: list[Node] = []
+        """The types that nothing uses, each written out with its defaults."""
         self.broken: set[str] = set()
         """The keywords of top-level statements with errors; `import` if a file is missing."""
 
@@ -175,13 +184,4 @@ class Program:
         return {name: found for name in names if (found := self.lookup(name, scope))}
 
     def nodes(self) -> Iterator[Node]:
-        """Yield every file and all that is in it, each before its parts."""
-
-        def walk(node: Node) -> Iterator[Node]:
-            yield node
-            for member in node.members.values():
-                if isinstance(member, Node) and not isinstance(member, FileNode):
-                    yield from walk(member)
-
-        for file in self.files.values():
-            yield from walk(file)
+        return (node for file in self.files.values() for node in file.walk())

@@ -31,6 +31,10 @@ def laid_out(ctx: Context, count: int, mode: int, span: Span, name: str, noun: s
     if time is ctx.no_time:
         return np.zeros(1, np.intp), time.steps
     steps = grid(ctx).steps
+    if count == time.years and count > 1 and count in (steps, time.period_steps):
+        message = f"{name} has as many {noun}s as there are years, but is read as one for each step"
+        hint = f"for one in each year, write by_year( ); for steps, give all {time.count} to say so"
+        ctx.report.add(Diagnostic("W0407", message, span, hint=hint), [message] * (noun == "row"))
     if count == steps:
         return time.real_step, time.steps
     if count == time.period_steps:

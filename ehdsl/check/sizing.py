@@ -19,7 +19,7 @@ from ehdsl.check.vocabulary import FOLLOWING
 from ehdsl.diagnostics import Span, listing
 from ehdsl.ir.hub import Capacity, Sizing
 from ehdsl.ir.linear import Linear, Var
-from ehdsl.ir.plan import added, installed, is_optional
+from ehdsl.ir.plan import added, comes_later, installed, is_optional
 from ehdsl.ir.time import SCALAR
 from ehdsl.units import NUMBER, PURE, Unit, base_unit, times
 
@@ -75,11 +75,18 @@ def _sizing(ctx: Context, node: Node) -> Sizing:
                 raise properties.missing(
                     f"`{node.name}` has `{name}`, so it needs a size", "add `size` or `units`"
                 )
-    if size and node.kind == "mode" and node.parent and sizing(ctx, node.parent).size:
-        raise properties.error("E0408", "size", "a mode may have a size only if its converter has none")
-    size, power = (
-        c._replace(installed=installed(c, built if optional else None)) if c else None for c in (size, power)
-    )
+    optional |= node.name in ctx.optional
+    if size and node.kind == "mode" and node.parent:
+        whole = sizing(ctx, node.parent)
+        if whole.size:
+            raise properties.error("E0408", "size", "a mode may have a size only if its converter has none")
+        if whole.optional and not is_optional(Sizing(size, None, optional, once, built, adds)):
+            optional, built = True, whole.built  # it is there exactly if its converter is
+    if power and size and size.existing:  # a store that exists has its power, whether or not it is extended
+        power = power._replace(installed=installed(power, None))
+    elif power:
+        power = power._replace(installed=installed(power, built if optional else None))
+    size = size and size._replace(installed=installed(size, built if optional else None))
     return Sizing(size, power, optional, once, built, adds)
 
 
@@ -183,8 +190,8 @@ def built_value(ctx: Context, found: Sizing, investing: bool) -> Value:
     plan, size = ctx.time.plan, found.size
     decided = found.optional or any(capacity.var for capacity in found.capacities)
     if not investing:
-        varies = is_optional(found) or (plan is not SCALAR and size is not None and size.var is not None)
-        linear = found.built.value if varies and not (size and size.existing) else Linear.constant(1.0)
+        varies = is_optional(found) or comes_later(found, plan)
+        linear = found.built.value if varies and not found.exists else Linear.constant(1.0)
         linear = Linear() if size and not size.high else linear
     elif plan is not SCALAR and decided:
         linear = found.adds.value

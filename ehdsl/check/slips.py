@@ -9,11 +9,12 @@ from ehdsl.check.operands import quantity
 from ehdsl.check.scope import Node
 from ehdsl.check.values import Value
 from ehdsl.diagnostics import Span, figure
-from ehdsl.ir.time import SCALAR
+from ehdsl.ir.time import SCALAR, Axis
 from ehdsl.syntax import tree
 from ehdsl.units import NUMBER, TEMPERATURE
 
 _FIRST_DATE = 1800
+_SLIVER = 0.05
 _KELVIN = TEMPERATURE[0][0]
 
 
@@ -64,6 +65,38 @@ def doubt_celsius(ctx: Context, factors: Sequence[Value], spans: Sequence[Span])
         message = "an absolute temperature stands beside a value per kelvin"
         hint = "a difference of temperatures is in K, or is written as `(80 degC - 10 degC)`"
         ctx.report.warn("W0302", message, hot[0][1], "273.15 K more than it says", hint)
+
+
+def doubt_coverage(ctx: Context, call: tree.Call, group: Axis) -> None:
+    """Warn where a charge bills a day, month or year that the model does not have whole, and once."""
+    time, name = ctx.time, group.name
+    if name == "period":
+        return
+    hours = group.hours if name == "month" else time.members(group, SCALAR).hours
+    shares = hours / {"day": 24, "month": time.year_hours / 12, "year": time.year_hours}[name]
+    # A change of the clock, or a table that begins an hour late, does no harm worth a warning.
+    odd = (shares > 1 + _SLIVER) & (name == "month")
+    if call.function.text == "total":
+        odd |= (shares > _SLIVER * shares.max()) & (shares < 1 - _SLIVER)
+    if odd.any():
+        share = float(shares[odd.argmax()])
+        message = f"the model covers {figure(100 * share, 3)}% of a {name}, and is billed that share of this"
+        label, hint = f"this sums only that part of the {name}", f"model whole {name}s, or scale it up"
+        if share > 1:
+            label = "all the weighted steps lie in this month"
+            hint = "weights move no step to another month: use `typical_days`, or `period` as the group"
+        ctx.report.warn("W0406", message, call.span, label, hint)
+
+
+def doubt_prev(ctx: Context, value: Value, span: Span) -> None:
+    """Warn of `size <= prev(size) + 100 kW`, which looks like a limit on each year's growth."""
+    time = ctx.time
+    axes = {term.axis for term in value.linear.terms} - {SCALAR}
+    if axes and axes <= {time.plan, time.group("period")}:
+        name = "year" if axes == {time.plan} else "period"
+        message = f"prev( ) is one step earlier in the same {name}, so this is the value itself"
+        hint = f"to compare two, pick each, as in `total(if {name} == 2 then x else 0)`"
+        ctx.report.warn("W0408", message, span, hint=hint)
 
 
 def doubt_whole_metric(ctx: Context, metric: Node, env: Env, span: Span) -> None:

@@ -14,8 +14,9 @@ from ehdsl.check.scope import Node
 from ehdsl.check.sizing import built_value, sizing
 from ehdsl.check.values import Interval, Outcome, Value
 from ehdsl.diagnostics import Span
-from ehdsl.ir.hub import Storage
+from ehdsl.ir.hub import Hub, Storage
 from ehdsl.ir.linear import Linear, Var, spread
+from ehdsl.ir.plan import is_optional
 from ehdsl.ir.time import Profile
 from ehdsl.units import NUMBER, PER_TIME, TIME
 
@@ -35,6 +36,19 @@ def initial_levels(ctx: Context, var: Var | None) -> Linear | tuple[()] | None:
         return None
     initial = storage(ctx, node).initial
     return () if initial is None else initial
+
+
+def optional_by_use(hub: Hub) -> frozenset[str]:
+    """Return the stores whose fixed power or levels were read before it was known that they may be absent."""
+    found = set()
+    for part in hub.components:
+        store, sized = part.storage, part.sizing
+        if store and sized and is_optional(sized) and not (sized.optional or sized.exists):
+            amounts = [store.initial, *(store.final or ()), sized.power and sized.power.installed]
+            fixed = any(amount and amount.data() for amount in amounts)
+            if fixed and not hub.used.isdisjoint((sized.built, sized.adds)):
+                found.add(part.name)
+    return frozenset(found)
 
 
 def storage(ctx: Context, node: Node) -> Storage:

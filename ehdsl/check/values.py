@@ -60,6 +60,8 @@ class Value(NamedTuple):
     cells: tuple[Cells, ...] = ()
     dropped: bool = False
     """It is a product with a constant 0."""
+    first_year: bool = False
+    """It comes from a fixed size inside invest( ), so only the first year's price applies to it."""
 
     @property
     def is_zero(self) -> bool:

@@ -60,6 +60,10 @@ class Sizing(NamedTuple):
     """With `years`: whether anything is added in that year."""
 
     @property
+    def exists(self) -> bool:
+        return self.size is not None and self.size.existing > 0
+
+    @property
     def capacities(self) -> list[Capacity]:
         return [capacity for capacity in (self.size, self.power) if capacity]
 

@@ -28,6 +28,12 @@ def added(capacity: Capacity, plan: Axis) -> Linear:
     return new if plan is SCALAR or new.is_data else new.on(plan) - year_before(new, plan)
 
 
+def comes_later(sizing: Sizing, plan: Axis) -> bool:
+    """Say whether it may be absent in the first years, since a range bounds only the last."""
+    main = sizing.size or sizing.power
+    return plan.size > 1 and main is not None and main.var is not None
+
+
 def is_optional(sizing: Sizing) -> bool:
     """Say whether nothing need be added: it is stated as optional, or its range starts at what exists."""
     main = sizing.size or sizing.power

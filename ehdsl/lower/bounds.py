@@ -1,24 +1,29 @@
 """Proves how large flows and sizes can be, so that no yes/no decision needs a guessed number.
 
-Two arguments are used. Propagation: each row limits one of its columns once the others are limited.
+Propagation: each row limits one of its columns once the others are limited.
 Dominance: a size that only costs need not be larger than the largest use that can be made of it.
+A component may add an argument of its own, as a store does.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from ehdsl.diagnostics import Diagnostic
 from ehdsl.ir.linear import Linear, Var, spread, summed, take
-from ehdsl.ir.time import Axis, Floats, Indices, Mask
+from ehdsl.ir.time import Axis, Floats, Indices, Mask, Profile
 from ehdsl.lower.problem import Columns, Matrix, Objective, Problem, Rows, Rule
 
 _PASSES = 40
 _ENDLESS = 1e100
+_LEAKY = 1e6
+"""A sum over a long period can be true yet so large that solvers leak; it is better to ask for an end."""
 FOLLOWS_SIZE = "follows size"
 """The kind of a rule that stays true when a size is lowered along with what depends on it."""
+Argument = Callable[["Reach"], Iterable[tuple[Var, Floats]]]
+"""Yields upper bounds, in base units, that follow from those proven so far."""
 
 
 class _Inequalities:
@@ -62,6 +67,7 @@ class Reach:
         needs: Sequence[Rows],
         stages: Sequence[Objective],
         sizes: Iterable[Var],
+        arguments: Sequence[Argument],
         loose: bool,
     ) -> None:
         self._problem = Problem("", columns, [*rows, *implied], ())
@@ -73,17 +79,40 @@ class Reach:
         valid = _Inequalities(matrix)
         self._propagate(valid, np.ones(len(self._lower), bool))
         free = [var for var in sizes if all(_only_costs(stage, var) for stage in stages)]
-        if free:
-            locking = [block for block in rows if block.rule.kind != FOLLOWS_SIZE]
-            locks = _Inequalities(Problem("", columns, [*locking, *needs], ()).matrix)
-            for _ in range(3):
-                changed = self._dominate(locks, free)
-                if not changed.any():
-                    break
-                self._propagate(valid, changed)
+        locking = [block for block in rows if block.rule.kind != FOLLOWS_SIZE]
+        locks = _Inequalities(Problem("", columns, [*locking, *needs], ()).matrix) if free else None
+        for _ in range(3):
+            self._argue(valid, arguments)
+            changed = self._cap(self._dominate(locks, free) if locks else ())
+            if not changed.any():
+                break
+            self._propagate(valid, changed)
+
+    def _argue(self, valid: _Inequalities, arguments: Sequence[Argument]) -> None:
+        """Repeat the arguments while they bound more columns, as they do along a chain of links."""
+        for _ in range(_PASSES):
+            endless = np.isinf(self._upper)
+            changed = self._cap(
+                (var, np.where(most <= _LEAKY * var.unit.size, most, np.inf))
+                for argue in arguments
+                for var, most in argue(self)
+            )
+            self._propagate(valid, changed)
+            if not (changed & endless).any():
+                return
+
+    def _cap(self, bounds: Iterable[tuple[Var, Profile]]) -> Mask:
+        """Lower these upper bounds, and return the columns that this changes."""
+        upper = self._upper.copy()
+        for var, most in bounds:
+            upper[self._problem.columns_of(var)] = most / var.unit.size
+        upper = np.maximum(upper, self._lower)
+        changed = upper < self._upper - 1e-9 * np.abs(upper)
+        self._upper[changed] = upper[changed]
+        return changed
 
     def _propagate(self, valid: _Inequalities, changed: Mask) -> None:
-        for _ in range(_PASSES):
+        for _ in range(_PASSES if changed.any() else 0):
             entries = valid.touching(changed)
             if not len(entries):
                 return
@@ -99,8 +128,8 @@ class Reach:
             changed = sound & (fell | (lower - 1e-6 * np.abs(lower) - 1e-12 > self._lower))
             self._lower[changed], self._upper[changed] = lower[changed], upper[changed]
 
-    def _dominate(self, locks: _Inequalities, sizes: list[Var]) -> Mask:
-        """Cap each size at the most that any row can ask of it."""
+    def _dominate(self, locks: _Inequalities, sizes: list[Var]) -> list[tuple[Var, float]]:
+        """Return the most that any row can ask of each size. One cap for all years keeps it from falling."""
         chosen = np.zeros(len(self._lower), bool)
         for var in sizes:
             chosen[self._problem.columns_of(var)] = True
@@ -111,13 +140,7 @@ class Reach:
         np.maximum.at(need, locks.cols[entries][asks], room[asks])
         need[need > _ENDLESS] = np.inf
         need[self._integer] = np.ceil(need[self._integer] - 1e-9)
-        upper = self._upper.copy()
-        for var in sizes:  # one cap for all years keeps a size from falling
-            columns = self._problem.columns_of(var)
-            upper[columns] = np.minimum(upper[columns], need[columns].max())
-        changed = upper < self._upper * (1 - 1e-9)
-        self._upper[changed] = upper[changed]
-        return changed
+        return [(var, need[self._problem.columns_of(var)].max() * var.unit.size) for var in sizes]
 
     def _largest(self, value: Linear, axis: Axis, lower: Floats, upper: Floats) -> Floats:
         total = np.zeros(axis.size) + value.data(axis)

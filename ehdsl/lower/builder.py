@@ -11,7 +11,7 @@ from ehdsl.diagnostics import Diagnostic, ModelError, Span
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import Linear, Term, Var
 from ehdsl.ir.time import SCALAR, Axis, Mask, Profile
-from ehdsl.lower.bounds import Reach
+from ehdsl.lower.bounds import Argument, Reach
 from ehdsl.lower.problem import Bound, Columns, Rows, Rule
 from ehdsl.lower.rows import compact, holds_anyway, make_rows, single_column
 from ehdsl.units import Unit
@@ -29,6 +29,7 @@ class Builder:
         """Rows that every solution keeps. They are not written, and only help to prove bounds."""
         self.needs: list[Rows] = []
         """Rows that say how large a size has to be at most for any operation to stay possible."""
+        self.arguments: list[Argument] = []
         self.waiting: list[Callable[[Reach], None]] = []
         """Rules that need proven bounds."""
         self._one: Var | None = None

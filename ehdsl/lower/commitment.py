@@ -41,6 +41,7 @@ def switch(b: Builder, way: Operation, plant: Plant, integer: bool = True) -> Li
     """Add the column that counts the units that are running."""
     size, count = plant.size, plant.units
     most = float(np.round(size.high / size.unit_size)) if size and size.unit_size else 1.0
+    most = most if count.terms else 0.0
     on = b.column(way.on, 0.0, most, integer and not way.must_run)
     if way.must_run:
         b.limit(rule_of(way, "always", "whatever is built is on", "must_run"), on, "==", count, PURE)
@@ -64,8 +65,7 @@ def changes(b: Builder, way: Operation, plant: Plant, for_ramp: bool = False) ->
     if up == down == 1 and not for_ramp and b.hub.used.isdisjoint((way.starts, way.stops)):
         return
     # With several units one may start as another stops, and only then could a part of a start pay.
-    several = plant.size is not None and plant.size.unit_size is not None
-    starts = b.column(way.starts, 0.0, b.columns[way.on].upper, integer=several)
+    starts = b.column(way.starts, 0.0, b.columns[way.on].upper, integer=plant.is_counted)
     stops = b.column(way.stops, 0.0, b.columns[way.on].upper)
     before = b.before(on, None if time.wraps else count if way.was_on is not None else Linear())
     b.row(rule_of(way, "change", "it changes by starts and stops"), on - before, "==", starts - stops, PURE)

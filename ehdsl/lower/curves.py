@@ -80,7 +80,7 @@ def lower_curve(b: Builder, way: Operation, curve: Curve, plant: Plant, online: 
         b.column(Var(f"{way.name}.full{k + 1}", steps, curve.span, owner=owner), 0.0, 1.0, True)
         for k in range(len(widths) - 1)
     ]
-    single = plant.unit_size is not None and not plant.size.unit_size
+    single = plant.unit_size is not None and not plant.is_counted
 
     def add(reach: Reach) -> None:
         most = plant.unit_size if single and plant.unit_size else reach.most(size, steps, rule("", ""))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ehdsl.diagnostics import ModelError
@@ -11,6 +13,7 @@ from ehdsl.ir.time import SCALAR
 from ehdsl.lower.auxiliaries import lower_auxiliary
 from ehdsl.lower.bounds import Reach
 from ehdsl.lower.builder import ONE, Builder
+from ehdsl.lower.loops import link_bounds
 from ehdsl.lower.numerics import too_large
 from ehdsl.lower.objective import lower_stage
 from ehdsl.lower.operation import lower_device
@@ -47,8 +50,9 @@ def lower(hub: Hub, loose: bool = False) -> Problem:
                 for c in s.capacities
                 if c.var in b.columns
             ]
+            columns = list(b.columns.values())
             reach = Reach(
-                list(b.columns.values()), b.rows, b.implied, b.needs, stages, filter(None, sizes), loose
+                columns, b.rows, b.implied, b.needs, stages, filter(None, sizes), b.arguments, loose
             )
             for add in b.waiting:
                 add(reach)
@@ -82,9 +86,8 @@ def _components(b: Builder) -> None:
     by_levels: dict[str, Linear] = {}
     for component in (found for found in b.hub.components if found.enabled):
         if component.storage:
-            neighbours = flows[component.flows[0].bus] if component.storage.exclusive else []
-            others = [flow for owner, flow in neighbours if owner is not component]
-            net = lower_store(b, component, others)
+            bus = component.flows[0].bus
+            net = lower_store(b, component, flows[bus], gains[bus])
             by_levels |= {component.name: net} if net else {}
         elif component.operation:
             if component.kind == "demand":
@@ -92,6 +95,8 @@ def _components(b: Builder) -> None:
                     f"{component.name}.min", component.span, "a demand is never negative", component.name
                 )
                 b.row(rule, component.operation.flow, ">=", Linear(), component.operation.unit)
+            if component.kind == "link" and component.modes:
+                b.arguments.append(partial(link_bounds, b, component, gains))
             lower_device(b, component)
     for bus, found in flows.items():
         rule = Rule(f"bal.{bus.name}", bus.span, f"as much {bus.carrier} comes as goes", bus.name, "balance")

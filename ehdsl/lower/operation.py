@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ehdsl.ir.hub import Component, Operation
+from ehdsl.ir.hub import Component, Operation, Sizing
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.lower.bounds import FOLLOWS_SIZE, Reach
 from ehdsl.lower.builder import ONE, Builder
@@ -20,21 +22,22 @@ def lower_device(b: Builder, component: Component) -> None:
     assert whole is not None
     modal = not whole.flow.terms
     ways = component.modes if modal else (whole,)
-    plant = Plant(None, ONE)
-    if component.sizing:
-        runs = any(way.must_run and is_read(b, way) for way in (whole, *ways))
-        plant = lower_sizing(b, component.sizing, component.name, runs)
+    plant = _plant(b, component.sizing, component.name, (whole, *ways)) or Plant(None, ONE)
     exclusive = component.sharing == "exclusive" and len(ways) > 1
-    owns = [
-        lower_sizing(b, way.sizing, way.name, way.must_run and is_read(b, way)) if way.sizing else plant
-        for way in ways
-    ]
+    owns = [_plant(b, way.sizing, way.name, (way,)) or plant for way in ways]
     plants = [plant if plant.size else own for own in owns]  # an optional mode may use the converter's size
     # A mode that may be on for nothing can stand for "no other is on", and so needs no binary.
     idle = [way for way in ways if way.curtailable and not (way.sizing or _is_committed(b, way))]
     rest = idle[-1] if exclusive and idle and not is_read(b, whole) else None
     for way, own, runs_in in zip(ways, owns, plants, strict=True):
-        _lower_way(b, way, runs_in, exclusive, way is not rest)
+        if runs_in is own:
+            _lower_way(b, way, runs_in, exclusive, way is not rest)
+        else:
+            _optional_mode(b, way, plant, own.present, exclusive)
+        if own.size and own.size.var and own is not plant and not plant.present.is_data:
+            rule = rule_of(way, "size.whole", "a mode has no size unless its converter is built", "size")
+            new = own.size.installed - Linear.constant(own.size.existing)
+            b.gate(rule, new, plant.present, own.size.unit, b.time.plan)
         for holder in {id(plant): plant, id(own): own}.values():
             if holder.size is None and not holder.present.is_data:
                 name = "absent" if holder is own else "all_absent"
@@ -42,6 +45,24 @@ def lower_device(b: Builder, component: Component) -> None:
                 b.gate(rule, way.flow, holder.present, way.unit)
     if modal:
         _join_modes(b, component, plant, plants, exclusive, whole.must_run or rest is not None)
+
+
+def _plant(b: Builder, sizing: Sizing | None, name: str, ways: Sequence[Operation]) -> Plant | None:
+    read = [way for way in ways if is_read(b, way)]
+    return sizing and lower_sizing(b, sizing, name, bool(read), any(way.must_run for way in read))
+
+
+def _optional_mode(b: Builder, way: Operation, plant: Plant, present: Linear, exclusive: bool) -> None:
+    """A mode that uses its converter's size is on, or has to be, only if it is built."""
+    forced = way.must_run or not (way.curtailable or exclusive)
+    _lower_way(b, way._replace(must_run=False), plant, exclusive or forced, True)
+    if way.on in b.columns:
+        b.gate(
+            rule_of(way, "built_on", "only what is built can be on", "optional"), way.on.value, present, PURE
+        )
+    if forced:
+        rule = rule_of(way, "always", "whatever is built is on", "must_run", "curtailable")
+        b.gate(rule, plant.units - way.on.value, ONE - present, PURE)
 
 
 def _has_state(b: Builder, way: Operation) -> bool:
@@ -55,15 +76,16 @@ def _is_committed(b: Builder, way: Operation) -> bool:
     return _has_state(b, way) or way.min_up > 0 or way.min_down > 0
 
 
-def _lower_way(b: Builder, way: Operation, plant: Plant, exclusive: bool, integer: bool) -> None:
+def _lower_way(b: Builder, way: Operation, plant: Plant, chosen: bool, integer: bool) -> None:
+    """`chosen` says that something else decides whether it is on, as among exclusive modes."""
     for var in way.columns:
         b.column(var)
     size, loaded = plant.size, bool(np.any(way.min_load))
     for_ramp = loaded and way.ramp is not None
-    switched = exclusive or is_read(b, way) or for_ramp or (_has_state(b, way) and not way.must_run)
+    switched = chosen or is_read(b, way) or for_ramp or (_has_state(b, way) and not way.must_run)
     online = size.installed if size else Linear()
     if size:
-        exact = not way.curtailable and not exclusive
+        exact = not way.curtailable and not chosen
         says = "the flow is `available * size`" if exact else "the flow is at most `available * size`"
         rule = rule_of(way, "max", says, "size", "units", kind="size")._replace(span=size.span)
         limit = b.each_step(online, way.available)
@@ -79,7 +101,7 @@ def _lower_way(b: Builder, way: Operation, plant: Plant, exclusive: bool, intege
     if size and loaded:
         rule = rule_of(way, "min", "what is on runs at `min_load` or more", "min_load", kind="min_load")
         b.limit(rule, way.flow, ">=", b.each_step(online, way.min_load), way.unit)
-    if size and exclusive and not way.curtailable:
+    if size and chosen and not way.curtailable:
         rule = rule_of(way, "all", "a mode that is on gives `available * size`", "curtailable")
         b.row(rule, way.flow, ">=", b.each_step(online, way.available), way.unit)
     if way.curve:
@@ -148,10 +170,11 @@ def _join_modes(
         running = Linear.sum(_selector(b, mode, own, plant) for mode, own in zip(modes, plants, strict=True))
         rule = rule_of(whole, "one_mode", "one mode runs at a time", "exclusive", kind="modes")
         b.row(rule, running, "==" if always else "<=", plant.units, PURE)
+        if plant.is_counted and component.kind == "link":
+            _one_direction(b, whole, modes)
     if not is_read(b, whole):
         return
-    free = [mode for mode in modes if mode.on not in b.columns]
-    several = plant.size is not None and plant.size.unit_size is not None
+    free, several = [mode for mode in modes if mode.on not in b.columns], plant.is_counted
     on = switch(b, whole, plant, integer=not exclusive and (several or bool(free)))
     changes(b, whole, plant)
     rule = rule_of(whole, "running", "it is on while a mode is")
@@ -175,9 +198,18 @@ def _join_modes(
         )
 
 
+def _one_direction(b: Builder, whole: Operation, directions: Sequence[Operation]) -> None:
+    """A converter's units may each run in another mode, but a link's all run the same way."""
+    forward = b.column(
+        Var(f"{whole.name}.forward", b.time.steps, whole.span, PURE, whole.name), 0.0, 1.0, True
+    )
+    for way, switch_ in zip(directions, (forward, ONE - forward), strict=True):
+        b.gate(rule_of(way, "alone", "it runs one way at a time", "exclusive"), way.flow, switch_, way.unit)
+
+
 def _selector(b: Builder, mode: Operation, own: Plant, plant: Plant) -> Linear:
     """Return how many of the converter's units run in a mode, which may have units of its own."""
-    if own is plant or own.size is None or not own.size.unit_size:
+    if own is plant or not own.is_counted:
         return mode.on.value
     chosen = b.column(
         Var(f"{mode.name}.chosen", b.time.steps, mode.span, PURE, mode.on.owner), 0.0, 1.0, True

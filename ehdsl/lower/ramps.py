@@ -60,7 +60,7 @@ def lower_ramp(b: Builder, way: Operation, plant: Plant, committed: bool) -> Non
             ramp.within(b, (on - starts) * (rate * each) + leap)
         elif way.ramp_is_share:
             ramp.within(b, running * (rate * each))
-        elif loaded and plant.size and plant.size.unit_size:
+        elif loaded and plant.is_counted:
             _with_several_units(b, ramp, limit, edge * (load * each))
         else:
             ramp.within(b, limit + edge * np.maximum(load * each - rate, 0.0) if loaded else limit)

@@ -8,8 +8,8 @@ import numpy as np
 
 from ehdsl.ir.hub import Capacity, Sizing
 from ehdsl.ir.linear import Linear
-from ehdsl.ir.plan import added, is_optional, year_before
-from ehdsl.ir.time import SCALAR, Members
+from ehdsl.ir.plan import added, comes_later, is_optional, year_before
+from ehdsl.ir.time import SCALAR, Axis, Members
 from ehdsl.lower.bounds import FOLLOWS_SIZE
 from ehdsl.lower.builder import ONE, Builder
 from ehdsl.lower.problem import Rule
@@ -22,6 +22,11 @@ class Plant(NamedTuple):
     size: Capacity | None
     present: Linear
     """1, or the decision to build it."""
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether it has `units`."""
+        return self.size is not None and self.size.unit_size is not None
 
     @property
     def units(self) -> Linear:
@@ -39,31 +44,42 @@ class Plant(NamedTuple):
         return size.high if size.var is None and (size.installed.is_data or not size.existing) else None
 
 
-def lower_sizing(b: Builder, sizing: Sizing, name: str, runs_if_built: bool = False) -> Plant:
+def lower_sizing(b: Builder, sizing: Sizing, name: str, felt: bool, runs_if_built: bool = False) -> Plant:
+    """`felt` says whether being there matters beyond the size, as it does for a drain or for `on`."""
     plan, used, owner = b.time.plan, b.hub.used, sizing.built.owner
     dated = plan is not SCALAR and (sizing.adds in used or (sizing.once and plan.size > 1))
     can_be_absent = is_optional(sizing)
-    switched = sizing.optional or sizing.built in used or (can_be_absent and runs_if_built)
+    matters = runs_if_built or (felt and sizing.adds in used)
+    switched = (
+        sizing.optional or sizing.built in used or (matters and (can_be_absent or comes_later(sizing, plan)))
+    )
     last = (plan.range == plan.size - 1).astype(np.float64)
     span = sizing.built.span
-    if switched:
+    if switched and sizing.built not in b.columns:  # a mode may share its converter's
         b.column(sizing.built, 0.0 if can_be_absent else last, 1.0, integer=True)
         _never_falls(b, Rule(f"{name}.stays", span, "what is built stays", owner), sizing.built.value)
     if dated:
         b.column(sizing.adds, 0.0, 1.0, integer=True)
     for capacity in sizing.capacities:
-        _capacity(b, sizing, capacity, switched)
-        growth = added(capacity, plan)
-        if dated and growth.terms:
-            growth = growth.on(plan) * (plan.range == 0).astype(np.float64) if growth.is_data else growth
+        _capacity(b, sizing, capacity, switched and (capacity is sizing.size or not sizing.exists))
+        if dated and (growth := _growth(sizing, capacity, plan)).terms:
             rule = Rule(
                 f"{capacity.name}.added", capacity.span, "it grows only in a year that adds any", owner
             )
             b.gate(rule, growth, sizing.adds.value, capacity.unit, plan)
     if dated:
         _dates(b, sizing, name, switched)
-    exists = sizing.size is not None and sizing.size.existing > 0
-    return Plant(sizing.size, sizing.built.value if switched and not exists else ONE)
+    size = sizing.size
+    if size and not size.high:
+        return Plant(size, Linear())
+    return Plant(size, sizing.built.value if switched and not sizing.exists else ONE)
+
+
+def _growth(sizing: Sizing, capacity: Capacity, plan: Axis) -> Linear:
+    if sizing.exists and capacity is sizing.power and capacity.var is None:
+        return Linear()
+    growth = added(capacity, plan)
+    return growth.on(plan) * (plan.range == 0).astype(np.float64) if growth.is_data else growth
 
 
 def _never_falls(b: Builder, rule: Rule, value: Linear) -> None:
@@ -109,6 +125,9 @@ def _capacity(b: Builder, sizing: Sizing, capacity: Capacity, switched: bool) ->
                 f"{capacity.name}.min", capacity.span, "if it is built, it is within its range", owner
             )
             b.row(rule, new, ">=", built * extra, capacity.unit, plan, last > 0)
+        if capacity.unit_size and (plan.size > 1 or (can_be_absent and not extra)):
+            rule = Rule(f"{capacity.name}.one", capacity.span, "if it is built, it has a unit", owner)
+            b.row(rule, new, ">=", built * capacity.unit_size, capacity.unit, plan)
 
 
 def _dates(b: Builder, sizing: Sizing, name: str, switched: bool) -> None:
@@ -117,14 +136,19 @@ def _dates(b: Builder, sizing: Sizing, name: str, switched: bool) -> None:
     if switched:
         rule = Rule(f"{name}.first", span, "it comes into being in a year that adds any", owner)
         b.row(rule, built - year_before(built, plan), "<=", adds, PURE, plan)
-        b.row(
-            Rule(f"{name}.there", span, "once anything is added, it is there", owner),
-            adds,
-            "<=",
-            built,
-            PURE,
-            plan,
-        )
+    if switched and not sizing.exists:
+        rule = Rule(f"{name}.there", span, "once anything is added, it is there", owner)
+        b.row(rule, adds, "<=", built, PURE, plan)
+    if all(capacity.unit_size or not capacity.var for capacity in sizing.capacities):
+        # Only where sizes come in steps can a year that adds a little be told from one that adds none.
+        steps = [
+            _growth(sizing, capacity, plan) * (1 / (capacity.unit_size or capacity.high - capacity.existing))
+            for capacity in sizing.capacities
+            if capacity.high > capacity.existing
+        ]
+        grown = Linear.sum(steps) if sizing.capacities else built - year_before(built, plan)
+        rule = Rule(f"{name}.some", span, "a year that adds any adds a whole unit", owner)
+        b.row(rule, adds, "<=", grown, PURE, plan)
     if sizing.once:
         everything = Members(np.zeros(plan.size, np.intp), plan.range, np.ones(plan.size))
         count = Linear([adds.terms[0].gathered(everything, SCALAR)])

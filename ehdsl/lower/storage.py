@@ -10,6 +10,7 @@ from ehdsl.ir.hub import Component, Flow, Storage
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.lower.bounds import Reach
 from ehdsl.lower.builder import ONE, Builder
+from ehdsl.lower.loops import is_lossless, never_both, store_bounds
 from ehdsl.lower.problem import Rule
 from ehdsl.lower.seasonal import carry_through_days
 from ehdsl.lower.sizing import lower_sizing
@@ -22,14 +23,18 @@ def rule_of(component: Component, name: str, says: str, *properties: str, kind: 
     return Rule(f"{component.name}.{name}", span, says, component.name, kind)
 
 
-def lower_store(b: Builder, component: Component, others: Sequence[Flow]) -> Linear | None:
-    """Add a store. An exclusive one needs the other flows of its bus.
+def lower_store(
+    b: Builder, component: Component, neighbours: Sequence[tuple[Component, Flow]], balance: Linear
+) -> Linear | None:
+    """Add a store. `neighbours` are the flows of its bus, and `balance` is their signed sum.
 
     Returns `discharge - charge` in terms of its levels if it has no losses, since only those bound it.
     """
     store, sizing, time = component.storage, component.sizing, b.time
     assert store is not None and sizing is not None
-    plant = lower_sizing(b, sizing, component.name)
+    can_burn = store.duration is None and sizing.power is None and not never_both(b, store)
+    felt = bool(np.any(store.drain)) or can_burn or len(sizing.capacities) > 1
+    plant = lower_sizing(b, sizing, component.name, felt)
     charge, discharge, level = b.column(store.charge), b.column(store.discharge), b.column(store.level)
     drain = b.each_step(plant.present, store.drain)
     gain = (
@@ -47,15 +52,17 @@ def lower_store(b: Builder, component: Component, others: Sequence[Flow]) -> Lin
         kept = b.before(level, store.initial) * store.keep
         b.row(rule, level, "==", kept + gain, store.level.unit)
         _limit_level(b, component, store, size)
+        if sizing.size is None or np.isinf(sizing.size.high):
+            b.arguments.append(lambda reach: store_bounds(b, store, balance + charge - discharge, reach))
     if size and store.initial and not size.is_data and set(store.initial.variables) != set(size.variables):
         rule = rule_of(component, "initial", "it holds its initial level", "initial", kind="boundary")
         b.row(rule, store.initial, "<=", size, store.level.unit, time.plan)
-    if size is None and not plant.present.is_data:
+    # Without power, an absent store has no flows; its level then matters only to what reads it.
+    if size is None and not plant.present.is_data and (sizing.power is None or store.level in b.hub.used):
         rule = rule_of(component, "absent", "it holds nothing unless it is built", "optional")
         b.gate(rule, level, plant.present, store.level.unit)
-    limited = store.duration is not None or sizing.power is not None
     unlimited = [np.isinf(limit).any() for limit in (store.max_charge, store.max_discharge)]
-    if store.exclusive or (not plant.present.is_data and not limited and all(unlimited)):
+    if store.exclusive or (not plant.present.is_data and can_burn and all(unlimited)):
         # What one step brings stays in the store. That follows from `exclusive`; in an optional store
         # with no limit on its power, it is what keeps an absent one from burning energy.
         rule, into = (
@@ -79,9 +86,8 @@ def lower_store(b: Builder, component: Component, others: Sequence[Flow]) -> Lin
             store.level.unit,
             into=b.implied,
         )
-        _exclusive(b, component, store, others)
-    lossless = np.all(store.charge_efficiency == 1) and np.all(store.discharge_efficiency == 1)
-    return (kept - level) * (1 / time.step) - drain if lossless and not store.seasonal else None
+        _exclusive(b, component, store, [flow for owner, flow in neighbours if owner is not component])
+    return (kept - level) * (1 / time.step) - drain if is_lossless(store) and not store.seasonal else None
 
 
 def _limit_power(

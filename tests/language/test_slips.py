@@ -153,3 +153,27 @@ def test_a_missing_exchange_rate_is_one_mistake():
 def test_a_link_that_points_the_wrong_way_is_named():
     (found,) = errors(HUBS + "hub east { demand load: elec = 1 kW }\nlink cable: elec from east to north")
     assert [label.span.text for label in found.related] == ["cable"]
+
+
+@pytest.mark.parametrize(
+    ("steps", "charge", "found"),
+    [
+        (31, "total(grid.flow, month) / 1 month", []),
+        (45, "total(grid.flow, month) / 1 month", ["W0406"]),
+        (45, "mean(grid.flow, month)", []),
+        (45, "peak(grid.flow, month)", []),
+        (45, "total(grid.flow, day) / 1 day", []),
+        (45, "total(grid.flow, year) / 1 yr", ["W0406"]),
+    ],
+)
+def test_a_charge_on_the_total_of_part_of_a_month(steps, charge, found):
+    time = f'time {{ start = "2023-01-01"; steps = {steps}; step = 24 h }}'
+    assert warnings(model(f"demand load: elec = 1 kW\ncost += 1 EUR/kWh * {charge}", time)) == found
+
+
+@pytest.mark.parametrize(
+    ("flow", "found"), [("[1, 2] kW", ["W0407"]), ("by_year([1, 2] kW)", []), ("[1, 2, 1, 2] kW", [])]
+)
+def test_a_list_as_long_as_the_years(flow, found):
+    time = "time { steps = 2; step = 12 h; weights = 365; years = 2 }"
+    assert warnings(model(f"demand load: elec = {flow}", time)) == found

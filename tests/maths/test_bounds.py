@@ -80,3 +80,48 @@ def test_loose_has_the_same_shape_where_a_bound_is_zero():
     checked = load(served([0, 0], f"{FREE}; min_load = 40%; ramp = 10 %/h")).hub
     tight, loose = Names(lower(checked)), Names(lower(checked, loose=True))
     assert (tight.all_columns(), tight.all_rows()) == (loose.all_columns(), loose.all_rows())
+
+
+@pytest.mark.parametrize(
+    ("supply", "store", "cost"),
+    [
+        ("", "", 2 + 10),
+        ("", "duration = 2 h", 2 + 20),
+        ("", "discharge_efficiency = 50%; exclusive = true", 2 + 20),
+        ("size = 50 kW", "discharge_efficiency = 50%; duration = 1 h", 2 + 20),
+        ("size = 50 kW", "loss = 50 %/h", 2 + 20),
+        ("size = 50 kW", "initial = 15 kWh; charge_efficiency = 50%", 2 + 15),
+    ],
+)
+def test_a_store_is_bounded_by_what_a_period_brings_or_takes(supply, store, cost):
+    """It covers the 10 kW of the dear hour, for a fee of 2 and 1 for each kWh of its size."""
+    body = f"""demand load: elec = [0, 10] kW
+    source main: elec {{ {supply}; cost += [0, 9] EUR/kWh * flow }}
+    store tank: elec {{ size = 0 ..; cost += 0.5 EUR/kWh/h * size + 1 EUR/h * built; {store} }}"""
+    reaches(hub(body.replace("{ ;", "{"), 2), cost)
+
+
+@pytest.mark.parametrize("supply", ["", "{ size = 1 GW }"])
+def test_a_store_that_can_waste_a_vast_supply_needs_an_end(supply):
+    store = "size = 0 ..; loss = 1 %/h; cost += 1 EUR/h * built"
+    body = f"demand load: elec = 10 kW\nsource main: elec {supply}\nstore tank: elec {{ {store} }}"
+    assert codes(errors(hub(body, 2))) == ["E0415"]
+
+
+@pytest.mark.parametrize(
+    ("supply", "link", "cost"),
+    [("", "", 10), ("", "efficiency = 50%; exclusive = true", 20), ("size = 50 kW;", "efficiency = 50%", 20)],
+)
+def test_a_link_that_runs_both_ways_is_bounded_by_its_ends(supply, link, cost):
+    """Each hub buys 5 kW for the other in its cheap hour, and the link costs 2."""
+    body = f"""type Site = hub {{
+      param cheap
+      demand load: heat = if hour == cheap then 0 else 5 kW
+      source main: heat {{ {supply} cost += (if hour == cheap then 1 else 9) EUR/kWh * flow }}
+    }}
+    hub north: Site {{ cheap = 0 }}
+    hub south: Site {{ cheap = 1 }}
+    link pipe: heat from north to south {{
+      size = 0 ..; both_ways = true; cost += 1 EUR/h * built; {link}
+    }}"""
+    reaches(hub(body, 2), cost + 2)

@@ -7,6 +7,7 @@ import pytest
 from ehdsl.emit import Names
 from ehdsl.lower import lower
 from tests.maths.random_hubs import Case
+from tests.maths.random_plans import Plan
 from tests.maths.support import file_optimum, grid, hub
 from tests.support import load
 
@@ -28,6 +29,12 @@ def test_agrees_with_brute_force_with_derived_and_with_loose_bounds(seed):
     assert file_optimum(loose) == expected
     assert Names(loose).all_columns() == Names(model.problem).all_columns()
     assert Names(loose).all_rows() == Names(model.problem).all_rows()
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_plan_agrees_with_a_plain_formulation(seed):
+    plan = Plan(seed)
+    assert optimum(plan.text) == same(plan.optimum())
 
 
 @pytest.mark.parametrize("seed", range(100, 112))
