@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
 import stat
@@ -11,14 +10,8 @@ from pathlib import Path
 from ehdsl import limits
 from ehdsl.data.errors import DataError, quoted, too_large
 from ehdsl.diagnostics import did_you_mean
+from ehdsl.encodings import marked_encoding, unmarked_utf16
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"\x1f\x8b": "a gzip archive",
@@ -55,7 +48,7 @@ def decode(data: bytes, shown: str, encoding: str | None) -> tuple[bytes, str]:
     for start, kind in _FOREIGN.items():
         if data.startswith(start) and not data[:64].isascii():
             raise DataError("E0501", f"{shown} is {kind}, which cannot be read", SAVE_AGAIN)
-    name = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unmarked(data)
+    name = marked_encoding(data) or encoding or unmarked_utf16(data) or _unmarked(data)
     if name != "utf-8" or not data.isascii():
         try:
             # A stray byte in UTF-8 spoils only the cell that it stands in.
@@ -89,10 +82,6 @@ def plain(text: str) -> str:
 
 
 def _unmarked(data: bytes) -> str:
-    head = data[:4000]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
     if data.isascii():
         return "utf-8"
     text = data.decode(errors="replace")

@@ -6,7 +6,16 @@ from collections.abc import Sequence, Set
 from functools import cached_property
 
 from ehdsl.diagnostics import closest
-from ehdsl.syntax.lexer import ASSIGNMENTS, CLOSERS, COMPARISONS, KEYWORDS, OPERATORS, VALUE_ENDS, Token
+from ehdsl.syntax.lexer import (
+    ASSIGNMENTS,
+    CLOSERS,
+    COMPARISONS,
+    KEYWORDS,
+    OPERATORS,
+    SOFT_BREAKS,
+    VALUE_ENDS,
+    Token,
+)
 from ehdsl.units import is_unit
 
 _INSTEAD = {
@@ -78,6 +87,8 @@ def character_hint(place: Place) -> str:
     text = place.token.text
     if text in _INSTEAD:
         return f"write `{_INSTEAD[text]}`"
+    if text in SOFT_BREAKS:
+        return "it is a word processor's line break: put a plain line end in its place"
     if text in "'’" and place.kind(-1) == "NUMBER":
         return "`_` may group digits, as in `1_200`"
     if text in "€£$¥%°":

@@ -36,7 +36,9 @@ class Token(NamedTuple):
     text: str
 
 
-_SPACE = r"(?:[^\S\n]|[\u200b\u2060\ufeff])*+"
+SOFT_BREAKS = "\v\x85\u2028\u2029"
+"""Some editors show these as line ends and others do not, so no text may follow one, even in a comment."""
+_SPACE = rf"(?:[^\S\n{SOFT_BREAKS}]|[{SOFT_BREAKS}](?!.)|[\u200b\u2060\ufeff])*+"
 _MINUSES = "\u2212\u2013\u2010\u2011"
 _PLAIN_MINUS = str.maketrans(dict.fromkeys(_MINUSES, "-"))
 _MINUS = f"[-{_MINUSES}]"
@@ -48,7 +50,7 @@ _TOKEN = re.compile(
       (?P<NAME>[^\W\d]{_LETTER}*+)
     | (?P<NUMBER>(?:{_DIGITS}(?:\.{_DIGITS})?|\.{_DIGITS})(?:[eE](?:\+|{_MINUS})?[0-9]++)?)
     | (?P<NEWLINE>\n)
-    | (?P<COMMENT>(?:\#|//).*|/\*++[^*]*+\*++/)
+    | (?P<COMMENT>(?:\#|//)[^\n{SOFT_BREAKS}]*+|/\*++[^*]*+\*++/)
     | (?P<TEXT>"[^"\n]*+"|["“”„][^"“”„\n]*+["“”])
     | (?P<SIGN>{_MINUS}[>=]?|[+<>=]=?|!=|\.\.?(?!\.)|[*/^,:;()\[\]{{}}])
     | (?P<BAD>["“”„].*|(?<![0-9])['‘][^'‘’\n]*+['’]|\.++|.)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 import stat
 from contextlib import suppress
@@ -10,15 +9,8 @@ from pathlib import Path
 
 from ehdsl import limits
 from ehdsl.diagnostics import Diagnostic, ModelError, Source
+from ehdsl.encodings import marked_encoding, unmarked_utf16
 
-# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp950"]
 # Western text has no long runs of accents, and no symbols in the middle of its words.
 _NOT_WESTERN = rb"[\xc0-\xff]{4}|[\x81-\x9f].[\x81-\x9f].[\x81-\x9f]|[a-z][\xb3\xb9\xbe\xbf\x9f][a-z]"
@@ -68,13 +60,8 @@ def _unreadable(shown: str, reason: str, hint: str = "") -> ModelError:
 
 
 def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, "replace")
-    # Most of a model is ASCII, so in UTF-16 every other byte is zero.
-    even, odd = data[0:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
-    if max(even, odd) > 4 * min(even, odd) + min(len(data), _SAMPLE) // 10:
-        return data.decode("utf-16-be" if even > odd else "utf-16-le", "replace")
+    if encoding := marked_encoding(data) or unmarked_utf16(data):
+        return data.decode(encoding, "replace").removeprefix("\ufeff")
     with suppress(UnicodeDecodeError):
         return data.decode()
     if not re.search(_NOT_WESTERN, data):  # too few accents for statistics to tell more
