@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from ehdsl.data.numbers import Numbers, read_numbers
 from ehdsl.data.options import Options
 from ehdsl.data.timeline import Timeline
 from ehdsl.data.timing import FILLS, Timing
+from ehdsl.data.zones import HOUR
 from ehdsl.diagnostics import Diagnostic, counted, figure
 
 _CODES = (-999.0, -999.9, -9999.0, -9999.9, -99999.0)
@@ -60,6 +62,9 @@ class SeriesReader:
         values[timeline.gaps] = np.nan
         self._fill(values, (timeline.edges[:-1] + timeline.edges[1:]) / 2, timeline.rows, used)
         self._check_rising(values[used], timeline.rows[0])
+        if timing.stamps.marks is None and timeline.step <= HOUR and self._looks_back():
+            text = "Open-Meteo stamps this quantity with the end of its interval, but it is read as the start"
+            self._note("W0505", timeline.rows[0], text, 'say `stamps = "end"`')
         values, lines = values[match.slots], self._frame.lines[timeline.rows[match.slots]]
         notes = (*self._notes, *match.notes)
         if match.firsts is None or match.shares is None:
@@ -68,6 +73,10 @@ class SeriesReader:
         # Rounding must not lift a mean of values that are all 100% above 100%.
         means = np.clip(np.add.reduceat(values * match.shares, match.firsts), lowest, highest)
         return Series(means, lines[match.firsts], highest, notes)
+
+    def _looks_back(self) -> bool:
+        means = r"(?!.*instant).*(radiation|irradiance|precipitation|rain|snowfall|sunshine)"
+        return self._frame.source.kind == "Open-Meteo" and bool(re.match(means, self._column.name))
 
     def _note(self, code: str, row: int, text: str, hint: str = "") -> None:
         self._notes.append(Diagnostic(code, f"{self._frame.place(row, self._column)}: {text}", hint=hint))

@@ -46,7 +46,7 @@ def marked_cells(archive: ZipFile, name: str) -> Iterator[tuple[int, int, str]]:
     target = next(link["Target"] for link in links if link["Id"] == key)
     sheet = read("xl/" + target.lower().removeprefix("/").removeprefix("xl/"))
     styles = _percent_styles(read("xl/styles.xml"))
-    if not styles and not _ERROR.search(sheet):
+    if b"sheetData" not in sheet or not (styles or _ERROR.search(sheet)):
         return
     for row, column, attributes, value in filled_cells(sheet):
         if value and _ERROR.search(attributes):

@@ -70,16 +70,29 @@ def read_stamps(frame: Frame, found: StampColumns, options: Options) -> Stamps:
     if marks == "end":
         wall = wall + short_of_end(wall)
     zone = options.timezone or frame.source.column_zones.get(found.lead.header) or frame.source.zone
+    zone = zone or zones.zone_in(f"{found.header} {found.lead.bracket}")
+    offsets = fields.offset if fields.has_offset.any() else None
+    if options.typical and zone and offsets is None and np.ptp(fields.year):
+        # Clocks change on other days in the year into which the rows were laid.
+        offsets = _offsets(_wall(_ordered(fields, order), False)[0], zone)
     return Stamps(
         wall,
-        fields.offset if fields.has_offset.any() else None,
+        offsets,
         None if typical or marks not in (None, "start") else _lengths(frame, found, fields, order, wall),
         marks,
-        zone or zones.zone_in(f"{found.header} {found.lead.bracket}"),
+        zone,
         typical,
         "hour" in found.parts and ending,
         doubt,
     )
+
+
+def _offsets(wall: Ints, zone: Zone) -> Ints:
+    """Return each local time's offset. Of two rows with one time, the later is of the second pass."""
+    order = slice(None, None, -1 if commonest(np.sign(np.diff(wall))) < 0 else 1)
+    first_pass = np.zeros(len(wall), np.bool_)
+    first_pass[np.unique(wall[order], return_index=True)[1]] = True
+    return wall - np.where(first_pass[order], *zone.readings(wall))
 
 
 def short_of_end(wall: Ints) -> int:
@@ -196,7 +209,9 @@ def _lengths(frame: Frame, found: StampColumns, fields: Fields, order: str, wall
     if fields.ends is not None:
         ends = read_fields(fields.ends)
     else:
-        second = find_stamps(frame, None, max(column.position for column in found.parts.values()))
+        last = max(column.position for column in found.parts.values())
+        named = any(re.search(END_WORDS, column.header) for column in frame.columns[last + 1 :])
+        second = find_stamps(frame, None, last) if named else None
         if second is None or not re.search(END_WORDS, second.header):
             return None
         ends = read_stamp_fields(frame, second)

@@ -115,9 +115,10 @@ class Table:
         for column in self.columns:
             text = self.frame.text(column.position, 0)
             dated = re.search(r"(19|20)\d\d", text) and not re.fullmatch(r"-?[\d ]*([.,]\d+){0,2}", text)
-            # Spreadsheets save a month as `Jan-23`, which may as well be a day.
-            month = re.fullmatch(r"[^\W\d]{3}[- ]\d\d|[01]\d\.20\d\d", text)
-            if (dated or month) and (column.position == 0 or re.search(TIME_WORDS, column.header)):
+            timely = re.search(f"{TIME_WORDS}|month|monat", column.header)
+            # A month may look like a day or a number: `Jan-23`, `01.2023`, `202301`.
+            month = re.fullmatch(r"[^\W\d]{3}[- ]\d\d|[01]\d\.20\d\d|20\d\d[01]\d", text)
+            if (dated and column.position == 0) or ((dated or month) and timely):
                 problem = f"{quoted(text)} is no known form of time stamp, so rows are matched in order"
                 hint = 'write stamps such as 2023-01-31 06:00, or say `align = "rows"`'
                 return (Diagnostic("W0507", f"{self.frame.place(0, column)}: {problem}", hint=hint),)

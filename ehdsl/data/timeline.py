@@ -127,7 +127,7 @@ def _on_clock(
         tried.append(attempt(wall, step))
         if stamps.numbered:
             # Markets count a day's hours from 1 to 23 or 25. Hour 25 reads as hour 1 of the next day.
-            extra = np.append(False, (wall[1:] % DAY == HOUR) & (np.append(wall[2:], 0) == wall[1:]))
+            extra = np.append(False, (wall[1:] % DAY == HOUR) & (np.diff(wall) == HOUR))
             midnight = (wall - step) // DAY * DAY - DAY * extra
             starts = zones.to_instants(midnight, zone) + wall - step - midnight
             tried.append(_slots(starts, rows, step, None, None, zone))

@@ -134,7 +134,10 @@ class Timing:
             others = int((timeline.gaps & used)[end:].sum())
             message = f"{self._stamp(timeline.rows[end])} follows a gap: no row covers {span}"
             message += f"; later gaps lack {counted(others, 'more row')}" if others else ""
-            raise DataError("E0513", message, f"{FILLS}; {BY_ROWS}")
+            hint = f"{FILLS}; {BY_ROWS}"
+            if self._options.typical and not self.has_own_clock:
+                hint = f"if the stamps follow clock changes, give the table its `timezone`; else {hint}"
+            raise DataError("E0513", message, hint)
 
     def check_clock(self, timeline: Timeline, used: Mask) -> None:
         """Refuse to treat a clock change in the used slots as a gap or a duplicate."""

@@ -31,15 +31,14 @@ def read_sheet(data: bytes, shown: str, options: Options) -> tuple[bytes, str]:
         name = _choose(book, shown, options.sheet)
         rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
         mark = options.decimal or "."
-        texts = [[_text(cell, mark) for cell in row] for row in rows]
         for row, column, error in marked_cells(archive, name):
-            texts += [[] for _ in range(row + 1 - len(texts))]
-            texts[row] += [""] * (column + 1 - len(texts[row]))
+            rows += [[] for _ in range(row + 1 - len(rows))]
+            rows[row] += [""] * (column + 1 - len(rows[row]))
             if error:
-                texts[row][column] = _text(error, mark)
+                rows[row][column] = error
             elif isinstance(share := rows[row][column], float):
-                texts[row][column] = _text(float(f"{100 * share:.15g}"), mark) + "%"
-        text = "\n".join(map("\t".join, texts))
+                rows[row][column] = _text(float(f"{100 * share:.15g}"), mark) + "%"
+        text = "\n".join("\t".join([_text(cell, mark) for cell in row]) for row in rows)
     except (DataError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # A panic in the workbook library is no Exception.

@@ -1,5 +1,8 @@
 """Forms of stamps, gaps, duplicates and clock changes."""
 
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
 import pytest
 
 from tests.data.tables import calendar, fault, notes, own_calendar, stamped, times, values
@@ -156,6 +159,11 @@ def test_markets_number_a_days_hours(read, days, count):
     assert values(table, calendar(f"2025-{days[0]}", count + 24, zone=ZURICH)) == list(range(1, count + 25))
 
 
+def test_a_table_that_ends_with_hour_25(read):
+    table = read(stamped([f"2025-10-26,{n}" for n in range(1, 26)], header="date,hour,x"), timezone=ZURICH)
+    assert values(table, calendar("2025-10-26", 25, zone=ZURICH)) == list(range(1, 26))
+
+
 def test_standard_time_is_not_taken_for_local_time(read):
     text, on = stamped(times("2025-03-30", 24)), calendar("2025-03-30 04:00", 1, zone=ZURICH)
     assert 'timezone = "UTC+01:00"' in fault("E0515", values, read(text), on)
@@ -263,3 +271,26 @@ def test_rows_that_end_before_the_next_begins(read):
 def test_a_finer_column_of_stamps_is_named(read):
     text = stamped(times("2023-01-14", 3, form="%Y-%m-%d,%Y-%m-%d %H:%M"), header="date,time,x")
     assert 'time_column = "time"' in fault("E0514", values, read(text))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_twelve_months_on_a_local_clock_stand_for_any_year(read, order):
+    hours = calendar("2022-07-01", 8760, zone=ZURICH).starts.tolist()
+    stamps = [f"{datetime.fromtimestamp(hour, ZoneInfo(ZURICH)):%Y-%m-%d %H:%M}" for hour in hours]
+    text = stamped(stamps[::order], list(range(8760))[::order])
+    on = calendar("2025-07-01", 8760, zone=ZURICH)
+    assert values(read(text, typical=True, timezone=ZURICH), on) == list(range(8760))
+    assert "give the table its `timezone`" in fault("E0513", values, read(text, typical=True), on)
+
+
+@pytest.mark.parametrize("month", ["Jan-23", "01.2023", "202301"])
+def test_months_that_are_not_understood(read, month):
+    assert notes(read(f"month;x\n{month};1\n"), calendar("2023-01-01", 1)) == ["W0507"]
+
+
+def test_open_meteos_radiation_is_of_the_hour_before(read):
+    header = "latitude,utc_offset_seconds\n50,0\n\ntime,shortwave_radiation (W/m²)"
+    text, name = stamped(times("2023-06-01 11:00", 4), header=header), "shortwave_radiation"
+    on = calendar("2023-06-01 11:00", 2, zone="UTC")
+    assert notes(read(text), on, name) == ["W0505"]
+    assert (values(ends := read(text, stamps="end"), on, name), notes(ends, on, name)) == ([2, 3], [])
