@@ -98,14 +98,14 @@ def _keeps_carrier(dimension: Dimension | None) -> bool:
     return all(name == "h" for name, _ in dimension or ())
 
 
-def _dated(ctx: Context, value: Value, axes: Iterable[Axis]) -> Value:
+def _dated(ctx: Context, value: Value, axes: Iterable[Axis], span: Span) -> Value:
     """Keep a fixed size's purchase in the first year where it meets data that changes with the year."""
     if not value.first_year or all(axis is SCALAR for axis in axes):
         return value
     plan = ctx.time.plan
     first = (plan.range == 0).astype(np.float64)
-    once = Linear(term for term in value.linear.terms if term.axis is SCALAR and term.var is None)
-    return value._replace(linear=value.linear - once + once.on(plan) * first)
+    once = Linear(term for term in value.linear.terms if term.axis is SCALAR)
+    return value._replace(linear=value.linear - once + refined(ctx, once, plan, span) * first)
 
 
 def _by_month(ctx: Context, linear: Linear, span: Span) -> Linear:
@@ -129,7 +129,7 @@ def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) 
         )
 
     left, right = (
-        _dated(ctx, own, (term.axis for term in other.linear.terms if term.var is None))
+        _dated(ctx, own, (t.axis for t in other.linear.terms if t.var is None or t.var.axis is SCALAR), span)
         for own, other in ((left, right), (right, left))
     )
 
@@ -213,7 +213,7 @@ def select(
     for branch, where in zip(branches, (condition, negated(condition)), strict=True):
         faults += only_where(ctx, branch.faults, where, span)
         if where.holds.any():
-            linear = _dated(ctx, branch, [where.axis]).linear
+            linear = _dated(ctx, branch, [where.axis], span).linear
             parts.append(scaled(ctx, linear, where.holds.astype(np.float64), where.axis, span))
     carrier, unit = then.carrier or otherwise.carrier, then.unit or otherwise.unit
     dropped = then.dropped or otherwise.dropped

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from ehdsl.check.arithmetic import negated
@@ -9,10 +11,10 @@ from ehdsl.check.axes import axis_of, coarsened, common, mask_on, only_where, re
 from ehdsl.check.context import Context, Env
 from ehdsl.check.fit import no_purchase, settle, unify
 from ehdsl.check.metrics import interest, metric_unit
-from ehdsl.check.operands import condition, quantity
+from ehdsl.check.operands import beside_months, condition, quantity
 from ehdsl.check.report import each
-from ehdsl.check.scope import Declared, Node, Scope
-from ehdsl.check.values import Condition, Value
+from ehdsl.check.scope import Declared, Node, Scope, Slot
+from ehdsl.check.values import Condition, Outcome, Value
 from ehdsl.check.vocabulary import GROUPS
 from ehdsl.diagnostics import Span
 from ehdsl.ir.hub import Constraint, Stage
@@ -41,6 +43,12 @@ def constraint(ctx: Context, declared: Declared) -> Constraint:
         where = condition(ctx, statement.where, env) if statement.where else Condition(np.ones(1, bool))
     finally:
         sides = each(lambda side: quantity(ctx, side, env), written)
+    sides = beside_months(ctx, sides, written, env)
+    if statement.where:
+        parts: list[Outcome] = [where, *sides]
+        again, *_ = beside_months(ctx, parts, (statement.where, *written), env)
+        assert isinstance(again, Condition)
+        where = again
     left, right = unify(ctx, sides, [side.span for side in written], "compare")
     for side in sides:
         no_purchase(ctx, side)
@@ -132,20 +140,27 @@ def _stage(ctx: Context, stage: tree.Stage, scope: Scope) -> Stage:
     if axis is not SCALAR:
         message = f"an objective is one value, but this has one for each {axis.name}"
         raise ctx.report.error("E0411", message, span, hint="sum it with total( ), or take its peak( )")
-    metrics = [
-        found for word in _words(stage.value) if isinstance(found := ctx.program.shared.get(word), Node)
-    ]
+    named = _metrics(ctx, stage.value, scope, set())
+    metrics = [metric for metric in named if metric_unit(ctx, metric).dimension == value.dimension]
     if not all(np.isfinite(term.coef).all() for term in value.linear.terms):
         raise ctx.report.error("E0405", "this is too large to compute", span)
-    units = [unit for metric in metrics if (unit := metric_unit(ctx, metric)).dimension == value.dimension]
     return Stage(
         span,
         value.linear,
         stage.maximize,
-        units[0] if units else _unit(value),
-        interest(ctx, metrics[0]) if metrics else 0.0,
+        metric_unit(ctx, metrics[0]) if metrics else _unit(value),
+        interest(ctx, (metrics or named)[0]) if named else 0.0,
     )
 
 
-def _words(expression: tree.Expression) -> list[str]:
-    return "".join(c if c.isalnum() or c == "_" else " " for c in expression.span.text).split()
+def _metrics(ctx: Context, expression: tree.Expression, scope: Scope, seen: set[Slot]) -> list[Node]:
+    """Return the metrics that an expression names, itself or through params."""
+    metrics = []
+    for word in re.findall(r"\w+", expression.span.text):
+        found = ctx.program.lookup(word, scope)
+        if isinstance(found, Node) and found.kind == "metric":
+            metrics.append(found)
+        elif isinstance(found, Slot) and found not in seen and (layer := found.layers[-1]).value:
+            seen.add(found)
+            metrics += _metrics(ctx, layer.value, layer.scope, seen)
+    return metrics

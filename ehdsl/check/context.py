@@ -31,6 +31,8 @@ RATES = 2
 """In a charge or total( ): metrics mean their rates."""
 LISTS = 4
 """In `weights`: a list has a value for each period, not for each step."""
+MONTHLY = 8
+"""Beside a value for each month: `month` is that month, not the one that a typical day was taken from."""
 
 
 class Env(NamedTuple):

@@ -13,7 +13,7 @@ from ehdsl.check.fit import require_data, settle, unify
 from ehdsl.check.functions import call
 from ehdsl.check.metrics import metric_value, owner_of
 from ehdsl.check.names import carrier, member_value, name_value
-from ehdsl.check.operands import as_quantity, condition, quantity
+from ehdsl.check.operands import as_quantity, beside_months, condition, quantity
 from ehdsl.check.report import Failed, each
 from ehdsl.check.scope import Node
 from ehdsl.check.series import column, laid_out
@@ -140,11 +140,13 @@ def _binary(ctx: Context, node: tree.Binary, env: Env) -> Outcome:
         return joined
     if node.operator in ("+", "-"):
         signs = [1.0, *(1.0 if operator == "+" else -1.0 for operator in operators)]
-        values = each(lambda operand: quantity(ctx, operand, env), operands)
+        values = beside_months(
+            ctx, each(lambda operand: quantity(ctx, operand, env), operands), operands, env
+        )
         if operators == ["-"]:
             slips.doubt_date(ctx, node, values, env)
         return arithmetic.add(ctx, values, signs, spans)
-    outcomes = each(lambda operand: evaluate(ctx, operand, env), operands)
+    outcomes = beside_months(ctx, each(lambda operand: evaluate(ctx, operand, env), operands), operands, env)
     if node.operator in ("*", "/"):
         return _product(ctx, outcomes, operators, spans, env)
     if node.operator in ("==", "!=") and all(isinstance(outcome, str) for outcome in outcomes):
@@ -210,7 +212,9 @@ def _if(ctx: Context, node: tree.If, env: Env) -> Outcome:
     then, otherwise = each(lambda branch: evaluate(ctx, branch, env), branches)
     if test is None:
         raise Failed
-    spans = (node.then.span, node.otherwise.span)
+    again, then, otherwise = beside_months(ctx, (test, then, otherwise), (node.condition, *branches), env)
+    assert isinstance(again, Condition)
+    test, spans = again, (node.then.span, node.otherwise.span)
     if isinstance(then, Condition) and isinstance(otherwise, Condition):
         axis = common(ctx, (test.axis, then.axis, otherwise.axis), node.span)
         holds, a, b = (mask_on(part.holds, part.axis, axis) for part in (test, then, otherwise))

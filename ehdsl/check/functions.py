@@ -12,7 +12,7 @@ import numpy as np
 from ehdsl.check import series, slips
 from ehdsl.check.arithmetic import apply, derived, finite, numbers, power, single
 from ehdsl.check.axes import axis_of, common, mask_on, refined, without_sums
-from ehdsl.check.context import INVESTING, LISTS, RATES, Context, Env
+from ehdsl.check.context import INVESTING, LISTS, MONTHLY, RATES, Context, Env
 from ehdsl.check.fit import no_purchase, require, require_data, settle, unify
 from ehdsl.check.metrics import owner_of
 from ehdsl.check.operands import quantity
@@ -101,7 +101,7 @@ def _over_time(ctx: Context, node: tree.Call, env: Env) -> tuple[Value, Axis]:
         group = group_axis(ctx, word.text, word.span)
         if env.mode & RATES:
             slips.doubt_coverage(ctx, node, group)
-    value = quantity(ctx, node.arguments[0], env._replace(mode=env.mode | RATES))
+    value = quantity(ctx, node.arguments[0], env._replace(mode=env.mode & ~MONTHLY | RATES))
     no_purchase(ctx, value)
     for term in value.linear.terms:
         if term.axis.of_step is None and term.axis is not SCALAR and term.axis.within(group) is None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ehdsl.check import vocabulary
 from ehdsl.check.arithmetic import single
-from ehdsl.check.context import LISTS, Context, Env
+from ehdsl.check.context import LISTS, MONTHLY, Context, Env
 from ehdsl.check.flows import ports, ways
 from ehdsl.check.members import has_member, member, series_names
 from ehdsl.check.metrics import metric_value, owner_of, written_charges
@@ -178,6 +178,8 @@ def name_value(ctx: Context, name: tree.Name, env: Env) -> Outcome:
             return entity_value(ctx, found, env, name.span)
     if text in ctx.program.shared:
         return entity_value(ctx, ctx.program.shared[text], env, name.span)
+    if text == "month" and env.mode & MONTHLY and ctx.typical:
+        return data(ctx.time.month_numbers, ctx.time.group("month"))
     if text in vocabulary.CALENDAR:
         return calendar_value(ctx, text, name.span)
     if text == "time":

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from ehdsl.check.context import Context, Env
+from collections.abc import Sequence
+from typing import TypeVar, cast
+
+from ehdsl.check.context import MONTHLY, Context, Env
 from ehdsl.check.members import series_names
 from ehdsl.check.names import flow_of
 from ehdsl.check.properties import wrong_kind
@@ -10,6 +13,8 @@ from ehdsl.check.scope import Node
 from ehdsl.check.values import CarrierName, Condition, Interval, Outcome, Value, what
 from ehdsl.diagnostics import Span
 from ehdsl.syntax import tree
+
+T = TypeVar("T", bound=Outcome)
 
 
 def quantity(ctx: Context, expression: tree.Expression, env: Env) -> Value:
@@ -31,6 +36,23 @@ def as_quantity(ctx: Context, outcome: Outcome, span: Span, env: Env) -> Value:
     elif isinstance(outcome, Interval):
         hint = "a range can only be a size, a power, a number of units, a final level or a variable"
     raise ctx.report.error("E0205", f"expected a value, but this is {what(outcome)}", span, hint=hint)
+
+
+def beside_months(ctx: Context, found: Sequence[T], written: Sequence[tree.Expression], env: Env) -> list[T]:
+    """Read again what meets a value for each month, since a typical day stands for days of many months."""
+    if not ctx.typical or env.mode & MONTHLY or not any(map(_is_monthly, found)):
+        return list(found)
+    monthly = env._replace(mode=env.mode | MONTHLY)
+    return [
+        cast(T, (quantity if isinstance(outcome, Value) else condition)(ctx, expression, monthly))
+        if isinstance(outcome, Value | Condition) and not _is_monthly(outcome)
+        else outcome
+        for outcome, expression in zip(found, written, strict=True)
+    ]
+
+
+def _is_monthly(outcome: Outcome) -> bool:
+    return isinstance(outcome, Value) and any(term.axis.name == "month" for term in outcome.linear.terms)
 
 
 def condition(ctx: Context, expression: tree.Expression, env: Env) -> Condition:

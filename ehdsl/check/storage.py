@@ -89,6 +89,8 @@ def _storage(ctx: Context, node: Node) -> Storage:
     if final and not initial:
         hint = "add `initial`, or leave out both for a level that ends where it began"
         raise properties.missing(f"`{node.name}` has `final`, so it needs `initial`", hint)
+    if initial and time.weights.max() > 1 and not (seasonal and time.typical):
+        _doubt_refill(properties, initial[0] - (final[0] if final else Linear()))
     return Storage(
         series_var(ctx, node, "charge", flow),
         series_var(ctx, node, "discharge", flow),
@@ -108,6 +110,17 @@ def _storage(ctx: Context, node: Node) -> Storage:
         seasonal and time.typical is not None,
         properties.spans(),
     )
+
+
+def _doubt_refill(properties: Properties, gift: Linear) -> None:
+    """Warn where a period that occurs many times may end with less than it began with."""
+    if gift.terms and all(np.all(term.coef > 0) for term in gift.terms):
+        message = (
+            f"`{properties.node.name}` is filled to `initial` for nothing each time that a period occurs"
+        )
+        hint = "give `final` the same value, or leave out both for a level that ends where it began"
+        with properties.at("initial") as span:
+            properties.ctx.report.warn("W0409", message, span, hint=hint)
 
 
 def read_loss(properties: Properties) -> Profile:

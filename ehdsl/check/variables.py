@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ehdsl.check.axes import axis_of, coarsened, common
-from ehdsl.check.context import Context, Env
+from ehdsl.check.context import MONTHLY, Context, Env
 from ehdsl.check.fit import require, require_data, settle
 from ehdsl.check.flows import enabled
 from ehdsl.check.properties import wrong_kind
@@ -39,7 +39,7 @@ def _variable(ctx: Context, declared: Declared) -> Variable:
     if statement.bounds is None:
         hint = f"write `= 0 ..` after `{statement.name.text}` and its unit"
         raise ctx.report.error("E0406", f"`{declared.name}` needs a range", declared.span, hint=hint)
-    bounds = ctx.evaluate(statement.bounds, Env(declared.scope))
+    bounds = ctx.evaluate(statement.bounds, Env(declared.scope, MONTHLY * (axis.name == "month")))
     if not isinstance(bounds, Interval):
         hint = "for a fixed value declare a `param`"
         raise wrong_kind(ctx, bounds, statement.bounds.span, "a variable's value", "a range", hint)

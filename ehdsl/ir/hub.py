@@ -225,7 +225,7 @@ class Stage(NamedTuple):
     maximize: bool
     unit: Unit
     interest: float
-    """That of the first metric in it, which shadow prices are freed of."""
+    """That of the metric that it is measured in, which shadow prices are freed of."""
 
 
 class Hub(NamedTuple):

@@ -215,6 +215,13 @@ class Timeline:
         axis.hours *= self.year_hours / 12 / self.calendar.hours_between(months, months + 1)
         return axis
 
+    @property
+    def month_numbers(self) -> Floats:
+        """For each of the model's months, its number from 1 to 12."""
+        assert self.calendar is not None
+        first, months = self.calendar.local[0].astype("datetime64[M]").astype(np.intp), self._months
+        return np.asarray((first + months.range % (months.size // (self.years or 1))) % 12 + 1, np.float64)
+
     def _typical_months(self, month: Indices, typical: TypicalDays) -> Axis:
         """A typical day counts in each month as often as it stands for one of its days."""
         count, years = int(month[-1]) + 1, np.arange(self.years or 1)[:, None]

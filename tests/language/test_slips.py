@@ -177,3 +177,18 @@ def test_a_charge_on_the_total_of_part_of_a_month(steps, charge, found):
 def test_a_list_as_long_as_the_years(flow, found):
     time = "time { steps = 2; step = 12 h; weights = 365; years = 2 }"
     assert warnings(model(f"demand load: elec = {flow}", time)) == found
+
+
+@pytest.mark.parametrize(
+    ("levels", "weight", "found"),
+    [
+        ("initial = 50%", 365, ["W0409"]),
+        ("initial = 50%; final = 2 kWh .. 9 kWh", 365, ["W0409"]),
+        ("initial = 50%; final = 5 kWh ..", 365, []),
+        ("initial = 0", 365, []),
+        ("initial = 50%", 1, []),
+    ],
+)
+def test_a_store_that_is_refilled_for_nothing(levels, weight, found):
+    time = f"time {{ steps = 2; step = 12 h; weights = {weight} }}"
+    assert warnings(model(f"store tank: elec {{ size = 10 kWh; {levels} }}", time)) == found

@@ -91,6 +91,33 @@ def test_a_month_of_31_days_is_one_month(charge, cost):
     reaches(hub(f"demand load: elec = 10 kW\nsource main: elec {{ cost += {charge} }}", **JANUARY), cost)
 
 
+@pytest.mark.parametrize(
+    "charge",
+    [
+        "cost += price * peak(flow, month)",
+        "cost += if month == 2 then 3 EUR/kW/month * peak(flow, month) else 0",
+        "cost += 1 EUR/kW/month * billed; constraint c: billed >= 3 * peak(flow, month) where month == 2",
+        "cost += 1 EUR/kW/month * billed; constraint c: billed >= (if month == 2 then 30 kW else 0)",
+    ],
+)
+def test_a_month_that_no_typical_day_is_taken_from_has_its_own_price(charge):
+    """One day stands for all, and February bills 3 EUR/kW."""
+    pytest.importorskip("tsam")
+    body = f"""param price = (if month == 2 then 3 else 0) EUR/kW/month
+    var billed in kW = 0 .. per month
+    demand load: elec = 10 kW
+    source main: elec {{ {charge} }}"""
+    reaches(hub(body, 365, "24 h", 'start = "2022-07-01"; typical_days = 1'), 30)
+
+
+@pytest.mark.parametrize("objective", ["1 EUR/t * co2 + cost", "everything"])
+def test_shadow_prices_are_freed_of_the_discount_of_the_objectives_metric(objective):
+    body = f"metric co2 in t\nparam everything = cost\n{grid(0.1)}demand load: elec = 1 kW"
+    model = hub(body, time=YEARS).replace("in EUR", "in EUR { interest = 25% }")
+    result = load(model.replace("minimize cost", f"minimize {objective}")).solve()
+    assert result.to_json()["prices"]["elec"]["values"] == pytest.approx([0.1] * 3)
+
+
 def pump(whole, heating="", cooling=""):
     """Return a hub that wants 5 kW of heat; electricity is free, and so is a dump for gas."""
     return hub(f"""demand load: heat = 5 kW
