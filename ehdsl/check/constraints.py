@@ -21,7 +21,6 @@ from ehdsl.ir.hub import Constraint, Stage
 from ehdsl.ir.linear import Linear, Term
 from ehdsl.ir.time import SCALAR, Axis
 from ehdsl.syntax import tree
-from ehdsl.units import NUMBER, Unit, base_unit
 
 _MIRRORED = {"<=": ">=", ">=": "<="}
 
@@ -72,7 +71,7 @@ def constraint(ctx: Context, declared: Declared) -> Constraint:
         sense,
         axis,
         None if mask.all() else mask,
-        _unit(right, left),
+        right.own_unit if right.own_unit is right.unit else left.own_unit,
         "" if owner.kind == "library" else owner.name,
         right.linear.data(axis) if fixed else None,
     )
@@ -116,18 +115,6 @@ def _coarsest(ctx: Context, value: Linear, where: Condition, span: Span) -> tupl
     return Linear(terms), where if holds is None else Condition(np.asarray(holds) > 0, axis)
 
 
-def _unit(*values: Value) -> Unit:
-    for value in values:
-        if (
-            value.unit
-            and value.unit.dimension == value.dimension
-            and value.dimension
-            and not value.unit.offset
-        ):
-            return value.unit
-    return base_unit(values[0].dimension or NUMBER)
-
-
 def objective(ctx: Context, statement: tree.Objective, scope: Scope) -> tuple[Stage, ...]:
     return tuple(each(lambda stage: _stage(ctx, stage, scope), statement.stages))
 
@@ -148,7 +135,7 @@ def _stage(ctx: Context, stage: tree.Stage, scope: Scope) -> Stage:
         span,
         value.linear,
         stage.maximize,
-        metric_unit(ctx, metrics[0]) if metrics else _unit(value),
+        metric_unit(ctx, metrics[0]) if metrics else value.own_unit,
         interest(ctx, (metrics or named)[0]) if named else 0.0,
     )
 

@@ -74,7 +74,7 @@ def _is_slip(ctx: Context, found: Diagnostic, node: Node) -> bool:
 
 def _carriers(node: Node) -> Iterator[str]:
     """Yield the words that may name a carrier in this body."""
-    for part in (node.parent if node.kind == "mode" and node.parent else node).walk():
+    for part in node.whole.walk():
         if part.signature:
             definition = part.signature[0]
             paths = [definition.head, *(port.carrier for port in (*definition.inputs, *definition.outputs))]

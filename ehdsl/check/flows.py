@@ -148,8 +148,7 @@ def rated(ctx: Context, node: Node) -> Declared | None:
 
 def series_var(ctx: Context, node: Node, name: str, unit: Unit) -> Var:
     def make() -> Var:
-        owner = node.parent if node.kind == "mode" and node.parent else node
-        return Var(node.qualify(name), ctx.time.steps, node.span, unit, owner.name)
+        return Var(node.qualify(name), ctx.time.steps, node.span, unit, node.whole.name)
 
     return ctx.once((node, "var", name), node.name, node.span, make)
 

@@ -143,16 +143,10 @@ def _total(ctx: Context, node: tree.Call, env: Env) -> Value:
     return finite(value._replace(linear=linear, dimension=dimension, unit=unit), node.span)
 
 
-def _own_unit(value: Value) -> Unit:
-    if value.unit and value.unit.dimension == value.dimension and not value.unit.offset:
-        return value.unit
-    return base_unit(value.dimension or NUMBER)
-
-
 def _auxiliary_var(name: str, axis: Axis, node: tree.Call, value: Value, env: Env) -> Var:
     owner = owner_of(env.scope)
     return Var(
-        owner.qualify(name) if owner else name, axis, node.span, _own_unit(value), owner.name if owner else ""
+        owner.qualify(name) if owner else name, axis, node.span, value.own_unit, owner.name if owner else ""
     )
 
 
@@ -242,9 +236,7 @@ def _piecewise(ctx: Context, node: tree.Call, env: Env) -> Value:
         fault = (Fault(found_outside, axis, outside),) * bool(outside.any())
         return derived(data(np.interp(values, xs, ys), axis, shape.dimension)._replace(faults=fault), value)
     var = _auxiliary_var("piecewise", axis, node, shape, env)
-    ctx.auxiliaries[var] = Piecewise(
-        var, refined(ctx, value.linear, axis, node.span), _own_unit(value), xs, ys
-    )
+    ctx.auxiliaries[var] = Piecewise(var, refined(ctx, value.linear, axis, node.span), value.own_unit, xs, ys)
     return Value(var.value, shape.dimension, shape.carrier, node.span, shape.unit, value.faults)
 
 

@@ -101,8 +101,8 @@ def _switching(ctx: Context, node: Node, name: str) -> Value:
 
 def _sized(ctx: Context, node: Node, name: str, investing: bool, span: Span) -> Value:
     found = sizing(ctx, node)
-    if node.kind == "mode" and node.parent and not found.size and not found.optional:
-        return _sized(ctx, node.parent, name, investing, span)
+    if node.kind == "mode" and not found.size and not found.optional:
+        return _sized(ctx, node.whole, name, investing, span)
     if name == "built":
         return built_value(ctx, found, investing)
     capacity = found.power if name == "power" else found.size

@@ -51,7 +51,7 @@ def written_charges(ctx: Context) -> dict[str, dict[Node | None, list[Written]]]
         found: dict[str, dict[Node | None, list[Written]]] = {}
         for node in ctx.program.nodes():
             for charge, scope in node.charges:
-                for owner in {None, node, node.hub, node.parent if node.kind == "mode" else None}:
+                for owner in {None, node, node.hub, node.whole}:
                     found.setdefault(charge.metric.text, {}).setdefault(owner, []).append(
                         (node, charge, scope)
                     )
@@ -229,7 +229,7 @@ def metric_ir(ctx: Context, metric: Node) -> Metric:
     unit, own = metric_unit(ctx, metric), interest(ctx, metric)
     charges = []
     for written in written_charges(ctx).get(metric.name, {}).get(None, []):
-        node = written[0].parent if written[0].kind == "mode" and written[0].parent else written[0]
+        node = written[0].whole
         if enabled(ctx, written[0]):
             owner = TOP_LEVEL if node.kind == "library" else node.name
             charges.append(Charge(owner, written[1].span, integral(rate(ctx, written), ctx.time, own)))

@@ -82,8 +82,8 @@ class Properties:
 
     def slot(self, name: str) -> Slot | None:
         found = self.node.slot(name)
-        if found is None and self.node.kind == "mode" and name in _INHERITED and self.node.parent:
-            return self.node.parent.slot(name)
+        if found is None and name in _INHERITED:
+            return self.node.whole.slot(name)
         return found
 
     def get(self, name: str) -> Outcome:
@@ -121,7 +121,7 @@ class Properties:
 
     def missing(self, message: str, hint: str = "") -> Failed:
         """Report what the body lacks, unless a faulty statement in it may have been just that."""
-        if self.node.damaged or (self.node.parent and self.node.kind == "mode" and self.node.parent.damaged):
+        if self.node.damaged or self.node.whole.damaged:
             return Failed()
         return self.ctx.report.error("E0406", message, self.node.span, hint=hint)
 

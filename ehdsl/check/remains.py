@@ -31,7 +31,7 @@ def _checks(ctx: Context, node: Node) -> list[Callable[[], object]]:
     readers: dict[str, Callable[[str], object]] = {
         **dict.fromkeys(FLAGS, properties.flag),
         **dict.fromkeys(("min_up", "min_down", "was_on", "was_off"), properties.hours),
-        **dict.fromkeys(("lifetime",), partial(properties.hours, positive=True)),
+        "lifetime": partial(properties.hours, positive=True),
         **dict.fromkeys(
             ("efficiency", "charge_efficiency", "discharge_efficiency", "min_level", "max_level"),
             partial(properties.profile, default=0.0, high=1.0),

@@ -120,6 +120,11 @@ class Node:
                 yield from member.walk()
 
     @property
+    def whole(self) -> Node:
+        """A mode's converter; anything else is its own."""
+        return self.parent if self.kind == "mode" and self.parent else self
+
+    @property
     def hub(self) -> Node | None:
         if self.parent is None:
             return None

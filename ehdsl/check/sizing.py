@@ -65,7 +65,7 @@ def sizing(ctx: Context, node: Node) -> Sizing:
 
 def _sizing(ctx: Context, node: Node) -> Sizing:
     properties, plan = Properties(ctx, node), ctx.time.plan
-    owner = node.parent.name if node.kind == "mode" and node.parent else node.name
+    owner = node.whole.name
     optional, once = each(properties.flag, ("optional", "invest_once"))
     built, adds = (Var(node.qualify(name), plan, node.span, PURE, owner) for name in ("built", "adds"))
     size, power = each(lambda find: find(properties, owner), (_size, _power))
@@ -76,8 +76,8 @@ def _sizing(ctx: Context, node: Node) -> Sizing:
                     f"`{node.name}` has `{name}`, so it needs a size", "add `size` or `units`"
                 )
     optional |= node.name in ctx.optional
-    if size and node.kind == "mode" and node.parent:
-        whole = sizing(ctx, node.parent)
+    if size and node.kind == "mode":
+        whole = sizing(ctx, node.whole)
         if whole.size:
             raise properties.error("E0408", "size", "a mode may have a size only if its converter has none")
         if whole.optional and not is_optional(Sizing(size, None, optional, once, built, adds)):

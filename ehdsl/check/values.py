@@ -10,7 +10,7 @@ from ehdsl.check.scope import Declared, Node
 from ehdsl.diagnostics import Diagnostic, Label, Span
 from ehdsl.ir.linear import Linear
 from ehdsl.ir.time import SCALAR, Axis, Indices, Mask, Profile
-from ehdsl.units import NUMBER, Dimension, Unit, describe
+from ehdsl.units import NUMBER, Dimension, Unit, base_unit, describe
 
 
 class Fault(NamedTuple):
@@ -66,6 +66,13 @@ class Value(NamedTuple):
     @property
     def is_zero(self) -> bool:
         return not self.linear.terms and not self.faults
+
+    @property
+    def own_unit(self) -> Unit:
+        """The unit to count it in: the written one where that can serve, else the base unit."""
+        if self.unit and self.unit.dimension == self.dimension and self.dimension and not self.unit.offset:
+            return self.unit
+        return base_unit(self.dimension or NUMBER)
 
     @property
     def unit_name(self) -> str:

@@ -18,7 +18,7 @@ from ehdsl.ir.hub import Variable
 from ehdsl.ir.linear import Linear, Term, Var, spread
 from ehdsl.ir.time import SCALAR, Axis, Profile
 from ehdsl.syntax import tree
-from ehdsl.units import NUMBER, Unit, base_unit
+from ehdsl.units import Unit, base_unit
 
 
 def variable(ctx: Context, declared: Declared) -> Variable:
@@ -43,7 +43,8 @@ def _variable(ctx: Context, declared: Declared) -> Variable:
     if not isinstance(bounds, Interval):
         hint = "for a fixed value declare a `param`"
         raise wrong_kind(ctx, bounds, statement.bounds.span, "a variable's value", "a range", hint)
-    unit = ctx.unit(statement.unit) if statement.unit else _unit_of(bounds)
+    end = bounds.high if bounds.high and bounds.high.dimension else bounds.low
+    unit = ctx.unit(statement.unit) if statement.unit else end.own_unit
     if unit.offset:
         unit = base_unit(unit.dimension)
     low = _bound(ctx, bounds.low, unit, axis, bounds.low_span)
@@ -66,13 +67,6 @@ def _axis(ctx: Context, per: tree.Name | None) -> Axis:
         hint = did_you_mean(per.text, known, f"write {listing(known, 'or')}")
         raise ctx.report.error("E0201", f"a variable cannot be per `{per.text}`", per.span, hint=hint)
     return group_axis(ctx, per.text, per.span)
-
-
-def _unit_of(bounds: Interval) -> Unit:
-    value = bounds.high if bounds.high and bounds.high.dimension else bounds.low
-    if value.unit and value.unit.dimension == value.dimension and value.dimension:
-        return value.unit
-    return base_unit(value.dimension or NUMBER)
 
 
 def _bound(ctx: Context, value: Value, unit: Unit, axis: Axis, span: Span) -> Profile:
