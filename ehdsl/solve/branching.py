@@ -24,7 +24,7 @@ def branch(designs: Designs, gap: float) -> None:
     explored: dict[bytes, bool] = {}
 
     def explore(whole: Floats, start: Floats) -> None:
-        lower, upper = np.where(m.integer, whole, m.lower), np.where(m.integer, whole, m.upper)
+        lower, upper = master.narrowed(*(np.where(m.integer, whole, ends) for ends in (m.lower, m.upper)))
         explored[(whole[m.integer] + 0.0).tobytes()] = descend(designs, start, lower, upper, gap).sound
 
     centre = descend(designs, designs.start, m.lower, m.upper, gap, _ROUGH).x
@@ -57,7 +57,7 @@ def branch(designs: Designs, gap: float) -> None:
             else:
                 parts = _halves(lower, upper, point, int(np.where(off < 1e-6, off, off * weights).argmax()))
         for part in parts:
-            heapq.heappush(nodes, (value, next(order), *part))
+            heapq.heappush(nodes, (value, next(order), *master.narrowed(*part)))
     raise Unsuited
 
 

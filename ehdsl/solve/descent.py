@@ -16,6 +16,8 @@ from ehdsl.solve.master import Proposal
 from ehdsl.solve.stretch import TOTAL, Unsuited
 
 _ROUNDS = 300
+_PATIENCE = 120
+"""The rounds that cost about as much as one interior point run. Only a search that is close goes on."""
 _NOISE = 1e-11 * TOTAL
 _SETTLED = 1e-7
 """The gap that is accepted once rounding errors keep it from closing further."""
@@ -38,7 +40,7 @@ def descend(
     master, m = designs.master, designs.master.lp.matrix
     everywhere = np.array_equal(lower, m.lower) and np.array_equal(upper, m.upper)
     centre, radius, idle, bound = Design(np.clip(start, lower, upper)), 0.1, 0, -math.inf
-    for _ in range(_ROUNDS):
+    for round_ in range(_ROUNDS):
         designs.check_time()
         if master.priced:
             bound = master.bound(lower, upper).value
@@ -46,6 +48,8 @@ def descend(
         left, size = centre.cost - bound, abs(centre.cost) if math.isfinite(centre.cost) else 0.0
         if bound >= cutoff(designs, gap) or (rough and left <= rough * size + _NOISE):
             return centre
+        if round_ >= _PATIENCE and left > 1e-3 * max(size, TOTAL):
+            break
         promised, x = _nearby(designs, centre.x, radius if master.priced else 1e-3, lower, upper)
         if x is None:
             return centre

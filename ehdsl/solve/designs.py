@@ -15,9 +15,8 @@ from ehdsl.solve.magnitudes import magnitudes
 from ehdsl.solve.master import Master
 from ehdsl.solve.run import Watch
 from ehdsl.solve.split import MASTER, Split
-from ehdsl.solve.stretch import TOTAL, Links, Run, Stretch, Unsuited
+from ehdsl.solve.stretch import MISSED, TOTAL, Links, Run, Stretch, Unsuited
 
-_MISSED = 2e-7  # by how much a solution may miss a row
 _PENALTY = 0.3 * TOTAL  # for missing one row by its typical size
 _RAISES = 3
 
@@ -95,11 +94,17 @@ class Designs:
             lp.value(x) + math.fsum(run.cost for run in runs),
             math.fsum(run.penalty for run in runs),
         )
-        design = Design(x, cost, penalty, max(run.missed for run in runs) <= _MISSED)
-        if design.sound and cost < self.best.cost and (x == np.round(x))[lp.matrix.integer].all():
+        design = Design(x, cost, penalty, max(run.missed for run in runs) <= MISSED)
+        if design.sound and cost < self.best.cost and self._is_whole(x):
             self.best, self._best_runs = design, runs
             self.proven(self.bound)
         return design
+
+    def _is_whole(self, x: Floats) -> bool:
+        """Say whether the integers are whole and the master's own rows hold, in the problem's units."""
+        lp, m = self.master.lp, self.master.lp.matrix
+        sizes = m._replace(coefs=np.abs(m.coefs)).activity(np.abs(x))
+        return bool((x == np.round(x))[m.integer].all() and (lp.excess(x) <= 1e-6 + 1e-9 * sizes).all())
 
     def raise_penalties(self) -> None:
         """The optimum at this price misses some row: the price is too low, or there is no solution."""

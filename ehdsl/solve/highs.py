@@ -88,13 +88,15 @@ def arrays(highs: Highs) -> Lp:
 
 
 def load(lp: Lp, **options: object) -> Highs:
-    m, highs = lp.matrix, new(**options)
+    m, highs = lp.matrix, new(large_matrix_value=math.inf, **options)
     order = np.argsort(m.cols, kind="stable")
     starts = np.searchsorted(m.cols[order], np.arange(lp.column_count)).astype(np.int32)
     entries = starts, m.rows[order].astype(np.int32), m.coefs[order]
     sizes = lp.column_count, lp.row_count, len(order)
     bounds = m.lower, m.upper, m.row_lower, m.row_upper
-    highs.passModel(*sizes, 1, 1, lp.offset, lp.costs, *bounds, *entries, m.integer.astype(np.int32))
+    status = highs.passModel(*sizes, 1, 1, lp.offset, lp.costs, *bounds, *entries, m.integer.astype(np.int32))
+    if status == highspy.HighsStatus.kError:  # it would go on to call the empty model optimal
+        raise RuntimeError("HiGHS refused a part of the problem")
     return highs
 
 

@@ -39,25 +39,32 @@ class Lp(NamedTuple):
         lower, upper = np.where(columns, values, m.lower), np.where(columns, values, m.upper)
         return self._replace(matrix=m._replace(lower=lower, upper=upper, integer=m.integer & ~columns))
 
-    def with_row(self, coefs: Floats, upper: float) -> Lp:
-        m, cols = self.matrix, np.flatnonzero(coefs)
+    def with_rows(self, rows: Indices, cols: Indices, coefs: Floats, lower: Floats, upper: Floats) -> Lp:
+        """Add rows after all the others. Their entries count them from 0."""
+        m = self.matrix
         matrix = m._replace(
-            rows=np.append(m.rows, np.full(len(cols), self.row_count)),
+            rows=np.append(m.rows, self.row_count + rows),
             cols=np.append(m.cols, cols),
-            coefs=np.append(m.coefs, coefs[cols]),
-            row_lower=np.append(m.row_lower, -np.inf),
+            coefs=np.append(m.coefs, coefs),
+            row_lower=np.append(m.row_lower, lower),
             row_upper=np.append(m.row_upper, upper),
         )
         return self._replace(matrix=matrix)
 
-    def with_slack(self, rows: Indices, signs: Floats, costs: Floats, upper: Floats | None = None) -> Lp:
+    def with_row(self, coefs: Floats, upper: float) -> Lp:
+        cols = np.flatnonzero(coefs)
+        return self.with_rows(np.zeros_like(cols), cols, coefs[cols], np.array([-np.inf]), np.array([upper]))
+
+    def with_slack(
+        self, rows: Indices, signs: Floats, costs: Floats, upper: Floats | None = None, lower: float = 0.0
+    ) -> Lp:
         """Add a column to each of these rows, after all the others."""
         m, count = self.matrix, len(rows)
         matrix = m._replace(
             rows=np.append(m.rows, rows),
             cols=np.append(m.cols, self.column_count + np.arange(count)),
             coefs=np.append(m.coefs, signs),
-            lower=np.append(m.lower, np.zeros(count)),
+            lower=np.append(m.lower, np.full(count, lower)),
             upper=np.append(m.upper, np.full(count, np.inf) if upper is None else upper),
             integer=np.append(m.integer, np.zeros(count, bool)),
         )

@@ -24,6 +24,7 @@ _OPTIONS = {
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
 }
+_PIVOTS = 20  # for each row and column; with more, simplex is cycling
 _RETRIES: tuple[dict[str, object], ...] = ({"simplex_strategy": 4}, {"presolve": "on"})
 
 
@@ -40,6 +41,7 @@ class Master:
     def __init__(self, lp: Lp, stretches: int, scale: Floats) -> None:
         m = lp.matrix
         self.lp, self.cuts = lp, list[Cut]()
+        self._limits = lp.without_costs().relaxed()
         self._scale = np.where(m.integer, 1.0, scale)
         self._columns = np.arange(lp.column_count, dtype=np.int32)
         self._costs = np.arange(stretches, dtype=np.int32) + lp.column_count
@@ -77,6 +79,8 @@ class Master:
                 solver.changeColsCost(len(self._costs), self._costs, np.ones(len(self._costs)))
         self.priced |= costing
         self.cuts += cuts
+        for cut in [] if costing else cuts:
+            self._limits = self._limits.with_row(cut.slope, -cut.constant)
         self._row_units = np.append(self._row_units, units)
 
     def in_box(self, lower: Floats, upper: Floats) -> Proposal:
@@ -84,12 +88,38 @@ class Master:
 
     def bound(self, lower: Floats, upper: Floats) -> Proposal:
         try:
-            return self._solve(self._open, lower, upper)
+            found = self._solve(self._open, lower, upper)
         except Unsuited:  # HiGHS may fail where the cuts leave the master all but unbounded
             return Proposal(-math.inf)
+        return Proposal(-math.inf) if found.value == math.inf and not self._is_empty(lower, upper) else found
+
+    def _is_empty(self, lower: Floats, upper: Floats) -> bool:
+        """A wrong "infeasible" would cut off the optimum, so it is confirmed without the steep cuts."""
+        limits = self._limits._replace(matrix=self._limits.matrix._replace(lower=lower, upper=upper))
+        solver = highs.load(limits)
+        solver.run()
+        return bool(solver.getModelStatus() == highs.Status.kInfeasible)
+
+    def narrowed(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """Turn rows such as `size <= most * built` into bounds, where their integers are settled.
+
+        With a very large `most`, simplex takes the size's entry in that row for 0.
+        """
+        m, rows = self.lp.matrix, self.lp.row_count
+        settled = m.integer & (lower == upper)
+        open_ = ~settled[m.cols]
+        alone = (np.bincount(m.rows[open_], minlength=rows) == 1) & self.lp.rows_with(settled)
+        entries = np.flatnonzero(open_ & alone[m.rows] & ~m.integer[m.cols])
+        shift, own = m.activity(np.where(settled, lower, 0.0)), m.rows[entries]
+        ends = [(side - shift)[own] / m.coefs[entries] for side in (m.row_lower, m.row_upper)]
+        floors, ceilings = lower.copy(), upper.copy()
+        np.maximum.at(floors, m.cols[entries], np.minimum(*ends))
+        np.minimum.at(ceilings, m.cols[entries], np.maximum(*ends))
+        return (floors, ceilings) if (floors <= ceilings).all() else (lower, upper)
 
     def _solve(self, solver: highs.Highs, lower: Floats, upper: Floats) -> Proposal:
         solver.changeColsBounds(len(self._columns), self._columns, lower / self._scale, upper / self._scale)
+        solver.setOptionValue("simplex_iteration_limit", _PIVOTS * (solver.getNumRow() + solver.getNumCol()))
         solver.run()
         ends = (highs.Status.kOptimal, highs.Status.kInfeasible, highs.Status.kUnbounded)
         for options in _RETRIES:

@@ -33,6 +33,23 @@ def _weights(lp: Lp, structure: Structure, row_step: Indices, days: int) -> Floa
     return weights
 
 
+def _drifting(lp: Lp, rows: Indices, cols: Indices, coefs: Floats, weight: Floats, block: Indices) -> Lp:
+    """Let levels carry from one sampled day to the next, or a store for the seasons would be of no use.
+
+    The given entries, in order of block and time, read a day's last level in place of the one before the
+    day. Each gets a column for the day's gain, and the next sampled day starts `weight` gains higher.
+    """
+    own, zeros, blocks = np.arange(len(cols)), np.zeros(len(cols)), block[cols]
+    first, end = (np.searchsorted(blocks, blocks, side) for side in ("left", "right"))
+    after, gains = np.where(own + 1 < end, own + 1, first), lp.column_count + own
+    moves = (after != own) * 1.0  # a block with one sampled day wraps
+    columns = np.concatenate([gains, cols, gains[after], cols[after]])
+    factors = np.concatenate([weight[cols] - moves, moves, moves, -moves])
+    kept = factors != 0
+    lp = lp.with_slack(rows, -coefs, zeros, lower=-np.inf)
+    return lp.with_rows(np.tile(own, 4)[kept], columns[kept], factors[kept], zeros, zeros)
+
+
 def guess(lp: Lp, structure: Structure, watch: Watch) -> Floats | None:
     """Return a value for every column: those of other days are taken from the nearest sampled one."""
     m, step, length = lp.matrix, structure.step, structure.day
@@ -50,7 +67,7 @@ def guess(lp: Lp, structure: Structure, watch: Watch) -> Floats | None:
     reach = np.bincount(m.rows[timed], weight[m.cols[timed]], lp.row_count)
     rows = np.where(long, reach > 0, (count == 0) | (weights[row_step // length] > 0))
 
-    # Each sampled day wraps: what its rows read of another day is read from the same hour of its own.
+    # What a sampled day's rows read of another day is read from the same hour of its own.
     keys = structure.block * (days + 1) * length + step
     order = np.argsort(keys, kind="stable")
 
@@ -79,11 +96,12 @@ def guess(lp: Lp, structure: Structure, watch: Watch) -> Floats | None:
     unseen[m.cols[(count > 0)[m.rows]]] = True
     unseen[merged.cols[(count > 0)[merged.rows]]] = False
     unseen &= (step == LASTING) & np.isinf(m.lower)
-    small = (
-        Lp(merged._replace(lower=np.where(unseen, np.minimum(m.upper, 0.0), m.lower)), costs)
-        .relaxed()
-        .part(weight > 0, rows)
-    )
+    whole = Lp(merged._replace(lower=np.where(unseen, np.minimum(m.upper, 0.0), m.lower)), costs).relaxed()
+    levels = wrapped[(m.row_lower == m.row_upper)[m.rows[wrapped]] & (weight[cols[wrapped]] > 0)]
+    levels = levels[np.unique(keys[cols[levels]], return_index=True)[1]]
+    whole = _drifting(whole, m.rows[levels], cols[levels], m.coefs[levels], weight, structure.block)
+    added = np.ones(len(levels), bool)
+    small = whole.part(np.append(weight > 0, added), np.append(rows, added))
     found = highs.solve_once(small, watch)
     if found.status == "infeasible":  # a cap or a store's boundary may need the other days
         soft = np.tile(np.flatnonzero(~structure.balance[rows] & (count[rows] > 0)), 2)
@@ -92,7 +110,7 @@ def guess(lp: Lp, structure: Structure, watch: Watch) -> Floats | None:
     if found.values is None:
         return None
     values = np.zeros(lp.column_count)
-    values[weight > 0] = found.values[: small.column_count]
+    values[weight > 0] = found.values[: np.count_nonzero(weight)]
     tops = np.zeros(int(structure.block.max()) + 1)
     np.maximum.at(tops, structure.block, values)
     values[unseen] = tops[structure.block[unseen]]

@@ -17,6 +17,8 @@ from ehdsl.solve.lp import Lp
 
 TOTAL = 1e6
 """Costs are scaled to about this sum, at which HiGHS's absolute tolerances lie far below any gap."""
+MISSED = 2e-7
+"""By how much a solution may miss a row."""
 _OPTIONS = {"solver": "simplex", "threads": 1, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 
 
@@ -68,7 +70,7 @@ class Stretch:
             m.cols[entries],
             m.coefs[entries],
         )
-        self._moving = np.unique(self._bound_cols).astype(np.int32)
+        self._bounds = np.array([m.lower, m.upper])
         self._real = np.flatnonzero(~self._is_bound)
         self._shifting = np.flatnonzero(linked[self._real]).astype(np.int32)
         self._penalties = penalties[self._real]
@@ -145,29 +147,36 @@ class Stretch:
 
     def run(self) -> Run:
         """Solve for the values last placed, from the basis of the solve before."""
-        solver, moving = self._highs, self._moving
-        solver.changeColsBounds(
-            len(moving), moving, np.minimum(self._lower, self._upper)[moving], self._upper[moving]
-        )
+        solver, bounds = self._highs, np.array([np.minimum(self._lower, self._upper), self._upper])
+        moved = np.flatnonzero((bounds != self._bounds).any(axis=0)).astype(np.int32)
+        solver.changeColsBounds(len(moved), moved, bounds[0, moved], bounds[1, moved])
+        self._bounds = bounds
         rows = self._real[self._shifting]
         solver.changeRowsBounds(len(rows), self._shifting, self._row_lower[rows], self._row_upper[rows])
         self._solve()
-        found, count = solver.getSolution(), self.lp.column_count
-        values = np.array(found.col_value)
+        m, count, values = self.lp.matrix, self.lp.column_count, highs.values_of(solver)
+        missed = self._missed(values[:count])
+        if missed > MISSED + 2 * values[count:].max(initial=0.0):
+            # HiGHS keeps its factors from run to run, and with large levels their errors add up.
+            solver.setBasis(solver.getBasis())
+            self._solve()
+            values = highs.values_of(solver)
+            missed = self._missed(values[:count])
         duals = np.zeros(self.lp.row_count)
-        duals[self._real] = found.row_dual
-        m = self.lp.matrix
+        duals[self._real] = solver.getSolution().row_dual
         reduced = self.lp.costs - summed(m.cols, m.coefs * duals[m.rows], count)
         reduced[np.abs(reduced) < 1e-11] = 0
         cost = solver.getObjectiveValue()
         cut = self._cut(self.index, cost, duals + self._bound_duals(reduced))
-        return Run(
-            cost,
-            values[:count],
-            float(values[count:].max(initial=0.0)),
-            float(values[count:] @ self._prices),
-            cut,
-        )
+        return Run(cost, values[:count], missed, float(values[count:] @ self._prices), cut)
+
+    def _missed(self, values: Floats) -> float:
+        """Return the most by which a row is missed, beyond what the digits of its terms can hold."""
+        m = self.lp.matrix
+        terms = m.coefs * values[m.cols]
+        activity, size = (summed(m.rows, part, self.lp.row_count) for part in (terms, np.abs(terms)))
+        excess = np.maximum(self._row_lower - activity, activity - self._row_upper) - 1e-12 * size
+        return float(excess[self._real].max(initial=0.0))
 
     def _solve(self) -> None:
         solver, everywhere = self._highs, np.ones(len(self._real), bool)

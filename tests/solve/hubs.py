@@ -1,5 +1,6 @@
 """Seeded random hubs with all that ties steps together."""
 
+import math
 import random
 import re
 
@@ -129,3 +130,53 @@ def odd_hub(seed, steps=None, exclusive=False):
           efficiency = 90%; size = 0 ..; both_ways = true; cost += 30 EUR/kW/yr * size
         }}"""
     return f"{head}\n{body}\n{rng.choice([objective] * 6 + list(_OBJECTIVES))}\n"
+
+
+def seasonal_hub(seed, hours=12):
+    """A year with seasons: stores that carry summer into winter, islands, caps, and very wide ranges."""
+    rng, scale = random.Random(seed), random.Random(-seed).choice([0.01, 1, 1, 100])
+
+    def series(mean, yearly, daily):
+        waves = (
+            yearly * math.cos(math.tau * hour / 8760) - daily * math.cos(math.tau * hour / 24)
+            for hour in range(0, 8760, hours)
+        )
+        return [round(mean * max(1 + wave, 0) * rng.uniform(0.6, 1.4), 4) for wave in waves]
+
+    def sometimes(text, share=0.5):
+        return text if rng.random() < share else ""
+
+    def plant(price, unit="kW"):
+        fee = sometimes(f" + {rng.choice([2e4, 2e5, 2e6]) * scale} EUR * built", 0.15)
+        most = f"{rng.choice([1e6, 1e8]) * scale} {unit}" if fee else ""
+        price *= rng.uniform(0.4, 1.4)
+        return f"size = 0 .. {most}; lifetime = 20 yr; cost += invest({price:.2f} EUR/{unit} * size{fee})"
+
+    grid = f"""source grid: elec {{
+      cost += {series(0.2, 0.2, 0.3)} EUR/kWh * flow; co2 += 380 g/kWh * flow
+      {sometimes("cost += 12 EUR/kW/month * peak(flow, month)")}
+    }}"""
+    gas = f"""source main: gas {{ cost += 70 EUR/MWh * flow; co2 += 200 g/kWh * flow }}
+    converter chp: gas -> elec at 38%, heat at 46% {{ {plant(1200)}; rated = elec }}"""
+    hydrogen = f"""converter splitter: elec -> h2 at 65% {{ {plant(500)}; rated = elec }}
+    converter cell: h2 -> elec at 50% {{ {plant(800)}; rated = elec }}
+    store cave: h2 {{ {plant(1, "kWh")}{sometimes("; initial = 50%; final = 50%", 0.3)} }}"""
+    return f"""
+carrier elec, gas, heat, h2
+metric cost in EUR {{ interest = 5% }}
+metric co2 in t
+time {{ start = "2023-01-01"; steps = {8760 // hours}; step = {hours} h }}
+param sun = {series(0.12, -0.6, 1.4)}
+demand lights: elec = {series(700 * scale, 0.1, 0.3)} kW
+demand rooms: heat = {series(400 * scale, 0.9, -0.1)} kW
+source pv: elec {{ {plant(700)}; available = sun }}
+converter pump: elec -> heat at 3 {{ {plant(700)}; rated = heat }}
+store battery: elec {{ {plant(200, "kWh")}; duration = 3 h; charge_efficiency = 90% }}
+{sometimes(f"source collector: heat {{ {plant(250)}; available = 70% * sun }}")}
+{sometimes(f"store pit: heat {{ {plant(0.5, 'kWh')}; loss = 0.005 %/h }}")}
+{sometimes(grid, 0.7)}
+{sometimes(gas)}
+{sometimes(hydrogen)}
+{sometimes(f"constraint cap: co2 <= {rng.choice([0, 100, 1000]) * scale} t")}
+minimize cost
+"""

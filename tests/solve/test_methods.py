@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import ehdsl
-from ehdsl.solve import benders, highs, methods
+from ehdsl.solve import benders, highs, master, methods, sample
 from ehdsl.solve.lp import lp_of
 from ehdsl.solve.run import Solution, Watch
 from ehdsl.solve.structure import structure_of
 from tests.benchmarks import cases
-from tests.solve.hubs import odd_hub, random_hub
+from tests.solve.hubs import odd_hub, random_hub, seasonal_hub
 from tests.support import HEAD, ROOT, load, shared, solve
 
 
@@ -37,6 +37,53 @@ def test_decomposition_agrees_with_one_run(seeds):
 )
 def test_odd_hubs_agree(seed):
     both(load(odd_hub(seed)))
+
+
+@pytest.mark.parametrize(
+    "seed", [1, 4, 10, 11, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(19, 25))]
+)
+def test_years_with_seasons_agree(seed):
+    assert both(load(seasonal_hub(seed))).method == "decompose"
+
+
+def test_the_first_guess_sees_a_store_for_the_seasons():
+    """The sun gives 20 kW for half of the year, and the store must hold 10 kW over the other half."""
+    problem = load(
+        HEAD
+        + """time { start = "2023-01-01"; steps = 1460; step = 6 h }
+        demand rooms: heat = 10 kW
+        source sun: heat { size = 20 kW; available = if month >= 4 and month <= 9 then 1 else 0 }
+        source stove: heat { cost += 1 EUR/kWh * flow }
+        store pit: heat { size = 0 ..; cost += 0.01 EUR/kWh/yr * size }"""
+    ).problem
+    guessed = problem.split(sample.guess(lp_of(problem), structure_of(problem), Watch()))
+    (size,) = (values[0] for var, values in guessed.items() if var.name == "pit.size")
+    assert size == pytest.approx(10 * 182 * 24, rel=0.2)
+
+
+def wide_range(most):
+    """A day's 12 kWh cost 1.2 at night and 3.6 by day. A store would save 876 a year, and costs 1000."""
+    return load(
+        HEAD
+        + f"""time {{ steps = 730; step = 12 h }}
+        demand load: elec = 1 kW
+        source grid: elec {{ cost += (if hour < 12 then 0.1 else 0.3) EUR/kWh * flow }}
+        store battery: elec {{
+          size = 0 .. {most}; duration = 2 h; cost += 10 EUR/kWh/yr * size + 1000 EUR/yr * built
+        }}"""
+    )
+
+
+@pytest.mark.parametrize("most", ["1 MWh", "1 TWh", "10 TWh", "1000 TWh"])
+def test_a_very_wide_range_does_not_hide_the_optimum(most):
+    result = wide_range(most).solve(method="decompose")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(365 * 4.8))
+
+
+def test_a_master_s_false_verdict_of_infeasible_is_not_believed(monkeypatch):
+    monkeypatch.setattr(master.Master, "narrowed", lambda _, lower, upper: (lower, upper))
+    result = wide_range("10 TWh").solve(method="decompose")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(365 * 4.8))
 
 
 @pytest.mark.parametrize("method", ["direct", "decompose"])
@@ -146,8 +193,11 @@ def test_an_infeasible_part_outweighs_an_unbounded_one(demand, status):
     assert (result.status, result.method) == (status, "apart")
 
 
-def test_a_stalled_decomposition_falls_back(monkeypatch):
-    monkeypatch.setattr("ehdsl.solve.descent._ROUNDS", 2)
+@pytest.mark.parametrize(
+    ("limit", "value"), [("descent._ROUNDS", 2), ("descent._PATIENCE", 1), ("master._PIVOTS", 0)]
+)
+def test_a_stalled_decomposition_falls_back(monkeypatch, limit, value):
+    monkeypatch.setattr(f"ehdsl.solve.{limit}", value)
     assert both(load(random_hub(1, 96))).method == "direct"
 
 
