@@ -17,6 +17,7 @@ from ehdsl.check.operands import as_quantity, beside_months, condition, quantity
 from ehdsl.check.report import Failed, each
 from ehdsl.check.scope import Node
 from ehdsl.check.series import column, laid_out
+from ehdsl.check.tables import doubt_given_unit
 from ehdsl.check.values import CarrierName, Condition, Interval, Outcome, Points, Texts, Value, data, what
 from ehdsl.diagnostics import Span
 from ehdsl.ir.linear import Linear
@@ -94,7 +95,8 @@ def _with_unit(ctx: Context, node: tree.WithUnit, env: Env, sign: float) -> Valu
         ctx.unit(node.unit)  # it may be a second mistake
         raise
     unit = ctx.unit(node.unit)
-    own = value.unit if isinstance(node.value, tree.Member | tree.Header) and value.cells else None
+    is_column = isinstance(node.value, tree.Member | tree.Header) and bool(value.cells)
+    own = value.unit if is_column else None
     if (
         own
         and (own.dimension, own.offset) == (unit.dimension, unit.offset)
@@ -107,6 +109,8 @@ def _with_unit(ctx: Context, node: tree.WithUnit, env: Env, sign: float) -> Valu
         message = f"this is already in {own.name if own else value.unit_name}, so it cannot be in {unit.name}"
         hint = f"leave out `{unit.name}`; units are converted where needed"
         raise ctx.report.error("E0308", message, node.unit.span, hint=hint)
+    if is_column and value.cells[0].span.text == node.value.span.text:
+        doubt_given_unit(ctx, value.cells[0], unit, node.span)
     linear = value.linear * (sign * unit.size) + Linear.constant(unit.offset)
     return arithmetic.finite(value._replace(linear=linear, dimension=unit.dimension, unit=unit), node.span)
 

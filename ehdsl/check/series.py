@@ -91,9 +91,8 @@ def column(ctx: Context, node: Node, name: str, exact: bool, mode: int, span: Sp
         hidden = float(series.highest.max()) / top if series.highest is not None and top > 0 else 1.0
         slot = node.slot("")
         assert slot is not None
-        cells = Cells(
-            span, str(ctx.slot_value(slot)), found.header, series.lines[index].astype(np.int32), hidden
-        )
+        lines = series.lines[index].astype(np.int32)
+        cells = Cells(span, str(ctx.slot_value(slot)), found.header, lines, hidden, found.bracket)
         value = data(
             values * unit.size + unit.offset if unit else values, axis, unit.dimension if unit else NUMBER
         )

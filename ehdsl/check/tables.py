@@ -12,8 +12,8 @@ from ehdsl.check.declare import relative_to
 from ehdsl.check.properties import Properties, wrong_kind
 from ehdsl.check.report import Failed, each
 from ehdsl.check.scope import Node
-from ehdsl.check.values import Condition, Texts, Value
-from ehdsl.diagnostics import Span
+from ehdsl.check.values import Cells, Condition, Texts, Value
+from ehdsl.diagnostics import Diagnostic, Span
 from ehdsl.units import Unit, UnitError
 
 if TYPE_CHECKING:
@@ -76,3 +76,14 @@ def column_unit(ctx: Context, column: Column) -> Unit | None:
         if column.unit or column.bracket:
             return ctx.units.parse(column.unit or column.bracket or "")
     return None
+
+
+def doubt_given_unit(ctx: Context, cells: Cells, unit: Unit, span: Span) -> None:
+    """Warn if a header that has no known unit still names another than the model gives."""
+    from ehdsl.data.columns import other_unit
+
+    if found := other_unit(f"{cells.header} [{cells.bracket or ''}]", unit.name):
+        word, formula = found
+        message = f"the column `{cells.header}` speaks of `{word}`, but its numbers are taken as {unit.name}"
+        hint = f"give the file's own unit, or convert: `({formula.format(cells.span.text)}) {unit.name}`"
+        ctx.report.add(Diagnostic("W0511", message, span, hint=hint))

@@ -36,6 +36,7 @@ class Cells(NamedTuple):
     header: str
     lines: Indices
     hidden: float
+    bracket: str | None
 
 
 class Purchase(NamedTuple):

@@ -58,6 +58,24 @@ def read_unit(text: str) -> str | None:
     return text if 0 < len(text) < 40 and text != "1" and " " not in text and is_unit(text) else None
 
 
+def other_unit(label: str, given: str) -> tuple[str, str] | None:
+    """Return the word in a column's label that speaks against the unit given to it, and what converts it.
+
+    The second is a formula in which `{}` stands for the column.
+    """
+    scaled = r"(?i)(?<![a-z\d])(?<!\d[ _])([kmg])wh?(?![a-z])"
+    words, prefixes = list(re.finditer(scaled, label)), re.findall(r"\b([kMG]?)Wh?\b", given)
+    if words and prefixes and {word[1].lower() for word in words}.isdisjoint(map(str.lower, prefixes)):
+        steps = "-kmg".index(words[-1][1].lower()) - "-kmg".index(prefixes[-1].lower() or "-")
+        steps *= -1 if re.search(r"/[kMG]?W", given) else 1
+        return words[-1][0], f"{{}} {'*' if steps > 0 else '/'} {1000 ** abs(steps)}"
+    cents = re.search(r"(?i)(?<![^\W_])(ct|cents?|c|p|rp|[öø]re|¢)(?=(?: ?/ ?|[ _]per[ _]|_)kwh)", label)
+    if cents and re.match(r"[A-Z]{3}/|€", given):
+        return cents[1], "{} / 100"
+    fahrenheit = re.search(r"(?i)°\s?F\b|deg[ _.]?F\b|fahrenheit|(?<=[\[(])F(?=[\])])", label)
+    return (fahrenheit[0], "({} - 32) / 1.8") if fahrenheit and given == "degC" else None
+
+
 def unbracketed(text: str) -> str:
     match = _BRACKETS.fullmatch(text)
     return (match[1] or match[2] or "").strip() if match else text

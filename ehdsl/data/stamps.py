@@ -125,9 +125,13 @@ def _orders(fields: Fields, found: StampColumns, frame: Frame, options: Options)
         return ["month-first" if match[1].lower() == "mm" else "day-first"]
     row = int(fields.unordered.argmax())
     text = found.text(frame, row)
+    # A year in front is usual with hyphens. With other marks it shows in a last number that runs fastest.
+    changes = [np.count_nonzero(np.diff(part)) for part in (fields.day, fields.month, fields.year)]
+    marks = "-/." if changes[2] > max(changes[:2]) else "-"
+    year_first = ["year-first"] * bool(re.match(rf"\s*\d\d[{marks}]\d\d?[{marks}]\d\d(?!\d)", text))
     if re.search(r"\d\. ?\d\d?\.", text[:20]) and fields.month.max() <= 12:
-        return ["day-first"]  # No country writes the month first with dots.
-    return ["day-first", "month-first", *["year-first"] * bool(re.match(r"\d\d-\d\d-\d\d(?!\d)", text))]
+        return ["day-first", *year_first]  # No country writes the month first with dots.
+    return ["day-first", "month-first", *year_first]
 
 
 def _ordered(fields: Fields, order: str) -> Fields:

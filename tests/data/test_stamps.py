@@ -294,3 +294,10 @@ def test_open_meteos_radiation_is_of_the_hour_before(read):
     on = calendar("2023-06-01 11:00", 2, zone="UTC")
     assert notes(read(text), on, name) == ["W0505"]
     assert (values(ends := read(text, stamps="end"), on, name), notes(ends, on, name)) == ([2, 3], [])
+
+
+@pytest.mark.parametrize("mark", "/.-")
+def test_days_behind_a_short_year_are_not_taken_for_years(read, mark):
+    text = stamped([mark.join(["23", "01", f"{day:02}"]) for day in range(1, 9)])
+    assert "year-first" in fault("E0512", own_calendar, read(text))
+    assert own_calendar(read(text, dates="year-first")) == calendar("2023-01-01", 8, 24)

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from tests.language.support import faults, flow, model, near, series
-from tests.support import load, shared
+from tests.support import HEAD, load, shared
 
 SITE = {
     "site.csv": "time,Elec Demand [MW],share,Temp [degC]\n"
@@ -90,3 +90,35 @@ def test_files_as_users_download_them(source):
     values = flow(load(model(body, "time { calendar = t }")))
     assert len(values) == case["n_values"] + (source == "slimmemeterportal")
     assert sum(values) - 1000 * len(values) == pytest.approx(case["sum"], rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "advice"),
+    [
+        ("x_mw", "kW", "(site.column_1 * 1000) kW"),
+        ("x (mwh)", "kWh", "(site.column_1 * 1000) kWh"),
+        ("x_kw", "MW", "(site.column_1 / 1000) MW"),
+        ("x_eur_mwh", "EUR/kWh", "(site.column_1 / 1000) EUR/kWh"),
+        ("x [$/MWh]", "USD/kWh", "(site.column_1 / 1000) USD/kWh"),
+        ("x [ct/kWh]", "EUR/kWh", "(site.column_1 / 100) EUR/kWh"),
+        ("x (p/kWh)", "GBP/kWh", "(site.column_1 / 100) GBP/kWh"),
+        ("x [°F]", "degC", "((site.column_1 - 32) / 1.8) degC"),
+        ("x_kw", "kW", None),
+        ("x_kwh", "kW", None),
+        ("x [$/MWh]", "USD/MWh", None),
+        ("elec_kwh", "EUR/kWh", None),
+        ("Turbine 2 MW", "kW", None),
+        ("roof_w", "kW", None),
+    ],
+)
+def test_a_header_that_names_another_unit(header, unit, advice):
+    text = (
+        HEAD
+        + f"""data site = "site.csv"
+    time {{ steps = 2; step = 1 h }}
+    param x = site.column_1 {unit}
+    demand load: elec = if x > 0 {unit} then 1 kW else 0
+    source grid: elec {{ cost += 1 EUR/kWh * flow }}"""
+    )
+    found = load(text, {"site.csv": f"{header}\n3\n4\n"}).diagnostics
+    assert [doubt.hint.split("`")[1] for doubt in found if doubt.code == "W0511"] == [advice] * bool(advice)
