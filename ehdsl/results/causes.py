@@ -7,7 +7,7 @@ import numpy as np
 from ehdsl.diagnostics import Span
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import Var, spread, summed
-from ehdsl.ir.time import Floats, Indices, Mask
+from ehdsl.ir.time import Floats, Indices
 from ehdsl.lower.problem import Problem, Rows, Rule
 from ehdsl.results.wording import amount, moment
 from ehdsl.solve.lp import Lp
@@ -17,14 +17,18 @@ _SILENT = ("balance", "store", "definition", "peak")
 
 
 def causes_of(
-    hub: Hub, problem: Problem, lp: Lp, found: Solution, near: Mask, fault: Rows, given: list[Rule]
+    hub: Hub,
+    problem: Problem,
+    lp: Lp,
+    found: Solution,
+    gaps: Floats,
+    tied: set[Var | None],
+    given: list[Rule],
 ) -> dict[Span, tuple[str, str]]:
-    """Return the limits that hold the loosening up, those in the same steps if there are any."""
+    """Return the limits that hold the loosening up, those in the steps with `gaps` if there are any."""
     if found.duals is None or found.values is None:
         return {}
-    m, steps = lp.matrix, hub.time.steps
-    reduced = lp.costs - summed(m.cols, m.coefs * found.duals[m.rows], lp.column_count)
-    tied = _tied_to(fault, problem, found.duals)
+    steps, near, reduced = hub.time.steps, gaps > 0, _reduced_costs(lp, found.duals)
     hits: list[tuple[bool, Rule, str]] = []
     # A size that could still grow is no cause; what keeps it small is.
     decided = {c.var for part in hub.components for _, s in part.sizings for c in s.capacities}
@@ -57,7 +61,8 @@ def causes_of(
             if len(binding):
                 close = binding[near[binding]] if block.var.axis is steps else binding
                 shown = close if len(close) else binding
-                at = int(shown[found.values[own][shown].argmax()])
+                worst = gaps[shown] if block.var.axis is steps else np.zeros(len(shown))
+                at = int(shown[np.lexsort((-found.values[own][shown], -worst))[0]])
                 limit = amount(float(found.values[own][at]), block.var.unit.name)
                 limit += f" {moment(hub.time, block.var.axis, at)}" if np.ndim(value) else ""
                 words = {"<=": "at most", ">=": "at least", "==": "exactly"}[sense]
@@ -71,17 +76,38 @@ def causes_of(
     return {rule.span: (_property_name(hub, rule), says) for rule, says in rules}
 
 
-def _tied_to(fault: Rows, problem: Problem, duals: Floats) -> set[Var | None]:
-    """Return the decisions that binding rows join to a fault. The limits on others belong to other faults."""
-    blocks = [
-        {term.var for term in rows.terms}
-        for k, rows in enumerate(problem.rows)
-        if (np.abs(duals[problem.rows_of(k)]) > 1e-9).any()
-    ]
+def _reduced_costs(lp: Lp, duals: Floats) -> Floats:
+    m = lp.matrix
+    return lp.costs - summed(m.cols, m.coefs * duals[m.rows], lp.column_count)
+
+
+def tied_to(fault: Rows, problem: Problem, lp: Lp, duals: Floats | None) -> set[Var | None]:
+    """Return the decisions that binding rows join to a fault. The limits on others belong to other faults.
+
+    A decision that is held at a bound, as a given or an idle flow is, joins none of its rows to another.
+    """
     tied = {term.var for term in fault.terms}
-    while joined := [block for block in blocks if block & tied]:
-        blocks = [block for block in blocks if not block & tied]
-        tied.update(*joined)
+    if duals is None:
+        return tied
+    m = problem.matrix
+    free = (np.abs(_reduced_costs(lp, duals)[: problem.column_count]) <= 1e-9) | m.integer
+    moving = (np.abs(duals[m.rows]) > 1e-9) & free[m.cols]
+    rows, cols = m.rows[moving], m.cols[moving]
+    blocks = []
+    for k, block in enumerate(problem.rows):
+        own = problem.rows_of(k)
+        if (np.abs(duals[own]) > 1e-9).any():
+            seen = cols[(rows >= own.start) & (rows < own.stop)]
+            used = {term.var for term in block.terms}
+            places = {var: problem.columns_of(var) for var in used if var in problem.start_of}
+            joints = {var for var, at in places.items() if ((seen >= at.start) & (seen < at.stop)).any()}
+            blocks.append((block, used, joints))
+    reached = next((set(joints) for block, _, joints in blocks if block is fault), set(tied))
+    while joined := [entry for entry in blocks if entry[2] & reached]:
+        blocks = [entry for entry in blocks if not entry[2] & reached]
+        for _, used, joints in joined:
+            tied |= used
+            reached |= joints
     return tied
 
 

@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ehdsl.diagnostics import Diagnostic, Label, figure, listing
-from ehdsl.ir.hub import Hub
-from ehdsl.ir.linear import spread, take
+from ehdsl.ir.hub import Bus, Component, Flow, Hub
+from ehdsl.ir.linear import Values, Var, spread, take
 from ehdsl.ir.time import Floats
 from ehdsl.lower.problem import Problem, Rows
-from ehdsl.results.causes import causes_of
+from ehdsl.results.causes import causes_of, tied_to
+from ehdsl.results.figures import flow_values
 from ehdsl.results.wording import amount, extent
 from ehdsl.solve.driver import solve_variant
 from ehdsl.solve.lp import Lp
@@ -24,19 +25,39 @@ from ehdsl.solve.run import Solution, Watch
 
 _MORE, _LESS = 1.0, -1.0  # what slack does to the left side of a row
 _ALONE = 3  # how many constraints in conflict are each tried by themselves
-_TRIALS: tuple[Callable[[Rows], tuple[float, ...]], ...] = (
-    lambda rows: (_MORE, _LESS) * (rows.rule.kind == "constraint"),
-    lambda rows: (_MORE, _LESS) * (rows.rule.kind == "boundary"),
-    lambda rows: (_LESS,) * (rows.rule.kind == "balance"),
-    lambda rows: ((_MORE, _LESS) if np.any(rows.rhs) else (_LESS,)) * (rows.rule.kind == "balance"),
-    lambda rows: (_MORE, _LESS) * (rows.rule.kind in ("balance", "constraint", "boundary")),
-    lambda rows: (_MORE, _LESS) * (rows.rule.kind not in ("balance", "definition", "peak")),
+
+
+class _Trial(NamedTuple):
+    signs: Callable[[Rows], tuple[float, ...]]
+    """The ways in which a block of rows may give way."""
+    keeps_caps: bool = True
+    sheds: bool = False
+    """A shortfall is at most the demand, so that it fills no store and feeds no other hub."""
+
+
+def _of_kinds(*kinds: str) -> Callable[[Rows], tuple[float, ...]]:
+    return lambda rows: (_MORE, _LESS) * (rows.rule.kind in kinds)
+
+
+def _imbalances(rows: Rows) -> tuple[float, ...]:
+    return ((_MORE, _LESS) if np.any(rows.rhs) else (_LESS,)) * (rows.rule.kind == "balance")
+
+
+_TRIALS = (
+    _Trial(_of_kinds("constraint")),
+    _Trial(_of_kinds("boundary"), keeps_caps=False),
+    _Trial(lambda rows: (_LESS,) * (rows.rule.kind == "balance"), keeps_caps=False),
+    _Trial(_imbalances, keeps_caps=False, sheds=True),
+    _Trial(_imbalances, keeps_caps=False),
+    _Trial(_of_kinds("balance", "constraint", "boundary")),
+    _Trial(lambda rows: (_MORE, _LESS) * (rows.rule.kind not in ("balance", "definition", "peak"))),
 )
 
 
 class _Slack(NamedTuple):
     block: int
     sign: float
+    sheds: bool
 
 
 def why_infeasible(hub: Hub, problem: Problem, watch: Watch) -> list[Diagnostic]:
@@ -46,15 +67,15 @@ def why_infeasible(hub: Hub, problem: Problem, watch: Watch) -> list[Diagnostic]
     tried: list[list[_Slack]] = [[]]
     for trial in _TRIALS:
         slacks = [
-            _Slack(k, sign)
+            _Slack(k, sign, trial.sheds and sign == _MORE)
             for k, rows in enumerate(problem.rows)
-            for sign in trial(rows)
+            for sign in trial.signs(rows)
             if rows.sense != ("<=" if sign > 0 else ">=")
         ]
         if slacks not in tried:
             tried.append(slacks)
             lp = _loosened(problem, slacks)
-            if trial in _TRIALS[1:4]:
+            if not trial.keeps_caps:
                 lp = _without_caps(problem, lp)
             found, proven = _least(problem, lp, watch, patience)
             if found.values is not None and trial is _TRIALS[0]:
@@ -75,7 +96,7 @@ def _each_alone(
     """Of constraints in conflict the user may give up any, so say what each would need by itself."""
     duals = np.ones(problem.row_count) if found.duals is None else found.duals
     blocks = [
-        k for k in dict.fromkeys(k for k, _ in slacks) if np.abs(duals[problem.rows_of(k)]).max() > 1e-9
+        k for k in dict.fromkeys(s.block for s in slacks) if np.abs(duals[problem.rows_of(k)]).max() > 1e-9
     ]
     for block in sorted(blocks, key=lambda k: problem.rows[k].size)[:_ALONE] if len(blocks) > 1 else ():
         own = [slack for slack in slacks if slack.block == block]
@@ -86,18 +107,24 @@ def _each_alone(
 
 
 def _loosened(problem: Problem, slacks: list[_Slack]) -> Lp:
-    rows, signs, costs = [], [], []
-    for block, sign in slacks:
+    rows, signs, costs, most = [], [], [], []
+    for block, sign, sheds in slacks:
         found = problem.rows[block]
         rows.append(np.arange(problem.row_starts[block], problem.row_starts[block + 1]))
         signs.append(np.full(found.size, sign))
+        most.append(
+            np.maximum(problem.matrix.row_lower[rows[-1]], 0.0) if sheds else np.full(found.size, np.inf)
+        )
         # Caps are weighed by their size, so that the choice between two does not hang on their units.
         size = float(np.abs(found.rhs).max()) if found.rule.kind == "constraint" else 0.0
         costs.append(np.full(found.size, 1 / size if size else found.unit.size / found.scale))
     weights = np.concatenate(costs)
     lp = Lp(problem.matrix, np.zeros(problem.column_count))
     return lp.with_slack(
-        np.concatenate(rows), np.concatenate(signs), np.minimum(weights / weights.min(), 1e6)
+        np.concatenate(rows),
+        np.concatenate(signs),
+        np.minimum(weights / weights.min(), 1e6),
+        np.concatenate(most),
     )
 
 
@@ -129,7 +156,7 @@ def _explain(
 ) -> Iterator[Diagnostic]:
     assert found.values is not None
     start, given = problem.column_count, []
-    for block, sign in slacks:
+    for block, sign, _ in slacks:
         rows = problem.rows[block]
         gaps = np.zeros(rows.axis.size)
         gaps[rows.elements] = found.values[start : start + rows.size]
@@ -138,10 +165,14 @@ def _explain(
         if gaps.any():
             given.append((rows, sign, gaps))
     for rows, sign, gaps in given[:10]:
-        near = gaps > 0 if rows.axis is hub.time.steps else np.ones(hub.time.count, bool)
-        causes = causes_of(hub, problem, lp, found, near, rows, [other.rule for other, _, _ in given])
+        near = gaps if rows.axis is hub.time.steps else np.ones(hub.time.count)
+        tied = tied_to(rows, problem, lp, found.duals)
+        causes = causes_of(hub, problem, lp, found, near, tied, [other.rule for other, _, _ in given])
         if rows.rule.kind == "balance":
-            diagnostic = _imbalance(hub, rows, sign, gaps)
+            values = problem.split(found.values[: problem.column_count])
+            diagnostic = _surplus(hub, rows, gaps, values) if sign == _LESS else _shortfall(hub, rows, gaps)
+            hints = (diagnostic.hint, _in_all(hub, problem, found, rows, gaps, tied))
+            diagnostic = diagnostic._replace(hint="; ".join(filter(None, hints)))
             if sign == _LESS and not causes:
                 diagnostic = diagnostic._replace(related=(*diagnostic.related, *_served(hub, problem, found)))
         else:
@@ -169,25 +200,35 @@ def _served(hub: Hub, problem: Problem, found: Solution) -> list[Label]:
     ][:3]
 
 
-def _imbalance(hub: Hub, rows: Rows, sign: float, gaps: Floats) -> Diagnostic:
-    name, worst, steps = rows.rule.owner, int(gaps.argmax()), hub.time.steps
-    where = extent(hub.time, steps, gaps, rows.unit.name)
-    flows = [(part, flow) for part in hub.components for flow in part.flows if flow.bus.name == name]
-    if sign == _LESS:
-        bus = flows[0][1].bus
-        hint = f"each carrier balances exactly; to let it go to waste, add `sink dump: {bus.carrier}`"
-        hint += f" in the hub `{bus.hub}`" * bool(bus.hub)
-        makers = [
-            Label(part.span, "this makes it")
-            for part, flow in flows
-            if flow.sign > 0 and part.enabled and not part.storage
-        ]
-        message = f"{name} has nowhere to go: it is in surplus {where}"
-        span, label = makers[0] if len(makers) == 1 else (rows.rule.span, "")
-        return Diagnostic("E0602", message, span, label, hint, tuple(makers[:4]) if len(makers) > 1 else ())
+def _flows(hub: Hub, balance: Rows) -> list[tuple[Component, Flow]]:
+    parts = (part for part in hub.components if part.enabled)
+    return [(part, flow) for part in parts for flow in part.flows if flow.bus.name == balance.rule.owner]
+
+
+def _bus(hub: Hub, balance: Rows) -> Bus:
+    return next(bus for bus in hub.buses if bus.name == balance.rule.owner)
+
+
+def _surplus(hub: Hub, rows: Rows, gaps: Floats, values: Values) -> Diagnostic:
+    bus = _bus(hub, rows)
+    hint = f"each carrier balances exactly; to let it go to waste, add `sink dump: {bus.carrier}`"
+    hint += f" in the hub `{bus.hub}`" * bool(bus.hub)
+    makers = [
+        Label(part.span, "this makes it")
+        for part, flow in _flows(hub, rows)
+        if flow.sign > 0 and not part.storage and flow_values(hub, values, flow)[gaps > 0].max() > 1e-7
+    ]
+    where = extent(hub.time, hub.time.steps, gaps, rows.unit.name)
+    message = f"{bus.name} has nowhere to go: it is in surplus {where}"
+    span, label = makers[0] if len(makers) == 1 else (rows.rule.span, "")
+    return Diagnostic("E0602", message, span, label, hint, tuple(makers[:4]) if len(makers) > 1 else ())
+
+
+def _shortfall(hub: Hub, rows: Rows, gaps: Floats) -> Diagnostic:
+    worst, steps = int(gaps.argmax()), hub.time.steps
     wants = [
         (float(spread(flow.value.data(steps), steps.size)[worst]), part)
-        for part, flow in flows
+        for part, flow in _flows(hub, rows)
         if part.kind == "demand"
     ]
     labels = [
@@ -196,14 +237,32 @@ def _imbalance(hub: Hub, rows: Rows, sign: float, gaps: Floats) -> Diagnostic:
         if want > 0
     ]
     span, label = labels[0] if labels else (rows.rule.span, "")
-    hint = ""
-    if any(part.storage and part.enabled for part, _ in flows):  # then only the sum is certain
-        total = amount(float(gaps @ steps.hours), flows[0][1].bus.unit.name)
-        hint = (
-            f"that is {total} in all, weights included; " if hub.time.wraps else f"that is {total} in all; "
-        )
-        hint += "with a store, a smaller flow over more steps may do"
-    return Diagnostic("E0601", f"{name} is short {where}", span, label, hint, tuple(labels[1:3]))
+    message = f"{rows.rule.owner} is short {extent(hub.time, steps, gaps, rows.unit.name)}"
+    return Diagnostic("E0601", message, span, label, related=tuple(labels[1:3]))
+
+
+def _in_all(
+    hub: Hub, problem: Problem, found: Solution, balance: Rows, gaps: Floats, tied: set[Var | None]
+) -> str:
+    """Where a store or a limit on a total can move an imbalance to other steps, only its sum is certain."""
+    steps = hub.time.steps
+    totals = (
+        {term.var for term in rows.terms if term.var and term.var.axis is steps}
+        for k, rows in enumerate(problem.rows)
+        if rows.axis is not steps
+        and found.duals is not None
+        and np.abs(found.duals[problem.rows_of(k)]).max() > 1e-9
+    )
+    if any(part.storage for part, _ in _flows(hub, balance)) or any(
+        part.storage and part.storage.level in tied for part in hub.components
+    ):
+        reason = "with a store, a smaller flow over more steps may do"
+    elif any(summed & tied for summed in totals):
+        reason = "a total is at its limit, so it may fall in other steps"
+    else:
+        return ""
+    total = amount(float(gaps @ steps.hours), _bus(hub, balance).unit.name)
+    return f"that is {total} in all{', weights included' * hub.time.wraps}; {reason}"
 
 
 def _broken_rule(hub: Hub, rows: Rows, sign: float, gaps: Floats, alone: bool, proven: bool) -> Diagnostic:
@@ -223,7 +282,7 @@ def _broken_rule(hub: Hub, rows: Rows, sign: float, gaps: Floats, alone: bool, p
         value = float(spread(take(limit, np.array([worst])), 1)[0]) / rows.unit.size - sign * gaps[worst]
         digit = 10.0 ** (np.floor(np.log10(abs(value) or 1.0)) - 5)
         value = -sign * np.ceil(-sign * value / digit - 1e-4) * digit  # rounded to the side that is feasible
-        which = "least" if sign == _LESS else "most"
+        which = "nearest" if rows.sense == "==" else "least" if sign == _LESS else "most"
         if rows.size > 1:
             label = "there it needs"
         elif not alone:

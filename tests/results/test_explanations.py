@@ -41,12 +41,6 @@ def test_short_across_hubs_in_quarter_hours():
     assert found.message == "b.heat is short by 12 kW at 2023-01-01 00:15; pipe.size is at its limit"
 
 
-def test_a_limit_that_varies_is_shown_with_its_step():
-    sun = "source pv: elec { size = 10 kW; available = [1, 0.2, 1] }\n"
-    found = fault(HEAD + HOURS + sun + "demand site: elec = 5 kW\ncost += 1 EUR/kWh * pv.flow")
-    assert [label.text for label in found.related] == ["`pv.flow` is at most 2 kW in step 2"]
-
-
 def test_heat_has_nowhere_to_go():
     found = fault(
         GAS + HOURS + "converter chp: gas -> elec at 40%, heat at 50%\n"
@@ -54,6 +48,51 @@ def test_heat_has_nowhere_to_go():
     )
     assert found.code == "E0602" and "in 2 steps, by up to 40 kW in step 3" in found.message
     assert lines_of(found)[1:] == ["demand site: elec = 40 kW"]
+
+
+def test_a_surplus_is_put_down_only_to_what_runs_and_binds():
+    """The engine gives 30 kW too much of each. The idle pump joins the two faults in no way."""
+    result = solve(
+        GAS + HOURS + GRID + "demand site: elec = 5 kW\ndemand homes: heat = 20 kW\n"
+        "converter chp: gas -> elec at 40%, heat at 50% { size = 40 kW; rated = elec; curtailable = false }\n"
+        "converter pump: elec -> heat at 3\nsink export: elec { size = 5 kW }"
+    )
+    elec, heat = (d for d in result.diagnostics if d.severity == "error")
+    assert "30 kW" in elec.message and "export.size" in elec.message
+    assert "30 kW" in heat.message and "export" not in heat.message
+    assert [lines_of(found)[0].split(":")[0] for found in (elec, heat)] == ["converter chp"] * 2
+
+
+def test_a_shortfall_is_no_more_than_the_demand():
+    """The 20 kW that are missing in each of 24 h could all be put into the tank in one step."""
+    text = boiler(demand="120 kW", time="time { steps = 24; step = 1 h }\n")
+    found = fault(text + "store tank: heat { size = 1 MWh }")
+    assert float(re.search(r"by (?:up to )?([\d.]+) kW", found.message)[1]) <= 120
+    assert "that is 480 kWh in all" in found.hint
+
+
+def test_a_store_that_must_be_filled_is_short_by_more_than_the_demand():
+    found = fault(boiler(demand="10 kW") + "store tank: heat { size = 1 MWh; initial = 0; min_level = 20% }")
+    assert "short by 110 kW in step 1" in found.message
+
+
+def test_the_sum_is_given_where_the_steps_are_not_certain():
+    """Of the 270 kWh that are wanted, a tariff or a tank of gas gives 200."""
+    tiers = "cost += piecewise(total(gas_main.flow), 0: 0, 200 kWh: 10 EUR) / 3 h"
+    assert "70 kWh in all; a total is at its limit" in fault(boiler(demand="90 kW") + tiers).hint
+    tank = "store tank: gas { size = 200 kWh; initial = 100% }\nconverter boiler: gas -> heat\n"
+    assert "70 kWh in all; with a store" in fault(f"{HEAD}{HOURS}{tank}demand homes: heat = 90 kW").hint
+
+
+def test_a_limit_that_varies_is_shown_in_the_worst_step():
+    sun = "source pv: elec { size = 10 kW; available = [0.4, 0.2, 1] }\n"
+    found = fault(HEAD + HOURS + sun + "demand site: elec = 5 kW\ncost += 1 EUR/kWh * pv.flow")
+    assert [label.text for label in found.related] == ["`pv.flow` is at most 2 kW in step 2"]
+
+
+def test_an_equation_names_its_nearest_value():
+    found = fault(boiler(demand="90 kW") + "var crews = 0 .. 5 integer\nconstraint shifts: 3 * crews == 4")
+    assert found.label == "the nearest that is feasible is 3"
 
 
 def test_minimum_load_and_time():
