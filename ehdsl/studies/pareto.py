@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,7 +23,7 @@ def pareto(
     limit_runs(count)
     hub = _hub(study, scenario, names)
     free, capped = _roles(hub, names, cap)
-    maximized = _maximized(study, scenario, names)
+    maximized = [name for name in names if _is_wanted(study, scenario, _metric(hub, name))]
     signs = {name: -1.0 if name in maximized else 1.0 for name in names}
     best = {name: "most" if name in maximized else "least" for name in names}
 
@@ -62,13 +62,22 @@ def pareto(
     return Findings("pareto", front + failed, extras, (), warnings)
 
 
-def _maximized(study: Study, scenario: str | None, names: Sequence[str]) -> list[str]:
-    """Return the metrics that the model wants more of, as in `maximize profit` or `minimize -profit`."""
-    hub = study.check(scenario).hub
-    starts = [
-        ("" if stage.maximize else r"-\s*", stage.span.text) for stage in (hub.objective if hub else ())
-    ]
-    return [name for name in names if any(re.match(rf"{sign}{name}\b", text) for sign, text in starts)]
+def _is_wanted(study: Study, scenario: str | None, metric: Metric) -> bool:
+    """Say whether more of a metric improves the first stage of the model's objective that it changes.
+
+    A gift to the metric shows that, also through params, factors and other metrics.
+    """
+    gift = f"{metric.name} += 1 {metric.unit.name} / 1 h"
+    plain, given = (study.check(scenario, own, "pareto").hub for own in ([], [gift]))
+    for before, after in zip(plain.objective, given.objective, strict=True) if plain and given else ():
+        low, high = float(before.value.data()), float(after.value.data())
+        if not math.isclose(low, high, rel_tol=1e-14):
+            return (high > low) == before.maximize
+    return False
+
+
+def _metric(hub: Hub, name: str) -> Metric:
+    return next(metric for metric in hub.metrics if metric.name == name)
 
 
 def _hub(study: Study, scenario: str | None, names: Sequence[str]) -> Hub:
@@ -93,7 +102,7 @@ def _hub(study: Study, scenario: str | None, names: Sequence[str]) -> Hub:
 
 def _roles(hub: Hub, names: Sequence[str], cap: str | None) -> tuple[Metric, Metric]:
     """Return the metric to optimise and the one to cap. Money is optimised, in whichever order they come."""
-    first, second = (next(metric for metric in hub.metrics if metric.name == name) for name in names)
+    first, second = (_metric(hub, name) for name in names)
     money = [any(base in CURRENCIES for base, _ in metric.unit.dimension) for metric in (first, second)]
     swapped = cap == first.name if cap else money == [False, True]
     return (second, first) if swapped else (first, second)

@@ -154,12 +154,21 @@ def test_a_terminal_gets_a_bar_and_standard_output_only_the_result(plant):
 
 
 @pytest.mark.parametrize(
-    "objective", ["maximize profit", "minimize -profit", "maximize profit - 1 EUR/t * co2"]
+    ("objective", "cap"),
+    [
+        ("maximize profit", "co2"),
+        ("maximize profit", "profit"),
+        ("maximize 2 * profit", "co2"),
+        ("minimize -profit", "profit"),
+        ("minimize 1 EUR/t * co2 - profit", "co2"),
+        ("maximize -co2 then (profit)", "co2"),
+        ("maximize worth", "co2"),
+    ],
 )
-@pytest.mark.parametrize("cap", ["co2", "profit"])
 def test_a_front_maximises_what_the_model_does(plant, objective, cap):
     """Sales of 40 EUR, less the cost. Minimised, the profit would buy all of `green` for nothing."""
-    write_plant(plant, f"metric profit in EUR\nprofit += 20 EUR/h - cost\nscenario firm {{ {objective} }}\n")
+    more = "metric profit in EUR\nprofit += 20 EUR/h - cost\nparam worth = profit / 2\n"
+    write_plant(plant, f"{more}scenario firm {{ {objective} }}\n")
     arguments = ["profit", "co2", "--points", 3, "--scenario", "firm", "--cap", cap, "--report", "r.html"]
     document, _ = study(plant, "pareto", *arguments)
     assert values(document, "profit") == approx([8, 19, 30])

@@ -135,6 +135,15 @@ def test_verify_gives_the_true_cost(tmp_path):
     assert "W0904" not in codes(result.diagnostics)
 
 
+@pytest.mark.parametrize(("income", "error"), [(0, -12 / 20), (1, -12 / 76)])
+def test_too_low_a_value_has_a_negative_error_whatever_its_sign(tmp_path, income, error):
+    """The typical days miss 12 EUR: of 20 EUR, or of -76 EUR with an income over the 96 h."""
+    _, found = verified(tmp_path, f"{SOLAR}{GRID}cost -= {income} EUR/h\n")
+    assert found["metrics"]["cost"]["error"] == approx(error)
+    shown = run("solve", "model.hub", "--verify", "--report", "r.html", cwd=tmp_path).stdout
+    assert f"off by {error:.2%}" in shown and f">{error:.2%}<" in (tmp_path / "r.html").read_text("utf-8")
+
+
 def test_verify_finds_unmet_demand(tmp_path):
     result, found = verified(tmp_path, SOLAR)
     unmet = found["unmet"]["elec"]
