@@ -6,7 +6,7 @@ import math
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import click
@@ -88,10 +88,16 @@ def in_colour() -> bool:
     return sys.stderr.isatty() and not os.environ.get("NO_COLOR")
 
 
+def tell(text: str) -> None:
+    """Print to standard error. If nobody reads that any more, the work and its files still matter."""
+    with suppress(OSError):
+        click.echo(text, err=True)
+
+
 def show(diagnostics: Iterable[Diagnostic]) -> None:
     colour = in_colour()
     for diagnostic in diagnostics:
-        click.echo(diagnostic.render(colour) + "\n", err=True)
+        tell(diagnostic.render(colour) + "\n")
 
 
 def print_json(document: dict[str, Any]) -> None:

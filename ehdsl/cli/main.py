@@ -66,6 +66,9 @@ def cli() -> None:
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting its threads takes longer than they save
     gc.set_threshold(100_000)  # importing makes many objects and no garbage
+    for name in ("stdin", "stdout", "stderr"):
+        if getattr(sys, name) is None:  # it was closed, and a file that we write must not get its number
+            setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_RDWR), "r" if name == "stdin" else "w"))
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
@@ -73,7 +76,7 @@ def main() -> None:
     try:
         sys.stdout.flush()
         sys.stderr.flush()
-    except (OSError, AttributeError):
+    except OSError:
         os._exit(status or 1)
     if any(thread.name == "highs" for thread in threading.enumerate()):
         os._exit(status)  # a solver that did not stop in time would hold up the exit

@@ -9,8 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-import click
-
+from ehdsl.cli.common import tell
 from ehdsl.diagnostics import figure
 
 if TYPE_CHECKING:
@@ -34,7 +33,7 @@ def progress_display(unit: str) -> Iterator[Callable[[Progress], None]]:
     def display() -> None:
         if not sys.stderr.isatty():
             while not done.wait(_LOG_SECONDS):
-                click.echo(line(), err=True)
+                tell(line())
         elif not done.wait(_QUIET_SECONDS):
             from rich.console import Console
 

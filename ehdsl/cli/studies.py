@@ -67,7 +67,7 @@ class _Display:
         if self._bar:
             self._bar.update(self._task, advance=1, description=text)
         else:
-            click.echo(f"[{self._done}/{self._total}] {text}", err=True)
+            common.tell(f"[{self._done}/{self._total}] {text}")
 
     def warn(self, diagnostic: Diagnostic) -> None:
         common.show([diagnostic])
@@ -75,12 +75,13 @@ class _Display:
 
 @contextmanager
 def _terminate_as_ctrl_c() -> Iterator[None]:
-    """A batch system ends a job with SIGTERM, and what is finished should be written then too."""
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
+    """A batch system or a closed terminal ends a study too, and what is finished should be written then."""
+    with ExitStack() as stack:
+        for sign in (getattr(signal, name, None) for name in ("SIGTERM", "SIGHUP")):
+            if sign and signal.getsignal(sign) == signal.SIG_DFL:  # `nohup` ignores the second
+                signal.signal(sign, signal.default_int_handler)
+                stack.callback(signal.signal, sign, signal.SIG_DFL)
         yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
 
 
 def conduct(
@@ -111,12 +112,12 @@ def conduct(
         document = findings.to_json() | ({"interrupted": True} if study.interrupted else {})
         _show_notes(findings)
         if findings.kind == "compare" and not as_json and all(run.scenario for run, _ in findings.runs):
-            click.echo("The model without a scenario is not shown; to see it, name it: `base`", err=True)
+            common.tell("The model without a scenario is not shown; to see it, name it: `base`")
         if display.earlier:
-            click.echo(f"{counted(display.earlier, 'run')} taken from {output}", err=True)
+            common.tell(f"{counted(display.earlier, 'run')} taken from {output}")
         if study.interrupted:
             way = "the same command goes on from there" if output else "with -o DIR a study can go on later"
-            click.echo(f"stopped before the end; {way}", err=True)
+            common.tell(f"stopped before the end; {way}")
         try:  # files first, so that a closed pipe does not cost them; the result is printed even if they fail
             if output:
                 write_study(output, document, study.inputs.known.copies)
@@ -155,10 +156,10 @@ def _show_notes(findings: Findings) -> None:
     notes = sorted(labels, key=lambda note: not note[0].startswith("error"))
     for note in notes[:_MOST_NOTES]:
         if len(labels[note]) < len(findings.runs):
-            click.echo(f"in {listing(labels[note], most=3)}:", err=True)
-        click.echo(note[colour] + "\n", err=True)
+            common.tell(f"in {listing(labels[note], most=3)}:")
+        common.tell(note[colour] + "\n")
     if len(notes) > _MOST_NOTES:
-        click.echo(f"--json has {counted(len(notes) - _MOST_NOTES, 'more diagnostic')}\n", err=True)
+        common.tell(f"--json has {counted(len(notes) - _MOST_NOTES, 'more diagnostic')}\n")
     common.show(findings.warnings)
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import os
+import tempfile
 from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple, Protocol, Self
 
@@ -22,7 +22,6 @@ from ehdsl.studies.files import Snapshot
 from ehdsl.studies.folder import RunFolder
 from ehdsl.studies.pools import Pool, Processes, ThisProcess
 from ehdsl.studies.run import Options, Outcome, Run, lost, unsolved
-from ehdsl.studies.scratch import scratch_folder
 from ehdsl.version import FORMAT
 
 
@@ -77,15 +76,15 @@ class Study:
         self.interrupted = False
         self._jobs, self._scheduler, self._output = jobs, scheduler, output
         self._pool: Pool | None = None
-        self._scratch = ExitStack()
-        self.inputs = Snapshot(Path(self._scratch.enter_context(scratch_folder())))
+        self._scratch = tempfile.TemporaryDirectory(prefix="ehdsl-", ignore_cleanup_errors=True)
+        self.inputs = Snapshot(Path(self._scratch.name))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.release()
-        self._scratch.close()
+        self._scratch.cleanup()
 
     def release(self) -> None:
         """End all work, and let the workers go."""

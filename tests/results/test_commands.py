@@ -83,6 +83,26 @@ def test_a_closed_pipe_costs_no_file(folder):
     assert json.loads(written(folder)["result.json"])["status"] == "optimal"
 
 
+@pytest.mark.parametrize("command", [["solve"], ["sweep", "--vary", "boiler.size=100 kW,110 kW"]])
+def test_warnings_and_progress_that_nobody_reads_cost_no_file(folder, command):
+    (folder / "m.hub").write_text(f"{MODEL}param unused = 1\n")
+    reading, writing = os.pipe()
+    os.close(reading)
+    subprocess.run(
+        [*COMMAND[:3], *command, *COMMAND[4:]], cwd=folder, stdout=writing, stderr=writing, check=False
+    )
+    os.close(writing)
+    assert b"boiler" in (folder / "out/sizes.csv").read_bytes()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="closes a stream before the program starts")
+@pytest.mark.parametrize("stream", [1, 2])
+def test_a_stream_that_is_closed_from_the_start(folder, stream):
+    done = run(*COMMAND[3:], cwd=folder, preexec_fn=lambda: os.close(stream))
+    assert done.returncode == 0, done.stderr
+    assert json.loads(written(folder)["result.json"])["status"] == "optimal"
+
+
 def test_old_tables_do_not_pass_for_an_infeasible_runs(folder):
     solve(MODEL).write(folder / "out")
     solve(boiler()).write(folder / "out")

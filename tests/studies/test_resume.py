@@ -42,7 +42,9 @@ def test_a_damaged_or_cut_short_run_is_solved_again(plant):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-@pytest.mark.parametrize(("sign", "jobs"), [("SIGINT", "1"), ("SIGTERM", "2"), ("SIGKILL", "2")])
+@pytest.mark.parametrize(
+    ("sign", "jobs"), [("SIGINT", "1"), ("SIGTERM", "2"), ("SIGHUP", "1"), ("SIGKILL", "2")]
+)
 def test_an_interrupted_study_goes_on(plant, sign, jobs):
     arguments = ["--vary", "price=0.01 EUR/kWh..0.3 EUR/kWh:30", "-o", "out", "--jobs", jobs]
     (plant / "scratch").mkdir()
@@ -59,7 +61,7 @@ def test_an_interrupted_study_goes_on(plant, sign, jobs):
         process.send_signal(getattr(signal, sign))
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == (-9 if sign == "SIGKILL" else 4)
-    assert not list((plant / "scratch").iterdir())  # its remover holds standard error open until it is done
+    assert sign == "SIGKILL" or not list((plant / "scratch").iterdir())
     document, said = study(plant, "sweep", *arguments)
     assert 1 <= said.count("solved earlier") < 30
     assert values(document) == approx(list(range(1, 31)))
