@@ -7,6 +7,8 @@ from ehdsl.report import write_report
 from tests.support import run
 
 FLAGS = "gpu quic background-networking component-update sync"
+ALL_DRAWN = """[...document.querySelectorAll('.chart')].every(
+    chart => chart.closest('details:not([open])') || chart.querySelector('.main-svg'))"""
 
 
 @pytest.fixture(scope="module")
@@ -35,6 +37,7 @@ def opened(browser):
             page.wait_for_selector("body[data-ready]", timeout=60_000)
         if draw:
             page.evaluate("dispatchEvent(new Event('beforeprint'))")
+            page.wait_for_function(ALL_DRAWN)
         return page
 
     yield open_report

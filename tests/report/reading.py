@@ -23,10 +23,15 @@ def ribbons(page, number=0):
     return set(page.locator("figure.sankey").nth(number).locator("title").all_text_contents())
 
 
+def wait_until(page, kind, condition):
+    """Wait until a condition in JavaScript holds for `chart`, the first of its kind."""
+    chart = page.locator(f"figure.{kind} .chart").first
+    page.wait_for_function(f"chart => {condition}", arg=chart.element_handle())
+
+
 def on_screen(chart):
     """Scroll to a chart and wait until it is drawn for the screen, which happens some frames later."""
     chart.scroll_into_view_if_needed()
-    chart.page.wait_for_function(
-        "chart => chart.layout?.width === chart.clientWidth", arg=chart.element_handle()
-    )
+    drawn = "chart => chart.querySelector('.main-svg')?.width.baseVal.value === chart.clientWidth"
+    chart.page.wait_for_function(drawn, arg=chart.element_handle())
     return chart

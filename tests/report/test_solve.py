@@ -7,7 +7,7 @@ from pytest import approx
 import ehdsl
 from ehdsl.report import single, write_report
 from tests.report.models import FUELS, LOOP, PLANT, district, over
-from tests.report.reading import on_screen, ribbons, rows, series, titles, traces
+from tests.report.reading import on_screen, ribbons, rows, series, titles, traces, wait_until
 from tests.support import HEAD, load
 
 YEAR = 'start = "2023-01-01"; steps = 8760; step = 1 h'
@@ -56,11 +56,12 @@ def test_a_year_has_a_heat_map_that_is_drawn_for_print(opened, solved):
     assert [row[40] for row in cells["z"]] == approx(list(range(10, 34)))
     assert [row[200] for row in cells["z"]] == approx(list(range(10, 34)))
     assert cells["z"][2][cells["x"].index("2023-03-26")] is None  # the clocks skip that hour
-    page.select_option("select", "shadow price")
-    assert traces(page, "map")[0]["z"][3][40] == approx(0.2)
-
     chart = page.locator("figure.dispatch .chart")
-    assert chart.evaluate("chart => chart.layout.width") == 940
+    assert chart.evaluate("chart => chart.layout.width") == 940  # before anything can scroll it into view
+
+    page.select_option("select", "shadow price")
+    wait_until(page, "map", "Math.abs(chart.data[0].z[3][40] - 13) > 1")
+    assert traces(page, "map")[0]["z"][3][40] == approx(0.2)
     assert on_screen(chart).evaluate("chart => chart.layout.width") > 940
 
 
@@ -74,13 +75,14 @@ def test_a_year_zooms_from_daily_means_to_steps(opened, solved):
     page.mouse.down()
     page.mouse.move(box["x"] + box["width"] * 0.56, box["y"] + 50, steps=3)
     page.mouse.up()
-    page.wait_for_function("!document.querySelector('figure.dispatch').textContent.includes('means')")
+    wait_until(page, "dispatch", "!chart.textContent.includes('means')")
     grid = next(t for t in traces(page, "dispatch") if t["name"] == "grid")
     assert grid["x"][0].startswith("2023-07")
     assert grid["y"][:-1] == approx([10 + int(stamp[11:13]) for stamp in grid["x"][:-1]])
     page.click("[data-zoom=all]")
-    page.wait_for_function("document.querySelector('figure.dispatch').textContent.includes('means')")
+    wait_until(page, "dispatch", "chart.textContent.includes('means')")
     page.click("[data-zoom=peak]")
+    wait_until(page, "dispatch", "!chart.textContent.includes('means')")
     assert len(series(page, "dispatch")["grid"]) == 169
 
 
