@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from ehdsl.check.axes import axis_of, common, mask_on, only_where, refined, scaled
+from ehdsl.check.axes import axis_of, by_month, common, mask_on, only_where, refined, scaled
 from ehdsl.check.context import Context
 from ehdsl.check.fit import no_purchase, require, require_data, settle, unify
 from ehdsl.check.values import Condition, Fault, Value, data
@@ -108,14 +108,6 @@ def _dated(ctx: Context, value: Value, axes: Iterable[Axis], span: Span) -> Valu
     return value._replace(linear=value.linear - once + refined(ctx, once, plan, span) * first)
 
 
-def _by_month(ctx: Context, linear: Linear, span: Span) -> Linear:
-    """Let all parts of a value for each month last equally long, as in `peak(flow, month) - 80 kW`."""
-    axes = {term.axis.name: term.axis for term in linear.terms}
-    if "month" in axes and axes.keys() <= {"month", "year", SCALAR.name}:
-        return refined(ctx, linear, axes["month"], span)
-    return linear
-
-
 def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) -> Value:
     span = spans[0].to(spans[1])
     if left.is_zero or right.is_zero:
@@ -141,7 +133,7 @@ def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) 
     subject, factor = sorted((left, right), key=weight, reverse=True)
     no_purchase(ctx, factor)
     axis = axis_of(ctx, factor.linear, span)
-    linear = _by_month(ctx, subject.linear, span) if factor.dimension else subject.linear
+    linear = by_month(ctx, subject.linear, span) if factor.dimension else subject.linear
     linear = Linear.sum([scaled(ctx, linear, factor.linear.data(axis), axis, span)])
     dimension = None
     if left.dimension is not None and right.dimension is not None:
@@ -214,6 +206,7 @@ def select(
         faults += only_where(ctx, branch.faults, where, span)
         if where.holds.any():
             linear = _dated(ctx, branch, [where.axis], span).linear
+            ctx.guarded.update(linear.variables if not where.holds.all() else ())
             parts.append(scaled(ctx, linear, where.holds.astype(np.float64), where.axis, span))
     carrier, unit = then.carrier or otherwise.carrier, then.unit or otherwise.unit
     dropped = then.dropped or otherwise.dropped

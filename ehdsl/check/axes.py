@@ -7,10 +7,10 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 
 from ehdsl.check.context import Context
-from ehdsl.check.values import Condition, Fault
+from ehdsl.check.values import Condition, Fault, Value
 from ehdsl.diagnostics import Span
 from ehdsl.ir.hub import Alias
-from ehdsl.ir.linear import Linear, Term, Var
+from ehdsl.ir.linear import Linear, Term, Var, spread
 from ehdsl.ir.time import SCALAR, Axis, Mask, Profile
 
 
@@ -74,6 +74,38 @@ def coarsened(profile: Profile, axis: Axis, outer: Axis) -> Profile | None:
     result = np.zeros(outer.size)
     result[index] = profile[elements]
     return result if np.array_equal(result[index], profile[elements]) else None
+
+
+def coarse_term(term: Term, outer: Axis) -> Term | None:
+    """Return a term on a coarser axis, if it is the same throughout each of its elements."""
+    if term.rows is not None:
+        return None
+    coef = coarsened(term.coef, term.axis, outer)
+    cols = coarsened(term.columns.astype(np.float64), term.axis, outer) if term.var else 0.0
+    if coef is None or cols is None:
+        return None
+    if outer is SCALAR:
+        return Term(term.var, SCALAR, float(np.ravel(coef)[0]), tag=term.tag)
+    return Term(term.var, outer, coef, spread(cols, outer.size).astype(np.intp), tag=term.tag)
+
+
+def by_month(ctx: Context, linear: Linear, span: Span, beside: Iterable[Value] = ()) -> Linear:
+    """Let all parts of a value for each month last equally long, as in `peak(flow, month) - 80 kW`."""
+    axes = (term.axis for part in (linear, *(value.linear for value in beside)) for term in part.terms)
+    months = next((axis for axis in axes if axis.name == "month"), None)
+    if months is None:
+        return linear
+    terms = []
+    for term in linear.terms:
+        if months.within(term.axis) is not None:
+            terms.append(term)
+        elif (not term.var or term.var.axis in (SCALAR, ctx.time.plan)) and (
+            monthly := coarse_term(term, months)
+        ):
+            terms.append(monthly)
+        else:
+            return linear
+    return refined(ctx, Linear(terms), months, span)
 
 
 def scaled(ctx: Context, linear: Linear, factor: Profile, axis: Axis, span: Span) -> Linear:

@@ -78,6 +78,8 @@ class Context:
             program.units, lambda name: rules.own_unit(self, name), lambda: rules.year_hours(self)
         )
         self.auxiliaries: dict[Var, Auxiliary] = {}
+        self.guarded: set[Var] = set()
+        """The decisions that stand in a branch of `if`, so that some of their elements may go unread."""
         self.peaks: list[Span] = []
         """The peak( ) calls in charges."""
         self.demand_cells: list[Cells] = []
@@ -97,6 +99,12 @@ class Context:
             if self.is_open("timeline") or self.is_open("grid"):
                 raise
             return self.no_time
+
+    def trial(self) -> Context:
+        """Return the same model with all of it enabled, and with a report that nobody is shown."""
+        trial = Context(self.program, Report(), self.inputs, self.rules, self.typical)
+        trial.all_enabled = True
+        return trial
 
     def evaluate(self, expression: tree.Expression, env: Env) -> Outcome:
         return self.rules.evaluate(self, expression, env)

@@ -15,7 +15,7 @@ from ehdsl.check.constraints import constraint
 from ehdsl.check.context import Context, Env
 from ehdsl.check.flows import is_disabled
 from ehdsl.check.metrics import rate
-from ehdsl.check.report import Failed, Report
+from ehdsl.check.report import Failed
 from ehdsl.check.scope import Declared, Node, Slot
 from ehdsl.check.variables import variable
 from ehdsl.check.vocabulary import COMPONENT_KINDS
@@ -30,8 +30,7 @@ def check_dormant(ctx: Context) -> None:
     program = ctx.program
     disabled = [node for node in program.nodes() if is_disabled(ctx, node)]
     unused = [node for trial in program.trials for node in trial.walk()]
-    trial = Context(program, Report(), ctx.inputs, ctx.rules, ctx.typical)
-    trial.all_enabled = True
+    trial, later = ctx.trial(), _added_by_scenarios(ctx)
     own = {file.file.source for file in program.files.values() if not file.standard}
     for nodes, why in ((disabled, "once it is enabled"), (unused, "once the type is used")):
         for node in nodes:
@@ -42,9 +41,22 @@ def check_dormant(ctx: Context) -> None:
             for found in trial.report.diagnostics[known:]:
                 if found.span is None or found.span.source not in own:
                     continue
+                if found.code == "E0201" and found.span.text.rpartition(".")[2] in later:
+                    continue
                 if found.code in _ONCE_ENABLED if nodes is disabled else _is_slip(ctx, found, node):
                     message = f"{why}, this is an error: {found.message}"
                     ctx.report.add(found._replace(code="W0204", message=message))
+
+
+def _added_by_scenarios(ctx: Context) -> set[str]:
+    """Return the names that are there only in a scenario, which may also be the one that needs them."""
+    return {
+        statement.name[-1].text if isinstance(statement, tree.Component) else statement.name.text
+        for scenario in ctx.program.scenarios.values()
+        if isinstance(scenario.statement, tree.Scenario)
+        for statement in scenario.statement.body
+        if isinstance(statement, tree.Component | tree.Param | tree.Variable | tree.Data)
+    }
 
 
 def _checks(ctx: Context, node: Node) -> Iterator[Callable[[], object]]:

@@ -11,11 +11,11 @@ import numpy as np
 
 from ehdsl.check import series, slips
 from ehdsl.check.arithmetic import apply, derived, finite, numbers, power, single
-from ehdsl.check.axes import axis_of, common, mask_on, refined, without_sums
+from ehdsl.check.axes import axis_of, by_month, common, mask_on, refined, without_sums
 from ehdsl.check.context import INVESTING, LISTS, MONTHLY, RATES, Context, Env
 from ehdsl.check.fit import no_purchase, require, require_data, settle, unify
 from ehdsl.check.metrics import owner_of
-from ehdsl.check.operands import quantity
+from ehdsl.check.operands import beside_months, quantity
 from ehdsl.check.properties import in_range, wrong_kind
 from ehdsl.check.report import Failed, each
 from ehdsl.check.scope import Node
@@ -84,6 +84,8 @@ def _elementwise(ctx: Context, node: tree.Call, env: Env) -> Value:
 
 def _extreme(ctx: Context, node: tree.Call, env: Env) -> Value:
     values = each(lambda argument: _data(ctx, node, argument, env), node.arguments)
+    values = beside_months(ctx, values, node.arguments, env)
+    values = [v._replace(linear=by_month(ctx, v.linear, node.span, values)) for v in values]
     values = unify(ctx, values, [argument.span for argument in node.arguments], "compare")
     pick = np.minimum if node.function.text == "min" else np.maximum
     result = apply(ctx, lambda *arrays: reduce(pick, arrays), values, values[0].dimension, node.span)
@@ -224,6 +226,7 @@ def _piecewise(ctx: Context, node: tree.Call, env: Env) -> Value:
     ys = np.array(
         [single(ctx, result, y.span, "a point") for result, y in zip(results, outputs, strict=True)]
     )
+    value = value._replace(linear=by_month(ctx, value.linear, node.span))
     axis, shape = axis_of(ctx, value.linear, node.span), results[-1]
     if value.linear.is_data:
         (values,), _ = numbers(ctx, [value], node.span)

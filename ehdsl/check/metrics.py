@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ehdsl.check.axes import coarsened
+from ehdsl.check.axes import coarse_term
 from ehdsl.check.context import RATES, Context, Env
 from ehdsl.check.fit import fitted, mismatch, settle
 from ehdsl.check.flows import enabled, is_disabled
@@ -18,7 +18,7 @@ from ehdsl.check.values import Purchase, Value
 from ehdsl.check.vocabulary import COMPONENT_KINDS
 from ehdsl.diagnostics import Diagnostic, Label, Span, did_you_mean, figure
 from ehdsl.ir.hub import TOP_LEVEL, Charge, Metric
-from ehdsl.ir.linear import CAPITAL, CLOSING, Linear, Term, integral, spread, summed, take
+from ehdsl.ir.linear import CAPITAL, CLOSING, Linear, Term, integral, summed, take
 from ehdsl.ir.time import SCALAR, Timeline
 from ehdsl.syntax import tree
 from ehdsl.units import PER_TIME, PURE, TIME, Unit, times
@@ -172,6 +172,7 @@ def _paid(ctx: Context, term: Term, metric: Node) -> list[Term]:
     years = lifetime / time.year_hours
     if not time.years:
         return [term.scaled(annuity(interest(ctx, metric), years) / time.year_hours)._replace(tag=CAPITAL)]
+    _doubt_rebuying(ctx, term, span)
     return _over_years(term, years, time)
 
 
@@ -180,14 +181,18 @@ def _by_year(ctx: Context, term: Term, span: Span) -> Term:
     plan = ctx.time.plan
     if term.axis is SCALAR or term.axis is plan:
         return term
-    if term.rows is None and (term.var is None or term.var.axis in (SCALAR, plan)):
-        coef = coarsened(term.coef, term.axis, plan)
-        cols = coarsened(term.columns.astype(np.float64), term.axis, plan) if term.var else 0.0
-        if coef is not None and cols is not None:
-            if plan is SCALAR:
-                return Term(term.var, SCALAR, float(np.ravel(coef)[0]))
-            return Term(term.var, plan, coef, spread(cols, plan.size).astype(np.intp))
-    raise ctx.report.error("E0407", f"a purchase is one amount, not one for each {term.axis.name}", span)
+    found = coarse_term(term, plan) if term.var is None or term.var.axis in (SCALAR, plan) else None
+    if found is None:
+        raise ctx.report.error("E0407", f"a purchase is one amount, not one for each {term.axis.name}", span)
+    return found
+
+
+def _doubt_rebuying(ctx: Context, term: Term, span: Span) -> None:
+    """Warn where a price for each year makes one decision a purchase in every year."""
+    if term.var and term.var.axis is SCALAR and term.axis.size > 1 and np.all(term.coef):
+        message = f"`{term.var.span.text}` is one value, but is bought anew in every year"
+        hint = "give it one price, or date it, as in `invest(if year == 1 then ... else 0)`"
+        ctx.report.warn("W0410", message, span, "its price changes with the year", hint)
 
 
 def _over_years(term: Term, lifetime: float, time: Timeline) -> list[Term]:

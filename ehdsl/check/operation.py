@@ -60,9 +60,8 @@ def with_limits(
     if curve:
         min_load = np.maximum(min_load, curve.loads[0])
         available = np.minimum(available, curve.loads[-1])
-    if ramp[0] is not None and not ramp[1] and size and size.var and not size.unit_size and np.any(min_load):
-        message = "with `min_load` and a size that is a decision, `ramp` must be a share"
-        raise properties.error("E0408", "ramp", message, "write it as in `20 %/h`")
+    if size and ramp[0] is not None and not np.any(ramp[0]):  # 0 is a share too, which needs no binary
+        ramp = ramp[0], True
     return with_history(ctx, node, operation)._replace(
         available=available,
         curtailable=curtailable,

@@ -10,13 +10,13 @@ import numpy as np
 from ehdsl.check.arithmetic import single
 from ehdsl.check.context import Context
 from ehdsl.check.fit import fitted, require, same_carrier
-from ehdsl.check.flows import amount_unit, flow_unit, ports, rated, ways
+from ehdsl.check.flows import amount_unit, flow_unit, is_disabled, ports, rated, ways
 from ehdsl.check.properties import Properties, in_range, wrong_kind
-from ehdsl.check.report import each
+from ehdsl.check.report import Failed, each
 from ehdsl.check.scope import Node
 from ehdsl.check.values import Interval, Value
 from ehdsl.check.vocabulary import FOLLOWING
-from ehdsl.diagnostics import Span, listing
+from ehdsl.diagnostics import ModelError, Span, listing
 from ehdsl.ir.hub import Capacity, Sizing
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.ir.plan import added, comes_later, installed, is_optional
@@ -94,16 +94,25 @@ def _size_unit(properties: Properties, name: str) -> Unit:
     """Return the rated flow's unit, or for a source sized in another, such as m2, that one."""
     ctx, node = properties.ctx, properties.node
     unit = rated_unit(ctx, node)
-    available = properties.get("available") if node.kind == "source" else None
-    if not isinstance(available, Value) or not available.dimension:
+    if node.kind != "source":
         return unit
-    dimension = times(unit.dimension, available.dimension, -1)
     stated = properties.get(name)
     values = [
         v
         for v in (stated[:2] if isinstance(stated, Interval) else [stated])
         if isinstance(v, Value) and v.dimension
     ]
+    # A disabled source needs no profile; it is tried only for the unit of a size such as `0 ..`.
+    reader = ctx.once("trial", "", node.span, ctx.trial) if is_disabled(ctx, node) else ctx
+    try:
+        available = Properties(reader, node).get("available")
+    except (Failed, ModelError):
+        if reader is ctx:
+            raise
+        return values[-1].own_unit if values else unit
+    if not isinstance(available, Value) or not available.dimension:
+        return unit
+    dimension = times(unit.dimension, available.dimension, -1)
     if any(fitted(value, dimension) is None for value in values):
         return unit if values[-1].dimension == unit.dimension else base_unit(values[-1].dimension or ())
     written = [value.unit for value in values if value.unit and value.unit.dimension == dimension]

@@ -34,8 +34,10 @@ def initial_levels(ctx: Context, var: Var | None) -> Linear | tuple[()] | None:
     node = stores.get(var.owner)
     if node is None:
         return None
-    initial = storage(ctx, node).initial
-    return () if initial is None else initial
+    store = storage(ctx, node)
+    if store.mean_start:
+        return store.mean_start.value
+    return () if store.initial is None else store.initial
 
 
 def optional_by_use(hub: Hub) -> frozenset[str]:
@@ -90,11 +92,14 @@ def _storage(ctx: Context, node: Node) -> Storage:
         hint = "add `initial`, or leave out both for a level that ends where it began"
         raise properties.missing(f"`{node.name}` has `final`, so it needs `initial`", hint)
     if initial and time.weights.max() > 1 and not (seasonal and time.typical):
-        _doubt_refill(properties, initial[0] - (final[0] if final else Linear()))
+        _doubt_refill(properties, initial[0] * (1 - 1e-9) - (final[0] if final else Linear()))
+    amount, start = amount_unit(ctx, carrier), None
+    if seasonal and time.typical:
+        start = Var(node.qualify("mean_start"), time.group("period"), node.span, amount, node.name)
     return Storage(
         series_var(ctx, node, "charge", flow),
         series_var(ctx, node, "discharge", flow),
-        series_var(ctx, node, "level", amount_unit(ctx, carrier)),
+        series_var(ctx, node, "level", amount),
         read["charge_efficiency"],
         read["discharge_efficiency"],
         (1 - read["loss"]) ** time.step,
@@ -107,7 +112,7 @@ def _storage(ctx: Context, node: Node) -> Storage:
         initial[0] if initial else None,
         final,
         exclusive,
-        seasonal and time.typical is not None,
+        start,
         properties.spans(),
     )
 

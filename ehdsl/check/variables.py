@@ -18,21 +18,26 @@ from ehdsl.ir.hub import Variable
 from ehdsl.ir.linear import Linear, Term, Var, spread
 from ehdsl.ir.time import SCALAR, Axis, Profile
 from ehdsl.syntax import tree
-from ehdsl.units import Unit, base_unit
+from ehdsl.units import Unit
 
 
 def variable(ctx: Context, declared: Declared) -> Variable:
+    return _with_unit(ctx, declared)[0]
+
+
+def _with_unit(ctx: Context, declared: Declared) -> tuple[Variable, Unit]:
     with ctx.report.within(declared.scope.uses):
         return ctx.once(declared, declared.name, declared.span, lambda: _variable(ctx, declared))
 
 
 def variable_value(ctx: Context, declared: Declared, span: Span) -> Value:
-    var = variable(ctx, declared).var
-    linear = var.value if enabled(ctx, declared.scope.node) else Linear()
-    return Value(linear, var.unit.dimension, decision=span, unit=var.unit)
+    found, unit = _with_unit(ctx, declared)
+    linear = found.var.value if enabled(ctx, declared.scope.node) else Linear()
+    return Value(linear + Linear.constant(unit.offset), unit.dimension, decision=span, unit=unit)
 
 
-def _variable(ctx: Context, declared: Declared) -> Variable:
+def _variable(ctx: Context, declared: Declared) -> tuple[Variable, Unit]:
+    """A variable in degC counts from 0 degC, so that its whole numbers and its results are in degC."""
     statement = declared.statement
     assert isinstance(statement, tree.Variable)
     axis = _axis(ctx, statement.per)
@@ -44,19 +49,20 @@ def _variable(ctx: Context, declared: Declared) -> Variable:
         hint = "for a fixed value declare a `param`"
         raise wrong_kind(ctx, bounds, statement.bounds.span, "a variable's value", "a range", hint)
     end = bounds.high if bounds.high and bounds.high.dimension else bounds.low
-    unit = ctx.unit(statement.unit) if statement.unit else end.own_unit
-    if unit.offset:
-        unit = base_unit(unit.dimension)
+    written = end.unit if end.unit and end.unit.offset else end.own_unit
+    unit = ctx.unit(statement.unit) if statement.unit else written
     low = _bound(ctx, bounds.low, unit, axis, bounds.low_span)
     high = _bound(ctx, bounds.high, unit, axis, bounds.high_span) if bounds.high else np.inf
+    low, high = low - unit.offset, high - unit.offset
     least, most = spread(low, axis.size) / unit.size, spread(high, axis.size) / unit.size
     empty = np.ceil(least - 1e-9) > np.floor(most + 1e-9) if statement.integer else least > most
     if empty.any():
         where = ctx.time.where(axis, int(empty.argmax()))
         raise ctx.report.error("E0404", f"this range holds no value{where}", statement.bounds.span)
     owner = declared.scope.node
-    var = Var(declared.name, axis, declared.span, unit, "" if owner.kind == "library" else owner.name)
-    return Variable(var, low, high, statement.integer)
+    name = "" if owner.kind == "library" else owner.name
+    var = Var(declared.name, axis, declared.span, unit._replace(offset=0.0), name)
+    return Variable(var, low, high, statement.integer), unit
 
 
 def _axis(ctx: Context, per: tree.Name | None) -> Axis:

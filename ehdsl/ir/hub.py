@@ -123,8 +123,13 @@ class Storage(NamedTuple):
     final: tuple[Linear, Linear | None] | None
     """The least and the most; both are the same object for one level."""
     exclusive: bool
-    seasonal: bool
+    mean_start: Var | None
+    """In a seasonal store, the mean level at which the real days of each typical day begin."""
     spans: Mapping[str, Span]
+
+    @property
+    def seasonal(self) -> bool:
+        return self.mean_start is not None
 
 
 class Component(NamedTuple):

@@ -170,8 +170,8 @@ def _join_modes(
         running = Linear.sum(_selector(b, mode, own, plant) for mode, own in zip(modes, plants, strict=True))
         rule = rule_of(whole, "one_mode", "one mode runs at a time", "exclusive", kind="modes")
         b.row(rule, running, "==" if always else "<=", plant.units, PURE)
-        if plant.is_counted and component.kind == "link":
-            _one_direction(b, whole, modes)
+        if plant.size and plant.size.unit_size and plant.size.high > 1.5 * plant.size.unit_size:
+            _one_for_all_units(b, whole, modes)
     if not is_read(b, whole):
         return
     free, several = [mode for mode in modes if mode.on not in b.columns], plant.is_counted
@@ -198,21 +198,34 @@ def _join_modes(
         )
 
 
-def _one_direction(b: Builder, whole: Operation, directions: Sequence[Operation]) -> None:
-    """A converter's units may each run in another mode, but a link's all run the same way."""
-    forward = b.column(
-        Var(f"{whole.name}.forward", b.time.steps, whole.span, PURE, whole.name), 0.0, 1.0, True
-    )
-    for way, switch_ in zip(directions, (forward, ONE - forward), strict=True):
-        b.gate(rule_of(way, "alone", "it runs one way at a time", "exclusive"), way.flow, switch_, way.unit)
+def _one_for_all_units(b: Builder, whole: Operation, modes: Sequence[Operation]) -> None:
+    """All units run in the same mode. The last mode is chosen where no other is."""
+    chosen = [_chosen(b, mode) for mode in modes[:-1]]
+    if len(chosen) > 1:
+        b.row(
+            rule_of(whole, "one_chosen", "one mode is chosen", "exclusive"),
+            Linear.sum(chosen),
+            "<=",
+            ONE,
+            PURE,
+        )
+    for mode, switch_ in zip(modes, (*chosen, ONE - Linear.sum(chosen)), strict=True):
+        rule = rule_of(mode, "alone", "all units run in the same mode", "exclusive", kind="modes")
+        # A flow is easier to bound than a count, and will do unless being on without one could pay.
+        if (whole.must_run or is_read(b, whole) or _is_committed(b, mode)) and not np.all(mode.min_load):
+            b.gate(rule, mode.on.value, switch_, PURE)
+        else:
+            b.gate(rule, mode.flow, switch_, mode.unit)
+
+
+def _chosen(b: Builder, mode: Operation) -> Linear:
+    return b.column(Var(f"{mode.name}.chosen", b.time.steps, mode.span, PURE, mode.on.owner), 0.0, 1.0, True)
 
 
 def _selector(b: Builder, mode: Operation, own: Plant, plant: Plant) -> Linear:
     """Return how many of the converter's units run in a mode, which may have units of its own."""
     if own is plant or not own.is_counted:
         return mode.on.value
-    chosen = b.column(
-        Var(f"{mode.name}.chosen", b.time.steps, mode.span, PURE, mode.on.owner), 0.0, 1.0, True
-    )
+    chosen = _chosen(b, mode)
     b.gate(rule_of(mode, "chosen", "a mode's units run only while it is chosen"), mode.on.value, chosen, PURE)
     return chosen

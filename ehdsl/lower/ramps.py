@@ -13,7 +13,7 @@ from ehdsl.lower.builder import ONE, Builder
 from ehdsl.lower.commitment import rule_of
 from ehdsl.lower.problem import Rows, Rule
 from ehdsl.lower.sizing import Plant
-from ehdsl.units import Unit
+from ehdsl.units import PURE, Unit
 
 
 class _Ramp(NamedTuple):
@@ -51,7 +51,12 @@ def lower_ramp(b: Builder, way: Operation, plant: Plant, committed: bool) -> Non
             rule_of(way, name, "the flow changes by at most `ramp`", "ramp"), change, way.unit, where
         )
         limit = b.each_step(size, rate)
-        if each is None and loaded:
+        if each is None and loaded and plant.size and plant.size.var and not way.ramp_is_share:
+            leaps = _ramp_or_leap(b, ramp, limit, b.each_step(plant.size.installed, load))
+            b.row(
+                rule_of(way, f"{name}.leaps", "only a start or stop leaps", "ramp"), leaps, "<=", edge, PURE
+            )
+        elif each is None and loaded:
             _with_free_size(b, ramp, edge, limit, _leap(b, way, plant, rate, load))
         elif each is None or way.on not in b.columns:
             ramp.within(b, limit)
@@ -61,7 +66,7 @@ def lower_ramp(b: Builder, way: Operation, plant: Plant, committed: bool) -> Non
         elif way.ramp_is_share:
             ramp.within(b, running * (rate * each))
         elif loaded and plant.is_counted:
-            _with_several_units(b, ramp, limit, edge * (load * each))
+            _ramp_or_leap(b, ramp, limit, edge * (load * each))
         else:
             ramp.within(b, limit + edge * np.maximum(load * each - rate, 0.0) if loaded else limit)
 
@@ -87,11 +92,12 @@ def _with_free_size(b: Builder, ramp: _Ramp, edge: Linear, usual: Linear, leap: 
     )
 
 
-def _with_several_units(b: Builder, ramp: _Ramp, usual: Linear, leap: Linear) -> None:
-    """A ramp in kW/h is the whole plant's: it holds, or the minimum loads of the units that switch do."""
+def _ramp_or_leap(b: Builder, ramp: _Ramp, usual: Linear, leap: Linear) -> Linear:
+    """A ramp in kW/h is the whole plant's: it holds, or the minimum load does. Returns which."""
     steps, rule = b.time.steps, ramp.rule
     leaps = b.column(Var(f"{rule.name}.leaps", steps, rule.span, owner=rule.owner), 0.0, 1.0, True)
     ramp.at_edge().within(b, leap + usual - leaps * usual.data(steps))
     b.waiting.append(
         lambda reach: ramp.within(b, usual + leaps * reach.most(ramp.change - usual, steps, rule))
     )
+    return leaps

@@ -17,7 +17,7 @@ from ehdsl.lower.problem import Rule
 
 def carry_through_days(b: Builder, store: Storage, gain: Linear, size: Linear | None, rule: Rule) -> None:
     time, unit, steps = b.time, store.level.unit, b.time.steps
-    assert time.typical is not None
+    assert time.typical is not None and store.mean_start is not None
     kinds, count, length = time.group("period"), len(time.typical.assignment), time.period_steps
     year, day = np.divmod(np.arange(count * (time.years or 1)), count)
     days = Axis("real day", len(day))
@@ -90,7 +90,7 @@ def carry_through_days(b: Builder, store: Storage, gain: Linear, size: Linear | 
             b.each_step(size, store.max_level),
             unit,
         )
-    mean = column("mean_start", kinds, 0.0)
+    mean = b.column(store.mean_start)
     shares = Linear([Term(start.terms[0].var, kinds, unit.size / np.bincount(kind)[kind], days.range, kind)])
     b.row(named("mean", "the mean start of the days of a kind"), mean, "==", shares, unit, kinds)
     b.row(

@@ -30,6 +30,13 @@ def test_a_disabled_component_need_not_fit_this_run():
     assert slips(load(model(body)).diagnostics) == []
 
 
+def test_what_a_scenario_adds_is_no_slip():
+    body = """source spare: elec { enabled = false; constraint cap: flow <= extra.flow }
+    type Twin = source elec { constraint cap: flow <= extra.flow }
+    scenario more { source extra: elec; source twin: Twin; spare.enabled = true }"""
+    assert slips(load(model(body)).diagnostics) == []
+
+
 TYPE = """type Burner = converter fuel -> steam at eficiency {
   param fuel = oil
   param efficiency = 90%

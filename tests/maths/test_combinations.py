@@ -188,3 +188,49 @@ def test_an_absent_grid_has_no_standing_charge():
     model = "import std.grid\n" + served([1], "") + "source main: Grid { standing_charge = 5 EUR/h }"
     reaches(model, 5)
     reaches(load(model, overrides={"main.optional": "true"}), 0)
+
+
+@pytest.mark.parametrize(
+    ("billed", "cost"),
+    [
+        ("peak(grid.flow, month) - agreed", 5 + 4),
+        ("max(peak(load.flow, month) / 2, agreed)", 5 + 6),
+        ("if month == 1 then peak(grid.flow, month) else agreed", 10 + 6),
+        ("piecewise(peak(grid.flow, month) - agreed, 0: 0, 10 kW: 20 kW)", 10 + 8),
+    ],
+)
+@pytest.mark.parametrize("days", ["", "typical_days = 2"])
+def test_data_that_changes_with_the_month_bills_once_a_month(billed, cost, days):
+    if days:
+        pytest.importorskip("tsam")
+    body = f"""source grid: elec; demand load: elec = 10 kW
+    param agreed = if month == 1 then 5 kW else 6 kW
+    cost += 1 EUR/kW/month * ({billed})"""
+    reaches(hub(body, 59, "24 h", f'start = "2023-01-01"; {days}'), cost)
+
+
+@pytest.mark.parametrize(
+    ("amount", "warned"),
+    [
+        ("by_year([3, 2, 1] EUR/kW) * peak(flow)", True),
+        ("3 EUR/kW * peak(flow)", False),
+        ("if year == 2 then 3 EUR/kW * peak(flow) else 0", False),
+        ("by_year([3, 2, 1] EUR/kW) * size", False),
+    ],
+)
+def test_one_decision_at_a_yearly_price_is_doubted(amount, warned):
+    model = load(served([1], f"size = 0 ..; lifetime = 3 yr; cost += invest({amount})", time=YEARS))
+    assert ("W0410" in codes(model.diagnostics)) == warned
+
+
+@pytest.mark.parametrize(
+    "plant",
+    ["size = 400 m2; available = [1, 2, 3] W/m2", "size = 0 ..; available = 5 W/m2"],
+)
+def test_a_disabled_source_needs_no_profile_but_keeps_the_unit_of_its_size(plant):
+    reaches(served([7], f"enabled = false; {plant}") + "constraint roof: gen.size <= 10 m2", 7)
+
+
+def test_a_store_that_ends_as_it_began_is_not_refilled():
+    body = "store tank: elec { size = 3 kWh; initial = 10%; final = 0.3 kWh }"
+    assert "W0409" not in codes(load(hub(grid(1) + body, time="weights = 2")).diagnostics)

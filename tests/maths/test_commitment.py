@@ -164,3 +164,10 @@ def test_ramp_in_kw_of_a_plant_that_may_be_extended():
     plant = f"{UNIT}; existing = 50 kW; optional = true; ramp = 10 kW/h; lifetime = 1 h"
     reaches(served([90], f"{plant}; cost += invest(5 EUR * built)"), 55)
     reaches(served([90], f"{plant}; cost += invest(25 EUR * built)"), 70)
+
+
+@pytest.mark.parametrize(("ramp", "bought"), [("0", 80), ("10 kW/h", 50), ("60 kW/h", 0)])
+def test_ramp_in_kw_of_a_free_size(ramp, bought):
+    """A start gives at most the minimum load of 20 kW or the ramp, and no size above 80 kW is allowed."""
+    plant = f"size = 0 .. 80 kW; min_load = 25%; ramp = {ramp}"
+    reaches(served([20, 60, 60], plant), bought)

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.maths.support import binaries, grid, hub, reaches, served
+from tests.support import load
 
 
 def test_integer_variable():
@@ -127,3 +128,34 @@ def test_then():
 def test_a_metric_priced_into_another():
     """50 kg at 0.2."""
     reaches(served([50], "co2 += 1 kg/kWh * flow") + "metric co2 in t\ncost += 200 EUR/t * co2", 10)
+
+
+TARIFF = "piecewise(grid.flow, 0: 0, 20 kW: 40 EUR/h, 30 kW: 45 EUR/h)"
+CHANGE = "piecewise(grid.flow - prev(grid.flow), -20 kW: 20 EUR/h, 0: 0, 20 kW: 20 EUR/h)"
+
+
+@pytest.mark.parametrize(
+    ("statement", "extra"),
+    [
+        (f"cost += if hour < 2 then {TARIFF} else 0", 20 + 45),
+        (f"cost += piecewise(total(if hour < 2 then {TARIFF} else 0), 0: 0, 99 EUR: 99 EUR) / 4 h", 65),
+        (f"cost += if hour < 2 then piecewise({TARIFF}, 0: 0, 50 EUR/h: 100 EUR/h) else 0", 130),
+        (f"constraint cap: {TARIFF} <= 45 EUR/h where hour < 3", 0),
+        (f"constraint gentle: {CHANGE} <= 20 EUR/h", 0),
+        (f"cost += if hour > 0 then {CHANGE} else 0", 20 + 10 + 20),
+    ],
+)
+def test_piecewise_confines_nothing_where_it_is_left_out(statement, extra):
+    """The last step's 40 kW lie beyond the tariff, and 30 kW above the first step's."""
+    reaches(hub(f"{grid(1)}demand load: elec = [10, 30, 20, 40] kW\n{statement}", 4), 100 + extra)
+
+
+def test_piecewise_confines_its_argument_at_a_price_of_0():
+    body = f"{grid(1)}demand load: elec = [10, 40] kW\ncost += [1, 0] * {TARIFF}"
+    assert load(hub(body, 2)).solve().status == "infeasible"
+
+
+@pytest.mark.parametrize("unit", ["in degC", ""])
+def test_an_integer_temperature_is_whole_in_degrees_celsius(unit):
+    body = f"var room {unit} = 17.5 degC .. 22 degC integer\ncost += 1 EUR/K/h * (room - 10 degC)"
+    assert reaches(hub(body), 8).to_json()["variables"]["room"] == {"value": 18, "unit": "degC"}

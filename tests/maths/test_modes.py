@@ -66,9 +66,21 @@ def test_an_optional_mode_keeps_the_converters_limits():
     reaches(pump("size = 100 kW", heating="optional = true; cost += 30 EUR/h * built"), 75)
 
 
-def test_each_unit_has_its_mode():
-    """One heats for 50 / 3 and leaves 10, the other cools for 15."""
-    reaches(pump("units = 2; unit_size = 50 kW"), 50 / 3 + 25)
+@pytest.mark.parametrize("units", ["2", "0 ..", "2; min_load = 10%", "0 .. 3; must_run = true"])
+def test_all_units_run_in_one_mode(units):
+    """They heat for 20, and 30 of cold are bought."""
+    reaches(pump(f"unit_size = 50 kW; units = {units}"), 50)
+
+
+def test_no_unit_idles_in_another_mode():
+    """Both must run, and 60 kW of heat are too little for two. So they cool for 15."""
+    reaches(pump("units = 2; unit_size = 60 kW; must_run = true", heating="min_load = 80%"), 75)
+
+
+def test_units_choose_among_three_modes():
+    """Only the third mode's heat, for 10, beats the first's."""
+    third = "mode boost: elec -> heat at 6 { rated = heat }"
+    reaches(pump(f"units = 3; unit_size = 50 kW; {third}"), 40)
 
 
 def test_modes_with_a_free_size():

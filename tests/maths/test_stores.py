@@ -121,3 +121,16 @@ def test_seasonal_carries_the_level_through_real_days():
     model = hub(grid([1] * 4 + [3] * 4) + body, 8, "12 h", 'start = "2025-01-01"; typical_days = 3')
     assert reaches(model, 480 * 1.96).sizes["tank"] == pytest.approx(480)
     reaches(model.replace("seasonal = true", "seasonal = false"), 1440)
+
+
+@pytest.mark.parametrize("initial", ["", "initial = 0"])
+def test_the_level_before_a_typical_day_is_what_the_days_before_left(initial):
+    """The constraint holds anyway, so the optimum is that of two cheap days that serve two dear ones."""
+    pytest.importorskip("tsam")
+    body = f"""demand load: elec = [0, 0, 0, 0, 10, 10, 10, 10] kW
+    store tank: elec {{ size = 0 ..; seasonal = true; cost += 0.01 EUR/kWh/h * size; {initial} }}
+    constraint held: tank.discharge * time.step <= prev(tank.level)
+    constraint kept: tank.level - prev(tank.level) == (tank.charge - tank.discharge) * time.step"""
+    reaches(
+        hub(grid([1] * 4 + [3] * 4) + body, 8, "12 h", 'start = "2025-01-01"; typical_days = 3'), 480 * 1.96
+    )
