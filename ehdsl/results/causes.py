@@ -39,7 +39,8 @@ def causes_of(
     }
     for k, rows in enumerate(problem.rows):
         binding = rows.elements[np.abs(found.duals[problem.rows_of(k)]) > 1e-9]
-        if not len(binding) or rows.rule.kind in _SILENT or rows.rule in given:
+        counts_starts = rows.rule.kind != "constraint" and rows.rule.name.endswith(".change")
+        if not len(binding) or rows.rule.kind in _SILENT or counts_starts or rows.rule in given:
             continue
         close = binding[near[binding]] if rows.axis is steps else binding
         rule = _behind_size(hub, rows.rule, close if len(close) else binding)

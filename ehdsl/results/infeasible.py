@@ -32,7 +32,7 @@ class _Trial(NamedTuple):
     """The ways in which a block of rows may give way."""
     keeps_caps: bool = True
     sheds: bool = False
-    """A shortfall is at most the demand, so that it fills no store and feeds no other hub."""
+    """Beside a store a shortfall is at most the demand, or many steps' worth might be put into one."""
 
 
 def _of_kinds(*kinds: str) -> Callable[[Rows], tuple[float, ...]]:
@@ -67,7 +67,7 @@ def why_infeasible(hub: Hub, problem: Problem, watch: Watch) -> list[Diagnostic]
     tried: list[list[_Slack]] = [[]]
     for trial in _TRIALS:
         slacks = [
-            _Slack(k, sign, trial.sheds and sign == _MORE)
+            _Slack(k, sign, trial.sheds and sign == _MORE and _has_store(hub, rows))
             for k, rows in enumerate(problem.rows)
             for sign in trial.signs(rows)
             if rows.sense != ("<=" if sign > 0 else ">=")
@@ -164,10 +164,13 @@ def _explain(
         gaps = np.where(gaps > max(1e-7, 1e-9 * gaps.max()), gaps / rows.scale, 0.0)
         if gaps.any():
             given.append((rows, sign, gaps))
+    faults = [rows.rule for rows, _, _ in given]
     for rows, sign, gaps in given[:10]:
         near = gaps if rows.axis is hub.time.steps else np.ones(hub.time.count)
         tied = tied_to(rows, problem, lp, found.duals)
-        causes = causes_of(hub, problem, lp, found, near, tied, [other.rule for other, _, _ in given])
+        causes = causes_of(hub, problem, lp, found, near, tied, faults)
+        if not causes and len(given) == 1:  # whatever binds is then its cause, also behind an idle device
+            causes = causes_of(hub, problem, lp, found, near, {*problem.start_of}, faults)
         if rows.rule.kind == "balance":
             values = problem.split(found.values[: problem.column_count])
             diagnostic = _surplus(hub, rows, gaps, values) if sign == _LESS else _shortfall(hub, rows, gaps)
@@ -203,6 +206,10 @@ def _served(hub: Hub, problem: Problem, found: Solution) -> list[Label]:
 def _flows(hub: Hub, balance: Rows) -> list[tuple[Component, Flow]]:
     parts = (part for part in hub.components if part.enabled)
     return [(part, flow) for part in parts for flow in part.flows if flow.bus.name == balance.rule.owner]
+
+
+def _has_store(hub: Hub, balance: Rows) -> bool:
+    return any(part.storage for part, _ in _flows(hub, balance))
 
 
 def _bus(hub: Hub, balance: Rows) -> Bus:
@@ -253,7 +260,7 @@ def _in_all(
         and found.duals is not None
         and np.abs(found.duals[problem.rows_of(k)]).max() > 1e-9
     )
-    if any(part.storage for part, _ in _flows(hub, balance)) or any(
+    if _has_store(hub, balance) or any(
         part.storage and part.storage.level in tied for part in hub.components
     ):
         reason = "with a store, a smaller flow over more steps may do"

@@ -71,6 +71,23 @@ def test_a_shortfall_is_no_more_than_the_demand():
     assert "that is 480 kWh in all" in found.hint
 
 
+@pytest.mark.parametrize(
+    ("lights", "ratio", "words"), [(10, 3, "elec is short by 30 kW"), (30, 0.9, "heat is short by 150 kW")]
+)
+def test_a_weak_grid_behind_a_heater_is_one_fault(lights, ratio, words):
+    found = fault(
+        f"{HEAD}time {{ steps = 1; step = 1 h }}\n{GRID.replace('cost', 'size = 30 kW; cost')}"
+        f"demand site: elec = {lights} kW\ndemand homes: heat = 150 kW\n"
+        f"converter heater: elec -> heat at {ratio}"
+    )
+    assert found.message == f"{words} in step 1; grid.size is at its limit"
+
+
+def test_a_limit_on_starts_blames_no_definition():
+    found = fault(boiler("min_load = 10%", "[50, 0, 50] kW") + "constraint wear: total(boiler.starts) <= 1")
+    assert found.message == "the constraint `wear` cannot hold: it is missed by 1"
+
+
 def test_a_store_that_must_be_filled_is_short_by_more_than_the_demand():
     found = fault(boiler(demand="10 kW") + "store tank: heat { size = 1 MWh; initial = 0; min_level = 20% }")
     assert "short by 110 kW in step 1" in found.message
