@@ -28,7 +28,8 @@ def compare(study: Study, first: str | None, names: Sequence[str]) -> Findings:
         hint = "add one, such as `scenario no_chp { chp.enabled = false }`; `ehdsl sweep` varies a value"
         faults.append(Diagnostic("E0901", "the model has no scenarios to compare", hint=hint))
     if faults:
-        raise ModelError(faults if checked.hub or known else checked.diagnostics)
+        unread = any(found.code.startswith("E01") for found in checked.diagnostics)  # it may hide a scenario
+        raise ModelError(faults if checked.hub or (known and not unread) else checked.diagnostics)
     limit_runs(len(chosen))
     runs = [study.plan(name, name if name in known else None) for name in chosen]
     if all(run.faults for run in runs):

@@ -95,8 +95,10 @@ def _hub(study: Study, scenario: str | None, names: Sequence[str]) -> Hub:
     ]
     if not faults:
         checked = study.check(scenario, [f"minimize {names[0]} then {names[1]}"], "pareto")
-    if faults or checked.hub is None:
-        raise ModelError(faults if faults and (known or checked.hub) else checked.diagnostics)
+    if checked.hub is None:  # a slip in a metric's declaration may be why it is not known
+        raise ModelError(checked.diagnostics)
+    if faults:
+        raise ModelError(faults)
     return checked.hub
 
 

@@ -177,6 +177,16 @@ def test_a_front_maximises_what_the_model_does(plant, objective, cap):
     assert "between the most profit and the least co2" in (plant / "r.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize(
+    ("text", "arguments"),
+    [("metric jobs in in", ["pareto", "cost", "jobs"]), ("scenario jobs jobs { }", ["compare", "jobs"])],
+)
+def test_a_slip_in_a_declaration_is_not_reported_as_an_unknown_name(plant, text, arguments):
+    write_plant(plant, f"{text}\n")
+    _, said = study(plant, *arguments, status=1)
+    assert text in said
+
+
 def test_a_comparison_says_if_its_runs_differ_in_length(plant):
     write_plant(plant, "scenario yearly { time.weights = 4380 }\n")
     done = run("compare", "plant.hub", "base", "yearly", cwd=plant)
