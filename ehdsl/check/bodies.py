@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import count
 
 from ehdsl import limits
-from ehdsl.check.overrides import doubt_replacement, missing_target_hint, wrong_target_hint
+from ehdsl.check.overrides import doubt_capture, doubt_replacement, missing_target_hint, wrong_target_hint
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.scope import Declared, Entity, FileNode, Layer, Node, Program, Scope, Slot, kind_of
 from ehdsl.check.vocabulary import COMPONENT_KINDS, SERIES, properties
@@ -52,6 +52,9 @@ class Bodies:
             hint = f"to set it, write `{name.text} = ...`" if name.text in properties(node.kind) else ""
             message = f"every {node.kind} has a `{name.text}` of its own"
             raise self.report.error("E0202", message, name.span, "choose another name", hint)
+        known = node.find(name.text)
+        if known and _is_part(known) and not _is_part(entity):
+            raise self.duplicate(f"`{name.text}`", name.span, known.span)  # else it would vanish unseen
         fresh[name.text] = name.span
         node.members[name.text] = entity
 
@@ -93,9 +96,8 @@ class Bodies:
             if key in fresh:
                 raise self.duplicate(f"the constraint `{name.text}`", name.span, fresh[key])
             fresh[key] = name.span
-            node.constraints[name.text] = Declared(
-                "constraint", node.qualify(name.text), name.span, statement, scope
-            )
+            added = Declared("constraint", node.qualify(name.text), name.span, statement, scope)
+            _add_constraint(node, name.text, added)
         elif isinstance(statement, tree.Component):
             self._component(node, statement, scope, fresh)
         else:
@@ -206,7 +208,9 @@ class Bodies:
             node.signature = layers[0]
             for index, (layer, outer) in enumerate(layers):
                 del self._expanding[depth + len(layers) - 1 - index :]
+                inherited = set(node.members)
                 self._layer(node, layer, Scope(node, outer, outer.uses), index == 0)
+                doubt_capture(self.report, node, inherited, layers[:index])
         finally:
             del self._expanding[depth:]
         return node
@@ -289,6 +293,18 @@ class Bodies:
                 node.scope = type_.scope
                 self._layer(node, definition, Scope(node, type_.scope), True)
                 self.program.trials.append(node)
+
+
+def _is_part(entity: Entity) -> bool:
+    return isinstance(entity, Node) and entity.kind in (*COMPONENT_KINDS, "hub")
+
+
+def _add_constraint(node: Node, name: str, constraint: Declared) -> None:
+    """A type's constraint holds beside a later one of the same name, and gives way only in its name."""
+    if inherited := node.constraints.get(name):
+        inherited.name += ".type"
+        _add_constraint(node, f"{name}.type", inherited)
+    node.constraints[name] = constraint
 
 
 def stage(statement: tree.Statement) -> int:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
+
 from ehdsl.check.report import Report
-from ehdsl.check.scope import Entity, Node, Program, Slot, kind_of
+from ehdsl.check.scope import Entity, Node, Program, Scope, Slot, kind_of
 from ehdsl.check.vocabulary import FOLLOWING, SERIES, properties
 from ehdsl.diagnostics import Diagnostic, Label, did_you_mean, listing
 from ehdsl.syntax import tree
@@ -72,3 +75,27 @@ def doubt_replacement(report: Report, old: Node, new: Node) -> None:
         names = listing([f"`{name}`" for name in dict.fromkeys(lost)], most=6)
         message = f"this replaces the whole of `{new.name}`, which loses {names}"
         report.add(Diagnostic("W0202", message, new.span, "", hint, (Label(old.span, "the first is here"),)))
+
+
+def _words(definition: tree.Definition) -> list[str]:
+    """Return the words of a definition that follow no dot."""
+    ratios = (port.ratio for port in (*definition.inputs, *definition.outputs))
+    text = "\n".join(part.span.text for part in (*definition.body, *ratios, definition.flow) if part)
+    return re.findall(r"#.*|(?<![\w.])\w+", text)
+
+
+def doubt_capture(
+    report: Report, node: Node, inherited: set[str], types: Sequence[tuple[tree.Definition, Scope]]
+) -> None:
+    """Warn where a body's new name hides a param that its type reads from another file."""
+    for name, member in node.members.items():
+        for definition, scope in types if name not in inherited else ():
+            hidden = scope.file.find(name)
+            foreign = isinstance(hidden, Slot) and hidden.span.source is not member.span.source
+            if hidden and foreign and name in _words(definition):
+                message = f"the type of `{node.name}` now reads this `{name}` instead of its library's"
+                hint, related = (
+                    "if that is not meant, choose another name",
+                    Label(hidden.span, "this is hidden"),
+                )
+                report.add(Diagnostic("W0205", message, member.span, "", hint, (related,)))

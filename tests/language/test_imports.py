@@ -3,7 +3,7 @@
 import json
 
 from tests.language.support import faults, model, near, number
-from tests.support import errors, run, solve
+from tests.support import codes, errors, load, run, solve
 
 VENDOR = "param rate = 2 EUR/kWh\ntype Supply = source heat { param price = rate; cost += price * flow }\n"
 WANTED = "demand d: heat = 1 kW\n"
@@ -67,3 +67,14 @@ def test_check_takes_libraries_and_models(tmp_path):
         (d["file"], d["code"]) for d in json.loads(done.stdout)["diagnostics"] if d["severity"] == "error"
     ]
     assert (done.returncode, found) == (1, [("bad.hub", "E0303"), ("scenario.hub", "E0204")])
+
+
+def test_a_new_param_that_hides_one_of_the_library_is_doubted():
+    for own, doubted in (("rate", True), ("price", False), ("margin", False)):
+        body = f'import "v.hub" as v\n{WANTED}source s: v.Supply {{ param {own} = 1 EUR/kWh }}'
+        assert ("W0205" in codes(load(model(body), {"v.hub": VENDOR}).diagnostics)) == doubted
+
+
+def test_a_scenarios_param_takes_no_components_place():
+    body = f"source s: heat\n{WANTED}scenario more {{ param d = 2 kW }}"
+    assert codes(errors(model(body), scenario="more")) == ["E0202"]

@@ -159,3 +159,11 @@ def test_piecewise_confines_its_argument_at_a_price_of_0():
 def test_an_integer_temperature_is_whole_in_degrees_celsius(unit):
     body = f"var room {unit} = 17.5 degC .. 22 degC integer\ncost += 1 EUR/K/h * (room - 10 degC)"
     assert reaches(hub(body), 8).to_json()["variables"]["room"] == {"value": 18, "unit": "degC"}
+
+
+def test_a_types_constraint_holds_beside_one_of_the_same_name():
+    body = f"""{grid(1)}demand load: elec = 10 kW
+    type Small = source elec {{ constraint cap: flow <= 4 kW }}
+    type Medium = Small {{ constraint cap: flow <= 6 kW }}
+    source gen: Medium {{ constraint cap: flow <= 8 kW }}"""
+    reaches(hub(body), 6)
