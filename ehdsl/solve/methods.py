@@ -61,7 +61,7 @@ def _by_structure(
             found = benders.decomposed(rest, shape, gap, watch, likely)
         if found.status == "failed" and found.values is None and (part := independent(rest, shape)).any():
             found = solve_apart(rest, part, gap, watch, likely)
-        elif long and (shape.step == LASTING).any() and (rest.matrix.integer & (shape.step != LASTING)).any():
+        elif long and (rest.matrix.integer & (shape.step != LASTING)).any():
             found = rounded(rest, shape, gap, watch, likely)
         if found.values is not None:
             values, duals = settled, np.zeros(lp.row_count)

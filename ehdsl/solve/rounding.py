@@ -18,8 +18,13 @@ from ehdsl.solve.structure import LASTING, Structure
 _WINDOW = 48
 _MARGIN = 12
 """The steps on each side that may adapt to a window. Those of every second window do not touch."""
-_GAP = 2e-3
-_NODES = 20  # unlike a time limit, this gives the same result in every run
+_ROUGH = 0.02
+"""The gap of a window once half of the time is gone, since a design counts only when all are whole."""
+_THOROUGH: dict[str, object] = {"mip_max_nodes": 20}  # unlike a time limit, this gives the same in every run
+_AIDS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+_LEAN: dict[str, object] = {f"mip_heuristic_run_{aid}": False for aid in _AIDS}
+_LEAN |= {"mip_max_nodes": 200, "mip_allow_restart": False, "mip_pscost_minreliable": 0}
+"""A window is so small that plain branching is three times as fast as HiGHS's defaults."""
 _METHOD = "decompose, made whole in windows"
 
 
@@ -33,7 +38,7 @@ def rounded(lp: Lp, structure: Structure, gap: float, watch: Watch, start: Float
     bound, best = relaxed.bound, start if start is not None and lp.allows(start) else None
     if best is None or relative_gap(lp.value(best), bound) > gap:
         watch.doing("making the operation whole")
-        best = lp.better(best, _whole(lp, structure, relaxed.values, watch))
+        best = lp.better(best, _whole(lp, structure, relaxed.values, gap / 2, watch))
     if best is not None and relative_gap(lp.value(best), bound) > gap:
         watch.doing("sizing for that operation")
         watch.found(lp.value(best), bound)
@@ -43,23 +48,23 @@ def rounded(lp: Lp, structure: Structure, gap: float, watch: Watch, start: Float
     return Solution("optimal" if proven else "failed", best, bound, _METHOD)
 
 
-def _whole(lp: Lp, structure: Structure, point: Floats, watch: Watch) -> Floats | None:
+def _whole(lp: Lp, structure: Structure, point: Floats, gap: float, watch: Watch) -> Floats | None:
     """Every row holds after each window, so the point is a solution once the last is whole."""
     step, integer, point = structure.step, lp.matrix.integer, point.copy()
     timed, window = step != LASTING, step // _WINDOW
     done = ~np.isin(window, window[integer & timed & (np.abs(point - np.round(point)) > 1e-9)])
     found: dict[int, Floats | None] = {}
+    half = watch.left / 2
 
     def around(index: int, margin: int = _MARGIN) -> Mask:
         near = (step >= index * _WINDOW - margin) & (step < (index + 1) * _WINDOW + margin)
         return np.asarray(near & timed & ~(integer & done))
 
-    def run(index: int, free: Mask | None = None) -> None:
-        free = around(index) if free is None else free
+    def run(index: int, wide: Mask | None = None) -> None:
+        free, options = (around(index), _LEAN) if wide is None else (wide, _THOROUGH)
         local = lp.relaxed((window != index) & timed).part(free, lp.rows_with(free), point)
-        found[index] = highs.solve_once(
-            local._replace(offset=0.0), watch.part(), _GAP, threads=1, mip_max_nodes=_NODES
-        ).values
+        local, own_gap = local._replace(offset=0.0), max(gap, _ROUGH * (watch.left < half))
+        found[index] = highs.solve_once(local, watch.part(), own_gap, None, threads=1, **options).values
 
     def taken(index: int, free: Mask) -> bool:
         values, trial = found.pop(index), point.copy()

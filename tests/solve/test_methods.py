@@ -165,6 +165,23 @@ def test_exclusivity_comes_back_where_it_binds():
     assert (result.status, result.objective) == ("optimal", pytest.approx(0, abs=1e-9))
 
 
+def test_a_long_run_with_fixed_sizes_is_made_whole_in_windows():
+    """The engine makes 40 kW or more for a load of 20 kW, so it must take turns with the store.
+
+    It then makes all 12,960 kWh at 0.05, and the grid none.
+    """
+    result = load(
+        HEAD
+        + """time { steps = 648; step = 1 h }
+        demand load: elec = 20 kW
+        source grid: elec { cost += 0.2 EUR/kWh * flow }
+        source engine: elec { size = 100 kW; min_load = 40%; cost += 0.05 EUR/kWh * flow }
+        store battery: elec { size = 200 kWh }"""
+    ).solve()
+    assert (result.status, result.method) == ("optimal", "decompose, made whole in windows")
+    assert result.objective == pytest.approx(648, rel=1e-4)
+
+
 def test_periods_are_solved_apart():
     """The engine runs at 40 kW or more: 50 kW cost 2.5 from it, 30 kW cost 6 from the grid."""
     result = solve(
