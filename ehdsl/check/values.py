@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ehdsl.check.scope import Declared, Node
 from ehdsl.diagnostics import Diagnostic, Label, Span
 from ehdsl.ir.linear import Linear
-from ehdsl.ir.time import SCALAR, Axis, Indices, Mask, Profile
+from ehdsl.ir.time import SCALAR, Axis, Mask, Profile
 from ehdsl.units import NUMBER, Dimension, Unit, base_unit, describe
 
 
@@ -34,7 +35,7 @@ class Cells(NamedTuple):
     span: Span
     file: str
     header: str
-    lines: Indices
+    lines: NDArray[np.int32]
     hidden: float
     bracket: str | None
 

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import click
 
 from ehdsl.diagnostics import Diagnostic, ModelError
+from ehdsl.files import cannot_write
 from ehdsl.version import FORMAT
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -82,6 +83,14 @@ solver_options = options(
         help="`direct` is one plain HiGHS run.",
     ),
 )
+
+
+def require_folder(report: str | None, output: str | None) -> None:
+    """Refuse a report that has nowhere to go now, and not after a long solve. `-o` makes its folder."""
+    folder = os.path.dirname(os.path.abspath(report or "report"))
+    made = output and os.path.join(os.path.abspath(output), "").startswith(os.path.join(folder, ""))
+    if report and not made and not os.path.isdir(folder):
+        raise cannot_write(report, OSError("its folder does not exist"))
 
 
 def in_colour() -> bool:

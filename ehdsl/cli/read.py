@@ -43,6 +43,7 @@ def read(
     from ehdsl.api import open_model
 
     with common.errors_as_json(as_json):
+        common.require_folder(report, output)
         compiled = open_model(model, scenario, settings)
         warnings = compiled.export_warnings
         common.show(warnings)

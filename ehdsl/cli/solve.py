@@ -39,6 +39,7 @@ def solve(
     from ehdsl.results.tables import result_files
 
     with common.errors_as_json(as_json):
+        common.require_folder(report, output)
         compiled = open_model(model, scenario, settings)
         if verify and compiled.hub.time.typical is None:
             raise click.UsageError("--verify is for a model with `typical_days`")

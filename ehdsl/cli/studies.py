@@ -107,6 +107,7 @@ def conduct(
     display = _Display(showing)
     with _terminate_as_ctrl_c(), Study(model, settings, options, display, jobs, scheduler, output) as study:
         with common.errors_as_json(as_json), common.quiet_solver(), showing:
+            common.require_folder(report, output)
             findings = work(study)
             study.release()
         document = findings.to_json() | ({"interrupted": True} if study.interrupted else {})

@@ -10,7 +10,7 @@ import pytest
 
 from ehdsl.results.tables import csv_bytes
 from tests.results.support import boiler, solved_by
-from tests.support import load, run, solve
+from tests.support import HEAD, load, run, solve
 
 MODEL = boiler(demand="[80, 20, 90] kW", time='time { start = "2023-03-01"; steps = 3; step = 1 h }\n')
 COMMAND = [sys.executable, "-m", "ehdsl", "solve", "m.hub", "-o", "out"]
@@ -118,3 +118,17 @@ def test_to_pandas():
     frame = solve(MODEL).to_pandas()
     assert frame.loc["2023-03-01 01:00", "boiler.heat"] == pytest.approx(20)
     assert frame.attrs["units"]["boiler.heat"] == "kW"
+
+
+@pytest.mark.parametrize("command", [["solve"], ["sweep", "--vary", "load.flow=1 kW,2 kW"]])
+def test_a_report_without_a_folder_is_refused_before_the_solve(tmp_path, command):
+    text = """time { steps = 1; step = 1 h }
+    demand load: elec = 1 kW
+    source grid: elec { cost += 1 EUR/kWh * flow }"""
+    (tmp_path / "plant.hub").write_text(HEAD + text)
+    arguments = [*command, "plant.hub", "--report", "out/plant.html"]
+    done = run(*arguments, cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "cannot write out/plant.html: its folder does not exist" in done.stderr
+    assert run(*arguments, "-o", "out", cwd=tmp_path).returncode == 0
+    assert (tmp_path / "out/plant.html").exists()
