@@ -6,6 +6,7 @@ conversion and its numbers reach the solver as they were written.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -78,6 +79,11 @@ class Unit(NamedTuple):
     """One of this unit, in base units."""
     dimension: Dimension
     offset: float = 0.0
+
+    def equals(self, other: Unit) -> bool:
+        """Say whether both are one unit, however they are written."""
+        alike = (self.dimension, self.offset) == (other.dimension, other.offset)
+        return alike and math.isclose(self.size, other.size, rel_tol=1e-12)
 
 
 PURE = Unit("", 1.0, NUMBER)

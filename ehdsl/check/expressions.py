@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from ehdsl.check import arithmetic, slips
@@ -96,13 +94,9 @@ def _with_unit(ctx: Context, node: tree.WithUnit, env: Env, sign: float) -> Valu
         raise
     unit = ctx.unit(node.unit)
     is_column = isinstance(node.value, tree.Member | tree.Header) and bool(value.cells)
-    own = value.unit if is_column else None
-    if (
-        own
-        and (own.dimension, own.offset) == (unit.dimension, unit.offset)
-        and math.isclose(own.size, unit.size, rel_tol=1e-12)
-    ):
-        return value._replace(linear=value.linear * sign)
+    own, zero = value.unit if is_column else None, Linear.constant(unit.offset)
+    if own and own.equals(unit):
+        return value._replace(linear=(value.linear - zero) * sign + zero)
     if value.unit and value.unit.name == unit.name == "%":
         own = value.unit
     if own is not None or value.dimension:
@@ -111,7 +105,7 @@ def _with_unit(ctx: Context, node: tree.WithUnit, env: Env, sign: float) -> Valu
         raise ctx.report.error("E0308", message, node.unit.span, hint=hint)
     if is_column and value.cells[0].span.text == node.value.span.text:
         doubt_given_unit(ctx, value.cells[0], unit, node.span)
-    linear = value.linear * (sign * unit.size) + Linear.constant(unit.offset)
+    linear = value.linear * (sign * unit.size) + zero
     return arithmetic.finite(value._replace(linear=linear, dimension=unit.dimension, unit=unit), node.span)
 
 
@@ -122,6 +116,8 @@ def _unary(ctx: Context, node: tree.Unary, env: Env) -> Outcome:
     if isinstance(node.operand, tree.WithUnit):  # the sign belongs to the number, as in -5 degC
         return _with_unit(ctx, node.operand, env, sign)
     value = quantity(ctx, node.operand, env)
+    if sign < 0:
+        slips.doubt_negation(ctx, value, node.span, node.operand.span)
     return value._replace(linear=value.linear * sign)
 
 
@@ -143,13 +139,7 @@ def _binary(ctx: Context, node: tree.Binary, env: Env) -> Outcome:
             slips.doubt_window(ctx, operands, env)
         return joined
     if node.operator in ("+", "-"):
-        signs = [1.0, *(1.0 if operator == "+" else -1.0 for operator in operators)]
-        values = beside_months(
-            ctx, each(lambda operand: quantity(ctx, operand, env), operands), operands, env
-        )
-        if operators == ["-"]:
-            slips.doubt_date(ctx, node, values, env)
-        return arithmetic.add(ctx, values, signs, spans)
+        return _sum(ctx, node, operators, operands, env)
     outcomes = beside_months(ctx, each(lambda operand: evaluate(ctx, operand, env), operands), operands, env)
     if node.operator in ("*", "/"):
         return _product(ctx, outcomes, operators, spans, env)
@@ -160,6 +150,24 @@ def _binary(ctx: Context, node: tree.Binary, env: Env) -> Outcome:
         return arithmetic.power(ctx, a, b, (spans[0], spans[1]))
     slips.doubt_date(ctx, node, (a, b), env)
     return arithmetic.compare(ctx, node.operator, a, b, (spans[0], spans[1]))
+
+
+def _sum(
+    ctx: Context, node: tree.Binary, operators: list[str], operands: list[tree.Expression], env: Env
+) -> Value:
+    head, spans = operands[0], [operand.span for operand in operands]
+    signs = [1.0, *(1.0 if operator == "+" else -1.0 for operator in operators)]
+    if isinstance(head, tree.Unary) and head.operator == "-" and not isinstance(head.operand, tree.WithUnit):
+        signs[0], operands = -1.0, [head.operand, *operands[1:]]
+    values = beside_months(ctx, each(lambda operand: quantity(ctx, operand, env), operands), operands, env)
+    if operators == ["-"]:
+        slips.doubt_date(ctx, node, values, env)
+    # `-outside + 15 degC` is a difference.
+    if signs[0] < 0 and not any(
+        s > 0 and v.unit and v.unit.offset for s, v in zip(signs, values, strict=True)
+    ):
+        slips.doubt_negation(ctx, values[0], spans[0], operands[0].span)
+    return arithmetic.add(ctx, values, signs, spans)
 
 
 def _product(

@@ -89,7 +89,9 @@ def _extreme(ctx: Context, node: tree.Call, env: Env) -> Value:
     values = unify(ctx, values, [argument.span for argument in node.arguments], "compare")
     pick = np.minimum if node.function.text == "min" else np.maximum
     result = apply(ctx, lambda *arrays: reduce(pick, arrays), values, values[0].dimension, node.span)
-    return result._replace(carrier=next((value.carrier for value in values if value.carrier), None))
+    carrier = next((value.carrier for value in values if value.carrier), None)
+    celsius = next((value.unit for value in values if value.unit and value.unit.offset), None)
+    return result._replace(carrier=carrier, unit=celsius)
 
 
 def _over_time(ctx: Context, node: tree.Call, env: Env) -> tuple[Value, Axis]:

@@ -67,6 +67,13 @@ def doubt_celsius(ctx: Context, factors: Sequence[Value], spans: Sequence[Span])
         ctx.report.warn("W0302", message, hot[0][1], "273.15 K more than it says", hint)
 
 
+def doubt_negation(ctx: Context, value: Value, span: Span, operand: Span) -> None:
+    """Warn of `-frost` after `param frost = 5 degC`."""
+    if value.unit and value.unit.offset:
+        hint = f"for as many degrees below zero, write `0 degC - ({operand.text} - 0 degC)`"
+        ctx.report.warn("W0302", "this negates an absolute temperature", span, "below 0 K", hint)
+
+
 def doubt_coverage(ctx: Context, call: tree.Call, group: Axis) -> None:
     """Warn where a charge bills a day, month or year that the model does not have whole, and once."""
     time, name = ctx.time, group.name
