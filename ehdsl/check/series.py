@@ -92,7 +92,9 @@ def column(ctx: Context, node: Node, name: str, exact: bool, mode: int, span: Sp
         slot = node.slot("")
         assert slot is not None
         lines = series.lines[index].astype(np.int32)
-        cells = Cells(span, str(ctx.slot_value(slot)), found.header, lines, hidden, found.bracket)
+        cells = Cells(
+            span, str(ctx.slot_value(slot)), found.header, lines, hidden, found.bracket, series.beside
+        )
         value = data(
             values * unit.size + unit.offset if unit else values, axis, unit.dimension if unit else NUMBER
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
@@ -14,7 +15,7 @@ from ehdsl.check.report import Failed, each
 from ehdsl.check.scope import Node
 from ehdsl.check.values import Cells, Condition, Texts, Value
 from ehdsl.diagnostics import Diagnostic, Span
-from ehdsl.units import Unit, UnitError
+from ehdsl.units import TIME, Unit, UnitError, times
 
 if TYPE_CHECKING:
     from ehdsl.data import Column, Table
@@ -79,11 +80,21 @@ def column_unit(ctx: Context, column: Column) -> Unit | None:
 
 
 def doubt_given_unit(ctx: Context, cells: Cells, unit: Unit, span: Span) -> None:
-    """Warn if a header that has no known unit still names another than the model gives."""
+    """Warn if a column that has no known unit still names another than the model gives."""
     from ehdsl.data.columns import other_unit
 
-    if found := other_unit(f"{cells.header} [{cells.bracket or ''}]", unit.name):
-        word, formula = found
-        message = f"the column `{cells.header}` speaks of `{word}`, but its numbers are taken as {unit.name}"
-        hint = f"give the file's own unit, or convert: `({formula.format(cells.span.text)}) {unit.name}`"
-        ctx.report.add(Diagnostic("W0511", message, span, hint=hint))
+    stated = None
+    with suppress(UnitError):
+        stated = ctx.units.parse(cells.beside) if cells.beside else None
+    if stated and not stated.equals(unit):
+        says, hint = f"has `{cells.beside}` beside it", f"write `{cells.span.text} {cells.beside}`"
+        if stated.dimension == times(unit.dimension, TIME):
+            table = re.split(r"[.\[]", cells.span.text)[0]
+            hint = f"write `{cells.span.text} {cells.beside} / interval({table})`"
+    elif found := other_unit(f"{cells.header} [{cells.bracket or ''}] {cells.beside or ''}", unit.name):
+        says = f"speaks of `{found[0]}`"
+        hint = f"give the file's own unit, or convert: `({found[1].format(cells.span.text)}) {unit.name}`"
+    else:
+        return
+    message = f"the column `{cells.header}` {says}, but its numbers are taken as {unit.name}"
+    ctx.report.add(Diagnostic("W0511", message, span, hint=hint))

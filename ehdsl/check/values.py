@@ -38,6 +38,8 @@ class Cells(NamedTuple):
     lines: NDArray[np.int32]
     hidden: float
     bracket: str | None
+    beside: str | None
+    """The unit in a column next to them."""
 
 
 class Purchase(NamedTuple):

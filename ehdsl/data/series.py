@@ -16,6 +16,7 @@ from ehdsl.data.numbers import Numbers, read_numbers
 from ehdsl.data.options import Options
 from ehdsl.data.timeline import Timeline
 from ehdsl.data.timing import FILLS, Timing
+from ehdsl.data.unit_column import unit_beside
 from ehdsl.data.zones import HOUR
 from ehdsl.diagnostics import Diagnostic, counted, figure
 
@@ -31,6 +32,8 @@ class Series(NamedTuple):
     highest: Floats | None
     """The largest value within each step, if any step is a mean."""
     notes: tuple[Diagnostic, ...]
+    beside: str | None
+    """The unit that a column next to this one gives its rows."""
 
 
 class SeriesReader:
@@ -40,6 +43,7 @@ class SeriesReader:
         self._frame, self._column, self._options = frame, column, options
         self._numbers: Numbers = read_numbers(frame, column, options)
         self._notes = list(frame.notes)
+        self._beside: str | None = None
 
     def by_rows(self) -> Series:
         frame, values = self._frame, self._numbers.values
@@ -49,7 +53,7 @@ class SeriesReader:
         if np.count_nonzero(values) > 6 and np.isclose(values[:-1].sum(), values[-1], rtol=1e-6, atol=0):
             text = "the last value is the sum of all others, but is read as one of them"
             self._note("W0503", len(values) - 1, text, "`last_line = N` says where the data ends")
-        return Series(values, frame.lines, None, (*self._notes, *frame.row_notes))
+        return Series(values, frame.lines, None, (*self._notes, *frame.row_notes), self._beside)
 
     def by_time(self, match: Match, timing: Timing) -> Series:
         timeline, used = match.timeline, match.used()
@@ -68,11 +72,11 @@ class SeriesReader:
         values, lines = values[match.slots], self._frame.lines[timeline.rows[match.slots]]
         notes = (*self._notes, *match.notes)
         if match.firsts is None or match.shares is None:
-            return Series(values, lines, None, notes)
+            return Series(values, lines, None, notes, self._beside)
         highest, lowest = np.maximum.reduceat(values, match.firsts), np.minimum.reduceat(values, match.firsts)
         # Rounding must not lift a mean of values that are all 100% above 100%.
         means = np.clip(np.add.reduceat(values * match.shares, match.firsts), lowest, highest)
-        return Series(means, lines[match.firsts], highest, notes)
+        return Series(means, lines[match.firsts], highest, notes, self._beside)
 
     def _looks_back(self) -> bool:
         means = r"(?!.*instant).*(radiation|irradiance|precipitation|rain|snowfall|sunshine)"
@@ -94,6 +98,8 @@ class SeriesReader:
         if (index := first(frame.short[rows] & ~numbers.empty[rows])) is not None:
             text = "the row has fewer cells than the others, so this one may be cut off or out of place"
             self._note("W0508", rows[index], text, "give the row all its separators")
+        self._beside, doubts = unit_beside(frame, self._column, rows[~numbers.empty[rows]])
+        self._notes += doubts
         for code in _CODES if (values <= max(_CODES)).any() else ():
             if (index := first(values == code)) is not None:
                 hint = f'if so, say `missing_marks = "{code:g}"`'

@@ -21,6 +21,9 @@ DATA = 'data site = "site.csv"'
         ('site["Elec Demand [MW]"] MW / 1 MW', "", [1, 2, 3, 4]),
         ("site.share %", "", [0, 0.1, 0.2, 0.3]),
         ("site.temp / 1 K", "", [272.15, 273.15, 274.15, 275.15]),
+        ("-site.temp degC / 1 K", "", [274.15, 273.15, 272.15, 271.15]),
+        ("(0 degC - (site.temp - 0 degC)) / 1 K", "", [274.15, 273.15, 272.15, 271.15]),
+        ("(-site.temp + 15 degC) / 1 K", "", [16, 15, 14, 13]),
         ("site.share", "step = 2 h", [5, 25]),
         ("site.share", "step = 30 min; steps = 3", [0, 0, 10]),
         ("site.share", 'start = "2023-01-01 02:00"', [20, 30]),
@@ -122,3 +125,28 @@ def test_a_header_that_names_another_unit(header, unit, advice):
     )
     found = load(text, {"site.csv": f"{header}\n3\n4\n"}).diagnostics
     assert [doubt.hint.split("`")[1] for doubt in found if doubt.code == "W0511"] == [advice] * bool(advice)
+
+
+@pytest.mark.parametrize(
+    ("table", "unit", "found"),
+    [
+        ("x,Unit\n3,kWh\n4,KWH", "kWh", []),
+        ("x,Unit\n3,Wh\n4,Wh", "kWh", [("W0511", "site.x Wh")]),
+        ("x;Eenheid\n3;kWh\n4;kWh", "kW", [("W0511", "site.x kWh / interval(site)")]),
+        ("Unit of measure,x\nMW,3\nMW,4", "kW", [("W0511", "site.x MW")]),
+        ("x,Einheit\n3,ct/kWh\n4,ct/kWh", "EUR/kWh", [("W0511", "(site.x / 100) EUR/kWh")]),
+        ("x,UOM\n3,Wh\n4,kWh", "kWh", [("W0512", 'keep = "UOM=Wh"')]),
+        ("x [kWh],UOM\n3,kWh\n4,kVArh", "kWh", [("W0512", 'keep = "UOM=kWh"')]),
+        ("x,Unit\n3,\n4,kWh", "kWh", []),
+        ("usage,Units,x\n1,kWh,3\n2,kWh,4", "EUR", []),
+        ("x,units\n3,1\n4,2", "kW", []),
+        ("Unit,x\nBoiler A,3\nBoiler B,4", "kW", []),
+    ],
+)
+def test_a_column_of_units(table, unit, found):
+    text = f"""{HEAD}{DATA}
+    time {{ steps = 2; step = 1 h }}
+    demand load: elec = if site.x {unit} > 0 {unit} then 1 kW else 0
+    source grid: elec {{ cost += 1 EUR/kWh * flow }}"""
+    doubts = load(text, {"site.csv": table}).diagnostics
+    assert [(doubt.code, doubt.hint.split("`")[1]) for doubt in doubts if doubt.code >= "W05"] == found
