@@ -1,6 +1,17 @@
-"""`python -m ehdsl`."""
+"""The entry of `ehdsl` and `python -m ehdsl`."""
 
-from ehdsl.cli.main import main
+import sys
+
+
+def main() -> None:
+    try:  # Ctrl-C may come while the command is still being imported
+        from ehdsl.cli.main import main as run
+
+        run()
+    except KeyboardInterrupt:
+        print("stopped", file=sys.stderr)
+        sys.exit(4)
+
 
 if __name__ == "__main__":
     main()

@@ -67,3 +67,11 @@ def test_a_stopped_solve_exits_with_4(tmp_path):
 def test_the_solver_prints_nothing(tmp_path, capfd):
     ehdsl.load(cases.district(tmp_path, 24)).solve()
     assert capfd.readouterr() == ("", "")
+
+
+def test_ctrl_c_while_the_command_is_imported(tmp_path):
+    (tmp_path / "click.py").write_text(
+        "raise KeyboardInterrupt"
+    )  # `-m` imports from the working folder first
+    done = run("--version", cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (4, "stopped\n")
