@@ -80,7 +80,7 @@ def add(ctx: Context, values: Sequence[Value], signs: Sequence[float], spans: Se
     linear = Linear.sum(
         v.linear if sign > 0 else v.linear * -1.0 for v, sign in zip(fitted, signs, strict=True)
     )
-    hot = [k for k, value in enumerate(values) if value.unit and value.unit.offset]
+    hot = [k for k, value in enumerate(values) if value.celsius]
     if len(hot) == len(values) == 2 and min(signs) > 0 and spans[1].text[:1].isdigit():
         hint = "a difference of temperatures is in K"
         ctx.report.warn(

@@ -96,7 +96,7 @@ def _with_unit(ctx: Context, node: tree.WithUnit, env: Env, sign: float) -> Valu
     is_column = isinstance(node.value, tree.Member | tree.Header) and bool(value.cells)
     own, zero = value.unit if is_column else None, Linear.constant(unit.offset)
     if own and own.equals(unit):
-        return value._replace(linear=(value.linear - zero) * sign + zero)
+        return value if sign > 0 else value._replace(linear=zero - (value.linear - zero))
     if value.unit and value.unit.name == unit.name == "%":
         own = value.unit
     if own is not None or value.dimension:
@@ -163,9 +163,7 @@ def _sum(
     if operators == ["-"]:
         slips.doubt_date(ctx, node, values, env)
     # `-outside + 15 degC` is a difference.
-    if signs[0] < 0 and not any(
-        s > 0 and v.unit and v.unit.offset for s, v in zip(signs, values, strict=True)
-    ):
+    if signs[0] < 0 and not any(s > 0 and v.celsius for s, v in zip(signs, values, strict=True)):
         slips.doubt_negation(ctx, values[0], spans[0], operands[0].span)
     return arithmetic.add(ctx, values, signs, spans)
 

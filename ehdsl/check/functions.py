@@ -90,7 +90,7 @@ def _extreme(ctx: Context, node: tree.Call, env: Env) -> Value:
     pick = np.minimum if node.function.text == "min" else np.maximum
     result = apply(ctx, lambda *arrays: reduce(pick, arrays), values, values[0].dimension, node.span)
     carrier = next((value.carrier for value in values if value.carrier), None)
-    celsius = next((value.unit for value in values if value.unit and value.unit.offset), None)
+    celsius = next((value.celsius for value in values if value.celsius), None)
     return result._replace(carrier=carrier, unit=celsius)
 
 

@@ -61,7 +61,7 @@ def doubt_celsius(ctx: Context, factors: Sequence[Value], spans: Sequence[Span])
         (value, span) for value, span in zip(factors, spans, strict=True) if value.dimension == TEMPERATURE
     ]
     per_kelvin = any(value.unit and (_KELVIN, -1) in value.unit.dimension for value in factors)
-    if per_kelvin and len(hot) == 1 and (unit := hot[0][0].unit) and unit.offset:
+    if per_kelvin and len(hot) == 1 and hot[0][0].celsius:
         message = "an absolute temperature stands beside a value per kelvin"
         hint = "a difference of temperatures is in K, or is written as `(80 degC - 10 degC)`"
         ctx.report.warn("W0302", message, hot[0][1], "273.15 K more than it says", hint)
@@ -69,7 +69,7 @@ def doubt_celsius(ctx: Context, factors: Sequence[Value], spans: Sequence[Span])
 
 def doubt_negation(ctx: Context, value: Value, span: Span, operand: Span) -> None:
     """Warn of `-frost` after `param frost = 5 degC`."""
-    if value.unit and value.unit.offset:
+    if value.celsius:
         hint = f"for as many degrees below zero, write `0 degC - ({operand.text} - 0 degC)`"
         ctx.report.warn("W0302", "this negates an absolute temperature", span, "below 0 K", hint)
 

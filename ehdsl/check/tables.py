@@ -71,21 +71,23 @@ def _option(properties: Properties, name: str) -> str | float | bool | tuple[str
     raise wrong_kind(properties.ctx, outcome, properties.span(name), f"`{name}`", "a text or a pure number")
 
 
+def _known_unit(ctx: Context, text: str | None) -> Unit | None:
+    with suppress(UnitError):
+        if text:
+            return ctx.units.parse(text)
+    return None
+
+
 def column_unit(ctx: Context, column: Column) -> Unit | None:
     """Return the unit in a column's header, which may be one of the model's own."""
-    with suppress(UnitError):
-        if column.unit or column.bracket:
-            return ctx.units.parse(column.unit or column.bracket or "")
-    return None
+    return _known_unit(ctx, column.unit or column.bracket)
 
 
 def doubt_given_unit(ctx: Context, cells: Cells, unit: Unit, span: Span) -> None:
     """Warn if a column that has no known unit still names another than the model gives."""
     from ehdsl.data.columns import other_unit
 
-    stated = None
-    with suppress(UnitError):
-        stated = ctx.units.parse(cells.beside) if cells.beside else None
+    stated = _known_unit(ctx, cells.beside)
     if stated and not stated.equals(unit):
         says, hint = f"has `{cells.beside}` beside it", f"write `{cells.span.text} {cells.beside}`"
         if stated.dimension == times(unit.dimension, TIME):

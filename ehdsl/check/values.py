@@ -72,6 +72,11 @@ class Value(NamedTuple):
         return not self.linear.terms and not self.faults
 
     @property
+    def celsius(self) -> Unit | None:
+        """The unit, if it marks an absolute temperature."""
+        return self.unit if self.unit and self.unit.offset else None
+
+    @property
     def own_unit(self) -> Unit:
         """The unit to count it in: the written one where that can serve, else the base unit."""
         if self.unit and self.unit.dimension == self.dimension and self.dimension and not self.unit.offset:

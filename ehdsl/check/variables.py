@@ -49,7 +49,7 @@ def _variable(ctx: Context, declared: Declared) -> tuple[Variable, Unit]:
         hint = "for a fixed value declare a `param`"
         raise wrong_kind(ctx, bounds, statement.bounds.span, "a variable's value", "a range", hint)
     end = bounds.high if bounds.high and bounds.high.dimension else bounds.low
-    written = end.unit if end.unit and end.unit.offset else end.own_unit
+    written = end.celsius or end.own_unit
     unit = ctx.unit(statement.unit) if statement.unit else written
     low = _bound(ctx, bounds.low, unit, axis, bounds.low_span)
     high = _bound(ctx, bounds.high, unit, axis, bounds.high_span) if bounds.high else np.inf

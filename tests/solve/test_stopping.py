@@ -70,8 +70,7 @@ def test_the_solver_prints_nothing(tmp_path, capfd):
 
 
 def test_ctrl_c_while_the_command_is_imported(tmp_path):
-    (tmp_path / "click.py").write_text(
-        "raise KeyboardInterrupt"
-    )  # `-m` imports from the working folder first
+    # `-m` imports from the working folder first.
+    (tmp_path / "click.py").write_text("raise KeyboardInterrupt")
     done = run("--version", cwd=tmp_path)
     assert (done.returncode, done.stderr) == (4, "stopped\n")
