@@ -4,6 +4,7 @@ import sys
 
 
 def main() -> None:
+    """Run the command line."""
     try:  # Ctrl-C may come while the command is still being imported
         from ehdsl.cli.main import main as run
 

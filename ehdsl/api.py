@@ -18,7 +18,7 @@ from ehdsl.lower.numerics import doubtful
 if TYPE_CHECKING:
     from ehdsl.ir.time import Floats
     from ehdsl.results.result import Result
-    from ehdsl.solve.run import Progress
+    from ehdsl.solve.monitor import Progress
 
 StrPath = str | os.PathLike[str]
 
@@ -84,18 +84,18 @@ class Model:
         `start` is the `point` of a like model's result. It only ever saves time.
         """
         from ehdsl.results.result import Result
-        from ehdsl.solve.driver import solve
-        from ehdsl.solve.run import METHODS, Watch
+        from ehdsl.solve.driver import METHODS, solve
+        from ehdsl.solve.monitor import Monitor
 
         if method not in METHODS:
             raise ValueError(f"method must be one of {', '.join(METHODS)}")
         _check_limits(gap, time_limit)
         if start is not None and len(start) != self.problem.column_count:
             start = None
-        watch = Watch(time_limit, progress)
-        with watch.catching_ctrl_c():
-            solution = solve(self.problem, method, gap, watch, start)
-            return self._owned(Result(self.hub, self.problem, solution, watch, self.diagnostics))
+        monitor = Monitor(time_limit, progress)
+        with monitor.catching_ctrl_c():
+            solution = solve(self.problem, method, gap, monitor, start)
+            return self._owned(Result(self.hub, self.problem, solution, monitor, self.diagnostics))
 
     def read(
         self,
@@ -109,13 +109,15 @@ class Model:
 
         `gap` is the one that the solver was given. `time_limit` is for checking a claimed optimum.
         """
-        from ehdsl.results.outside import result_of_file
-        from ehdsl.solve.run import Watch
+        from ehdsl.results.from_file import result_of_file
+        from ehdsl.solve.monitor import Monitor
 
         _check_limits(gap, time_limit)
-        watch = Watch(time_limit, progress)
-        with watch.catching_ctrl_c():
-            found = result_of_file(self.hub, self.problem, os.fspath(path), gap, watch, self.export_warnings)
+        monitor = Monitor(time_limit, progress)
+        with monitor.catching_ctrl_c():
+            found = result_of_file(
+                self.hub, self.problem, os.fspath(path), gap, monitor, self.export_warnings
+            )
         return self._owned(found)
 
     def _owned(self, result: Result) -> Result:
@@ -138,6 +140,7 @@ def _check_limits(gap: float, time_limit: float | None) -> None:
 
 
 def sources(settings: Sequence[str]) -> list[Source]:
+    """Return the texts of `--set` as sources that messages can point into."""
     return [Source("--set", text.replace("\r", "\n")) for text in settings]
 
 

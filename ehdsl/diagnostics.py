@@ -29,6 +29,7 @@ class Source:
         return line, offset - self._starts[line - 1] + 1
 
     def line(self, number: int) -> str:
+        """Return one line, counted from 1."""
         start = self._starts[number - 1]
         end = self.text.find("\n", start)
         return self.text[start : end if end >= 0 else None]
@@ -47,10 +48,12 @@ class Span(NamedTuple):
 
     @property
     def place(self) -> str:
+        """Its start, as `file:line:column`."""
         line, column = self.source.position(self.start)
         return f"{self.source.path}:{line}:{column}"
 
     def to(self, last: Span) -> Span:
+        """Return the span from this one's start to the end of `last`."""
         return Span(self.source, self.start, last.end)
 
 
@@ -73,6 +76,7 @@ class Diagnostic(NamedTuple):
 
     @property
     def severity(self) -> str:
+        """`error` or `warning`."""
         return "error" if self.code.startswith("E") else "warning"
 
     @property
@@ -97,6 +101,8 @@ class Diagnostic(NamedTuple):
         return {key: getattr(self, key) for key in keys} | {"related": related}
 
     def render(self, colour: bool = False) -> str:
+        """Return the text for a terminal, with the source lines and the hint."""
+
         def paint(text: str, style: str) -> str:
             return f"\x1b[{style}m{text}\x1b[0m" if colour else text
 
@@ -153,7 +159,7 @@ class ModelError(Exception):
 
 
 def closest(word: str, known: Iterable[str]) -> str | None:
-    """Return the known word that `word` is most likely a slip for."""
+    """Return the known word that `word` is most likely a typo for."""
     from difflib import get_close_matches
 
     by_case = {name.lower(): name for name in sorted(known) if name != word}
@@ -164,6 +170,7 @@ def closest(word: str, known: Iterable[str]) -> str | None:
 
 
 def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    """Return a hint that names the nearest known word, or `otherwise` if none is near."""
     match = closest(word, known)
     return f"did you mean `{match}`?" if match else otherwise
 
@@ -176,6 +183,7 @@ def listing(words: Sequence[str], joint: str = "and", most: int = 12) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Return `1 step` or `8,760 steps`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 

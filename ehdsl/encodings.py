@@ -15,11 +15,12 @@ _MARKS = (
 
 
 def marked_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte order mark names, if there is one."""
     return next((name for mark, name in _MARKS if data.startswith(mark)), None)
 
 
 def unmarked_utf16(data: bytes) -> str | None:
-    """Models and tables are mostly ASCII, so in UTF-16 every other byte is zero."""
+    """Recognise UTF-16 without a mark: in text that is mostly ASCII, every other byte is zero."""
     head = data[:4096]
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > 4 * min(even, odd) + len(head) // 10:

@@ -21,25 +21,53 @@ def shipped(folder: str) -> Path:
 
 def cache_folder() -> Path | None:
     """Return the user's folder for what only saves time, if there can be one."""
-    home = os.environ.get("XDG_CACHE_HOME", "")
-    folder = Path(home if os.path.isabs(home) else os.path.expanduser("~/.cache"), "ehdsl")
-    with suppress(OSError):
+    from platformdirs import user_cache_path
+
+    with suppress(OSError, RuntimeError):  # there may be no home folder
+        folder = user_cache_path("ehdsl", appauthor=False)
         if folder.is_absolute():
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             return folder
     return None
 
 
+@contextmanager
+def solver_folder() -> Iterator[str]:
+    """Yield a temporary folder for a solver's files.
+
+    On Windows, solvers may fail to open a path with letters outside ASCII, as in a user's name. A folder
+    that all users may write to is taken then.
+    """
+    import tempfile
+
+    parent = tempfile.gettempdir()
+    if not parent.isascii():
+        others = (os.environ.get(name, "") for name in ("PUBLIC", "PROGRAMDATA"))
+        parent = next((path for path in others if path.isascii() and os.access(path, os.W_OK)), parent)
+    with tempfile.TemporaryDirectory(prefix="ehdsl-", dir=parent) as folder:
+        yield folder
+
+
 def cannot_write(path: str | os.PathLike[str], error: OSError) -> ModelError:
+    """Return the error for an output file that cannot be written."""
     reason = (error.strerror or str(error)).lower()
     return ModelError([Diagnostic("E0802", f"cannot write {os.fspath(path)}: {reason}")])
 
 
-def spare(inputs: Iterable[Path], *outputs: str | os.PathLike[str]) -> None:
+def _identity(path: str | os.PathLike[str]) -> object:
+    """Return what two names of one file share. Names alone will not do: macOS and Windows ignore case."""
+    with suppress(OSError, ValueError):
+        status = os.stat(path)
+        if status.st_ino:  # some network drives have no such numbers
+            return status.st_dev, status.st_ino
+    return os.path.normcase(os.path.realpath(path))
+
+
+def protect_inputs(inputs: Iterable[Path], *outputs: str | os.PathLike[str]) -> None:
     """Refuse output that would take the place of a file that the model reads, such as its `prices.csv`."""
-    read = {os.path.realpath(path) for path in inputs}
+    read = {_identity(path) for path in inputs}
     for output in outputs:
-        if os.path.realpath(output) in read:
+        if _identity(output) in read:
             raise cannot_write(output, OSError("the model reads it"))
 
 

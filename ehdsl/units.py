@@ -65,15 +65,28 @@ _BASE: dict[str, tuple[float, Dimension, str]] = {
     "%": (0.01, NUMBER, ""),
 } | {name: (1.0, ((name, 1),), "kMG") for name in FLOATING}
 _SYMBOLS = str.maketrans({"€": "EUR", "£": "GBP", "µ": "u", "μ": "u", "²": "2", "³": "3", "·": "*"})
-_SLIPS = {"year": "yr", "years": "yr", "a": "yr", "y": "yr", "hr": "h", "hour": "h", "hours": "h", "d": "day"}
-_SLIPS |= {"days": "day", "C": "degC", "$": "USD", "tonne": "t", "ton": "t", "kWp": "kW", "kVA": "kW"}
-_SLIPS |= {"mw": "MW", "Mw": "MW", "mwh": "MWh", "Mwh": "MWh", "MWH": "MWh", "euro": "EUR", "sec": "s"}
-_SLIPS |= {unit + tag: unit for unit in ("kW", "MW", "kWh", "MWh") for tag in ("th", "el", "e", "t", "p")}
-_SLIPS |= {unit + tag: unit for unit in ("g", "kg", "t") for tag in ("CO2", "CO2e")}
+_MISSPELLINGS = {
+    "year": "yr",
+    "years": "yr",
+    "a": "yr",
+    "y": "yr",
+    "hr": "h",
+    "hour": "h",
+    "hours": "h",
+    "d": "day",
+}
+_MISSPELLINGS |= {"days": "day", "C": "degC", "$": "USD", "tonne": "t", "ton": "t", "kWp": "kW", "kVA": "kW"}
+_MISSPELLINGS |= {"mw": "MW", "Mw": "MW", "mwh": "MWh", "Mwh": "MWh", "MWH": "MWh", "euro": "EUR", "sec": "s"}
+_MISSPELLINGS |= {
+    unit + tag: unit for unit in ("kW", "MW", "kWh", "MWh") for tag in ("th", "el", "e", "t", "p")
+}
+_MISSPELLINGS |= {unit + tag: unit for unit in ("g", "kg", "t") for tag in ("CO2", "CO2e")}
 _FACTOR = re.compile(r"(.+?)(?:\^(-?\d{1,2})|(\d))?")
 
 
 class Unit(NamedTuple):
+    """A unit as it was written, with its size in base units. Only `degC` has an offset."""
+
     name: str
     size: float
     """One of this unit, in base units."""
@@ -90,6 +103,8 @@ PURE = Unit("", 1.0, NUMBER)
 
 
 class UnitError(ValueError):
+    """A unit that cannot be read, with a hint."""
+
     def __init__(self, message: str, hint: str = "") -> None:
         super().__init__(message)
         self.hint = hint
@@ -133,6 +148,7 @@ def describe(dimension: Dimension) -> str:
 
 
 def base_unit(dimension: Dimension) -> Unit:
+    """Return the unit in which values of a dimension are held."""
     return Unit(describe(dimension), 1.0, dimension)
 
 
@@ -170,6 +186,7 @@ class UnitTable:
         self._year_hours = year_hours
 
     def names(self) -> list[str]:
+        """Return every unit's name, with each prefix."""
         prefixed = [prefix + name for name, (_, _, prefixes) in _BASE.items() for prefix in ("", *prefixes)]
         return [*prefixed, "yr", "month", "degC", *self._own_names]
 
@@ -208,13 +225,13 @@ class UnitTable:
             return *found, int(match[2] or match[3])
         if text in ("ct", "cent", "cents", "Ct", "p", "Rp"):
             raise UnitError(f"unknown unit `{text}`", f"declare it, as in `unit {text} = 0.01 EUR`")
-        slip = _SLIPS.get(text) or closest(
+        meant = _MISSPELLINGS.get(text) or closest(
             text, [n for n in self.names() if n[1:] not in FLOATING and n[:2] != "mW"]
         )
-        slip = next((n for n in ("k" + text[1:].upper(), "M" + text[1:].upper()) if _like(n, text)), slip)
+        meant = next((n for n in ("k" + text[1:].upper(), "M" + text[1:].upper()) if _like(n, text)), meant)
         hint = (
-            f"did you mean `{whole.replace(text, slip)}`?"
-            if slip
+            f"did you mean `{whole.replace(text, meant)}`?"
+            if meant
             else f"a unit of your own is declared as `unit {text} = ...`"
         )
         raise UnitError(f"unknown unit `{text}`", hint)

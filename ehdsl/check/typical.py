@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -67,7 +66,7 @@ def pick(hub: Hub, count: int, span: Span, report: Report) -> TypicalDays:
         medoids = others[_medoids(table[others], count - len(peaks))]
     except ImportError:
         hint = "install it with the extra: pip install '.[typical]' in ehdsl's folder"
-        raise report.error("E0803", "`typical_days` needs the package tsam", span, hint=hint) from None
+        raise report.error("E0803", "`typical_days` needs the package scipy", span, hint=hint) from None
     stands_for = np.arange(days)
     stands_for[others] = medoids
     chosen, assignment = np.unique(stands_for, return_inverse=True)
@@ -76,12 +75,12 @@ def pick(hub: Hub, count: int, span: Span, report: Report) -> TypicalDays:
 
 def _medoids(table: Floats, count: int) -> Indices:
     """Return for each day the one that stands for it. Ward's method needs no seed."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        from tsam.periodAggregation import aggregatePeriods
+    from scipy.cluster.hierarchy import cut_tree, ward
+    from scipy.spatial.distance import cdist
 
-        days = table.reshape(len(table), -1)
-        _, centres, order = aggregatePeriods(
-            days, n_clusters=count, clusterMethod="hierarchical", representationMethod="medoidRepresentation"
-        )
-    return np.asarray(centres, dtype=np.intp)[np.asarray(order, dtype=np.intp)]
+    days = table.reshape(len(table), -1)
+    clusters = cut_tree(ward(days), count)[:, 0] if count > 1 else np.zeros(len(days), np.intp)
+    medoids = np.zeros(len(days), np.intp)
+    for members in (np.flatnonzero(clusters == cluster) for cluster in range(count)):
+        medoids[members] = members[cdist(days[members], days[members]).sum(axis=0).argmin()]
+    return medoids

@@ -20,6 +20,8 @@ EXIT = {"optimal": 0, "feasible": 0, "error": 1, "infeasible": 3, "unbounded": 3
 
 
 def options(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    """Join several click decorators into one."""
+
     def apply(function: F) -> F:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -36,6 +38,7 @@ def _settings(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, 
 
 
 def at_least_zero(ctx: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
+    """Refuse an option's value that is negative, infinite or no number."""
     if value is not None and not 0 <= value < math.inf:
         raise click.BadParameter("it must be a number of at least 0")
     return value
@@ -94,6 +97,7 @@ def require_folder(report: str | None, output: str | None) -> None:
 
 
 def in_colour() -> bool:
+    """Say whether diagnostics should be coloured."""
     return sys.stderr.isatty() and not os.environ.get("NO_COLOR")
 
 
@@ -104,6 +108,7 @@ def tell(text: str) -> None:
 
 
 def show(diagnostics: Iterable[Diagnostic]) -> None:
+    """Print diagnostics to standard error."""
     colour = in_colour()
     for diagnostic in diagnostics:
         tell(diagnostic.render(colour) + "\n")
@@ -130,7 +135,7 @@ def errors_as_json(wanted: bool) -> Iterator[None]:
 
 @contextmanager
 def quiet_solver() -> Iterator[None]:
-    """HiGHS sometimes prints although told not to, and standard output is for results alone."""
+    """Silence standard output, which is for results alone. HiGHS sometimes prints although told not to."""
     sys.stdout.flush()
     kept, null = os.dup(1), os.open(os.devnull, os.O_WRONLY)
     os.dup2(null, 1)

@@ -23,7 +23,7 @@ _EXTENSIONS = {".mmd": "mermaid", ".mermaid": "mermaid", ".md": "mermaid", ".dot
 def graph(model: str, scenario: str | None, settings: tuple[str, ...], kind: str | None, output: str) -> None:
     """Write the hub's diagram as Mermaid or DOT, without solving."""
     from ehdsl.api import open_model
-    from ehdsl.files import replacing, spare
+    from ehdsl.files import protect_inputs, replacing
     from ehdsl.report.graph import dot, mermaid
 
     extension = Path(output).suffix.lower()
@@ -32,7 +32,7 @@ def graph(model: str, scenario: str | None, settings: tuple[str, ...], kind: str
         message = f"`{output}` must end in one of {', '.join(_EXTENSIONS)}, unless --format is given"
         raise click.BadParameter(message, param_hint="-o")
     compiled = open_model(model, scenario, settings)
-    spare(compiled.inputs.read, output)
+    protect_inputs(compiled.inputs.read, output)
     show(compiled.diagnostics)
     lines = list((dot if kind == "dot" else mermaid)(compiled.hub))
     if extension == ".md":

@@ -64,6 +64,7 @@ def cli() -> None:
 
 
 def main() -> None:
+    """Run the command line, and exit with its status."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting its threads takes longer than they save
     gc.set_threshold(100_000)  # importing makes many objects and no garbage
     for name in ("stdin", "stdout", "stderr"):
@@ -78,7 +79,7 @@ def main() -> None:
         sys.stderr.flush()
     except OSError:
         os._exit(status or 1)
-    if any(thread.name == "highs" for thread in threading.enumerate()):
+    if any(thread.name == "ehdsl solver" for thread in threading.enumerate()):
         os._exit(status)  # a solver that did not stop in time would hold up the exit
     gc.freeze()
     sys.exit(status)

@@ -13,7 +13,7 @@ from ehdsl.cli.common import tell
 from ehdsl.diagnostics import figure
 
 if TYPE_CHECKING:
-    from ehdsl.solve.run import Progress
+    from ehdsl.solve.monitor import Progress
 
 _QUIET_SECONDS = 1.0
 _LOG_SECONDS = 10.0  # between lines, where standard error is a file
@@ -21,6 +21,7 @@ _LOG_SECONDS = 10.0  # between lines, where standard error is a file
 
 @contextmanager
 def progress_display(unit: str) -> Iterator[Callable[[Progress], None]]:
+    """Yield a listener whose latest report is shown on standard error while the solve lasts."""
     latest: list[Progress] = []
     done, started = threading.Event(), time.monotonic()
 

@@ -35,7 +35,7 @@ def solve(
 ) -> None:
     """Solve with HiGHS, and print sizes, metrics and energy."""
     from ehdsl.api import open_model
-    from ehdsl.files import spare
+    from ehdsl.files import protect_inputs
     from ehdsl.results.tables import result_files
 
     with common.errors_as_json(as_json):
@@ -44,7 +44,7 @@ def solve(
         if verify and compiled.hub.time.typical is None:
             raise click.UsageError("--verify is for a model with `typical_days`")
         if output:  # better refused now than after a long solve
-            spare(compiled.inputs.read, *result_files(output))
+            protect_inputs(compiled.inputs.read, *result_files(output))
         common.show(compiled.diagnostics)
         with common.quiet_solver(), progress_display(compiled.hub.objective[0].unit.name) as listener:
             result = compiled.solve(gap=gap, time_limit=time_limit, method=method, progress=listener)

@@ -15,7 +15,7 @@ from ehdsl.diagnostics import Diagnostic, ModelError, counted, figure, listing, 
 
 if TYPE_CHECKING:
     from ehdsl.api import Model
-    from ehdsl.solve.run import Progress
+    from ehdsl.solve.monitor import Progress
     from ehdsl.studies.run import Outcome, Run
     from ehdsl.studies.study import Findings, Study
 
@@ -99,11 +99,12 @@ def conduct(
     scheduler: str | None,
     no_reuse: bool,
 ) -> NoReturn:
-    from ehdsl.studies.run import Options
+    """Run a study with the command line's options, print and write its results, and exit."""
+    from ehdsl.studies.run import RunOptions
     from ehdsl.studies.study import Study
     from ehdsl.studies.tables import summary, write_study
 
-    options, showing = Options(gap, time_limit, method, not no_reuse), ExitStack()
+    options, showing = RunOptions(gap, time_limit, method, not no_reuse), ExitStack()
     display = _Display(showing)
     with _terminate_as_ctrl_c(), Study(model, settings, options, display, jobs, scheduler, output) as study:
         with common.errors_as_json(as_json), common.quiet_solver(), showing:

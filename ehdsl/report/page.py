@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ehdsl.diagnostics import Diagnostic, ModelError, counted, figure
-from ehdsl.files import replacing, spare
+from ehdsl.files import protect_inputs, replacing
 from ehdsl.report import diagram, network
 from ehdsl.report.operation import Arrays
 from ehdsl.report.palette import Palette
@@ -66,7 +66,7 @@ class Page:
 
         from ehdsl.report.provenance import provenance
 
-        spare(self.model.inputs.read, path)
+        protect_inputs(self.model.inputs.read, path)
         environment = jinja2.Environment(
             loader=jinja2.FileSystemLoader(_HERE / "templates"),
             autoescape=True,

@@ -1,4 +1,4 @@
-"""The limits that keep a model from having a solution: those with a dual where it is least loosened."""
+"""The binding limits behind an infeasibility: those with a dual in its feasibility relaxation."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ehdsl.ir.time import Floats, Indices
 from ehdsl.lower.problem import Problem, Rows, Rule
 from ehdsl.results.wording import amount, moment
 from ehdsl.solve.lp import Lp
-from ehdsl.solve.run import Solution
+from ehdsl.solve.solution import Solution
 
 _SILENT = ("balance", "store", "definition", "peak")
 

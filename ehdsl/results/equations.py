@@ -28,7 +28,7 @@ def _kinds(hub: Hub) -> dict[str, str]:
 
 
 def explained(hub: Hub, problem: Problem, name: str, step: int | None) -> str:
-    """`step` counts from 1. Raises ValueError for a name or step that the model does not have."""
+    """Return the text of `ehdsl explain`. Raise ValueError for a name or step that the model lacks."""
     kinds = _kinds(hub)
     if name not in kinds:
         hint = did_you_mean(name, kinds, f"it has {listing(sorted(kinds), most=30)}")

@@ -21,12 +21,14 @@ def _one(value: Linear, values: Values, unit: Unit) -> float:
 
 
 def objectives(hub: Hub, values: Values) -> list[Json]:
+    """Return the value and unit of each stage of the objective."""
     return [
         {"value": _one(stage.value, values, stage.unit), "unit": stage.unit.name} for stage in hub.objective
     ]
 
 
 def metrics(hub: Hub, values: Values) -> Json:
+    """Return each metric's value, with each component's part and the investment in it."""
     found = {}
     for metric in hub.metrics:
         parts: dict[str, float] = {}
@@ -47,6 +49,7 @@ def metrics(hub: Hub, values: Values) -> Json:
 
 
 def sizes(hub: Hub, values: Values) -> Json:
+    """Return each size and power, with what it is made of."""
     found = {
         name if capacity is sizing.size else capacity.name: _size(hub, values, sizing, capacity, part.enabled)
         for part in hub.components
@@ -84,6 +87,7 @@ def _size(hub: Hub, values: Values, sizing: Sizing, capacity: Capacity, enabled:
 
 
 def built(hub: Hub, values: Values) -> dict[str, bool]:
+    """Say for each optional component whether it is built by the last year."""
     found = [(name, sizing.built) for part in hub.components for name, sizing in part.sizings]
     return {name: bool(values[var][-1] > 0.5) for name, var in found if var in values}
 
@@ -100,6 +104,7 @@ def variables(hub: Hub, values: Values) -> Json:
 
 
 def series(hub: Hub, values: Values) -> dict[str, tuple[Floats, str]]:
+    """Return the values and the unit of everything that varies by step."""
     steps = hub.time.steps
     shown: dict[str, tuple[Linear, Unit]] = {}
     for part in hub.components:
@@ -138,6 +143,7 @@ def balances(hub: Hub, values: Values) -> Json:
 
 
 def timeline(hub: Hub) -> Json:
+    """Return the JSON's `time`."""
     time = hub.time
     found: Json = {"steps": time.count, "step_hours": time.step, "span_hours": time.span}
     if time.calendar:

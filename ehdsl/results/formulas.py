@@ -16,11 +16,13 @@ _WIDTH = 100
 
 
 def quantity(values: Floats, unit: str) -> str:
+    """Return one value, or the range of several, with its unit."""
     low, high = (figure(float(v), 6) if np.isfinite(v) else str(v) for v in (values.min(), values.max()))
     return f"{low if low == high else f'({low} .. {high})'} {unit}".strip()
 
 
 def letter(axis: Axis) -> str:
+    """Return the index that formulas use for an axis, such as `t`."""
     return "t" if axis.name == "step" else axis.name
 
 
@@ -31,6 +33,7 @@ def element_at(axis: Axis, time: Timeline, step: int | None) -> int | None:
 
 
 def indexed(var: Var, index: object) -> str:
+    """Return a decision's name with its index, such as `chp.elec[t]`."""
     return var.name if var.axis is SCALAR else f"{var.name}[{index}]"
 
 

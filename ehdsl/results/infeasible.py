@@ -1,7 +1,8 @@
-"""Says why a model has no solution.
+"""Says why a model has no solution, by a feasibility relaxation (elastic programming) and not by an IIS.
 
-Rules are loosened, one kind after another, by as little as gives a solution. What had to give way is the
-symptom, and the limits whose duals are not 0 at that point are its causes.
+Rules are relaxed, one kind after another, by as little as gives a solution. What had to give way is the
+symptom, and the limits whose duals are not 0 at that point are its causes. Unlike an irreducible
+infeasible subsystem (IIS), this also says by how much the model fails.
 """
 
 from __future__ import annotations
@@ -21,7 +22,8 @@ from ehdsl.results.figures import flow_values
 from ehdsl.results.wording import amount, extent
 from ehdsl.solve.driver import solve_variant
 from ehdsl.solve.lp import Lp
-from ehdsl.solve.run import Solution, Watch
+from ehdsl.solve.monitor import Monitor
+from ehdsl.solve.solution import Solution
 
 _MORE, _LESS = 1.0, -1.0  # what slack does to the left side of a row
 _ALONE = 3  # how many constraints in conflict are each tried by themselves
@@ -60,10 +62,10 @@ class _Slack(NamedTuple):
     sheds: bool
 
 
-def why_infeasible(hub: Hub, problem: Problem, watch: Watch) -> list[Diagnostic]:
-    """`problem` is the loose one, whose derived bounds do not hide a surplus."""
-    watch.doing("finding out why there is no solution")
-    patience = 3 * watch.elapsed + 10
+def why_infeasible(hub: Hub, problem: Problem, monitor: Monitor) -> list[Diagnostic]:
+    """Return the errors that explain infeasibility. `problem` must have no derived bounds."""
+    monitor.doing("finding out why there is no solution")
+    patience = 3 * monitor.elapsed + 10
     tried: list[list[_Slack]] = [[]]
     for trial in _TRIALS:
         slacks = [
@@ -77,21 +79,23 @@ def why_infeasible(hub: Hub, problem: Problem, watch: Watch) -> list[Diagnostic]
             lp = _loosened(problem, slacks)
             if not trial.keeps_caps:
                 lp = _without_caps(problem, lp)
-            found, proven = _least(problem, lp, watch, patience)
+            found, proven = _least(problem, lp, monitor, patience)
             if found.values is not None and trial is _TRIALS[0]:
-                alone = list(_each_alone(hub, problem, slacks, found, watch, patience))
+                alone = list(_each_alone(hub, problem, slacks, found, monitor, patience))
                 if alone:
                     return alone
             if found.values is not None:
                 explained = list(_explain(hub, problem, lp, slacks, found, proven))
                 if explained:
                     return explained
-    reason = "the time ran out before the cause was found" if not watch.left else "no single cause was found"
+    reason = (
+        "the time ran out before the cause was found" if not monitor.left else "no single cause was found"
+    )
     return [Diagnostic("E0601", f"the model has no solution; {reason}")]
 
 
 def _each_alone(
-    hub: Hub, problem: Problem, slacks: list[_Slack], found: Solution, watch: Watch, patience: float
+    hub: Hub, problem: Problem, slacks: list[_Slack], found: Solution, monitor: Monitor, patience: float
 ) -> Iterator[Diagnostic]:
     """Of constraints in conflict the user may give up any, so say what each would need by itself."""
     duals = np.ones(problem.row_count) if found.duals is None else found.duals
@@ -101,7 +105,7 @@ def _each_alone(
     for block in sorted(blocks, key=lambda k: problem.rows[k].size)[:_ALONE] if len(blocks) > 1 else ():
         own = [slack for slack in slacks if slack.block == block]
         lp = _loosened(problem, own)
-        least, proven = _least(problem, lp, watch, patience)
+        least, proven = _least(problem, lp, monitor, patience)
         if least.values is not None:
             yield from _explain(hub, problem, lp, own, least, proven)
 
@@ -139,15 +143,15 @@ def _without_caps(problem: Problem, lp: Lp) -> Lp:
     return lp._replace(matrix=m._replace(row_lower=lower, row_upper=upper))
 
 
-def _least(problem: Problem, lp: Lp, watch: Watch, patience: float) -> tuple[Solution, bool]:
+def _least(problem: Problem, lp: Lp, monitor: Monitor, patience: float) -> tuple[Solution, bool]:
     """Return the least loosening with its duals, and whether it is proven to be the least."""
-    relaxed = solve_variant(problem, lp.relaxed(), 0.0, watch.part())
+    relaxed = solve_variant(problem, lp.relaxed(), 0.0, monitor.child())
     if relaxed.values is None or not lp.is_integer:
         return relaxed, relaxed.status == "optimal"
-    whole = solve_variant(problem, lp, 1e-6, watch.part(patience))
+    whole = solve_variant(problem, lp, 1e-6, monitor.child(patience))
     if whole.values is None:
         return (whole, True) if whole.status == "infeasible" else (relaxed, False)
-    fixed = solve_variant(problem, lp.fixed(lp.matrix.integer, np.round(whole.values)), 0.0, watch.part())
+    fixed = solve_variant(problem, lp.fixed(lp.matrix.integer, np.round(whole.values)), 0.0, monitor.child())
     return fixed if fixed.values is not None else whole, whole.status == "optimal"
 
 

@@ -13,13 +13,15 @@ from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
 from ehdsl.results.figures import Json
 from ehdsl.results.wording import ratio
-from ehdsl.solve import highs
+from ehdsl.solve import backends
 from ehdsl.solve.driver import solve_variant
 from ehdsl.solve.lp import grouped, lp_of
-from ehdsl.solve.run import Watch
+from ehdsl.solve.monitor import Monitor
 
 
 class Priced(NamedTuple):
+    """The shadow prices of one carrier or constraint, one for each step or group."""
+
     values: Floats
     unit: str
     per: str = "step"
@@ -27,10 +29,13 @@ class Priced(NamedTuple):
 
 
 class Prices(NamedTuple):
+    """All shadow prices, by name."""
+
     carriers: dict[str, Priced]
     constraints: dict[str, Priced]
 
     def constraints_json(self) -> Json:
+        """Return the JSON's `constraints`."""
         return {
             name: {"unit": unit}
             | ({"value": float(values[0])} if per == "nothing" else {"values": values.tolist(), "per": per})
@@ -39,14 +44,14 @@ class Prices(NamedTuple):
         }
 
 
-def duals_at(hub: Hub, problem: Problem, values: Floats, watch: Watch) -> Floats | None:
+def duals_at(hub: Hub, problem: Problem, values: Floats, monitor: Monitor) -> Floats | None:
     """Solve again for the duals; a MILP has some only once its integers are held."""
     loose = lower(hub, loose=True) if problem.integer_count else problem
     lp = lp_of(loose)
-    watch.doing("finding the shadow prices")
+    monitor.doing("finding the shadow prices")
     lp = lp.fixed(lp.matrix.integer, values)
-    found = solve_variant(loose, lp, 0.0, watch.part(), start=values)
-    found = highs.solve_once(lp, watch.part()) if found.duals is None else found
+    found = solve_variant(loose, lp, 0.0, monitor.child(), start=values)
+    found = backends.built_in().solve(lp, monitor.child()) if found.duals is None else found
     if found.duals is None or found.values is None:
         return None
     return for_one_more(loose, found.values, found.duals)
@@ -82,7 +87,7 @@ def for_one_more(problem: Problem, values: Floats, duals: Floats) -> Floats:
 
 
 def prices_of(hub: Hub, problem: Problem, duals: Floats) -> Prices:
-    """Carriers' prices are free of step length, weight and discounting; a constraint's is not."""
+    """Name the duals. Only a carrier's price is freed of step length, weight and discounting."""
     objective, time = problem.stages[0], hub.time
     hours = time.steps.hours * (1 + hub.objective[0].interest) ** -time.steps.year.astype(np.float64)
     amounts = {bus.name: bus.unit.name for bus in hub.buses}

@@ -18,10 +18,11 @@ from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
 from ehdsl.results import figures
 from ehdsl.results.audit import audited, tidy
-from ehdsl.results.doubts import doubts
 from ehdsl.results.figures import Json
 from ehdsl.results.prices import Prices, duals_at, for_one_more, prices_of
-from ehdsl.solve.run import Solution, Watch, relative_gap
+from ehdsl.results.solution_warnings import solution_warnings
+from ehdsl.solve.monitor import OUT_OF_MEMORY, Monitor
+from ehdsl.solve.solution import Solution, relative_gap
 from ehdsl.version import FORMAT
 
 T = TypeVar("T")
@@ -37,10 +38,15 @@ class _Named(dict[str, T]):
 
 
 class Result:
-    """Values in the units of `--json`. Without a solution, `objective` is None and the rest empty."""
+    """The result of a solve, in the units of `--json`. Without a solution, `objective` is None."""
 
     def __init__(
-        self, hub: Hub, problem: Problem, solution: Solution, watch: Watch, diagnostics: Sequence[Diagnostic]
+        self,
+        hub: Hub,
+        problem: Problem,
+        solution: Solution,
+        monitor: Monitor,
+        diagnostics: Sequence[Diagnostic],
     ) -> None:
         self.hub = hub
         self.status = solution.status
@@ -54,15 +60,15 @@ class Result:
         """The files that the model reads, which `write` will not replace."""
         self.extras: Json = {}
         """Further parts of the JSON, such as a verification."""
-        self._problem, self._solution, self._watch = problem, solution, watch
+        self._problem, self._solution, self._monitor = problem, solution, monitor
         self._figures: Json = {}
         with np.errstate(all="ignore"):
             if solution.values is not None:
                 self._take(solution, solution.values)
             if self.point is None:
                 self._explain(solution)
-        self.interrupted = watch.interrupted
-        self.seconds = watch.elapsed
+        self.interrupted = monitor.interrupted
+        self.seconds = monitor.elapsed
         self.metrics: dict[str, float] = self._named("metrics")
         self.sizes: dict[str, float] = self._named("sizes")
 
@@ -92,22 +98,23 @@ class Result:
             "variables": figures.variables(hub, self.values),
             "balances": figures.balances(hub, self.values),
         }
-        self.diagnostics += doubts(hub, problem, self.values)
+        self.diagnostics += solution_warnings(hub, problem, self.values)
 
     def _explain(self, solution: Solution) -> None:
         from ehdsl.results.infeasible import why_infeasible
         from ehdsl.results.unbounded import why_unbounded
 
-        hub, watch = self.hub, self._watch
+        hub, monitor = self.hub, self._monitor
         if self.status == "infeasible":
             loose = lower(hub, loose=True) if self._problem.integer_count else self._problem
-            self.diagnostics += why_infeasible(hub, loose, watch)
+            self.diagnostics += why_infeasible(hub, loose, monitor)
         elif self.status == "unbounded":
-            self.diagnostics.append(why_unbounded(hub, self._problem, solution.stage, watch))
+            self.diagnostics.append(why_unbounded(hub, self._problem, solution.stage, monitor))
         elif self.status == "stopped":
-            reason = "Ctrl-C" if watch.interrupted else "the time limit"
+            message = f"{monitor.stop_reason} stopped the solver before it had a solution"
+            hint = "use `typical_days` or a longer step, or a machine with more memory"
             self.diagnostics.append(
-                Diagnostic("E0605", f"{reason} stopped the solver before it had a solution")
+                Diagnostic("E0605", message, hint=hint * (monitor.stop_reason == OUT_OF_MEMORY))
             )
         elif self.status == "failed":
             self.status = "stopped"
@@ -122,6 +129,7 @@ class Result:
 
     @cached_property
     def series(self) -> dict[str, Floats]:
+        """Each flow, level, `on`, `starts`, `stops` and variable per step, by name."""
         return _Named({name: values for name, (values, _) in self._series.items()})
 
     @cached_property
@@ -134,10 +142,10 @@ class Result:
             duals = for_one_more(self._problem, self.point, duals)
         elif not self.interrupted:
             # A MILP often uses all its time, and would never have prices if they got only the rest.
-            limit = self._watch.deadline - self._watch.started
-            watch = Watch(max(limit - self.seconds, limit / 10, min(limit, _PRICE_SECONDS)))
-            with watch.catching_ctrl_c():
-                duals = duals_at(self.hub, self._problem, self.point, watch)
+            limit = self._monitor.deadline - self._monitor.started
+            monitor = Monitor(max(limit - self.seconds, limit / 10, min(limit, _PRICE_SECONDS)))
+            with monitor.catching_ctrl_c():
+                duals = duals_at(self.hub, self._problem, self.point, monitor)
         if duals is None:
             self.diagnostics.append(
                 Diagnostic("W0605", "there are no shadow prices: the solve for them did not finish")
@@ -147,6 +155,7 @@ class Result:
 
     @property
     def prices(self) -> dict[str, Floats]:
+        """Each carrier's shadow price in each step."""
         return _Named({name: priced.values for name, priced in self.shadow.carriers.items()})
 
     def to_json(self, series: bool = True) -> Json:

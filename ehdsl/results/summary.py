@@ -40,10 +40,12 @@ def alike(values: Iterable[float], digits: int = 4) -> int:
 
 
 def fixed(value: float, decimals: int) -> str:
+    """Return a number with so many decimals, and thousands marked."""
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 
 def percent(gap: float) -> str:
+    """Return a gap in percent."""
     return "under 0.0001%" if 0 < gap < 1e-6 else f"{figure(100 * gap, 2)}%"
 
 
@@ -56,6 +58,7 @@ def readable(largest: float, unit: str) -> tuple[float, str]:
 
 
 def summary(document: Json, name: str) -> str:
+    """Return the text that `ehdsl solve` prints for a result's JSON."""
     sections = [_headline(document, name), _sizes(document), _variables(document), _metrics(document)]
     sections += [_balance(bus, found) for bus, found in document["balances"].items()]
     sections += [_constraints(document), _verification(document)]
@@ -72,11 +75,13 @@ def _duration(hours: float) -> str:
 
 
 def steps_of(time: Json) -> str:
+    """Return words such as `24 steps of 1 h`."""
     start = f" from {time['start']}" if "start" in time and "typical_days" not in time else ""
     return f"{counted(time['steps'], 'step')} of {_duration(time['step_hours'])}{start}"
 
 
 def span_of(time: Json) -> str:
+    """Return the time that the model stands for, such as `1 year`."""
     return counted(time["years"], "year") if "years" in time else _duration(time["span_hours"])
 
 

@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ehdsl.diagnostics import ModelError
-from ehdsl.files import spare, write_all
+from ehdsl.files import protect_inputs, write_all
 from ehdsl.ir.time import Timeline
 from ehdsl.results.figures import Json
 
@@ -33,6 +33,7 @@ def _cell(value: object) -> object:
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """Return a table as a CSV file that spreadsheets open safely."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, header))
@@ -55,6 +56,7 @@ def _by_step(named: Json, time: Timeline) -> bytes:
 
 
 def metric_rows(document: Json) -> list[tuple[object, ...]]:
+    """Return the rows of `metrics.csv`."""
     return [
         (name, owner, value, metric["investment"].get(owner, 0.0), metric["unit"])
         for name, metric in document.get("metrics", {}).items()
@@ -84,6 +86,7 @@ def _tables(document: Json, time: Timeline) -> list[bytes]:
 
 
 def result_files(folder: str | os.PathLike[str], study: bool = False) -> list[Path]:
+    """Return the paths that `-o` writes, `result.json` first."""
     return [Path(folder, name) for name in ("result.json", *(_STUDY_TABLES if study else _SOLVE_TABLES))]
 
 
@@ -103,16 +106,17 @@ def write_tables(
 ) -> None:
     """Write `result.json` with all the tables of its kind, or with none."""
     paths, earlier = result_files(folder, "study" in document)[: 1 + len(tables)], _earlier_tables(folder)
-    spare(inputs, *paths)
+    protect_inputs(inputs, *paths)
     contents = (json.dumps(document, allow_nan=False).encode() + b"\n", *tables)
     write_all(folder, {path.name: content for path, content in zip(paths, contents, strict=True)})
     for path in set(earlier) - set(paths):  # they would pass for this run's
         with suppress(OSError, ModelError):
-            spare(inputs, path)
+            protect_inputs(inputs, path)
             path.unlink()
 
 
 def write_result(
     folder: str | os.PathLike[str], document: Json, time: Timeline, inputs: Collection[Path]
 ) -> None:
+    """Write one solve's `result.json` and CSV tables."""
     write_tables(folder, document, _tables(document, time) if "series" in document else [], inputs)

@@ -1,4 +1,4 @@
-"""Names the loop that earns without end."""
+"""Explains an unbounded model by an unbounded ray: the loop of components that earns without end."""
 
 from __future__ import annotations
 
@@ -10,28 +10,29 @@ from ehdsl.ir.linear import Var
 from ehdsl.ir.time import Floats
 from ehdsl.lower.problem import Problem
 from ehdsl.results.wording import moment
-from ehdsl.solve import highs
+from ehdsl.solve import backends
 from ehdsl.solve.lp import Lp, minimised
-from ehdsl.solve.run import Watch
+from ehdsl.solve.monitor import Monitor
 
 
-def _direction(problem: Problem, stage: int, watch: Watch) -> Floats | None:
+def _direction(problem: Problem, stage: int, monitor: Monitor) -> Floats | None:
     """Return a change that no row or bound ever stops and that gains, with nothing needless in it."""
     costs = minimised(problem, stage)
-    lp = Lp(problem.matrix, costs).cone()
+    lp = Lp(problem.matrix, costs).recession_cone()
     for earlier in range(stage):
         lp = lp.with_row(minimised(problem, earlier), 0.0)
     toll = float(np.abs(costs[costs != 0]).min(initial=1.0)) * (lp.matrix.lower == 0)
     for share in (1e-4, 0.0):
-        found = highs.solve_once(lp._replace(costs=costs + share * toll), watch)
+        found = backends.built_in().solve(lp._replace(costs=costs + share * toll), monitor)
         if found.values is not None and costs @ found.values < 0:
             return np.where(np.abs(found.values) > 1e-7, found.values, 0.0)
     return None
 
 
-def why_unbounded(hub: Hub, problem: Problem, stage: int, watch: Watch) -> Diagnostic:
-    watch.doing("finding the loop that earns without end")
-    objective, direction = problem.stages[stage], _direction(problem, stage, watch)
+def why_unbounded(hub: Hub, problem: Problem, stage: int, monitor: Monitor) -> Diagnostic:
+    """Return the error that names the components of an unbounded ray."""
+    monitor.doing("finding the loop that earns without end")
+    objective, direction = problem.stages[stage], _direction(problem, stage, monitor)
     unexplained = Diagnostic("E0604", "the model is unbounded: this can improve without end", objective.span)
     if direction is None:
         return unexplained

@@ -9,10 +9,12 @@ from ehdsl.ir.time import SCALAR, Axis, Floats, Timeline
 
 
 def amount(value: float, unit: str, digits: int = 4) -> str:
+    """Return a number with its unit."""
     return f"{figure(value, digits)} {unit}".strip()
 
 
 def ratio(above: str, below: str) -> str:
+    """Return the name of one unit divided by another."""
     if not below:
         return above
     return f"{above or 1}/({below})" if "/" in below or "*" in below else f"{above or 1}/{below}"

@@ -1,1 +1,1 @@
-"""HiGHS on the exported file, the faster ways to the same optimum, and other solvers' solution files."""
+"""Solves the exported problem, and reads the solution files of other solvers."""

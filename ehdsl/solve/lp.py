@@ -8,14 +8,18 @@ import numpy as np
 
 from ehdsl.ir.time import Floats, Indices, Mask
 from ehdsl.lower.problem import Matrix, Problem
+from ehdsl.solve import tolerances
 
 
 class Lp(NamedTuple):
+    """Minimise `costs . x + offset` within the matrix's bounds. Some columns may be integers."""
+
     matrix: Matrix
     costs: Floats
     offset: float = 0.0
 
     def value(self, point: Floats) -> float:
+        """Return the objective at a point."""
         return float(self.costs @ point) + self.offset
 
     @property
@@ -28,9 +32,11 @@ class Lp(NamedTuple):
 
     @property
     def is_integer(self) -> bool:
+        """Whether any column is an integer."""
         return bool(self.matrix.integer.any())
 
     def relaxed(self, columns: Mask | bool = True) -> Lp:
+        """Return the problem with these columns, or all, no longer integers."""
         return self._replace(matrix=self.matrix._replace(integer=self.matrix.integer & ~np.asarray(columns)))
 
     def fixed(self, columns: Mask, values: Floats) -> Lp:
@@ -52,6 +58,7 @@ class Lp(NamedTuple):
         return self._replace(matrix=matrix)
 
     def with_row(self, coefs: Floats, upper: float) -> Lp:
+        """Add the row `coefs . x <= upper`."""
         cols = np.flatnonzero(coefs)
         return self.with_rows(np.zeros_like(cols), cols, coefs[cols], np.array([-np.inf]), np.array([upper]))
 
@@ -88,8 +95,8 @@ class Lp(NamedTuple):
         offset = self.offset if others is None else self.value(np.where(columns, 0.0, others))
         return Lp(matrix, self.costs[columns], offset)
 
-    def cone(self) -> Lp:
-        """Return the changes, each at most 1, that no row or bound would ever stop."""
+    def recession_cone(self) -> Lp:
+        """Return the LP over the directions, each entry at most 1, that no row or bound would ever stop."""
         m = self.matrix
         row_lower, row_upper = (np.where(np.isinf(side), side, 0.0) for side in (m.row_lower, m.row_upper))
         lower, upper = (np.where(np.isinf(side), np.sign(side), 0.0) for side in (m.lower, m.upper))
@@ -101,26 +108,28 @@ class Lp(NamedTuple):
         return Lp(self.matrix, np.zeros(self.column_count))
 
     def rows_with(self, columns: Mask) -> Mask:
+        """Return the rows that hold any of these columns."""
         rows = np.zeros(self.row_count, bool)
         rows[self.matrix.rows[columns[self.matrix.cols]]] = True
         return rows
 
-    def excess(self, point: Floats) -> Floats:
+    def violations(self, point: Floats) -> Floats:
         """Return by how much a point breaks each row; 0 or less where it keeps it."""
         activity = self.matrix.activity(point)
         return np.maximum(self.matrix.row_lower - activity, activity - self.matrix.row_upper)
 
-    def allows(self, point: Floats) -> bool:
+    def is_feasible(self, point: Floats) -> bool:
+        """Say whether a point keeps all rows, bounds and integers."""
         m = self.matrix
         misses = (
-            self.excess(point),
+            self.violations(point),
             m.lower - point,
             point - m.upper,
             np.abs(point - np.round(point))[m.integer],
         )
-        return all((miss <= 1e-6).all() for miss in misses)
+        return all((miss <= tolerances.FEASIBILITY).all() for miss in misses)
 
-    def better(self, *points: Floats | None) -> Floats | None:
+    def cheapest(self, *points: Floats | None) -> Floats | None:
         """Return the cheapest of those points that exist."""
         return min((point for point in points if point is not None), key=self.value, default=None)
 
@@ -132,7 +141,9 @@ def grouped(labels: Indices, count: int) -> list[Indices]:
     return [order[start:end] for start, end in zip(edges, edges[1:], strict=False)]
 
 
-def pieces(lp: Lp, of_column: Indices, of_row: Indices, count: int) -> list[tuple[Lp, Indices, Indices]]:
+def split_by_label(
+    lp: Lp, of_column: Indices, of_row: Indices, count: int
+) -> list[tuple[Lp, Indices, Indices]]:
     """Return each label's part of a problem with its columns and rows; entries across parts are left out."""
     m, columns, rows = lp.matrix, grouped(of_column, count), grouped(of_row, count)
     column_place, row_place = np.zeros(lp.column_count, np.intp), np.zeros(lp.row_count, np.intp)
@@ -149,8 +160,10 @@ def pieces(lp: Lp, of_column: Indices, of_row: Indices, count: int) -> list[tupl
 
 
 def minimised(problem: Problem, stage: int = 0) -> Floats:
+    """Return a stage's costs, negated if it is maximised."""
     return problem.costs(stage) * (-1.0 if problem.stages[stage].maximize else 1.0)
 
 
 def lp_of(problem: Problem) -> Lp:
+    """Return a problem's first stage, straight from its blocks."""
     return Lp(problem.matrix, minimised(problem))

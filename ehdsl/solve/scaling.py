@@ -1,4 +1,4 @@
-"""HiGHS's tolerances are absolute: in GW they let a whole kW go missing. So it works in smaller units."""
+"""Scales a model in large units to smaller ones. Tolerances are absolute, so in GW a kW could go missing."""
 
 from __future__ import annotations
 
@@ -9,8 +9,13 @@ import numpy as np
 from ehdsl.ir.time import Floats
 from ehdsl.lower.problem import Problem
 from ehdsl.solve.lp import Lp
-from ehdsl.solve.run import Solution
+from ehdsl.solve.solution import Solution
 from ehdsl.units import ENERGY, POWER, Unit
+
+_MEDIAN_COST, _LARGEST_COST = 1e-2, 1e6
+"""Costs are scaled up to this median, far above the dual tolerance, unless the largest would pass this."""
+_SMALLEST_ENTRY = 1e-6
+"""A thousand times the size at which HiGHS drops a coefficient."""
 
 
 class Scaling(NamedTuple):
@@ -20,6 +25,7 @@ class Scaling(NamedTuple):
     rows: Floats
 
     def applied(self, lp: Lp) -> Lp:
+        """Return the problem with scaled rows and bounds. `costs` scales its costs."""
         m = lp.matrix
         matrix = m._replace(
             coefs=m.coefs * self.rows[m.rows] / self.columns[m.cols],
@@ -34,8 +40,10 @@ class Scaling(NamedTuple):
         """Return the new columns' costs, and the factor in them that keeps them above the tolerances."""
         costs = costs / self.columns
         sizes = np.abs(costs[costs != 0])
-        lift = min(1e-2 / float(np.median(sizes)), 1e6 / sizes.max()) if len(sizes) else 1.0
-        factor = float(2.0 ** np.floor(np.log2(max(lift, 1.0))))
+        wanted = (
+            min(_MEDIAN_COST / float(np.median(sizes)), _LARGEST_COST / sizes.max()) if len(sizes) else 1.0
+        )
+        factor = float(2.0 ** np.floor(np.log2(max(wanted, 1.0))))
         return costs * factor, factor
 
     def covering(self, lp: Lp) -> Scaling:
@@ -45,15 +53,18 @@ class Scaling(NamedTuple):
         columns[m.cols[m.cols >= known]] = self.rows[m.rows[m.cols >= known]]
         return self._replace(columns=columns)
 
-    def undone(self, found: Solution, lift: float) -> Solution:
+    def undone(self, found: Solution, cost_factor: float) -> Solution:
+        """Return a solution of the scaled problem in the model's units."""
         if found.values is None:
             return found
-        duals = None if found.duals is None else found.duals * self.rows / lift
-        return found._replace(values=found.values / self.columns, bound=found.bound / lift, duals=duals)
+        duals = None if found.duals is None else found.duals * self.rows / cost_factor
+        return found._replace(
+            values=found.values / self.columns, bound=found.bound / cost_factor, duals=duals
+        )
 
 
 def scaling_of(problem: Problem, lp: Lp) -> Scaling | None:
-    """Return None unless some unit of energy or power is larger than the hub's largest demand."""
+    """Return the scaling that a problem needs: none, unless some unit is larger than its largest demand."""
 
     def size(unit: Unit) -> float:
         return unit.size if unit.dimension in (ENERGY, POWER) else 0.0
@@ -77,7 +88,11 @@ def scaling_of(problem: Problem, lp: Lp) -> Scaling | None:
 
     columns, rows = _binary(factors(columns)), factors(rows)
     # A row in another unit, such as Mt, must not end with coefficients so small that HiGHS drops them.
-    np.maximum.at(rows, m.rows, np.minimum(1e-6 / np.maximum(np.abs(m.coefs), 1e-6), 1.0) * columns[m.cols])
+    np.maximum.at(
+        rows,
+        m.rows,
+        np.minimum(_SMALLEST_ENTRY / np.maximum(np.abs(m.coefs), _SMALLEST_ENTRY), 1.0) * columns[m.cols],
+    )
     return Scaling(columns, _binary(rows))
 
 

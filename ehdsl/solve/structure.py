@@ -10,13 +10,15 @@ from ehdsl.ir.time import Axis, Indices, Mask
 from ehdsl.lower.problem import Bound, Problem, Rows
 from ehdsl.solve.lp import Lp
 
-LASTING = -1
+NO_STEP = -1
 """The step of a column that holds for many, as a size does."""
 
 
 class Structure(NamedTuple):
+    """What the faster methods need to know of each column and row."""
+
     step: Indices
-    """For each column its step, or the first of its day, or LASTING."""
+    """For each column its step, or the first of its day, or NO_STEP."""
     block: Indices
     """For each column its decision."""
     lazy: Mask
@@ -29,6 +31,7 @@ class Structure(NamedTuple):
     """Some flow cannot be curtailed."""
 
     def part(self, columns: Mask | Indices, rows: Mask | Indices) -> Structure:
+        """Return the structure of some columns and rows."""
         return self._replace(
             step=self.step[columns],
             block=self.block[columns],
@@ -40,9 +43,9 @@ class Structure(NamedTuple):
         """Cover the rows and columns that were added to the problem; a slack has the step of its row."""
         m, known = lp.matrix, len(self.step)
         more = lp.column_count - known
-        step = np.append(self.step, np.full(more, LASTING))
+        step = np.append(self.step, np.full(more, NO_STEP))
         if more:
-            of_row = np.full(lp.row_count, LASTING)
+            of_row = np.full(lp.row_count, NO_STEP)
             np.maximum.at(of_row, m.rows, step[m.cols])
             step[m.cols[m.cols >= known]] = of_row[m.rows[m.cols >= known]]
         return self._replace(
@@ -58,10 +61,11 @@ def _steps_of(axis: Axis) -> Indices:
         return axis.range
     if axis.name == "day" and axis.of_step is not None:
         return np.unique(axis.of_step, return_index=True)[1]
-    return np.full(axis.size, LASTING)
+    return np.full(axis.size, NO_STEP)
 
 
 def structure_of(problem: Problem) -> Structure:
+    """Read the structure from a problem's blocks."""
     axes = [block.var.axis for block in problem.columns]
     sizes = [axis.size for axis in axes]
     limits: list[Rows | Bound] = [

@@ -32,6 +32,8 @@ def _on_worker(version: str, run: Run, start: Floats | None, contents: dict[str,
 
 
 class Cluster:
+    """A pool that solves runs on the workers of a Dask scheduler."""
+
     def __init__(self, address: str, folder: Path, width: int | None) -> None:
         try:
             from distributed import Client

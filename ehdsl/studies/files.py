@@ -22,6 +22,7 @@ class Manifest(NamedTuple):
 
 
 def unpack(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """Write the copies of a study's files into a folder."""
     for name, content in contents.items():
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_bytes(content)

@@ -16,6 +16,8 @@ from ehdsl.version import __version__
 
 
 class RunFolder:
+    """The folder `runs/`, from which an interrupted study goes on."""
+
     def __init__(self, output: str) -> None:
         self._path = Path(output, "runs")
         self._versions = __version__, version("highspy")
@@ -33,6 +35,7 @@ class RunFolder:
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:24]
 
     def find(self, run: Run) -> Outcome | None:
+        """Return the outcome of the same run from an earlier study, if it was finished."""
         key = self._key(run)
         try:
             kept = json.loads((self._path / f"{key}.json").read_bytes())
@@ -44,6 +47,7 @@ class RunFolder:
             return None
 
     def keep(self, run: Run, outcome: Outcome) -> None:
+        """Save a run's outcome."""
         key, has_point = self._key(run), outcome.point is not None and run.options.reuse
         if has_point:
             point = io.BytesIO()

@@ -95,7 +95,7 @@ def _hub(study: Study, scenario: str | None, names: Sequence[str]) -> Hub:
     ]
     if not faults:
         checked = study.check(scenario, [f"minimize {names[0]} then {names[1]}"], "pareto")
-    if checked.hub is None:  # a slip in a metric's declaration may be why it is not known
+    if checked.hub is None:  # a mistake in a metric's declaration may be why it is not known
         raise ModelError(checked.diagnostics)
     if faults:
         raise ModelError(faults)

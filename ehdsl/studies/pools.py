@@ -2,31 +2,36 @@
 
 from __future__ import annotations
 
-import os
-import pickle
-import subprocess
-import sys
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+import signal
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from ehdsl.ir.time import Floats
-from ehdsl.solve.run import Progress
+from ehdsl.solve.monitor import Progress
+from ehdsl.studies import worker
 from ehdsl.studies.files import Copies
 from ehdsl.studies.run import Outcome, Run, lost, perform
 
 
 class Pool(Protocol):
+    """Something that solves runs."""
+
     width: int
     """How many runs it takes at once."""
 
-    def submit(self, run: Run, start: Floats | None) -> Future[Outcome]: ...
-    def close(self) -> None: ...
+    def submit(self, run: Run, start: Floats | None) -> Future[Outcome]:
+        """Begin to solve a run, from a warm start if there is one."""
+
+    def close(self) -> None:
+        """End all work at once."""
 
 
 class ThisProcess:
+    """Solves each run here and now."""
+
     width = 1
 
     def __init__(self, inputs: Copies, listener: Callable[[Progress], None]) -> None:
@@ -42,46 +47,50 @@ class ThisProcess:
 
 
 class Processes:
-    """Unlike the standard library's pool, this loses only one run when a process dies."""
+    """Solves runs in other processes. Each has an executor of its own, so a death loses only one run."""
 
     def __init__(self, folder: Path, width: int) -> None:
         self.width = width
         self._folder = folder
-        self._threads = ThreadPoolExecutor(width)
-        self._all: list[subprocess.Popen[bytes]] = []
-        self._idle: list[subprocess.Popen[bytes]] = []
+        self._all: list[Any] = []
+        self._idle: list[Any] = []
 
     def submit(self, run: Run, start: Floats | None) -> Future[Outcome]:
-        return self._threads.submit(self._ask, self._idle.pop() if self._idle else self._start(), run, start)
+        from loky import ProcessPoolExecutor
 
-    def _start(self) -> subprocess.Popen[bytes]:
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "ehdsl.studies.worker", self._folder],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=None if os.environ.get("EHDSL_TRACEBACK") else subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,  # Ctrl-C is for the study, which then ends its processes
-        )
-        self._all.append(process)
-        return process
+        if not self._idle:
+            self._all.append(ProcessPoolExecutor(1, initializer=worker.prepare, initargs=(self._folder,)))
+            self._idle.append(self._all[-1])
+        executor = self._idle.pop()
+        outcome: Future[Outcome] = Future()
 
-    def _ask(self, process: subprocess.Popen[bytes], run: Run, start: Floats | None) -> Outcome:
-        assert process.stdin and process.stdout
-        try:
-            pickle.dump((run, start), process.stdin)
-            process.stdin.flush()
-            outcome: Outcome = pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            process.kill()
-            return lost("its process ended; if memory ran out, use fewer `--jobs`")
-        self._idle.append(process)
+        def finish(task: Future[Outcome]) -> None:
+            error = None if task.cancelled() else task.exception()
+            if task.cancelled() or isinstance(error, BrokenExecutor):
+                outcome.set_result(lost("its process ended; if memory ran out, use fewer `--jobs`"))
+            elif error:
+                outcome.set_exception(error)
+            else:
+                self._idle.append(executor)
+                outcome.set_result(task.result())
+
+        with _ctrl_c_blocked():
+            executor.submit(worker.solve, self._folder, run, start).add_done_callback(finish)
         return outcome
 
     def close(self) -> None:
-        for process in self._all:
-            process.kill()
-        self._threads.shutdown()
-        for process in self._all:
-            with suppress(OSError), process:  # closes its pipes, and waits
-                pass
+        for executor in self._all:
+            executor.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _ctrl_c_blocked() -> Iterator[None]:
+    """Keep Ctrl-C from a process that is started now. It is for the study, which then ends its processes."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -10,12 +10,14 @@ from ehdsl.api import open_model
 from ehdsl.diagnostics import Diagnostic, ModelError
 from ehdsl.ir.time import Floats
 from ehdsl.results.figures import Json
-from ehdsl.solve.run import Progress
+from ehdsl.solve.monitor import Progress
 from ehdsl.studies.files import Copies, Manifest
 from ehdsl.version import FORMAT
 
 
-class Options(NamedTuple):
+class RunOptions(NamedTuple):
+    """The solver options that all runs of a study share."""
+
     gap: float = 1e-4
     time_limit: float | None = None
     method: str = "auto"
@@ -24,17 +26,21 @@ class Options(NamedTuple):
 
 
 class Run(NamedTuple):
+    """All that is needed to solve one variant of the model, on any machine."""
+
     label: str
     model: str
     scenario: str | None
     settings: tuple[str, ...]
-    options: Options
+    options: RunOptions
     files: Manifest
     faults: tuple[Diagnostic, ...] = ()
     """What checking found, if there is an error among it."""
 
 
 class Outcome(NamedTuple):
+    """What a run gave: its JSON, its messages and its solution."""
+
     document: Json
     notes: list[tuple[str, str]]
     """Each diagnostic's text, plain and in colour."""
@@ -45,6 +51,7 @@ class Outcome(NamedTuple):
 
     @property
     def solved(self) -> bool:
+        """Whether the run has a solution."""
         return "metrics" in self.document
 
 
@@ -53,11 +60,13 @@ def _notes(diagnostics: Sequence[Diagnostic]) -> list[tuple[str, str]]:
 
 
 def unsolved(status: str, diagnostics: Sequence[Diagnostic] = ()) -> Outcome:
+    """Return the outcome of a run without a solution."""
     document = {"format": FORMAT, "status": status, "diagnostics": [d.to_json() for d in diagnostics]}
     return Outcome(document, _notes(diagnostics))
 
 
 def lost(reason: str) -> Outcome:
+    """Return the outcome of a run that failed for a reason outside the model."""
     hint = "with `-o DIR`, the same command solves only the runs that are missing"
     return unsolved("error", [Diagnostic("E0904", f"the run was lost: {reason}", hint=hint)])
 

@@ -17,19 +17,28 @@ from ehdsl.check.driver import Checked, check
 from ehdsl.diagnostics import Diagnostic, ModelError, Source
 from ehdsl.ir.time import Floats
 from ehdsl.results.figures import Json
-from ehdsl.solve.run import Progress
+from ehdsl.solve.monitor import Progress
 from ehdsl.studies.files import Snapshot
 from ehdsl.studies.folder import RunFolder
 from ehdsl.studies.pools import Pool, Processes, ThisProcess
-from ehdsl.studies.run import Options, Outcome, Run, lost, unsolved
+from ehdsl.studies.run import Outcome, Run, RunOptions, lost, unsolved
 from ehdsl.version import FORMAT
 
 
 class Display(Protocol):
-    def expect(self, count: int) -> None: ...
-    def solving(self, progress: Progress) -> None: ...
-    def finished(self, run: Run, outcome: Outcome, earlier: bool) -> None: ...
-    def warn(self, diagnostic: Diagnostic) -> None: ...
+    """Shows a study's progress."""
+
+    def expect(self, count: int) -> None:
+        """Take the number of runs."""
+
+    def solving(self, progress: Progress) -> None:
+        """Show how the current run is going."""
+
+    def finished(self, run: Run, outcome: Outcome, earlier: bool) -> None:
+        """Show that a run has ended; `earlier` if it was found in the output folder."""
+
+    def warn(self, diagnostic: Diagnostic) -> None:
+        """Show a warning at once."""
 
 
 class Findings(NamedTuple):
@@ -54,6 +63,7 @@ class Findings(NamedTuple):
 
 
 def limit_runs(count: int) -> None:
+    """Refuse a study with too many runs."""
     if count > limits.RUNS:
         message = f"the study has {count:,} runs, and the most is {limits.RUNS:,}"
         raise ModelError([Diagnostic("E0903", message)])
@@ -66,7 +76,7 @@ class Study:
         self,
         model: str,
         settings: Sequence[str],
-        options: Options,
+        options: RunOptions,
         display: Display,
         jobs: int | None = None,
         scheduler: str | None = None,
@@ -99,6 +109,7 @@ class Study:
         return check(Path(self.model), scenario, overrides, self.inputs, cluster=False)
 
     def plan(self, label: str, scenario: str | None, own: Sequence[str] = (), origin: str = "") -> Run:
+        """Check one variant of the model, and return it as a run."""
         checked = self.check(scenario, own, origin)
         faults = () if checked.hub else tuple(checked.diagnostics)
         settings = (*self.settings, *own)

@@ -54,13 +54,13 @@ def _varied(study: Study, scenario: str | None, texts: Sequence[str]) -> list[Va
 
 def _hopeless(points: Sequence[tuple[Choice, ...]], runs: Sequence[Run]) -> list[Diagnostic]:
     """Return the faults of values that work in no combination. One that only clashes fails its own runs."""
-    sound = {
+    working = {
         pair for point, run in zip(points, runs, strict=True) if not run.faults for pair in enumerate(point)
     }
     faults = {
         (found.code, found.message): found
         for point, run in reversed(list(zip(points, runs, strict=True)))
-        if not sound.issuperset(enumerate(point))
+        if not working.issuperset(enumerate(point))
         for found in reversed(run.faults)
         if found.severity == "error"
     }

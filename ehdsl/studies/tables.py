@@ -26,6 +26,7 @@ class Quantity(NamedTuple):
 
     @property
     def title(self) -> str:
+        """The name with its unit."""
         return f"{self.name} [{self.unit}]" if self.unit else self.name
 
     @property
@@ -40,6 +41,7 @@ class Quantity(NamedTuple):
 
     @property
     def cells(self) -> list[str]:
+        """The values as the terminal shows them."""
         decimals = self.decimals
         return ["-" if value is None else fixed(value, decimals) for value in self.values]
 
@@ -70,6 +72,7 @@ def _figures(run: Json) -> Iterator[tuple[tuple[str, str, str], float]]:
 
 
 def quantities_of(document: Json) -> list[Quantity]:
+    """Return the objective, metrics, sizes and variables of a study's runs."""
     runs = [dict(_figures(run)) for run in document["runs"]]
     keys = dict.fromkeys(key for run in runs for key in run)
     order = ("objective", "metrics", "sizes", "variables")
@@ -100,6 +103,7 @@ def spans(runs: Sequence[Json]) -> list[str]:
 
 
 def summary(document: Json, title: str) -> str:
+    """Return the table that a study prints."""
     runs, plain = document["runs"], _is_objective_plain(document)
     quantities = [found for found in quantities_of(document) if found.section != "objective" or not plain]
     if document["study"] == "compare":
@@ -163,6 +167,7 @@ def _one_under_another(document: Json, quantities: Sequence[Quantity]) -> list[s
 
 
 def write_study(folder: str, document: Json, inputs: Collection[Path]) -> None:
+    """Write a study's `result.json` and CSV tables."""
     runs, quantities, varied = document["runs"], quantities_of(document), document.get("varied", ())
     header = ["run", "status", "gap"]
     rows = [[run["label"], run["status"], run.get("gap")] for run in runs]

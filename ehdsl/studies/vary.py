@@ -26,11 +26,14 @@ class Choice(NamedTuple):
 
 
 class Varied(NamedTuple):
+    """One `--vary`: a name and its values."""
+
     name: str
     choices: list[Choice]
 
 
 def target(setting: str) -> str:
+    """Return the name that `NAME=VALUE` sets."""
     return "".join(setting.partition("=")[0].split())
 
 

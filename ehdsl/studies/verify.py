@@ -17,13 +17,14 @@ from ehdsl.lower.problem import Columns, Objective, Problem, Rows
 from ehdsl.results.figures import Json
 from ehdsl.results.result import Result
 from ehdsl.solve.driver import solve
-from ehdsl.solve.run import Progress, Solution, Watch
+from ehdsl.solve.monitor import Monitor, Progress
+from ehdsl.solve.solution import Solution
 from ehdsl.units import PURE
 
 _NOISE = 1e-6
 
 
-class _Slack(NamedTuple):
+class _Shortfall(NamedTuple):
     """How far a block of rows gives way. `kind` is unmet, surplus or broken."""
 
     kind: str
@@ -39,7 +40,7 @@ def verification(
     listener: Callable[[Progress], None] | None = None,
 ) -> Json:
     """Return the design's true metrics, and what it cannot do. Warnings go to the result's diagnostics."""
-    watch = Watch(time_limit, listener and (lambda now: listener(Progress(f"verifying: {now.doing}"))))
+    monitor = Monitor(time_limit, listener and (lambda now: listener(Progress(f"verifying: {now.doing}"))))
     settings = [*model.settings, "time.typical_days = none"]
     try:
         whole = open_model(model.hub.name, model.scenario, settings, model.inputs)
@@ -51,11 +52,11 @@ def verification(
         result.diagnostics.append(first._replace(code="W0905", message=message, hint=""))
         return {"status": "error"}
     design = {var.name: result.values[var] for var in _design(model.hub) if var in result.values}
-    with watch.catching_ctrl_c():
+    with monitor.catching_ctrl_c():
         trial, slacks, solution = _least_slack(
-            whole.hub, _with_design(whole.hub, problem, design), gap, watch
+            whole.hub, _with_design(whole.hub, problem, design), gap, monitor
         )
-        found = None if solution.values is None else Result(whole.hub, trial, solution, watch, [])
+        found = None if solution.values is None else Result(whole.hub, trial, solution, monitor, [])
     if found is None or found.point is None:
         status = found.status if found else solution.status.replace("failed", "stopped")
         reason = "was stopped without a solution" if status == "stopped" else f"ended as `{status}`"
@@ -90,16 +91,16 @@ def _with_design(hub: Hub, problem: Problem, design: dict[str, Floats]) -> Probl
 
 
 def _least_slack(
-    hub: Hub, problem: Problem, gap: float, watch: Watch
-) -> tuple[Problem, list[_Slack], Solution]:
+    hub: Hub, problem: Problem, gap: float, monitor: Monitor
+) -> tuple[Problem, list[_Shortfall], Solution]:
     for trial in _trials(hub, problem):
-        solution = solve(trial[0], "auto", gap, watch)
+        solution = solve(trial[0], "auto", gap, monitor)
         if solution.status != "infeasible":
             break
     return *trial, solution
 
 
-def _trials(hub: Hub, problem: Problem) -> Iterator[tuple[Problem, list[_Slack]]]:
+def _trials(hub: Hub, problem: Problem) -> Iterator[tuple[Problem, list[_Shortfall]]]:
     """Yield the problem as it is, then ever looser. A shortage is put down to a demand if it can be."""
     yield problem, []
     wanted: dict[str, Profile] = {bus.name: 0.0 for bus in hub.buses}
@@ -110,10 +111,10 @@ def _trials(hub: Hub, problem: Problem) -> Iterator[tuple[Problem, list[_Slack]]
     yield _loosened(problem, dict.fromkeys(wanted, np.inf))
 
 
-def _loosened(problem: Problem, most_unmet: dict[str, Profile]) -> tuple[Problem, list[_Slack]]:
+def _loosened(problem: Problem, most_unmet: dict[str, Profile]) -> tuple[Problem, list[_Shortfall]]:
     """Let balances give way as little as they can, and then users' constraints and stores' boundaries."""
     columns, blocks = list(problem.columns), []
-    slacks: list[_Slack] = []
+    slacks: list[_Shortfall] = []
     stages: tuple[dict[Var, Profile], ...] = ({}, {})
     for rows in problem.rows:
         balance, terms = rows.rule.kind == "balance", list(rows.terms)
@@ -129,7 +130,7 @@ def _loosened(problem: Problem, most_unmet: dict[str, Profile]) -> tuple[Problem
             # Limits are weighed by their size, so that the choice between two does not hang on their units.
             size = float(np.abs(rows.rhs).max()) / rows.scale
             stages[not balance][var] = rows.unit.size if balance else 1 / (size or 1.0)
-            slacks.append(_Slack(kind, rows, var))
+            slacks.append(_Shortfall(kind, rows, var))
         blocks.append(rows._replace(terms=tuple(terms)))
     first = [Objective(_evened(costs), False, PURE, 1.0, problem.stages[0].span) for costs in stages if costs]
     return Problem(problem.name, columns, blocks, [*first, *problem.stages], problem.step_hours), slacks
@@ -140,7 +141,7 @@ def _evened(costs: dict[Var, Profile]) -> dict[Var, Profile]:
     return {var: min(float(np.min(cost)) / least, 1e6) for var, cost in costs.items()}
 
 
-def _shortfalls(hub: Hub, slacks: list[_Slack], values: Values) -> Json:
+def _shortfalls(hub: Hub, slacks: list[_Shortfall], values: Values) -> Json:
     found: Json = {"unmet": {}, "surplus": {}, "broken": {}}
     units = {bus.name: bus.unit.name for bus in hub.buses}
     for kind, rows, var in slacks:

@@ -35,7 +35,7 @@ def install(name):
             print(f"{name} is left out: it needs python3.12 on the PATH", file=sys.stderr)
             return None
         wanted = (
-            [f"{ROOT}[typical]"]
+            [f"{ROOT}[typical,hipo]"]
             if name == "ehdsl"
             else ["-r", HERE / "peers" / "requirements" / f"{name}.txt"]
         )

@@ -10,9 +10,9 @@ from ehdsl.data import read_table
 from ehdsl.lower import lower
 from ehdsl.results import figures
 from ehdsl.results.audit import audited
-from ehdsl.solve import highs
+from ehdsl.solve import backends
 from ehdsl.solve.driver import solve
-from ehdsl.solve.run import Watch
+from ehdsl.solve.monitor import Monitor
 from ehdsl.syntax import parse, read_source
 from tests.benchmarks import cases
 
@@ -39,7 +39,7 @@ def problem(hub):
 
 @pytest.fixture(scope="module")
 def solution(problem):
-    return solve(problem, "auto", 1e-4, Watch())
+    return solve(problem, "auto", 1e-4, Monitor())
 
 
 def test_parse(benchmark, path):
@@ -74,11 +74,11 @@ def test_emit(benchmark, problem, kind, end):
 
 
 def test_export_and_read(benchmark, problem):
-    assert benchmark.pedantic(highs.read, [problem]).getNumCol() == problem.column_count
+    assert benchmark.pedantic(backends.built_in().read, [problem]).column_count == problem.column_count
 
 
 def test_solve(benchmark, problem):
-    assert benchmark.pedantic(solve, [problem, "auto", 1e-4, Watch()]).status == "optimal"
+    assert benchmark.pedantic(solve, [problem, "auto", 1e-4, Monitor()]).status == "optimal"
 
 
 def test_results(benchmark, hub, problem, solution, steps):

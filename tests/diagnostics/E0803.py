@@ -2,5 +2,5 @@ import sys
 
 
 def prepare(monkeypatch):
-    for name in ("tsam", *(name for name in list(sys.modules) if name.startswith("tsam."))):
+    for name in ("scipy", *(name for name in list(sys.modules) if name.startswith("scipy."))):
         monkeypatch.setitem(sys.modules, name, None)

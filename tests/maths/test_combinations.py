@@ -102,7 +102,7 @@ def test_a_month_of_31_days_is_one_month(charge, cost):
 )
 def test_a_month_that_no_typical_day_is_taken_from_has_its_own_price(charge):
     """One day stands for all, and February bills 3 EUR/kW."""
-    pytest.importorskip("tsam")
+    pytest.importorskip("scipy")
     body = f"""param price = (if month == 2 then 3 else 0) EUR/kW/month
     var billed in kW = 0 .. per month
     demand load: elec = 10 kW
@@ -202,7 +202,7 @@ def test_an_absent_grid_has_no_standing_charge():
 @pytest.mark.parametrize("days", ["", "typical_days = 2"])
 def test_data_that_changes_with_the_month_bills_once_a_month(billed, cost, days):
     if days:
-        pytest.importorskip("tsam")
+        pytest.importorskip("scipy")
     body = f"""source grid: elec; demand load: elec = 10 kW
     param agreed = if month == 1 then 5 kW else 6 kW
     cost += 1 EUR/kW/month * ({billed})"""

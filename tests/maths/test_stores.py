@@ -115,7 +115,7 @@ def test_prev_level_begins_at_initial():
 
 def test_seasonal_carries_the_level_through_real_days():
     """Two cheap days store the 480 kWh of two dear ones, at 0.96 a kWh of size. Else those cost 3."""
-    pytest.importorskip("tsam")
+    pytest.importorskip("scipy")
     body = """demand load: elec = [0, 0, 0, 0, 10, 10, 10, 10] kW
     store tank: elec { size = 0 ..; seasonal = true; cost += 0.01 EUR/kWh/h * size }"""
     model = hub(grid([1] * 4 + [3] * 4) + body, 8, "12 h", 'start = "2025-01-01"; typical_days = 3')
@@ -126,7 +126,7 @@ def test_seasonal_carries_the_level_through_real_days():
 @pytest.mark.parametrize("initial", ["", "initial = 0"])
 def test_the_level_before_a_typical_day_is_what_the_days_before_left(initial):
     """The constraint holds anyway, so the optimum is that of two cheap days that serve two dear ones."""
-    pytest.importorskip("tsam")
+    pytest.importorskip("scipy")
     body = f"""demand load: elec = [0, 0, 0, 0, 10, 10, 10, 10] kW
     store tank: elec {{ size = 0 ..; seasonal = true; cost += 0.01 EUR/kWh/h * size; {initial} }}
     constraint held: tank.discharge * time.step <= prev(tank.level)

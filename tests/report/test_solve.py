@@ -97,7 +97,7 @@ def test_weighted_periods_over_several_years(opened, solved):
 
 
 def test_typical_days_are_marked_and_fill_the_calendar(opened, reported):
-    pytest.importorskip("tsam")
+    pytest.importorskip("scipy")
     text = over(
         'start = "2023-01-17"; steps = 720; step = 1 h; typical_days = 3', "(month * 100 + hour) * 1 kW"
     )

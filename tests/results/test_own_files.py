@@ -38,3 +38,11 @@ def test_a_run_without_a_solution_deletes_only_an_earlier_run_s_tables(tmp_path)
     (tmp_path / "prices.csv").write_text("mine")
     assert run("solve", model(tmp_path, "site.csv"), "--scenario", "small", "-o", tmp_path).returncode == 3
     assert (tmp_path / "prices.csv").read_text() == "mine"
+
+
+def test_another_name_of_the_same_file_is_refused_too(tmp_path):
+    """A hard link stands in for a file system that ignores case."""
+    path = model(tmp_path, "Prices.txt")
+    (tmp_path / "prices.csv").hardlink_to(tmp_path / "Prices.txt")
+    with pytest.raises(ehdsl.ModelError, match="the model reads it"):
+        ehdsl.load(path).solve().write(tmp_path)

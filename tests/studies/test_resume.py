@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 from ehdsl.studies.pools import Processes
-from ehdsl.studies.run import Options
+from ehdsl.studies.run import RunOptions
 from ehdsl.studies.study import Study
 from tests.studies.support import field, study, values, write_plant
 
@@ -68,13 +68,13 @@ def test_an_interrupted_study_goes_on(plant, sign, jobs):
 
 
 def test_a_dead_process_loses_one_run_and_edits_do_not_reach_the_others(plant):
-    with Study(str(plant / "plant.hub"), [], Options(), None) as planned:
+    with Study(str(plant / "plant.hub"), [], RunOptions(), None) as planned:
         run = planned.plan("cheap", "cheap")
         (plant / "data/site.csv").unlink()
         pool = Processes(planned.inputs.folder, 2)
         try:
             futures = [pool.submit(run, None), pool.submit(run, None)]
-            pool._all[0].kill()
+            next(iter(pool._all[0]._processes.values())).terminate()
             wait(futures)
             lost, *solved = (future.result().document for future in [*futures, pool.submit(run, None)])
         finally:

@@ -11,7 +11,7 @@ from ehdsl.studies.verify import verification
 from tests.studies.support import run
 from tests.support import HEAD, codes, errors, load, solve
 
-pytest.importorskip("tsam")
+pytest.importorskip("scipy")
 
 GRID = "source grid: elec { cost += 1 EUR/kWh * flow }\n"
 HOME = "demand home: elec = site.load\n"

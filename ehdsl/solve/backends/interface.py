@@ -1,0 +1,86 @@
+"""What ehdsl asks of a solver. A new one needs only `Backend.solve`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Literal, NamedTuple, Protocol
+
+from ehdsl.ir.time import Floats, Indices
+from ehdsl.lower.problem import Problem
+from ehdsl.solve.lp import Lp, lp_of
+from ehdsl.solve.monitor import Monitor
+from ehdsl.solve.solution import Solution
+
+
+class Tuning(NamedTuple):
+    """Advice for one run. A backend may ignore any of it."""
+
+    presolve: bool = True
+    threads: int | None = None
+    interior_point: bool = False
+    integrality: float | None = None
+    """How far an integer may be from a whole number."""
+    node_limit: int | None = None
+    plain_branching: bool = False
+    """No sub-MIP heuristics, restarts or strong branching, which a very small MILP does not repay."""
+
+
+DEFAULT_TUNING = Tuning()
+
+
+class Backend(ABC):
+    """A solver of LPs and MILPs."""
+
+    def read(self, problem: Problem) -> Lp:
+        """Return the problem's first stage as this solver sees its exported file."""
+        return lp_of(problem)
+
+    @abstractmethod
+    def solve(
+        self,
+        lp: Lp,
+        monitor: Monitor,
+        gap: float = 1e-4,
+        start: Floats | None = None,
+        tuning: Tuning = DEFAULT_TUNING,
+    ) -> Solution:
+        """Minimise to the relative `gap`, from the warm start `start`, until `monitor.left` is 0."""
+
+
+class Simplex(Protocol):
+    """An LP that stays loaded, and is solved again from its last basis after each change."""
+
+    def add_columns(self, costs: Floats, lower: float, rows: Indices | None, coefs: Floats | None) -> None:
+        """Add columns without an upper bound. Each has one entry, or none has any."""
+
+    def add_rows(self, lower: Floats, rows: Indices, cols: Indices, coefs: Floats) -> None:
+        """Add rows without an upper bound. Their entries come in order of `rows`, which counts from 0."""
+
+    def set_costs(self, columns: Indices, costs: Floats) -> None: ...
+    def set_column_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None: ...
+    def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None: ...
+
+    def solve(self) -> str:
+        """Return `optimal`, `infeasible`, `unbounded` or `failed`."""
+
+    def forget_basis(self) -> None:
+        """Make the next solve start from nothing."""
+
+    def refactorise(self) -> None:
+        """Factorise the basis anew, which clears the errors that its updates have gathered."""
+
+    def objective(self) -> float: ...
+    def values(self) -> Floats: ...
+    def duals(self) -> Floats: ...
+
+
+class DecomposingBackend(Backend):
+    """A solver that the faster methods can run on."""
+
+    @abstractmethod
+    def simplex(self, lp: Lp, role: Literal["master", "subproblem"]) -> Simplex:
+        """Load an LP that Benders decomposition will solve many times."""
+
+    @abstractmethod
+    def interior_point(self) -> tuple[str, str]:
+        """Return the name of its interior point method, and the words for it in a result."""

@@ -1,0 +1,1 @@
+"""Benders decomposition over time. docs/decomposition.md has the mathematics."""

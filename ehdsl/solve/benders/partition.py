@@ -1,0 +1,94 @@
+"""Splits a problem into a small master and subproblems, each a span of time, that only the master links.
+
+The master holds sizes, peaks and build decisions. It also holds what crosses from one subproblem to the
+next, such as a store's state of charge, and each subproblem's budget of a sum such as an emission cap.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ehdsl.ir.time import Floats, Indices, Mask
+from ehdsl.solve.lp import Lp
+from ehdsl.solve.structure import NO_STEP, Structure
+
+MASTER = -1
+_FEW = 6
+"""The columns of other subproblems that a row may hold. A row with more is split into budgets."""
+
+
+class Partition(NamedTuple):
+    """Which columns and rows belong to the master, and which to each subproblem."""
+
+    lp: Lp
+    """The problem, with a column and a row for each budget after its own."""
+    subproblems: int
+    of_column: Indices
+    """For each column its subproblem, or MASTER; `of_row` is the same for rows."""
+    of_row: Indices
+    budgets: int
+    """How many budget columns were added."""
+    block: Indices
+    """This and the rest are as in `Structure`."""
+    stepless: Mask
+    balance: Mask
+
+    def with_budgets(self, point: Floats) -> Floats:
+        """Give a point of the problem the budgets that it uses."""
+        point = np.append(point, np.zeros(self.budgets))
+        if self.budgets:
+            point[-self.budgets :] = self.lp.matrix.activity(point)[-self.budgets :]
+        return point
+
+
+def partition(lp: Lp, structure: Structure, length: int) -> Partition:
+    """Cut time into subproblems of `length` steps."""
+    m = lp.matrix
+    of_column = np.where(structure.step == NO_STEP, MASTER, structure.step // length)
+    used = np.unique(of_column[of_column != MASTER])
+    of_column = np.where(of_column == MASTER, MASTER, np.searchsorted(used, of_column))
+    count, where = len(used), of_column[m.cols]
+    first, last = np.full(lp.row_count, count), np.full(lp.row_count, MASTER)
+    timed = np.flatnonzero(where != MASTER)
+    np.minimum.at(first, m.rows[timed], where[timed])
+    np.maximum.at(last, m.rows[timed], where[timed])
+    crossing = timed[(first < last)[m.rows[timed]]]
+    pairs, inverse, sizes = np.unique(
+        m.rows[crossing] * count + where[crossing], return_inverse=True, return_counts=True
+    )
+    order = np.argsort(sizes, kind="stable")
+    last[pairs[order] // count] = pairs[order] % count  # a row belongs where most of its columns are
+    foreign = crossing[where[crossing] != last[m.rows[crossing]]]
+    long = np.bincount(m.rows[foreign], minlength=lp.row_count) > _FEW
+    of_column[m.cols[foreign[~long[m.rows[foreign]]]]] = MASTER
+
+    # In a long row, each subproblem's entries move to a row of their own that their budget bounds.
+    moved = long[m.rows[crossing]] & (of_column[m.cols[crossing]] != MASTER)
+    kept, budget = np.unique(inverse[moved], return_inverse=True)
+    sums, subproblem, added = pairs[kept] // count, pairs[kept] % count, np.arange(len(kept))
+    rows = m.rows.copy()
+    rows[crossing[moved]] = lp.row_count + budget
+    matrix = m._replace(
+        rows=np.concatenate([rows, lp.row_count + added, sums]),
+        cols=np.concatenate([m.cols, lp.column_count + added, lp.column_count + added]),
+        coefs=np.concatenate([m.coefs, np.full(len(added), -1.0), np.ones(len(added))]),
+        row_lower=np.append(m.row_lower, _side(m.row_lower[sums])),
+        row_upper=np.append(m.row_upper, _side(m.row_upper[sums])),
+        lower=np.append(m.lower, np.full(len(added), -np.inf)),
+        upper=np.append(m.upper, np.full(len(added), np.inf)),
+        integer=np.append(m.integer, np.zeros(len(added), bool)),
+    )
+    whole = Lp(matrix, np.append(lp.costs, np.zeros(len(added))), lp.offset)
+    of_column = np.append(of_column, np.full(len(added), MASTER))
+    of_row = np.where(whole.rows_with(of_column != MASTER), np.append(last, subproblem), MASTER)
+    block = np.append(structure.block, structure.block.max() + 1 + np.unique(sums, return_inverse=True)[1])
+    stepless, balance = (
+        np.append(mask, np.zeros(len(added), bool)) for mask in (structure.step == NO_STEP, structure.balance)
+    )
+    return Partition(whole, count, of_column, of_row, len(added), block, stepless, balance)
+
+
+def _side(bounds: Floats) -> Floats:
+    return np.where(np.isinf(bounds), bounds, 0.0)

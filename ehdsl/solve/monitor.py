@@ -1,0 +1,113 @@
+"""When a solve must stop, and how it reports its progress."""
+
+from __future__ import annotations
+
+import copy
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from ehdsl.ir.time import Floats
+from ehdsl.solve.solution import relative_gap
+
+CTRL_C = "Ctrl-C"
+OUT_OF_MEMORY = "a lack of memory"
+_GRACE_SECONDS = 2.0
+
+
+class Progress(NamedTuple):
+    """What a solve is doing, with the incumbent's objective and gap once there is one."""
+
+    doing: str
+    best: float | None = None
+    gap: float | None = None
+
+
+class Monitor:
+    """The time limit, Ctrl-C and progress reports of one solve."""
+
+    def __init__(
+        self, seconds: float | None = None, listener: Callable[[Progress], None] | None = None
+    ) -> None:
+        self.started = time.monotonic()
+        self.deadline = math.inf if seconds is None else self.started + seconds
+        self.factor = 1.0
+        """Turns the minimised objective into the user's."""
+        self._listener = listener
+        self._stops: list[str] = []
+        self._doing = "solving"
+        self._known = math.inf, -math.inf
+
+    def stop(self, reason: str) -> None:
+        """End the solve as its time limit would."""
+        self._stops.append(reason)
+
+    @property
+    def stop_reason(self) -> str:
+        """What ended the solve, if it has no time left."""
+        return self._stops[0] if self._stops else "the time limit"
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether the user has pressed Ctrl-C."""
+        return CTRL_C in self._stops
+
+    @property
+    def left(self) -> float:
+        """The seconds that remain; 0 after a stop."""
+        return 0.0 if self._stops else max(self.deadline - time.monotonic(), 0.0)
+
+    @property
+    def elapsed(self) -> float:
+        """The seconds since the solve began."""
+        return time.monotonic() - self.started
+
+    def child(self, seconds: float = math.inf) -> Monitor:
+        """Return a silent monitor for a part of the work, which may have less time."""
+        child = Monitor(min(seconds, self.left))
+        child._stops = self._stops
+        return child
+
+    def run_with_grace(self, work: Callable[[Monitor], Floats | None]) -> Floats | None:
+        """Do work without which a solution would be lost. It gets a short time even after a stop."""
+        found = work(self.child()) if self.left else None
+        return work(Monitor(_GRACE_SECONDS)) if found is None and not self.left else found
+
+    def with_incumbent(self, value: float, bound: float) -> Monitor:
+        """Return a monitor that reports nothing worse than a solution and a bound that are already known."""
+        informed = copy.copy(self)
+        informed._known = value, bound
+        return informed
+
+    def doing(self, what: str) -> None:
+        """Report that a new phase begins."""
+        self._doing = what
+        if self._listener:
+            self._listener(Progress(what))
+        self.found(*self._known)
+
+    def found(self, value: float, bound: float) -> None:
+        """Report the incumbent's value and the bound."""
+        value, bound = min(value, self._known[0]), max(bound, self._known[1])
+        if self._listener and math.isfinite(value):
+            gap = relative_gap(value, bound)
+            self._listener(Progress(self._doing, value * self.factor, gap if math.isfinite(gap) else None))
+
+    @contextmanager
+    def catching_ctrl_c(self) -> Iterator[None]:
+        """Let Ctrl-C end the solve as a time limit would, so that the incumbent is kept."""
+        if (
+            threading.current_thread() is not threading.main_thread()
+            or signal.getsignal(signal.SIGINT) is None
+        ):
+            yield
+            return
+        before = signal.signal(signal.SIGINT, lambda *_: self.stop(CTRL_C))
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, before)

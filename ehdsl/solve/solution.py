@@ -1,0 +1,34 @@
+"""What a solve finds."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from ehdsl.ir.time import Floats
+from ehdsl.solve.tolerances import ROUNDOFF
+
+
+class Solution(NamedTuple):
+    """A point in the problem's columns. `bound` and `duals` are those of the minimised objective."""
+
+    status: str
+    """One of the JSON's, or `undecided` (infeasible or unbounded), or `failed` (try another method)."""
+    values: Floats | None = None
+    bound: float = -math.inf
+    """A proven lower bound on the optimum."""
+    method: str = ""
+    duals: Floats | None = None
+    digits: int = 15
+    """The significant digits that the values have."""
+    stage: int = 0
+    """The stage of the objective that has no solution."""
+
+
+def relative_gap(value: float, bound: float) -> float:
+    """Return how far a minimised value lies above its bound, as a share of the value."""
+    if not math.isfinite(value - bound):
+        return math.inf
+    if value - bound <= ROUNDOFF:
+        return 0.0
+    return (value - bound) / abs(value) if value else math.inf
