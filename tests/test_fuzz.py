@@ -13,7 +13,7 @@ from tests.support import ROOT
 
 ROUNDS = int(os.environ.get("EHDSL_FUZZ_ROUNDS", "200"))
 SEED = int(os.environ.get("EHDSL_FUZZ_SEED", "0"))
-WHOLE = [*sorted(ROOT.glob("examples/*/model.hub")), *[ROOT / "tests/language/every_part.hub"] * 12]
+WHOLE = [*sorted(ROOT.glob("examples/*/model.hub")), *[ROOT / "tests/check/every_part.hub"] * 12]
 FAULTY = sorted(ROOT.glob("tests/diagnostics/[EW]0[234]*.hub"))
 TOKEN = re.compile(r'"[^"\n]*"|\d[\d_.]*\d|\d|\w+|\.\.|->|[-+<>=]=|\S')
 NAMES = sorted(

@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from tests.language.support import TIME, model
+from tests.check.support import TIME, model
 from tests.support import HEAD, load, run
 
 MEMORY, SECONDS = 1_500_000_000, 30

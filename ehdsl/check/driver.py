@@ -11,32 +11,36 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ehdsl import limits
-from ehdsl.check import lint, names, time
-from ehdsl.check.components import component
-from ehdsl.check.constraints import constraint, objective
-from ehdsl.check.context import Context, Rules
-from ehdsl.check.declare import declare
-from ehdsl.check.dormant import check_dormant
-from ehdsl.check.expressions import evaluate
-from ehdsl.check.fit import settle
-from ehdsl.check.flows import amount_unit, is_disabled
+from ehdsl.check.expressions.evaluate import evaluate
+from ehdsl.check.expressions.names import carrier, own_unit, slot_value
 from ehdsl.check.inputs import Inputs
-from ehdsl.check.metrics import check_charges, metric_ir
-from ehdsl.check.pressure import auxiliaries
-from ehdsl.check.properties import Properties
+from ehdsl.check.lints.inactive import check_dormant
+from ehdsl.check.lints.peaks import check_hidden_peaks
+from ehdsl.check.lints.supply import check_supply
+from ehdsl.check.lints.unused import check_unused
+from ehdsl.check.model.components.assemble import check_past_modes, component
+from ehdsl.check.model.components.flows import amount_unit, is_disabled
+from ehdsl.check.model.components.storage import optional_by_use
+from ehdsl.check.model.constraints import constraint, objective
+from ehdsl.check.model.metrics import check_charges, metric_ir
+from ehdsl.check.model.monotonicity import auxiliaries
+from ehdsl.check.model.properties import Properties
+from ehdsl.check.model.tables import table_of
+from ehdsl.check.model.time import timeline, typical_days, year_hours
+from ehdsl.check.model.variables import variable
 from ehdsl.check.report import Failed, Report
-from ehdsl.check.scope import Declared, Node, Slot
-from ehdsl.check.storage import optional_by_use
-from ehdsl.check.tables import table_of
-from ehdsl.check.values import Value
-from ehdsl.check.variables import variable
+from ehdsl.check.resolve.declare import declare
+from ehdsl.check.resolve.scope import Declared, Node, Slot
+from ehdsl.check.values.context import Context, Rules
+from ehdsl.check.values.kinds import Value
+from ehdsl.check.values.unify import settle
 from ehdsl.check.vocabulary import COMPONENT_KINDS
 from ehdsl.diagnostics import Diagnostic, ModelError, Source
 from ehdsl.ir.hub import Constraint, Hub
 
 T = TypeVar("T")
 U = TypeVar("U")
-_RULES = Rules(evaluate, names.slot_value, names.carrier, names.own_unit, time.timeline, time.year_hours)
+_RULES = Rules(evaluate, slot_value, carrier, own_unit, timeline, year_hours)
 
 
 class Checked(NamedTuple):
@@ -77,9 +81,9 @@ def check(
             if hub and (optional := optional_by_use(hub)):
                 ctx = Context(program, report, inputs, _RULES, optional=optional)
                 hub = _hub(ctx)
-            days = time.typical_days(ctx) if hub and cluster else None
+            days = typical_days(ctx) if hub and cluster else None
             if hub and days and program.time:
-                from ehdsl.check.typical import pick
+                from ehdsl.check.model.typical import pick
 
                 span = Properties(ctx, program.time).span("typical_days")
                 ctx = Context(program, report, inputs, _RULES, pick(hub, days, span, report), ctx.optional)
@@ -123,7 +127,7 @@ def _hub(ctx: Context) -> Hub | None:
     nodes = list(program.nodes())
     parts = _parts(nodes)
     _check_layout(ctx, nodes, parts)
-    for line in _sound(time.timeline, [ctx]):
+    for line in _sound(timeline, [ctx]):
         ctx.reserve(4 * line.count * len(parts), program.time.span if program.time else program.root.span)
     components = {found.name: found for found in _sound(lambda node: component(ctx, node), parts)}
     live = [node for node in nodes if not is_disabled(ctx, node)]
@@ -149,10 +153,10 @@ def _hub(ctx: Context) -> Hub | None:
         ],
         [charge.amount for metric in metrics for charge in metric.charges],
     )
-    lint.check_supply(ctx, parts, components)
-    lint.check_past_modes(ctx, components.values(), used)
-    lint.check_hidden_peaks(ctx)
-    lint.check_unused(ctx)
+    check_supply(ctx, parts, components)
+    check_past_modes(ctx, components.values(), used)
+    check_hidden_peaks(ctx)
+    check_unused(ctx)
     if report.errors:
         return None
     buses = dict.fromkeys(flow.bus for found in components.values() for flow in found.flows)
@@ -198,7 +202,7 @@ def _check_layout(ctx: Context, nodes: list[Node], parts: list[Node]) -> None:
 def _check_values(ctx: Context, nodes: Iterable[Node]) -> None:
     """Check what nothing has needed so far: a mistake is one even there."""
     for name in ctx.program.units:
-        _sound(lambda unit: names.own_unit(ctx, unit), [name])
+        _sound(lambda unit: own_unit(ctx, unit), [name])
     for node in nodes:
         for member in node.members.values():
             with suppress(Failed):

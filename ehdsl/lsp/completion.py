@@ -6,7 +6,7 @@ import re
 
 from lsprotocol import types
 
-from ehdsl.check.context import Context
+from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Span
 from ehdsl.lsp.cursor import Cursor
 from ehdsl.lsp.expected import expected

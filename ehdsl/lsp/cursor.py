@@ -7,9 +7,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ehdsl import limits
-from ehdsl.check.bodies import Bodies
 from ehdsl.check.report import Failed, Report
-from ehdsl.check.scope import Declared, Node, Program, Scope
+from ehdsl.check.resolve.instantiate import Bodies
+from ehdsl.check.resolve.scope import Declared, Node, Program, Scope
 from ehdsl.diagnostics import ModelError, Source, Span
 from ehdsl.syntax import Token, tokens, tree
 from ehdsl.syntax.layout import BOUNDS, Layout

@@ -6,10 +6,10 @@ import os
 from contextlib import suppress
 
 from ehdsl.check import vocabulary
-from ehdsl.check.context import Context
-from ehdsl.check.declare import relative_to
-from ehdsl.check.scope import Declared, Node, Scope
-from ehdsl.check.tables import table_of
+from ehdsl.check.model.tables import table_of
+from ehdsl.check.resolve.declare import relative_to
+from ehdsl.check.resolve.scope import Declared, Node, Scope
+from ehdsl.check.values.context import Context
 from ehdsl.files import shipped
 from ehdsl.lsp import symbols
 from ehdsl.lsp.cursor import Cursor, layers_of

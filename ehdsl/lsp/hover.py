@@ -9,17 +9,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ehdsl.check.axes import axis_of
-from ehdsl.check.context import LISTS, Context, Env
-from ehdsl.check.flows import amount_unit, flow_unit
-from ehdsl.check.members import has_member, member
-from ehdsl.check.metrics import metric_unit
-from ehdsl.check.names import member_value
-from ehdsl.check.scope import Declared, FileNode, Node, Scope, Slot
-from ehdsl.check.series import column
-from ehdsl.check.tables import column_unit, table_of
-from ehdsl.check.values import CarrierName, Condition, Interval, Outcome, Value
-from ehdsl.check.variables import variable_value
+from ehdsl.check.expressions.names import member_value
+from ehdsl.check.model.components.flows import amount_unit, flow_unit
+from ehdsl.check.model.components.members import has_member, member
+from ehdsl.check.model.metrics import metric_unit
+from ehdsl.check.model.series import column
+from ehdsl.check.model.tables import column_unit, table_of
+from ehdsl.check.model.variables import variable_value
+from ehdsl.check.resolve.scope import Declared, FileNode, Node, Scope, Slot
+from ehdsl.check.values.axes import axis_of
+from ehdsl.check.values.context import LISTS, Context, Env
+from ehdsl.check.values.kinds import CarrierName, Condition, Interval, Outcome, Value
 from ehdsl.diagnostics import Source, Span, counted, figure, listing
 from ehdsl.lsp.cursor import written_out
 from ehdsl.lsp.symbols import Symbol, only, series, stated, trying

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ehdsl.check import vocabulary
-from ehdsl.check.context import Context
-from ehdsl.check.declare import relative_to
-from ehdsl.check.members import series_names
+from ehdsl.check.model.components.members import series_names
+from ehdsl.check.model.tables import table_of
 from ehdsl.check.report import Failed, Report
-from ehdsl.check.scope import Entity, FileNode, Node, Scope, Slot
-from ehdsl.check.tables import table_of
+from ehdsl.check.resolve.declare import relative_to
+from ehdsl.check.resolve.scope import Entity, FileNode, Node, Scope, Slot
+from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import ModelError, Span
 
 

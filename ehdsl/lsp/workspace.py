@@ -11,7 +11,7 @@ from urllib.parse import quote
 from pygls.uris import to_fs_path
 
 from ehdsl.check import Inputs, check
-from ehdsl.check.context import Context
+from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Diagnostic, ModelError, Source
 from ehdsl.syntax import tree
 

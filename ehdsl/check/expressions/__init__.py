@@ -1,0 +1,1 @@
+"""The evaluator: turns the syntax of an expression into a value."""

@@ -1,0 +1,1 @@
+"""The built-in functions, a file for each topic. `calls.py` lists them and says how to add one."""

@@ -1,0 +1,77 @@
+"""The functions that take points: piecewise( ) and curve( )."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+from ehdsl.check.expressions.functions.shared import auxiliary_var, misuse
+from ehdsl.check.model.operands import quantity
+from ehdsl.check.model.properties import in_range
+from ehdsl.check.report import each
+from ehdsl.check.values.arithmetic import derived, numbers, single
+from ehdsl.check.values.axes import axis_of, by_month, refined
+from ehdsl.check.values.context import Context, Env
+from ehdsl.check.values.kinds import Fault, Points, Value, data
+from ehdsl.check.values.unify import no_purchase, require, unify
+from ehdsl.diagnostics import Diagnostic, figure
+from ehdsl.ir.hub import Piecewise
+from ehdsl.ir.time import Floats
+from ehdsl.syntax import tree
+from ehdsl.units import NUMBER, base_unit
+
+
+def _points(ctx: Context, node: tree.Call, arguments: tuple[tree.Expression, ...]) -> list[tree.Point]:
+    points = [point for point in arguments if isinstance(point, tree.Point)]
+    if len(points) < len(arguments):
+        raise misuse(ctx, node, "an argument that is no point")
+    return points
+
+
+def _rising(ctx: Context, points: list[tree.Point], values: list[Value]) -> Floats:
+    xs = [single(ctx, value, point.x.span, "a point") for point, value in zip(points, values, strict=True)]
+    for point, (before, x) in zip(points[1:], pairwise(xs), strict=True):
+        if x <= before:
+            raise ctx.report.error("E0404", "each point must lie beyond the one before it", point.x.span)
+    return np.array(xs)
+
+
+def piecewise(ctx: Context, node: tree.Call, env: Env) -> Value:
+    points = _points(ctx, node, node.arguments[1:])
+    inputs, outputs = [node.arguments[0], *(point.x for point in points)], [point.y for point in points]
+    found = each(lambda argument: quantity(ctx, argument, env), inputs + outputs)
+    value, *at = unify(ctx, found[: len(inputs)], [argument.span for argument in inputs], "compare")
+    results = unify(ctx, found[len(inputs) :], [argument.span for argument in outputs], "choose between")
+    no_purchase(ctx, value)
+    xs = _rising(ctx, points, at)
+    ys = np.array(
+        [single(ctx, result, y.span, "a point") for result, y in zip(results, outputs, strict=True)]
+    )
+    value = value._replace(linear=by_month(ctx, value.linear, node.span))
+    axis, shape = axis_of(ctx, value.linear, node.span), results[-1]
+    if value.linear.is_data:
+        (values,), _ = numbers(ctx, [value], node.span)
+        slack = 1e-12 * (xs[-1] - xs[0])
+        outside = (values < xs[0] - slack) | (values > xs[-1] + slack)
+        message = (
+            f"this is {figure(values[outside.argmax()])} {base_unit(value.dimension or NUMBER).name}".strip()
+        )
+        found_outside = Diagnostic("E0404", f"{message}, outside the points", inputs[0].span)
+        fault = (Fault(found_outside, axis, outside),) * bool(outside.any())
+        return derived(data(np.interp(values, xs, ys), axis, shape.dimension)._replace(faults=fault), value)
+    var = auxiliary_var("piecewise", axis, node, shape, env)
+    ctx.auxiliaries[var] = Piecewise(var, refined(ctx, value.linear, axis, node.span), value.own_unit, xs, ys)
+    return Value(var.value, shape.dimension, shape.carrier, node.span, shape.unit, value.faults)
+
+
+def curve(ctx: Context, node: tree.Call, env: Env) -> Points:
+    points = _points(ctx, node, node.arguments)
+
+    def load(point: tree.Point) -> Value:
+        value = require(ctx, quantity(ctx, point.x, env), NUMBER, point.x.span, "a load")
+        in_range(ctx, value, point.x.span, "a load", high=1.0)
+        return value
+
+    loads = _rising(ctx, points, each(load, points))
+    return Points(node.span, tuple(loads.tolist()), tuple(each(lambda p: quantity(ctx, p.y, env), points)))

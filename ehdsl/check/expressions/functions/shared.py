@@ -1,0 +1,34 @@
+"""Helpers for the implementations of built-in functions."""
+
+from __future__ import annotations
+
+from ehdsl.check.model.operands import quantity
+from ehdsl.check.report import Failed
+from ehdsl.check.resolve.scope import owner_of
+from ehdsl.check.values.context import Context, Env
+from ehdsl.check.values.kinds import Value
+from ehdsl.check.values.unify import require_data
+from ehdsl.check.vocabulary import FUNCTIONS
+from ehdsl.ir.linear import Var
+from ehdsl.ir.time import Axis
+from ehdsl.syntax import tree
+
+
+def misuse(ctx: Context, node: tree.Call, what: str) -> Failed:
+    name = node.function.text
+    hint = "the largest value over time is peak(x)" if name == "max" else FUNCTIONS[name]
+    return ctx.report.error("E0409", f"{name}( ) has {what}", node.span, hint=hint)
+
+
+def data_argument(ctx: Context, node: tree.Call, argument: tree.Expression, env: Env) -> Value:
+    value = quantity(ctx, argument, env)
+    hint = "use a variable with constraints, peak( ) or piecewise( )"
+    require_data(ctx, value, argument.span, f"the argument of {node.function.text}( )", hint)
+    return value
+
+
+def auxiliary_var(name: str, axis: Axis, node: tree.Call, value: Value, env: Env) -> Var:
+    owner = owner_of(env.scope)
+    return Var(
+        owner.qualify(name) if owner else name, axis, node.span, value.own_unit, owner.name if owner else ""
+    )

@@ -1,0 +1,22 @@
+"""The functions that take a table: rows( ) and interval( )."""
+
+from __future__ import annotations
+
+from ehdsl.check.model.properties import wrong_kind
+from ehdsl.check.model.series import interval
+from ehdsl.check.model.tables import table_of
+from ehdsl.check.resolve.scope import Node
+from ehdsl.check.values.context import Context, Env
+from ehdsl.check.values.kinds import Value, data
+from ehdsl.syntax import tree
+
+
+def rows_or_interval(ctx: Context, node: tree.Call, env: Env) -> Value:
+    table = ctx.evaluate(node.arguments[0], env)
+    if not isinstance(table, Node) or table.kind != "table":
+        raise wrong_kind(
+            ctx, table, node.arguments[0].span, f"the argument of {node.function.text}( )", "a table"
+        )
+    if node.function.text == "rows":
+        return data(float(table_of(ctx, table).row_count))
+    return interval(ctx, table, env.mode, node.span)

@@ -1,0 +1,118 @@
+"""Expressions that are legal, but seldom mean what they say."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ehdsl.check.model.operands import quantity
+from ehdsl.check.resolve.scope import Node
+from ehdsl.check.values.context import Context, Env
+from ehdsl.check.values.kinds import Value
+from ehdsl.diagnostics import Span, figure
+from ehdsl.ir.time import SCALAR, Axis
+from ehdsl.syntax import tree
+from ehdsl.units import NUMBER, TEMPERATURE
+
+_FIRST_DATE = 1800
+_SLIVER = 0.05
+_KELVIN = TEMPERATURE[0][0]
+
+
+def _is_calendar(ctx: Context, node: tree.Expression, env: Env, *names: str) -> bool:
+    return isinstance(node, tree.Name) and node.text in names and not ctx.program.lookup(node.text, env.scope)
+
+
+def _number(value: Value) -> float | None:
+    plain = value.dimension == NUMBER and value.linear.is_data
+    if not plain or any(term.axis is not SCALAR for term in value.linear.terms):
+        return None
+    return sum(float(term.coef) for term in value.linear.terms)
+
+
+def doubt_date(ctx: Context, node: tree.Binary, values: Sequence[Value], env: Env) -> None:
+    """Warn of `year >= 2030` and `year - 2025`."""
+    for side, other in ((node.left, values[1]), (node.right, values[0])):
+        if _is_calendar(ctx, side, env, "year") and (date := _number(other) or 0) >= _FIRST_DATE:
+            message = f"`year` counts from 1, so it is never near {date:g}"
+            ctx.report.warn("W0404", message, node.span, hint="the plan's first year is `year == 1`")
+
+
+def doubt_window(ctx: Context, operands: Sequence[tree.Expression], env: Env) -> None:
+    """Warn of `hour >= 22 and hour < 6`, which no calendar can meet."""
+    ends: dict[tuple[str, str], tuple[float, Span]] = {}
+    for part in operands:
+        if (
+            isinstance(part, tree.Binary)
+            and _is_calendar(ctx, part.left, env, "hour", "weekday", "month")
+            and (end := _number(quantity(ctx, part.right, env))) is not None
+        ):
+            ends[part.left.span.text, part.operator[0]] = end, part.span
+    for (name, side), (low, first) in ends.items():
+        high, second = ends.get((name, "<"), (low, first))
+        if side == ">" and low > high:
+            message = f"this never holds: `{name}` cannot be above {figure(low)} and below {figure(high)}"
+            hint = f"for a span that wraps round, write `({first.text} or {second.text})`"
+            ctx.report.warn("W0404", message, operands[0].span.to(operands[-1].span), hint=hint)
+
+
+def doubt_celsius(ctx: Context, factors: Sequence[Value], spans: Sequence[Span]) -> None:
+    """Warn of `4.18 kJ/kg/K * 70 degC`. A ratio of temperatures, as in Carnot's COP, has two."""
+    hot = [
+        (value, span) for value, span in zip(factors, spans, strict=True) if value.dimension == TEMPERATURE
+    ]
+    per_kelvin = any(value.unit and (_KELVIN, -1) in value.unit.dimension for value in factors)
+    if per_kelvin and len(hot) == 1 and hot[0][0].celsius:
+        message = "an absolute temperature stands beside a value per kelvin"
+        hint = "a difference of temperatures is in K, or is written as `(80 degC - 10 degC)`"
+        ctx.report.warn("W0302", message, hot[0][1], "273.15 K more than it says", hint)
+
+
+def doubt_negation(ctx: Context, value: Value, span: Span, operand: Span) -> None:
+    """Warn of `-frost` after `param frost = 5 degC`."""
+    if value.celsius:
+        hint = f"for as many degrees below zero, write `0 degC - ({operand.text} - 0 degC)`"
+        ctx.report.warn("W0302", "this negates an absolute temperature", span, "below 0 K", hint)
+
+
+def doubt_coverage(ctx: Context, call: tree.Call, group: Axis) -> None:
+    """Warn where a charge bills a day, month or year that the model does not have whole, and once."""
+    time, name = ctx.time, group.name
+    if name == "period":
+        return
+    hours = group.hours if name == "month" else time.members(group, SCALAR).hours
+    shares = hours / {"day": 24, "month": time.year_hours / 12, "year": time.year_hours}[name]
+    # A change of the clock, or a table that begins an hour late, does no harm worth a warning.
+    odd = (shares > 1 + _SLIVER) & (name == "month")
+    if call.function.text == "total":
+        odd |= (shares > _SLIVER * shares.max()) & (shares < 1 - _SLIVER)
+    if odd.any():
+        share = float(shares[odd.argmax()])
+        message = f"the model covers {figure(100 * share, 3)}% of a {name}, and is billed that share of this"
+        label, hint = f"this sums only that part of the {name}", f"model whole {name}s, or scale it up"
+        if share > 1:
+            label = "all the weighted steps lie in this month"
+            hint = "weights move no step to another month: use `typical_days`, or `period` as the group"
+        ctx.report.warn("W0406", message, call.span, label, hint)
+
+
+def doubt_prev(ctx: Context, value: Value, span: Span) -> None:
+    """Warn of `size <= prev(size) + 100 kW`, which looks like a limit on each year's growth."""
+    time = ctx.time
+    axes = {term.axis for term in value.linear.terms} - {SCALAR}
+    if axes and axes <= {time.plan, time.group("period")}:
+        name = "year" if axes == {time.plan} else "period"
+        message = f"prev( ) is one step earlier in the same {name}, so this is the value itself"
+        hint = f"to compare two, pick each, as in `total(if {name} == 2 then x else 0)`"
+        ctx.report.warn("W0408", message, span, hint=hint)
+
+
+def doubt_whole_metric(ctx: Context, metric: Node, env: Env, span: Span) -> None:
+    """Warn of a metric's name in the body of one hub among several."""
+    hub = next((level.node for level in env.scope.chain() if level.node.kind == "hub"), None)
+    if hub is None:
+        return
+    hubs = ctx.once("hubs", "", span, lambda: sum(node.kind == "hub" for node in ctx.program.nodes()))
+    if hubs > 1:
+        message = f"`{metric.name}` is that of all hubs, also inside one"
+        hint = f"write this once, at the top level; there one hub's part is `{hub.name}.{metric.name}`"
+        ctx.report.warn("W0203", message, span, hint=hint)

@@ -1,0 +1,283 @@
+"""What a name stands for where it is written."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ehdsl.check.model.components.members import flows_hint, has_member, member, series_names
+from ehdsl.check.model.metrics import metric_value, written_charges
+from ehdsl.check.model.properties import Properties, in_range, wrong_kind
+from ehdsl.check.model.series import column
+from ehdsl.check.model.time import calendar_value, grid, timeline
+from ehdsl.check.model.variables import variable_value
+from ehdsl.check.report import Failed
+from ehdsl.check.resolve.scope import Declared, Entity, FileNode, Node, Slot, kind_of, owner_of
+from ehdsl.check.values.arithmetic import single
+from ehdsl.check.values.context import LISTS, MONTHLY, Context, Env
+from ehdsl.check.values.kinds import CarrierName, Condition, Interval, Origin, Outcome, Value, data, unknown
+from ehdsl.check.vocabulary import CALENDAR, COMPONENT_KINDS, FLAGS, properties
+from ehdsl.diagnostics import Diagnostic, Label, Span, closest, did_you_mean, listing
+from ehdsl.syntax import tree
+from ehdsl.units import NUMBER, TIME, Unit, is_unit
+
+_ONE = ("available", "charge_efficiency", "discharge_efficiency", "max_level", "efficiency")
+_ZERO = ("min_load", "min_level", "loss", "drain", "existing", "interest", "min_up", "min_down")
+
+
+def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> Outcome:
+    layer = slot.layers[index]
+    env = Env(layer.scope, mode if slot.is_param else mode & LISTS, slot, index)
+
+    def find() -> Outcome:
+        if layer.broken or (layer.value is None and slot.owner.damaged):
+            raise Failed
+        if layer.value is None:
+            owner = slot.owner
+            if isinstance(owner, FileNode):
+                if ctx.program.time is None:
+                    raise Failed  # a library leaves it to the model
+                hint = f"give it in a scenario, or with --set '{slot.full_name}=...'"
+                raise ctx.report.error(
+                    "E0203", f"the param `{slot.name}` has no value", layer.span, hint=hint
+                )
+            related = [Label(layer.span, "it has no default")]
+            with ctx.report.within(owner.scope.uses if owner.scope else ()):
+                message, hint = (
+                    f"`{owner.name}` needs a value for `{slot.name}`",
+                    f"add `{slot.name} = ...` to its body",
+                )
+                raise ctx.report.error("E0203", message, owner.span, hint=hint, related=related)
+        outcome: Outcome = ctx.known((slot, index, 0))
+        if isinstance(outcome, CarrierName):
+            return outcome
+        named = slot.is_param or slot.name == "rated"
+        found = (
+            _carrier(ctx, (layer.value,), env, 0) if named and isinstance(layer.value, tree.Name) else None
+        )
+        outcome = CarrierName(found, None) if found else ctx.evaluate(layer.value, env)
+        if isinstance(outcome, CarrierName):  # it stands for this body's flow, wherever it came from
+            return outcome._replace(owner=slot.owner if slot.owner.kind in COMPONENT_KINDS else None)
+        return outcome
+
+    with ctx.report.within(layer.scope.uses):
+        return ctx.once((slot, index, env.mode), slot.full_name, layer.span, find)
+
+
+def own_unit(ctx: Context, name: str) -> Unit:
+    slot = ctx.program.units[name]
+
+    def find() -> Unit:
+        value, written = ctx.slot_value(slot), slot.layers[-1].value
+        assert written is not None
+        if not isinstance(value, Value):
+            raise wrong_kind(ctx, value, written.span, "a unit", "a quantity")
+        in_range(ctx, value, written.span, "a unit", positive=True)
+        return Unit(name, single(ctx, value, written.span, "a unit"), value.dimension or NUMBER)
+
+    slot.used = True
+    return ctx.once(("unit", name), name, slot.span, find)
+
+
+def _skipped(env: Env) -> Slot | None:
+    """Return the value whose own name means the next outer one here."""
+    return env.slot if env.slot and not env.slot.layers[env.layer].replaces else None
+
+
+def _carrier(ctx: Context, path: tree.Path, env: Env, depth: int) -> Declared | None:
+    """Return the carrier that a name stands for, directly or through params."""
+    found = ctx.program.lookup(path[0].text, env.scope, _skipped(env))
+    for word in path[1:]:
+        found = found.find(word.text) if isinstance(found, Node) else None
+    if isinstance(found, Declared) and found.kind == "carrier":
+        found.used = True
+        return found
+    if isinstance(found, Slot) and depth < 50:
+        index = env.layer - 1 if found is env.slot else len(found.layers) - 1
+        layer = found.layers[index]
+        if index >= 0 and isinstance(layer.value, tree.Name):
+            found.used = True
+            return _carrier(ctx, (layer.value,), Env(layer.scope, 0, found, index), depth + 1)
+    return None
+
+
+def carrier(ctx: Context, path: tree.Path, env: Env) -> CarrierName:
+    """Look up a carrier, never a flow."""
+    direct = _carrier(ctx, path, env, 0)
+    if direct is not None:
+        return CarrierName(direct, None)
+    text, span = tree.dotted(path), tree.span_of(path)
+    found = ctx.program.lookup(text, env.scope, _skipped(env))
+    if isinstance(found, Slot):
+        found.used, layer = True, found.layers[-1]
+        with ctx.report.within(layer.scope.uses):
+            if (
+                isinstance(layer.value, tree.Name)
+                and ctx.program.lookup(layer.value.text, layer.scope, found) is None
+            ):
+                return carrier(ctx, (layer.value,), Env(layer.scope, 0, found, len(found.layers) - 1))
+            outcome = ctx.slot_value(found)
+            if isinstance(outcome, CarrierName):
+                return outcome
+            raise wrong_kind(
+                ctx, outcome, layer.value.span if layer.value else span, f"`{text}`", "a carrier"
+            )
+    if "import" in ctx.program.broken or (found is not None and kind_of(found) == "a faulty"):
+        raise Failed
+    if found is not None:
+        raise ctx.report.error("E0205", f"`{text}` is {kind_of(found)}, not a carrier", span)
+    known = [name for name, entity in ctx.program.shared.items() if isinstance(entity, Declared)]
+    other = f", or set `{env.slot.name}` to one of the model's" if env.slot and env.scope.uses else ""
+    hint = did_you_mean(text, known, f"declare it with `carrier {text}`{other}")
+    ctx.report.add(Diagnostic("E0201", f"unknown carrier `{text}`", span, hint=hint), [("carrier", text)])
+    raise Failed
+
+
+def name_value(ctx: Context, name: tree.Name, env: Env) -> Outcome:
+    text, skip = name.text, _skipped(env)
+    for level in env.scope.chain():
+        node = level.node
+        found = node.find(text)
+        if found is not None and found is skip:
+            continue
+        if (found is not env.slot or found is None) and has_member(ctx, node, text):
+            return member(ctx, node, text, env.mode, name.span)
+        if found is not None:
+            return entity_value(ctx, found, env, name.span)
+    if text in ctx.program.shared:
+        return entity_value(ctx, ctx.program.shared[text], env, name.span)
+    if text == "month" and env.mode & MONTHLY and ctx.typical:
+        return data(ctx.time.month_numbers, ctx.time.group("month"))
+    if text in CALENDAR:
+        return calendar_value(ctx, text, name.span)
+    if text == "time":
+        if ctx.program.time is None:
+            raise Failed
+        return ctx.program.time
+    if env.slot and env.slot.name == text and (skip is None or _is_top_param(skip)):
+        return entity_value(ctx, env.slot, env, name.span)
+    for level in env.scope.chain():
+        if text in properties(level.node.kind) and not (skip and skip.name == text):
+            return _unset(ctx, level.node, text, name.span)
+    if "import" in ctx.program.broken or ctx.report.has("E0201", name.span):
+        raise Failed
+    hint = _suggestion(ctx, name, env)
+    diagnostic = Diagnostic("E0201", f"unknown name `{text}`", name.span, hint=hint)
+    if text in written_charges(ctx):
+        return unknown(diagnostic)  # a metric that the model lacks, which a product with 0 does not need
+    ctx.report.add(diagnostic, [("name", text, hint)])
+    raise Failed
+
+
+def _is_top_param(slot: Slot) -> bool:
+    return slot.is_param and isinstance(slot.owner, FileNode)
+
+
+def _suggestion(ctx: Context, name: tree.Name, env: Env) -> str:
+    text, (source, start, _) = name.text, name.span
+    spaced = re.search(r"[\d\])] ?([^\d\s()\[\]][^\s()]*?) */ *$", source.text[max(start - 60, 0) : start])
+    if spaced and is_unit(text) and is_unit(spaced[1]):
+        return f"a unit holds no space: write `{spaced[1]}/{text}`"
+    if env.slot and env.slot.name == text:
+        return f"here `{text}` means a value of that name outside this body"
+    owner = owner_of(env.scope)
+    if text == "flow" and owner is not None:
+        return flows_hint(ctx, owner)
+    known = [*ctx.program.visible(env.scope), *CALENDAR]
+    try:
+        for level in env.scope.chain():
+            known += series_names(ctx, level.node)
+    except Failed:  # its carriers are unknown, and this may be the flow of one
+        if closest(text, known) is None:
+            raise
+    if is_unit(text) and closest(text, known) is None:
+        return f"a unit follows a number, as in `1 {text}`"
+    return did_you_mean(text, filter(None, known))
+
+
+def entity_value(ctx: Context, entity: Entity, env: Env, span: Span) -> Outcome:
+    if isinstance(entity, Slot):
+        return _read(ctx, entity, env, span)
+    entity.used = True
+    if isinstance(entity, Node):
+        return entity
+    if entity.kind == "carrier":
+        return CarrierName(entity, None)
+    if entity.kind == "variable":
+        return variable_value(ctx, entity, span)
+    if entity.kind == "faulty":
+        raise Failed
+    raise ctx.report.error("E0205", f"`{entity.name}` is {kind_of(entity)}, not a value", span)
+
+
+def _read(ctx: Context, slot: Slot, env: Env, span: Span) -> Outcome:
+    index = len(slot.layers) - 1
+    if slot is env.slot and slot.layers[env.layer].replaces:
+        index = env.layer - 1
+        if index < 0:
+            return _unset(ctx, slot.owner, slot.name, span)
+    else:
+        slot.used = True
+    outcome = slot_value(ctx, slot, index, env.mode)
+    layer = slot.layers[index]
+
+    def marked(value: Value) -> Value:
+        where = layer.value.span if layer.value else layer.span
+        origin = Origin(Label(where, f"`{slot.name}` is {value.phrase}"), slot.is_param)
+        inner = value.origins if isinstance(layer.value, tree.Name) else ()
+        return value._replace(origins=inner or (origin,), decision=span)
+
+    if isinstance(outcome, Interval):
+        return outcome._replace(low=marked(outcome.low), high=outcome.high and marked(outcome.high))
+    return marked(outcome) if isinstance(outcome, Value) else outcome
+
+
+def _unset(ctx: Context, node: Node, name: str, span: Span) -> Outcome:
+    """Return what a property reads as where it is not stated."""
+    inherited = Properties(ctx, node).slot(name)
+    if inherited and inherited.owner is not node:
+        return ctx.slot_value(inherited)
+    if node.kind == "time" and name in ("step", "steps", "years"):
+        return _of_time(ctx, name)
+    if name in (*_ONE, *_ZERO):
+        return data(1.0) if name in _ONE else data(0.0, dimension=None)
+    if name in FLAGS:
+        return Condition(np.array([FLAGS[name] or (name, node.kind) == ("exclusive", "converter")]))
+    if node.damaged:
+        raise Failed
+    return unknown(Diagnostic("E0406", f"`{node.name}` has no `{name}`", span))
+
+
+def _of_time(ctx: Context, name: str) -> Value:
+    if name in ("step", "steps"):
+        return data(grid(ctx).step, dimension=TIME) if name == "step" else data(float(grid(ctx).steps))
+    time = timeline(ctx)
+    return data(time.span, dimension=TIME) if name == "span" else data(float(time.years or 1))
+
+
+def member_value(ctx: Context, node: Node, name: tree.Name, env: Env, span: Span) -> Outcome:
+    """Return `node.name`."""
+    text, found = name.text, node.find(name.text)
+    if node.kind == "table":
+        return column(ctx, node, text, False, env.mode, span)
+    replaced = found is not None and found is env.slot and env.slot.layers[env.layer].replaces
+    if not replaced and has_member(ctx, node, text):
+        return member(ctx, node, text, env.mode, span)
+    if found is not None:
+        return entity_value(ctx, found, env, span)
+    metric = ctx.program.shared.get(text)
+    if isinstance(metric, Node) and node.kind in (*COMPONENT_KINDS, "hub"):
+        return metric_value(ctx, metric, node, env.mode, span)
+    if node.kind == "time" and text == "span":
+        return _of_time(ctx, text)
+    if text in properties(node.kind):
+        return _unset(ctx, node, text, span)
+    if node.damaged:
+        raise Failed
+    series = [*series_names(ctx, node), *(["step", "span"] if node.kind == "time" else [])]
+    otherwise = f"it has {listing(series or node.names())}" if series or node.names() else ""
+    hint = did_you_mean(text, [*series, *node.names()], otherwise)
+    raise ctx.report.error(
+        "E0201", f"`{node.name or span.text.rpartition('.')[0]}` has no `{text}`", name.span, hint=hint
+    )

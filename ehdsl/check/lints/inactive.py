@@ -1,0 +1,96 @@
+"""Finds slips in what this run leaves out: disabled components, and types that nothing uses.
+
+They are checked as if they ran. That may fail for good reasons, such as a param that is yet to be given or a
+series that fits another scenario's steps, so only some errors count, and those as warnings.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+
+from ehdsl.check.model.components.assemble import component
+from ehdsl.check.model.components.flows import is_disabled
+from ehdsl.check.model.constraints import constraint
+from ehdsl.check.model.metrics import rate
+from ehdsl.check.model.variables import variable
+from ehdsl.check.report import Failed
+from ehdsl.check.resolve.scope import Declared, Node, Slot
+from ehdsl.check.values.context import Context, Env
+from ehdsl.check.vocabulary import COMPONENT_KINDS
+from ehdsl.diagnostics import Diagnostic, ModelError
+from ehdsl.syntax import tree
+
+_IN_ANY_USE = ("E0201", "E0301", "E0302", "E0409", "E0411")
+_ONCE_ENABLED = (*_IN_ANY_USE, "E0205", "E0303", "E0304", "E0305", "E0306", "E0307", "E0401", "E0402")
+
+
+def check_dormant(ctx: Context) -> None:
+    program = ctx.program
+    disabled = [node for node in program.nodes() if is_disabled(ctx, node)]
+    unused = [node for trial in program.trials for node in trial.walk()]
+    trial, later = ctx.trial(), _added_by_scenarios(ctx)
+    own = {file.file.source for file in program.files.values() if not file.standard}
+    for nodes, why in ((disabled, "once it is enabled"), (unused, "once the type is used")):
+        for node in nodes:
+            known = len(trial.report.diagnostics)
+            for work in _checks(trial, node):
+                with suppress(Failed, ModelError):
+                    work()
+            for found in trial.report.diagnostics[known:]:
+                if found.span is None or found.span.source not in own:
+                    continue
+                if found.code == "E0201" and found.span.text.rpartition(".")[2] in later:
+                    continue
+                if found.code in _ONCE_ENABLED if nodes is disabled else _is_slip(ctx, found, node):
+                    message = f"{why}, this is an error: {found.message}"
+                    ctx.report.add(found._replace(code="W0204", message=message))
+
+
+def _added_by_scenarios(ctx: Context) -> set[str]:
+    """Return the names that are there only in a scenario, which may also be the one that needs them."""
+    return {
+        statement.name[-1].text if isinstance(statement, tree.Component) else statement.name.text
+        for scenario in ctx.program.scenarios.values()
+        if isinstance(scenario.statement, tree.Scenario)
+        for statement in scenario.statement.body
+        if isinstance(statement, tree.Component | tree.Param | tree.Variable | tree.Data)
+    }
+
+
+def _checks(ctx: Context, node: Node) -> Iterator[Callable[[], object]]:
+    if node.kind in COMPONENT_KINDS and node.kind != "mode":
+        yield partial(component, ctx, node)
+    if node.signature:  # a missing carrier would hide these
+        definition, scope = node.signature
+        ratios = (port.ratio for port in (*definition.inputs, *definition.outputs) if port.ratio)
+        yield from (partial(ctx.evaluate, ratio, Env(scope)) for ratio in ratios)
+    yield from (partial(rate, ctx, (node, *charge)) for charge in node.charges)
+    yield from (partial(constraint, ctx, declared) for declared in node.constraints.values())
+    for member in node.members.values():
+        if isinstance(member, Slot):
+            yield partial(ctx.slot_value, member)
+        elif isinstance(member, Declared) and member.kind == "variable":
+            yield partial(variable, ctx, member)
+
+
+def _is_slip(ctx: Context, found: Diagnostic, node: Node) -> bool:
+    """A type's user chooses its carriers, and a library's user declares its metrics and units."""
+    assert found.span is not None
+    if found.code not in ("E0201", "E0302"):
+        return found.code in _IN_ANY_USE
+    in_model = ctx.program.time is not None
+    return found.span.text not in _carriers(node) and (in_model or found.hint.startswith("did you mean"))
+
+
+def _carriers(node: Node) -> Iterator[str]:
+    """Yield the words that may name a carrier in this body."""
+    for part in node.whole.walk():
+        if part.signature:
+            definition = part.signature[0]
+            paths = [definition.head, *(port.carrier for port in (*definition.inputs, *definition.outputs))]
+            yield from (tree.dotted(path) for path in paths if path)
+        for member in part.members.values():
+            if isinstance(member, Slot) and member.is_param:
+                yield from (layer.value.text for layer in member.layers if isinstance(layer.value, tree.Name))

@@ -1,0 +1,18 @@
+"""The lint for demand peaks that are lost when a table is averaged to longer steps."""
+
+from __future__ import annotations
+
+from ehdsl.check.values.context import Context
+from ehdsl.diagnostics import Diagnostic, Label, figure
+
+
+def check_hidden_peaks(ctx: Context) -> None:
+    for cells in ctx.demand_cells if ctx.peaks else ():
+        if cells.hidden > 1.01:
+            message = (
+                f"`{cells.header}` is averaged to the model's steps, which hides peaks:"
+                f" its largest reading is {figure(100 * (cells.hidden - 1), 2)}% higher"
+            )
+            related = (Label(ctx.peaks[0], "so this bills too little"),)
+            hint = "use the table's own step, if that is the interval that the tariff measures"
+            ctx.report.add(Diagnostic("W0403", message, cells.span, "", hint, related))

@@ -1,0 +1,1 @@
+"""Builds the IR of each declaration: time, tables, components, variables, metrics and constraints."""

@@ -1,0 +1,1 @@
+"""Builds the IR of sources, sinks, demands, converters, stores and links."""

@@ -1,0 +1,146 @@
+"""The series and sizes of a component, as expressions read them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ehdsl.check.model.components.flows import (
+    amount_unit,
+    conversion,
+    demand_flow,
+    flow_unit,
+    is_disabled,
+    ports,
+    series_var,
+    ways,
+)
+from ehdsl.check.model.components.sizing import built_value, capacity_value, size_carrier, sizing
+from ehdsl.check.model.properties import Properties
+from ehdsl.check.report import Failed
+from ehdsl.check.resolve.scope import Declared, Node, owner_of
+from ehdsl.check.values.context import INVESTING, Context, Env
+from ehdsl.check.values.kinds import CarrierName, Origin, Value, data, unknown
+from ehdsl.check.vocabulary import COMPONENT_KINDS, SERIES, SWITCHING
+from ehdsl.diagnostics import Diagnostic, Label, Span, listing
+from ehdsl.ir.linear import Linear
+from ehdsl.units import NUMBER, PER_TIME, PURE
+
+
+def series_names(ctx: Context, node: Node) -> list[str]:
+    """Return the names that `member` knows."""
+    names = list(SERIES.get(node.kind, ()))
+    if node.kind in COMPONENT_KINDS and node.kind != "demand":
+        names += ["size", "units", *["power"] * (node.kind == "store")]
+    if node.kind in ("converter", "mode") and not ctx.is_open((node, "ports")):
+        names += [port.carrier.name for way in ways(node) for port in ports(ctx, way)]
+    return list(dict.fromkeys(names))
+
+
+def has_member(ctx: Context, node: Node, name: str) -> bool:
+    if name in ("size", "units", "power"):
+        return (
+            node.kind in COMPONENT_KINDS
+            and node.kind != "demand"
+            and (name != "power" or node.kind == "store")
+        )
+    if node.kind in ("converter", "mode") and name in ctx.program.shared:
+        return name not in node.members and name in series_names(ctx, node)
+    return name in SERIES.get(node.kind, ())
+
+
+def member(ctx: Context, node: Node, name: str, mode: int, span: Span) -> Value:
+    if name in ("size", "units", "power", "built"):
+        value = _sized(ctx, node, name, bool(mode & INVESTING), span)
+        value = value._replace(first_year=bool(mode & INVESTING and ctx.time.years) and value.linear.is_data)
+    elif name in SWITCHING:
+        value = _switching(ctx, node, name)
+    elif node.kind in ("converter", "mode"):
+        value = _converted(ctx, node, name, span)
+    else:
+        value = _plain_flow(ctx, node, name, span)
+    if is_disabled(ctx, node):
+        return value._replace(linear=Linear(), faults=())
+    return value._replace(decision=span)
+
+
+def _plain_flow(ctx: Context, node: Node, name: str, span: Span) -> Value:
+    carrier = ports(ctx, node)[0].carrier
+    unit = amount_unit(ctx, carrier) if name == "level" else flow_unit(ctx, carrier)
+    if is_disabled(ctx, node) or (name == "back" and not Properties(ctx, node).flag("both_ways")):
+        return Value(Linear(), unit.dimension, carrier.name, unit=unit)
+    if node.kind == "demand":
+        return demand_flow(ctx, node)
+    return Value(series_var(ctx, node, name, unit).value, unit.dimension, carrier.name, span, unit)
+
+
+def _converted(ctx: Context, node: Node, name: str, span: Span) -> Value:
+    found = [(way, port) for way in ways(node) for port in ports(ctx, way) if port.carrier.name == name]
+    if len({port.sign for _, port in found}) > 1:
+        hint = f"name the mode, as in `{found[0][0].name}.{name}`"
+        raise ctx.report.error(
+            "E0408", f"{name} enters `{node.name}` in one mode and leaves it in another", span, hint=hint
+        )
+    unit = flow_unit(ctx, found[0][1].carrier)
+    linear = Linear.sum(conversion(ctx, way).flows[name] for way, _ in found if not is_disabled(ctx, way))
+    return Value(linear, unit.dimension, name, span, unit)
+
+
+def _switching(ctx: Context, node: Node, name: str) -> Value:
+    time = ctx.time
+    flow = demand_flow(ctx, node).linear if node.kind == "demand" and not is_disabled(ctx, node) else None
+    if flow is None or not flow.is_data:
+        var = series_var(ctx, node, name, PURE)
+        return Value(var.value, NUMBER) if name == "on" else Value(var.value * (1 / time.step), PER_TIME)
+    # A demand that is data is on wherever it wants anything.
+    on = (np.zeros(time.count) + flow.data(time.steps) > 0).astype(np.float64)
+    if name == "on":
+        return data(on, time.steps)
+    change = on - on[time.previous] * (time.wraps | (time.position > 0))
+    return data(np.maximum(change if name == "starts" else -change, 0) / time.step, time.steps, PER_TIME)
+
+
+def _sized(ctx: Context, node: Node, name: str, investing: bool, span: Span) -> Value:
+    found = sizing(ctx, node)
+    if node.kind == "mode" and not found.size and not found.optional:
+        return _sized(ctx, node.whole, name, investing, span)
+    if name == "built":
+        return built_value(ctx, found, investing)
+    capacity = found.power if name == "power" else found.size
+    if capacity is None or (name == "units" and not capacity.unit_size):
+        if node.damaged:
+            raise Failed
+        hint = f"give it one, such as `{name} = 0 ..`"
+        return unknown(Diagnostic("E0406", f"`{node.name}` has no `{name}`", span, hint=hint))
+    value = capacity_value(ctx, capacity, investing)
+    if name == "units":
+        return Value(value.linear * (1 / (capacity.unit_size or 1)), NUMBER)
+    origin = Origin(Label(capacity.span, f"`{name}` is {value.phrase}"), False)
+    return value._replace(carrier=size_carrier(ctx, node), origins=(origin,))
+
+
+def _has_port(ctx: Context, node: Node, wanted: Declared) -> bool:
+    return any(port.carrier is wanted for way in ways(node) for port in ports(ctx, way))
+
+
+def flow_of(ctx: Context, named: CarrierName, env: Env, span: Span) -> Value:
+    """Return the flow that a carrier's name stands for in arithmetic."""
+    node, name = named.owner or owner_of(env.scope), named.carrier.name
+    here = owner_of(env.scope)
+    if here and here.parent is node and "." not in span.text and _has_port(ctx, here, named.carrier):
+        node = here  # in a mode, the converter's param means the mode's flow, as the carrier's own name does
+    if node is not None and _has_port(ctx, node, named.carrier):
+        if node.kind in ("converter", "mode"):
+            return member(ctx, node, name, env.mode, span)
+        if node.kind != "store" and span.text != name:
+            return member(ctx, node, "flow", env.mode, span)
+    hint = flows_hint(ctx, node) if node else f"name a flow, such as `boiler.{name}` or `grid.flow`"
+    raise ctx.report.error("E0205", f"`{span.text}` is a carrier, not a value", span, hint=hint)
+
+
+def flows_hint(ctx: Context, node: Node) -> str:
+    flows = [
+        f"`{found}`"
+        for found in series_names(ctx, node)
+        if found in ctx.program.shared or found in ("flow", "charge", "discharge")
+    ]
+    return f"`{node.name}` has {listing(flows)}" if flows else ""

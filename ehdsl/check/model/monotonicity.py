@@ -1,0 +1,101 @@
+"""Which way the objective and the constraints push each peak( ) and piecewise( )."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ehdsl.check.values.context import Context
+from ehdsl.diagnostics import Label, Span
+from ehdsl.ir.hub import Auxiliary, Constraint, Peak, Piecewise, Stage
+from ehdsl.ir.linear import Linear, Var, spread, summed
+from ehdsl.ir.time import Mask
+
+DOWN, UP = -1, 1
+
+
+def auxiliaries(
+    ctx: Context,
+    stages: Iterable[Stage],
+    constraints: Iterable[Constraint],
+    balanced: Iterable[tuple[Linear, Span]],
+    reported: Iterable[Linear],
+) -> tuple[tuple[Auxiliary, ...], frozenset[Var]]:
+    """Return the helper decisions that are in use, and all decisions that users' expressions hold."""
+    used: set[Var] = set()
+    pushes: dict[Var, dict[int, Span]] = {}
+
+    read: dict[Var, Mask] = {}
+
+    def push(value: Linear, ways: Iterable[tuple[int, Span]], where: Mask | None = None) -> None:
+        used.update(value.variables)
+        _note_reads(ctx, value, where, read)
+        net: dict[Var, list[np.ndarray]] = {}
+        for term in value.terms:
+            if term.var in ctx.auxiliaries:
+                net.setdefault(term.var, []).append(
+                    np.ravel(term.coef)
+                    if term.axis.size > 1
+                    else summed(term.columns, term.coef, term.var.axis.size)
+                )
+        scalar = all(term.axis.size == 1 for term in value.terms)
+        for way, span in ways:
+            for var, parts in net.items():
+                coefs = np.sum(parts, axis=0) if scalar else np.concatenate(parts)
+                for sign in np.unique(np.sign(coefs[coefs != 0])):
+                    pushes.setdefault(var, {}).setdefault(int(sign) * way, span)
+
+    for stage in stages:
+        push(stage.value, [(UP if stage.maximize else DOWN, stage.span)])
+    for constraint in constraints:
+        ways = {"<=": [DOWN], ">=": [UP], "==": [DOWN, UP]}[constraint.sense]
+        push(constraint.value, [(way, constraint.span) for way in ways], constraint.where)
+    for value, span in balanced:
+        push(value, [(DOWN, span), (UP, span)])
+    for value in reported:
+        push(value, [])
+    found: list[Auxiliary] = []
+    for var, auxiliary in reversed(ctx.auxiliaries.items()):  # each is made after those that it builds on
+        if var not in used:
+            continue
+        own = pushes.get(var, {})
+        inner = list(own.items())
+        if isinstance(auxiliary, Peak) and UP in own:
+            message = "this peak( ) is not pushed down, so nothing would hold it at the largest value"
+            hint = "a peak can be charged for, minimised or capped"
+            ctx.report.error(
+                "E0413",
+                message,
+                var.span,
+                hint=hint,
+                related=[Label(own[UP], "this gains from a higher peak")],
+            )
+        if isinstance(auxiliary, Piecewise):
+            auxiliary = _only_where_read(auxiliary, read[var])._replace(pushed=frozenset(own))
+            slopes = np.unique(np.sign(np.diff(auxiliary.ys)))
+            inner = [(way * int(slope), span) for way, span in inner for slope in slopes if slope]
+        push(auxiliary.value, inner, read.get(var))
+        found.append(auxiliary)
+    return tuple(reversed(found)), frozenset(used)
+
+
+def _note_reads(ctx: Context, value: Linear, where: Mask | None, read: dict[Var, Mask]) -> None:
+    """Mark the elements of each piecewise( ) in a value that no `if` or `where` leaves out."""
+    for term in value.terms:
+        if term.var and isinstance(ctx.auxiliaries.get(term.var), Piecewise):
+            counts = (spread(term.coef, len(term.columns)) != 0) | (term.var not in ctx.guarded)
+            if where is not None:
+                counts &= where if term.rows is None else where[term.rows]
+            read.setdefault(term.var, np.zeros(term.var.axis.size, bool))[term.columns[counts]] = True
+
+
+def _only_where_read(function: Piecewise, read: Mask) -> Piecewise:
+    """Rest on the first point where the result goes unread, so that the argument is not confined there."""
+    if read.all():
+        return function
+    rest = Linear.constant(function.xs[0])
+    if read.any():
+        share = read.astype(np.float64)
+        rest = rest.on(function.var.axis) * (1 - share) + function.value * share
+    return function._replace(value=rest)

@@ -1,0 +1,201 @@
+"""Reads a body's properties, each checked for its kind, unit and range."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from ehdsl.check.report import Failed
+from ehdsl.check.resolve.scope import Node, Slot
+from ehdsl.check.values.arithmetic import numbers, single
+from ehdsl.check.values.axes import common
+from ehdsl.check.values.context import Context
+from ehdsl.check.values.kinds import Condition, Outcome, Value, what
+from ehdsl.check.values.unify import require, require_data, same_carrier, settle
+from ehdsl.check.vocabulary import OPERATION
+from ehdsl.diagnostics import Span, figure
+from ehdsl.ir.time import SCALAR, Profile
+from ehdsl.units import NUMBER, TIME, Dimension
+
+_INHERITED = {*OPERATION, "rated", "lifetime"} - {"was_on", "was_off"}
+
+
+def wrong_kind(ctx: Context, outcome: Outcome, span: Span, name: str, wanted: str, hint: str = "") -> Failed:
+    return ctx.report.error("E0205", f"{name} must be {wanted}", span, f"this is {what(outcome)}", hint)
+
+
+def in_range(
+    ctx: Context,
+    value: Value,
+    span: Span,
+    name: str,
+    low: float = 0.0,
+    high: float = np.inf,
+    positive: bool = False,
+) -> None:
+    """Check that data lies within its limits, naming the first step and row where it does not."""
+    require_data(ctx, value, span, name)
+    settle(ctx, value.faults)
+    (values,), axis = numbers(ctx, [value], span)
+    noise = 1e-12 * float(np.abs(values).max())
+    bad = np.flatnonzero((values <= low if positive else values < low - noise) | (values > high + noise))
+    if not len(bad):
+        return
+    index, hint = int(bad[0]), ""
+    unit = value.unit if value.unit and value.unit.dimension == value.dimension else None
+    shown = (
+        f"{figure(values[index] / (unit.size if unit else 1), 6)} {unit.name if unit else value.unit_name}"
+    )
+    if values[index] > high:
+        rule = f"at most {figure(high)}" if high != 1 else "at most 100%" + "/h" * bool(value.dimension)
+        if high == 1 and unit is None and axis is SCALAR and values[index] <= 100:
+            hint = f"for a percentage write `{figure(values[index], 6)}%`"
+    else:
+        rule = f"above {figure(low)}" if positive else f"at least {figure(low)}"
+    where = ctx.time.where(axis, index) if axis.members else ""
+    where += f" and {len(bad) - 1:,} more" if len(bad) > 1 else ""
+    rows = [
+        f"{c.file}, line {c.lines[index]}, column `{c.header}`" for c in value.cells if axis.name == "step"
+    ]
+    message = f"{name} must be {rule}, but is {shown.replace(' %', '%').strip()}{where}"
+    related = [origin.label._replace(text="from this") for origin in value.origins[:1]]
+    raise ctx.report.error("E0404", message, span, "from " + "; ".join(rows) if rows else "", hint, related)
+
+
+def on_steps(ctx: Context, value: Value, span: Span) -> Profile:
+    """Return data as one number, or one for each step."""
+    axes = [term.axis for term in value.linear.terms]
+    if all(axis is SCALAR for axis in axes):
+        return value.linear.data()
+    return value.linear.data(common(ctx, [ctx.time.steps, *axes], span))
+
+
+class Properties:
+    """The properties of one body. A mode takes its converter's where it states none."""
+
+    def __init__(self, ctx: Context, node: Node, mode: int = 0) -> None:
+        self.ctx = ctx
+        self.node = node
+        self.mode = mode
+
+    def slot(self, name: str) -> Slot | None:
+        found = self.node.slot(name)
+        if found is None and name in _INHERITED:
+            return self.node.whole.slot(name)
+        return found
+
+    def get(self, name: str) -> Outcome:
+        slot = self.slot(name)
+        return self.ctx.slot_value(slot, self.mode) if slot else None
+
+    def has(self, name: str) -> bool:
+        return self.get(name) is not None
+
+    def span(self, name: str) -> Span:
+        """Return where the property's value is written, or else the body's name."""
+        slot = self.slot(name)
+        if slot is None:
+            return self.node.span
+        layer = slot.layers[-1]
+        return layer.value.span if layer.value else layer.span
+
+    def spans(self) -> dict[str, Span]:
+        names = [*self.node.members, *_INHERITED]
+        return {name: self.span(name) for name in names if (slot := self.slot(name)) and not slot.is_param}
+
+    def order(self, name: str) -> int:
+        slot = self.slot(name)
+        return slot.layers[-1].order if slot else -1
+
+    @contextmanager
+    def at(self, name: str) -> Iterator[Span]:
+        slot = self.slot(name)
+        with self.ctx.report.within(slot.layers[-1].scope.uses if slot else ()):
+            yield self.span(name)
+
+    def error(self, code: str, name: str, message: str, hint: str = "") -> Failed:
+        with self.at(name) as span:
+            return self.ctx.report.error(code, message, span, hint=hint)
+
+    def missing(self, message: str, hint: str = "") -> Failed:
+        """Report what the body lacks, unless a faulty statement in it may have been just that."""
+        if self.node.damaged or self.node.whole.damaged:
+            return Failed()
+        return self.ctx.report.error("E0406", message, self.node.span, hint=hint)
+
+    def value(
+        self, name: str, dimension: Dimension | None = None, carrier: str | None = None
+    ) -> Value | None:
+        outcome = self.get(name)
+        if outcome is None:
+            return None
+        with self.at(name) as span:
+            if not isinstance(outcome, Value):
+                raise wrong_kind(self.ctx, outcome, span, f"`{name}`", "a value")
+            if dimension is not None:
+                outcome = require(self.ctx, outcome, dimension, span, f"`{name}`")
+            same_carrier(self.ctx, carrier, outcome, span)
+        return outcome
+
+    def profile(
+        self,
+        name: str,
+        default: float,
+        dimension: Dimension = NUMBER,
+        high: float = np.inf,
+        positive: bool = False,
+        carrier: str | None = None,
+    ) -> Profile:
+        value = self.value(name, dimension, carrier)
+        if value is None:
+            return default
+        with self.at(name) as span:
+            in_range(self.ctx, value, span, f"`{name}`", 0.0, high, positive)
+            return np.clip(on_steps(self.ctx, value, span), 0.0, high)
+
+    def number(
+        self, name: str, dimension: Dimension = NUMBER, low: float = 0.0, positive: bool = False
+    ) -> float | None:
+        value = self.value(name, dimension)
+        if value is None:
+            return None
+        with self.at(name) as span:
+            in_range(self.ctx, value, span, f"`{name}`", low, positive=positive)
+            return single(self.ctx, value, span, f"`{name}`")
+
+    def hours(self, name: str, positive: bool = False) -> float | None:
+        stated = self.value(name)
+        if stated is not None and stated.dimension == NUMBER:
+            with self.at(name) as span:
+                unit = "yr" if name == "lifetime" else "h"
+                hint = f"give its unit, as in `{span.text if span.text[0].isdigit() else 20} {unit}`"
+                require(self.ctx, stated, TIME, span, f"`{name}`", hint)
+        return self.number(name, TIME, positive=positive)
+
+    def count(self, name: str) -> int | None:
+        number = self.number(name, low=1.0)
+        if number is not None and abs(number - round(number)) > 1e-9 * number:
+            raise self.error("E0404", name, f"`{name}` must be a whole number, but is {figure(number, 8)}")
+        return None if number is None else round(number)
+
+    def flag(self, name: str, default: bool = False) -> bool:
+        outcome = self.get(name)
+        if outcome is None:
+            return default
+        with self.at(name) as span:
+            if not isinstance(outcome, Condition):
+                raise wrong_kind(self.ctx, outcome, span, f"`{name}`", "`true` or `false`")
+            settle(self.ctx, outcome.faults)
+            if outcome.holds.any() != outcome.holds.all():
+                message = f"`{name}` must be one value, not one for each {outcome.axis.name}"
+                raise self.ctx.report.error("E0403", message, span)
+        return bool(outcome.holds[0])
+
+    def text(self, name: str) -> str | None:
+        outcome = self.get(name)
+        if outcome is None or isinstance(outcome, str):
+            return outcome
+        with self.at(name) as span:
+            raise wrong_kind(self.ctx, outcome, span, f"`{name or 'a file'}`", "a text in quotes")

@@ -1,0 +1,102 @@
+"""A model's tables and their columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+from ehdsl.check.model.properties import Properties, wrong_kind
+from ehdsl.check.report import Failed, each
+from ehdsl.check.resolve.declare import relative_to
+from ehdsl.check.resolve.scope import Node
+from ehdsl.check.values.arithmetic import single
+from ehdsl.check.values.context import Context
+from ehdsl.check.values.kinds import Cells, Condition, Texts, Value
+from ehdsl.diagnostics import Diagnostic, Span
+from ehdsl.units import TIME, Unit, UnitError, times
+
+if TYPE_CHECKING:
+    from ehdsl.data import Column, Table
+
+
+@contextmanager
+def reading(ctx: Context, span: Span, *owners: Node) -> Iterator[None]:
+    """Report a fault in a file at the option that it names, or else at `span`."""
+    from ehdsl.data import DataError
+
+    try:
+        yield
+    except DataError as error:
+        at_fault = (
+            Properties(ctx, node).span(error.option)
+            for node in owners
+            if error.option and node.slot(error.option)
+        )
+        ctx.report.add(error.diagnostic._replace(span=next(at_fault, span)), [error.diagnostic.message])
+        raise Failed from None
+
+
+def table_of(ctx: Context, node: Node) -> Table:
+    def read() -> Table:
+        properties = Properties(ctx, node)
+        text = properties.text("")
+        if text is None:
+            raise wrong_kind(ctx, None, properties.span(""), "a table's file", "a text in quotes")
+        names = [name for name in node.members if name and (slot := node.slot(name)) and not slot.is_param]
+        values = each(lambda name: _option(properties, name), names)
+        options = {name: value for name, value in zip(names, values, strict=True) if value is not None}
+        if node.damaged:
+            raise Failed
+        slot = node.slot("")
+        assert slot is not None
+        with reading(ctx, properties.span(""), node):
+            return ctx.inputs.table(*relative_to(slot.layers[-1].scope.file, text, ctx.inputs), options)
+
+    node.used = True
+    return ctx.once((node, "table"), node.name, node.span, read)
+
+
+def _option(properties: Properties, name: str) -> str | float | bool | tuple[str, ...] | None:
+    outcome = properties.get(name)
+    if outcome is None or isinstance(outcome, str):
+        return outcome
+    if isinstance(outcome, Texts):
+        return outcome.items
+    if isinstance(outcome, Condition):
+        return properties.flag(name)
+    if isinstance(outcome, Value) and not outcome.dimension:
+        return single(properties.ctx, outcome, properties.span(name), f"`{name}`")
+    raise wrong_kind(properties.ctx, outcome, properties.span(name), f"`{name}`", "a text or a pure number")
+
+
+def _known_unit(ctx: Context, text: str | None) -> Unit | None:
+    with suppress(UnitError):
+        if text:
+            return ctx.units.parse(text)
+    return None
+
+
+def column_unit(ctx: Context, column: Column) -> Unit | None:
+    """Return the unit in a column's header, which may be one of the model's own."""
+    return _known_unit(ctx, column.unit or column.bracket)
+
+
+def doubt_given_unit(ctx: Context, cells: Cells, unit: Unit, span: Span) -> None:
+    """Warn if a column that has no known unit still names another than the model gives."""
+    from ehdsl.data.columns import other_unit
+
+    stated = _known_unit(ctx, cells.beside)
+    if stated and not stated.equals(unit):
+        says, hint = f"has `{cells.beside}` beside it", f"write `{cells.span.text} {cells.beside}`"
+        if stated.dimension == times(unit.dimension, TIME):
+            table = re.split(r"[.\[]", cells.span.text)[0]
+            hint = f"write `{cells.span.text} {cells.beside} / interval({table})`"
+    elif found := other_unit(f"{cells.header} [{cells.bracket or ''}] {cells.beside or ''}", unit.name):
+        says = f"speaks of `{found[0]}`"
+        hint = f"give the file's own unit, or convert: `({found[1].format(cells.span.text)}) {unit.name}`"
+    else:
+        return
+    message = f"the column `{cells.header}` {says}, but its numbers are taken as {unit.name}"
+    ctx.report.add(Diagnostic("W0511", message, span, hint=hint))

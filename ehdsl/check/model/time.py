@@ -1,0 +1,197 @@
+"""The `time` statement, and the calendar's names."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ehdsl import limits
+from ehdsl.check.model.properties import Properties, in_range, wrong_kind
+from ehdsl.check.model.tables import reading, table_of
+from ehdsl.check.report import Failed, each
+from ehdsl.check.resolve.scope import Node
+from ehdsl.check.values.arithmetic import numbers
+from ehdsl.check.values.context import LISTS, Context
+from ehdsl.check.values.kinds import Value, data
+from ehdsl.diagnostics import Diagnostic, Span, figure
+from ehdsl.ir.time import Axis, Floats, Indices, Timeline
+from ehdsl.units import NUMBER
+
+if TYPE_CHECKING:
+    from ehdsl.data import Calendar
+
+
+class Grid(NamedTuple):
+    """The steps of one year, before any weights."""
+
+    step: float
+    steps: int
+    calendar: Calendar | None
+
+
+def _node(ctx: Context) -> Node:
+    if ctx.program.time is None:
+        raise Failed  # the driver reports this once
+    return ctx.program.time
+
+
+def grid(ctx: Context) -> Grid:
+    node = _node(ctx)
+    return ctx.once("grid", "time", node.span, lambda: _grid(ctx, Properties(ctx, node)))
+
+
+def _grid(ctx: Context, time: Properties) -> Grid:
+    readers: dict[str, Callable[[str], object]] = {
+        "steps": time.count,
+        "step": partial(time.hours, positive=True),
+        "calendar": time.get,
+    }
+    each(lambda name: readers.get(name, time.text)(name), (*readers, "start", "timezone"))
+    steps, step, source = time.count("steps"), time.hours("step", positive=True), time.get("calendar")
+    start, zone = time.text("start"), time.text("timezone")
+    if steps is not None and steps > limits.STEPS:
+        raise ctx.report.refusal(f"the model has over {limits.STEPS:,} steps", time.span("steps"))
+    if step is not None and not 1e-7 <= step <= 1e7:
+        raise time.error("E0404", "step", "`step` must lie between a millisecond and a thousand years")
+    if source is not None and not (isinstance(source, Node) and source.kind == "table"):
+        hint = "for a calendar of the model's own, give `start`, `steps` and `step`"
+        raise wrong_kind(ctx, source, time.span("calendar"), "`calendar`", "a table", hint)
+    if time.node.damaged:
+        raise Failed
+    if source is None and (steps is None or step is None):
+        hint = "write `time { steps = 24; step = 1 h }`, or take them from a table with `calendar = site`"
+        raise time.missing(f"`time` needs `{'steps' if steps is None else 'step'}`", hint)
+    if source is None and start is None:
+        if zone is not None:
+            raise time.error("E0412", "timezone", "`timezone` needs a calendar", "give `start` too")
+        assert step is not None and steps is not None
+        return Grid(step, steps, None)
+    from ehdsl.data import make_calendar
+
+    table = table_of(ctx, source) if source else None
+    with reading(ctx, time.span("calendar" if source else "start"), time.node, *([source] if source else [])):
+        calendar = make_calendar(table, start, steps, step, zone)
+    return Grid(calendar.step / 3600, len(calendar.starts), calendar)
+
+
+def year_hours(ctx: Context) -> float:
+    if ctx.program.time is None or ctx.is_open("grid"):
+        return 8760.0
+    try:
+        step, steps, calendar = grid(ctx)
+    except Failed:
+        return 8760.0
+    if calendar is None or abs(step * steps - 8784) > 1e-6:
+        return 8760.0
+    first = calendar.local[0].astype("datetime64[M]")
+    days = (first + 12).astype("datetime64[D]") - first.astype("datetime64[D]")
+    return 8784.0 if days.astype(int) == 366 else 8760.0
+
+
+def timeline(ctx: Context) -> Timeline:
+    found: Timeline | None = ctx.known("timeline")
+    if found:
+        return found
+    node = _node(ctx)
+    return ctx.once("timeline", "time", node.span, lambda: _timeline(ctx, Properties(ctx, node, LISTS)))
+
+
+def typical_days(ctx: Context) -> int | None:
+    return Properties(ctx, _node(ctx), LISTS).count("typical_days")
+
+
+def _timeline(ctx: Context, time: Properties) -> Timeline:
+    checks: list[Callable[[], object]] = [partial(grid, ctx), partial(_stated_weights, ctx, time)]
+    checks += [partial(time.count, name) for name in ("years", "typical_days")]
+    each(lambda work: work(), checks)
+    step, steps, calendar = grid(ctx)
+    weights, years, hours = _weights(ctx, time, steps), time.count("years"), year_hours(ctx)
+    if steps * (years or 1) > limits.STEPS or (years or 1) > limits.YEARS:
+        message = f"the model has over {limits.STEPS:,} steps or {limits.YEARS} years"
+        raise ctx.report.refusal(message, time.span("years"))
+    period = steps // (1 if weights is None else len(weights))
+    if typical_days(ctx) is not None:
+        day = _day_steps(time, Grid(step, steps, calendar))
+        weights = np.ones(1)
+        if ctx.typical is not None:
+            period, weights = day, np.bincount(ctx.typical.assignment).astype(np.float64)
+    line = Timeline(step, period, weights, years, calendar, hours, ctx.typical)
+    if years and abs(line.span / years - hours) > 1e-6 * hours:
+        made = figure(line.span / years, 7)
+        message = f"with `years` the weighted steps must make one year, but they make {made} h"
+        hint = f"write `weights = {hours:.0f} / {figure(step * steps, 7)}`".replace(",", "")
+        raise time.error("E0412", "years", message, hint if period == steps else "")
+    return line
+
+
+def _stated_weights(ctx: Context, time: Properties) -> Value | None:
+    value = time.value("weights", NUMBER)
+    if value is not None:
+        in_range(ctx, value, time.span("weights"), "`weights`", high=1e9, positive=True)
+    return value
+
+
+def _weights(ctx: Context, time: Properties, steps: int) -> Floats | None:
+    value = _stated_weights(ctx, time)
+    if value is None:
+        return None
+    (weights,), _ = numbers(ctx, [value], time.span("weights"))
+    if steps % len(weights):
+        raise time.error(
+            "E0412", "weights", f"{steps} steps do not make {len(weights)} periods of equal length"
+        )
+    return np.array(weights)
+
+
+def _day_steps(time: Properties, whole: Grid) -> int:
+    day = round(24 / whole.step)
+    if time.has("weights"):
+        raise time.error("E0412", "weights", "`typical_days` finds the weights itself")
+    if whole.calendar is None:
+        raise time.error(
+            "E0412", "typical_days", "`typical_days` needs a calendar", "give `calendar` or `start`"
+        )
+    if not day or abs(day * whole.step - 24) > 1e-9 or whole.steps % day:
+        raise time.error("E0412", "typical_days", "`typical_days` needs a calendar of whole days")
+    if (time.count("typical_days") or 0) > whole.steps // day:
+        raise time.error("E0404", "typical_days", f"the calendar has only {whole.steps // day} days")
+    return day
+
+
+def no_calendar(name: str, span: Span) -> Diagnostic:
+    hint = 'give `time` a `calendar`, or a `start` such as "2025-01-01"'
+    return Diagnostic("E0412", f"`{name}` needs a calendar", span, hint=hint)
+
+
+def _needs_calendar(ctx: Context, name: str, span: Span) -> None:
+    if timeline(ctx).calendar is None:
+        ctx.report.add(no_calendar(name, span))
+        raise Failed
+
+
+def group_axis(ctx: Context, name: str, span: Span) -> Axis:
+    if name == "month":
+        _needs_calendar(ctx, name, span)
+    if timeline(ctx).step > {"day": 24, "month": 744}.get(name, np.inf):
+        raise ctx.report.error("E0412", f"a step is longer than a {name}", span)
+    return ctx.time.group(name)
+
+
+def _from_one(index: Indices, axis: Axis) -> Value:
+    return data(index.astype(np.float64) + 1, axis)
+
+
+def calendar_value(ctx: Context, name: str, span: Span) -> Value:
+    time = timeline(ctx)
+    if name == "hour":
+        return data(time.hour, time.steps)
+    if name in ("period", "year"):
+        axis = time.group(name)
+        return _from_one(axis.range % (len(time.weights) if name == "period" else axis.size), axis)
+    _needs_calendar(ctx, name, span)
+    if name == "month":
+        return _from_one(time.local.astype("datetime64[M]").astype(np.intp) % 12, time.steps)
+    return _from_one((time.local.astype("datetime64[D]").astype(np.intp) + 3) % 7, time.steps)

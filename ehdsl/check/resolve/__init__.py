@@ -1,0 +1,1 @@
+"""Name resolution: reads imports, builds scopes, instantiates types and applies overrides."""

@@ -1,0 +1,327 @@
+"""Reads a model with its imports, and applies its scenario and overrides."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from ehdsl import limits
+from ehdsl.check.inputs import Inputs
+from ehdsl.check.report import Failed, Report
+from ehdsl.check.resolve.instantiate import Bodies, stage
+from ehdsl.check.resolve.scope import Declared, Entity, FileNode, Layer, Node, Program, Scope, Slot, kind_of
+from ehdsl.diagnostics import Label, ModelError, Source, Span, did_you_mean, listing
+from ehdsl.files import shipped
+from ehdsl.syntax import parse, tree
+from ehdsl.units import is_fixed
+
+
+def declare(
+    path: Path, scenario: str | None, overrides: Sequence[Source], inputs: Inputs, report: Report
+) -> Program:
+    declarer = _Declarer(inputs, report)
+    program = declarer.program
+    program.root = declarer.load(inputs.resolve(path), os.fspath(path), "", (), False)
+    declarer.finish_files()
+    for name in program.scenarios:
+        with suppress(Failed):
+            declarer.lineage(name, None, [])
+    if scenario is not None:
+        try:
+            for found in declarer.lineage(scenario, None, []):
+                assert isinstance(found.statement, tree.Scenario)
+                declarer.override(found.statement.body, found.scope)
+        except Failed:
+            raise ModelError(report.in_order()) from None
+    for source in overrides:
+        file = parse(source)
+        for diagnostic in file.diagnostics:
+            report.add(diagnostic)
+        declarer.override(file.statements, Scope(program.root))
+    for member in list(program.root.members.values()):
+        if isinstance(member, Declared) and member.kind == "type" and not member.used:
+            declarer.bodies.try_out(member)
+            member.used = False
+    return program
+
+
+class _Declarer:
+    def __init__(self, inputs: Inputs, report: Report) -> None:
+        self.inputs = inputs
+        self.report = report
+        self.program = Program()
+        self.bodies = Bodies(self.program, report)
+        self._lineages: dict[str, list[Declared]] = {}
+        self._loading: list[FileNode] = []
+        self._later: list[tuple[tree.Statement, Scope, int, dict[str, Span]]] = []
+
+    def load(self, path: Path, shown: str, name: str, uses: tuple[Label, ...], standard: bool) -> FileNode:
+        file = self.inputs.model(path, shown)
+        node = FileNode(name, path, file, standard)
+        scope = node.scope = Scope(node, None, uses)
+        fresh: dict[str, Span] = {}
+        self._loading.append(node)
+        with self.report.within(uses):
+            for diagnostic in file.diagnostics:
+                self.report.add(diagnostic)
+            for statement in file.statements:
+                if isinstance(statement, tree.Import):
+                    self._import(statement, scope, fresh)
+            order = next(self.bodies.orders)
+            for statement in sorted(file.statements, key=stage):
+                if stage(statement) > 1:
+                    self._later.append((statement, scope, order, fresh))
+                elif not isinstance(statement, tree.Import):
+                    self._statement(statement, scope, order, fresh, False)
+        self.program.files[path] = self._loading.pop()
+        return node
+
+    def finish_files(self) -> None:
+        """Write out the components, now that every type and carrier is known; then apply overrides."""
+        for wanted in (2, 3, 4):
+            for file in self.program.files.values():
+                for other, span in file.sources:
+                    self._merge(file, other, span)
+            for statement, scope, order, fresh in self._later:
+                if stage(statement) == wanted:
+                    if isinstance(statement, tree.Component) and wanted == 2:
+                        scope.file.imported.pop(statement.name[0].text, None)
+                    with self.report.within(scope.uses):
+                        self._statement(statement, scope, order, fresh, False)
+
+    def _import(self, statement: tree.Import, scope: Scope, fresh: dict[str, Span]) -> None:
+        try:
+            node = self._imported_file(statement, scope)
+            if statement.alias:
+                self.bodies.place(scope.node, statement.alias, node, fresh)
+            else:
+                scope.file.sources.append((node, statement.span))
+        except Failed:
+            self.program.broken.add("import")
+
+    def _imported_file(self, statement: tree.Import, scope: Scope) -> FileNode:
+        here, target = scope.file, statement.target
+        if isinstance(target, tree.Text):
+            span, standard = target.span, here.standard
+            path, shown = relative_to(here, target.value, self.inputs)
+        else:
+            span, standard, folder = tree.span_of(target), True, shipped("stdlib")
+            names = sorted(f"std.{found.stem}" for found in folder.glob("*.hub"))
+            if tree.dotted(target) not in names:
+                hint = f'there are {listing(names)}; a file of your own is imported as "name.hub"'
+                hint = did_you_mean(tree.dotted(target), names, hint)
+                raise self.report.error("E0209", f"unknown library `{tree.dotted(target)}`", span, hint=hint)
+            path, shown = folder / f"{target[1].text}.hub", f"std/{target[1].text}.hub"
+        if any(path == node.path for node in self._loading):
+            chain = [node.file.source.path for node in self._loading]
+            chain = chain[[node.path for node in self._loading].index(path) :]
+            raise self.report.error("E0210", f"imports form a cycle: {' -> '.join([*chain, shown])}", span)
+        if len(self._loading) > limits.IMPORT_DEPTH:
+            raise self.report.refusal(f"imports nest over {limits.IMPORT_DEPTH} deep", span)
+        if path in self.program.files:
+            return self.program.files[path]
+        name = here.qualify(statement.alias.text) if statement.alias else here.name
+        try:
+            self.inputs.model(path, shown)
+        except ModelError as error:
+            self.report.add(error.diagnostics[0]._replace(span=span))
+            raise Failed from None
+        return self.load(path, shown, name, (Label(span, "imported here"), *scope.uses), standard)
+
+    def _merge(self, file: FileNode, other: FileNode, span: Span) -> None:
+        for name in other.names():
+            home = other.imported.get(name, other)
+            known, new = file.find(name), home.members[name]
+            if known is None or (file.imported.get(name, file).standard and not home.standard):
+                file.imported[name] = home
+            elif known is not new and not home.standard:  # a model's own name hides a standard one
+                related = [Label(new.span, "and here"), Label(span, "which this imports")]
+                self.report.error("E0202", f"`{name}` is defined twice", known.span, "here", related=related)
+
+    def _statement(
+        self, statement: tree.Statement, scope: Scope, order: int, fresh: dict[str, Span], replace: bool
+    ) -> None:
+        try:
+            self._declare(statement, scope, order, fresh, replace)
+        except Failed:
+            scope.node.damaged = True
+
+    def _declare(
+        self, statement: tree.Statement, scope: Scope, order: int, fresh: dict[str, Span], replace: bool
+    ) -> None:
+        program, bodies, node = self.program, self.bodies, scope.node
+        if isinstance(statement, tree.Carriers):
+            for name in statement.names:
+                with suppress(Failed):
+                    self._share(
+                        name, Declared("carrier", name.text, name.span, statement, scope), scope, fresh
+                    )
+        elif isinstance(statement, tree.Metric):
+            self._share(statement.name, self._block("metric", statement, scope), scope, fresh)
+        elif isinstance(statement, tree.Data):
+            table = self._block("table", statement, scope)
+            file = table.members[""] = Slot(statement.name.text, node, False)
+            file.layers.append(Layer(statement.name.span, statement.file, scope, order))
+            bodies.place(node, statement.name, table, fresh)
+        elif isinstance(statement, tree.Time):
+            if program.time and (not replace or "time" in fresh):
+                raise bodies.duplicate("`time`", statement.span, program.time.span)
+            program.time = self._block("time", statement, scope)
+            fresh["time"] = program.time.span
+        elif isinstance(statement, tree.Objective):
+            if program.objective and (not replace or "minimize" in fresh):
+                raise bodies.duplicate("the objective", statement.span, program.objective[0].span)
+            program.objective, fresh["minimize"] = (statement, scope), statement.span
+        elif isinstance(statement, tree.UnitDeclaration):
+            self._unit(statement, scope, order, replace)
+        elif isinstance(statement, tree.Type):
+            name = statement.name
+            bodies.place(node, name, Declared("type", name.text, name.span, statement, scope), fresh)
+        elif isinstance(statement, tree.Scenario) and not replace:
+            name = statement.name
+            if name.text in program.scenarios:
+                raise bodies.duplicate(
+                    f"the scenario `{name.text}`", name.span, program.scenarios[name.text].span
+                )
+            program.scenarios[name.text] = Declared("scenario", name.text, name.span, statement, scope)
+        elif isinstance(statement, tree.Assignment):
+            self._assign(statement, scope, order, replace)
+        else:
+            if isinstance(statement, tree.Broken):
+                self._broken(statement, scope, order)
+            bodies.add(node, statement, scope, order, fresh)
+
+    def _broken(self, statement: tree.Broken, scope: Scope, order: int) -> None:
+        self.program.broken.add(statement.keyword)
+        for name in statement.names:
+            if statement.keyword == "unit":
+                slot = self.program.units[name.text] = Slot(name.text, scope.node, False)
+                slot.layers.append(Layer(name.span, None, scope, order, broken=True))
+            elif statement.keyword == "scenario":
+                self.program.scenarios.setdefault(
+                    name.text, Declared("faulty", name.text, name.span, statement, scope)
+                )
+
+    def _assign(self, statement: tree.Assignment, scope: Scope, order: int, replace: bool) -> None:
+        first, file = statement.target[0], scope.file
+        own = file.members.get(first.text) if first.text not in file.imported else None
+        if first.text == "time" and self.program.time and self.program.time.span.source is file.file.source:
+            own = self.program.time
+        if not replace and own is not None and not isinstance(own, FileNode) and kind_of(own) != "a faulty":
+            hint = "set it where it is declared, or override it in a scenario"
+            related = [Label(own.span, "declared here")]
+            message = f"`{first.text}` is declared in this file, so it cannot be overridden here"
+            raise self.report.error("E0206", message, statement.span, hint=hint, related=related)
+        self.bodies.assign(file, statement, scope, order, True)
+
+    def _block(self, kind: str, statement: tree.Metric | tree.Data | tree.Time, scope: Scope) -> Node:
+        if isinstance(statement, tree.Time):
+            node = Node(kind, "time", statement.span._replace(end=statement.span.start + 4), scope.node)
+        else:
+            name = statement.name.text if kind == "metric" else scope.node.qualify(statement.name.text)
+            node = Node(kind, name, statement.name.span, scope.node)
+        node.statement, node.scope = statement, scope
+        self.bodies.fill(node, statement.body, Scope(node, scope, scope.uses))
+        return node
+
+    def _share(self, name: tree.Name, entity: Entity, scope: Scope, fresh: dict[str, Span]) -> None:
+        known = self.program.shared.get(name.text)
+        if known is not None and kind_of(known) != "a faulty":
+            if known.span.source is name.span.source or not _same_carrier(known, entity):
+                raise self.bodies.duplicate(f"`{name.text}`", name.span, known.span)
+            entity = known
+        self.bodies.place(scope.node, name, entity, fresh)
+        self.program.shared[name.text] = entity
+
+    def _unit(self, statement: tree.UnitDeclaration, scope: Scope, order: int, replace: bool) -> None:
+        name, units = statement.name, self.program.units
+        if is_fixed(name.text):
+            raise self.report.error("E0202", f"the unit `{name.text}` is built in", name.span)
+        if name.text in units and not replace:
+            raise self.bodies.duplicate(f"the unit `{name.text}`", name.span, units[name.text].span)
+        slot = units[name.text] = Slot(name.text, scope.node, False)
+        slot.layers.append(Layer(name.span, statement.value, scope, order))
+
+    def lineage(self, name: str, span: Span | None, trail: list[str]) -> list[Declared]:
+        """Return a scenario after those that it builds on. One that two parents share counts once."""
+        scenarios = self.program.scenarios
+        if name not in scenarios:
+            otherwise = f"there are {listing(list(scenarios))}" if scenarios else "the model has none"
+            hint = did_you_mean(name, scenarios, otherwise)
+            raise self.report.error("E0211", f"unknown scenario `{name}`", span, hint=hint)
+        found = scenarios[name]
+        if name in self._lineages:
+            return self._lineages[name]
+        if not isinstance(found.statement, tree.Scenario):
+            raise Failed
+        if name in trail:
+            cycle = trail[trail.index(name) :]
+            first = scenarios[min(cycle)].span
+            raise self.report.error("E0207", f"the scenario `{min(cycle)}` builds on itself", first)
+        if len(trail) > limits.TYPE_DEPTH:
+            raise self.report.refusal(f"scenarios build on one another over {limits.TYPE_DEPTH} deep", span)
+        earlier: list[Declared] = []
+        for parent in found.statement.parents:
+            *ancestors, last = self.lineage(parent.text, parent.span, [*trail, name])
+            applied = set(earlier)
+            earlier += [*(other for other in ancestors if other not in applied), last]
+        if len(set(earlier)) > 10 * limits.TYPE_DEPTH:
+            raise self.report.refusal(
+                f"a scenario builds on over {10 * limits.TYPE_DEPTH} others", found.span
+            )
+        self._lineages[name] = [*earlier, found]
+        return self._lineages[name]
+
+    def override(self, statements: Sequence[tree.Statement], scope: Scope) -> None:
+        """Apply a scenario's body, or one `--set`."""
+        order = next(self.bodies.orders)
+        fresh: dict[str, Span] = {}
+        for statement in sorted(statements, key=stage):
+            if isinstance(statement, tree.Assignment):
+                order = next(self.bodies.orders) if "=" not in fresh else order
+                fresh["="] = statement.span
+            with suppress(Failed):
+                self._make_room(statement, scope, order, fresh)
+
+    def _make_room(self, statement: tree.Statement, scope: Scope, order: int, fresh: dict[str, Span]) -> None:
+        """Declare in the place of whatever has the same name, in whichever file that is."""
+        file = scope.file
+        if isinstance(statement, tree.Constraint):
+            for other in self.program.files.values():
+                if other.name == file.name and f"constraint {statement.name.text}" not in fresh:
+                    other.constraints.pop(statement.name.text, None)
+        name = getattr(statement, "name", None)
+        if isinstance(statement, tree.Component) and len(statement.name) == 1:
+            name = statement.name[0]
+        if not isinstance(name, tree.Name) or isinstance(statement, tree.Constraint | tree.UnitDeclaration):
+            self._statement(statement, scope, order, fresh, True)
+            return
+        known = file.find(name.text)
+        if isinstance(statement, tree.Param) and isinstance(known, Slot) and statement.value:
+            self._assign(tree.Assignment(statement.span, (name,), statement.value), scope, order, True)
+            return
+        if known is not None and kind_of(known) in ("a carrier", "a metric", "a type", "a library"):
+            raise self.bodies.duplicate(f"`{name.text}`", name.span, known.span)
+        home = file.imported.get(name.text)
+        self._statement(statement, scope, order, fresh, True)
+        if home is not None and name.text in file.members:
+            home.members[name.text] = file.members.pop(name.text)
+
+
+def relative_to(file: FileNode, text: str, inputs: Inputs | None = None) -> tuple[Path, str]:
+    """Return the path that a file means by `text`, and how messages show it."""
+    text = text.replace("\\", "/").replace("\0", "")
+    shown = os.path.normpath(os.path.join(os.path.dirname(file.file.source.path), text))
+    return (inputs or Inputs()).resolve(file.path.parent / text), shown
+
+
+def _same_carrier(a: Entity, b: Entity) -> bool:
+    """Libraries may each declare a carrier that they share."""
+    units = [
+        found.statement.unit.text if found.statement.unit else "kWh"
+        for found in (a, b)
+        if isinstance(found, Declared) and isinstance(found.statement, tree.Carriers)
+    ]
+    return len(units) == 2 and units[0] == units[1]

@@ -1,0 +1,197 @@
+"""The named things of a model, and where a name is looked up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from ehdsl.check.vocabulary import COMPONENT_KINDS
+from ehdsl.diagnostics import Label, Span
+from ehdsl.syntax import tree
+
+
+class Scope(NamedTuple):
+    """A body, inside the bodies and the file that its text stands in."""
+
+    node: Node
+    outer: Scope | None = None
+    uses: tuple[Label, ...] = ()
+    """For the text of a type or library, the lines that brought it into the model."""
+
+    def chain(self) -> Iterator[Scope]:
+        scope: Scope | None = self
+        while scope is not None:
+            yield scope
+            scope = scope.outer
+
+    @property
+    def file(self) -> FileNode:
+        *_, last = self.chain()
+        assert isinstance(last.node, FileNode)
+        return last.node
+
+
+class Layer(NamedTuple):
+    """One definition of a value. A later layer overrides an earlier one."""
+
+    span: Span
+    value: tree.Expression | None
+    scope: Scope
+    order: int
+    """The same for all that one body or scenario states, and higher for later ones."""
+    replaces: bool = False
+    """In a scenario, the value's own name means the layer before."""
+    broken: bool = False
+
+
+class Slot:
+    """A param, a property, a table's file or a unit."""
+
+    def __init__(self, name: str, owner: Node, is_param: bool) -> None:
+        self.name = name
+        self.owner = owner
+        self.is_param = is_param
+        self.layers: list[Layer] = []
+        self.used = False
+
+    @property
+    def span(self) -> Span:
+        return self.layers[0].span
+
+    @property
+    def full_name(self) -> str:
+        return self.owner.qualify(self.name)
+
+
+class Declared:
+    """A carrier, type, variable, constraint or scenario; `faulty` if its statement has an error."""
+
+    def __init__(self, kind: str, name: str, span: Span, statement: tree.Statement, scope: Scope) -> None:
+        self.kind = kind
+        self.name = name
+        self.span = span
+        self.statement = statement
+        self.scope = scope
+        self.used = False
+
+
+class Node:
+    """Anything with a body: a file, hub, component, mode, metric, table, or `time`."""
+
+    def __init__(self, kind: str, name: str, span: Span, parent: Node | None = None) -> None:
+        self.kind = kind
+        self.name = name
+        self.span = span
+        self.parent = parent
+        self.members: dict[str, Entity] = {}
+        self.constraints: dict[str, Declared] = {}
+        self.charges: list[tuple[tree.Charge, Scope]] = []
+        self.signature: tuple[tree.Definition, Scope] | None = None
+        """The definition that names its carriers."""
+        self.ends: tuple[tuple[tree.Path, tree.Path], Scope] | None = None
+        self.statement: tree.Statement | None = None
+        self.scope: Scope | None = None
+        """Where it is declared."""
+        self.damaged = False
+        """A statement in it has an error, so what it lacks is no further mistake."""
+        self.used = False
+
+    def qualify(self, name: str) -> str:
+        return f"{self.name}.{name}" if self.name else name
+
+    def find(self, name: str) -> Entity | None:
+        return self.members.get(name)
+
+    def names(self) -> list[str]:
+        return list(self.members)
+
+    def slot(self, name: str) -> Slot | None:
+        found = self.members.get(name)
+        return found if isinstance(found, Slot) else None
+
+    def children(self, *kinds: str) -> list[Node]:
+        return [node for node in self.members.values() if isinstance(node, Node) and node.kind in kinds]
+
+    def walk(self) -> Iterator[Node]:
+        """Yield it and all that is in it, each before its parts."""
+        yield self
+        for member in self.members.values():
+            if isinstance(member, Node) and not isinstance(member, FileNode):
+                yield from member.walk()
+
+    @property
+    def whole(self) -> Node:
+        """A mode's converter; anything else is its own."""
+        return self.parent if self.kind == "mode" and self.parent else self
+
+    @property
+    def hub(self) -> Node | None:
+        if self.parent is None:
+            return None
+        return self.parent if self.parent.kind == "hub" else self.parent.hub
+
+
+class FileNode(Node):
+    def __init__(self, name: str, path: Path, file: tree.File, standard: bool) -> None:
+        super().__init__("library", name, Span(file.source, 0, 0))
+        self.path = path
+        self.file = file
+        self.standard = standard
+        self.imported: dict[str, FileNode] = {}
+        """For each name that an import brings in, the file that declares it."""
+        self.sources: list[tuple[FileNode, Span]] = []
+        """The files imported without `as`, each with its statement."""
+
+    def find(self, name: str) -> Entity | None:
+        return self.imported.get(name, self).members.get(name)
+
+    def names(self) -> list[str]:
+        return [*self.members, *self.imported]
+
+
+Entity = Slot | Declared | Node
+
+
+def kind_of(entity: Entity) -> str:
+    """Return what it is, with its article: `a param`."""
+    kind = ("param" if entity.is_param else "property") if isinstance(entity, Slot) else entity.kind
+    return f"a {kind}"
+
+
+class Program:
+    """A model's declarations, with types written out and overrides applied."""
+
+    root: FileNode
+
+    def __init__(self) -> None:
+        self.files: dict[Path, FileNode] = {}
+        self.shared: dict[str, Entity] = {}
+        """Carriers and metrics, which every file sees."""
+        self.units: dict[str, Slot] = {}
+        self.scenarios: dict[str, Declared] = {}
+        self.time: Node | None = None
+        self.objective: tuple[tree.Objective, Scope] | None = None
+        self.trials: list[Node] = []
+        """The types that nothing uses, each written out with its defaults."""
+        self.broken: set[str] = set()
+        """The keywords of top-level statements with errors; `import` if a file is missing."""
+
+    def lookup(self, name: str, scope: Scope, skip: Entity | None = None) -> Entity | None:
+        """Return what a name declares, leaving aside flows and other series."""
+        for level in scope.chain():
+            found = level.node.find(name)
+            if found is not None and found is not skip:
+                return found
+        return self.shared.get(name)
+
+    def visible(self, scope: Scope) -> dict[str, Entity]:
+        names = [*self.shared, *(name for level in scope.chain() for name in level.node.names())]
+        return {name: found for name in names if (found := self.lookup(name, scope))}
+
+    def nodes(self) -> Iterator[Node]:
+        return (node for file in self.files.values() for node in file.walk())
+
+
+def owner_of(scope: Scope) -> Node | None:
+    return next((level.node for level in scope.chain() if level.node.kind in COMPONENT_KINDS), None)

@@ -1,0 +1,224 @@
+"""Arithmetic and comparison on values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from ehdsl.check.values.axes import axis_of, by_month, common, mask_on, only_where, refined, scaled
+from ehdsl.check.values.context import Context
+from ehdsl.check.values.kinds import Condition, Fault, Value, data
+from ehdsl.check.values.unify import no_purchase, require, require_data, settle, unify
+from ehdsl.diagnostics import Diagnostic, Label, Span
+from ehdsl.ir.linear import Linear, spread
+from ehdsl.ir.time import SCALAR, Axis, Floats
+from ehdsl.units import NUMBER, Dimension, times
+
+_KEPT = 4
+
+
+def merged(faults: Iterable[Fault]) -> tuple[Fault, ...]:
+    """Return each fault once, or a value that is used twice at each level would double them."""
+    found: dict[tuple[Diagnostic, Axis], Fault] = {}
+    for fault in faults:
+        known = found.setdefault((fault.diagnostic, fault.axis), fault)
+        if known is not fault:
+            found[fault.diagnostic, fault.axis] = fault._replace(where=known.where | fault.where)
+    return tuple(found.values())
+
+
+def derived(result: Value, *operands: Value) -> Value:
+    """Give a result what its operands know of where they came from."""
+    origins = dict.fromkeys(origin for value in operands for origin in value.origins)
+    cells = {id(cell): cell for value in operands for cell in value.cells}
+    decisions = (value.decision for value in operands if value.decision and not value.linear.is_data)
+    return result._replace(
+        decision=next(decisions, None),
+        faults=merged(fault for value in (*operands, result) for fault in value.faults),
+        origins=tuple(origins)[:_KEPT],
+        cells=tuple(cells.values())[:_KEPT],
+        first_year=any(value.first_year for value in operands),
+    )
+
+
+def numbers(ctx: Context, values: Sequence[Value], span: Span) -> tuple[list[Floats], Axis]:
+    """Return data as arrays on one axis."""
+    axis = common(ctx, (term.axis for value in values for term in value.linear.terms), span)
+    return [spread(value.linear.data(axis), axis.size) for value in values], axis
+
+
+def finite(value: Value, span: Span, message: str = "this is too large to compute") -> Value:
+    """Turn what is not a finite number into a fault."""
+    terms, faults = [], list(value.faults)
+    for term in value.linear.terms:
+        good = np.isfinite(term.coef)
+        if not good.all():
+            where = np.zeros(term.axis.size, bool)
+            where[term.rows[~good] if term.rows is not None and good.ndim else ~good] = True
+            faults.append(Fault(Diagnostic("E0405", message, span), term.axis, where))
+            term = term._replace(coef=np.where(good, term.coef, 1.0) if good.ndim else 1.0)
+        terms.append(term)
+    return value._replace(linear=Linear(terms), faults=tuple(faults))
+
+
+def apply(
+    ctx: Context,
+    function: Callable[..., Floats],
+    values: Sequence[Value],
+    dimension: Dimension | None,
+    span: Span,
+    message: str = "this is too large to compute",
+) -> Value:
+    """Apply a function to data, element by element."""
+    arrays, axis = numbers(ctx, values, span)
+    return derived(finite(data(function(*arrays), axis, dimension), span, message), *values)
+
+
+def add(ctx: Context, values: Sequence[Value], signs: Sequence[float], spans: Sequence[Span]) -> Value:
+    fitted = unify(ctx, values, spans, "add")
+    linear = Linear.sum(
+        v.linear if sign > 0 else v.linear * -1.0 for v, sign in zip(fitted, signs, strict=True)
+    )
+    hot = [k for k, value in enumerate(values) if value.celsius]
+    if len(hot) == len(values) == 2 and min(signs) > 0 and spans[1].text[:1].isdigit():
+        hint = "a difference of temperatures is in K"
+        ctx.report.warn(
+            "W0302", "this adds two absolute temperatures", spans[1], "273.15 K more than it says", hint
+        )
+    unit = next((value.unit for value in values if value.unit and not value.unit.offset), None)
+    if hot:
+        unit = values[hot[0]].unit if sum(signs[k] for k in hot) == 1 else None
+    carrier = next((value.carrier for value in values if value.carrier), None)
+    result = Value(linear, fitted[0].dimension, carrier, unit=unit, dropped=any(v.dropped for v in values))
+    return derived(finite(result, spans[0].to(spans[-1])), *values)
+
+
+def _keeps_carrier(dimension: Dimension | None) -> bool:
+    return all(name == "h" for name, _ in dimension or ())
+
+
+def _dated(ctx: Context, value: Value, axes: Iterable[Axis], span: Span) -> Value:
+    """Keep a fixed size's purchase in the first year where it meets data that changes with the year."""
+    if not value.first_year or all(axis is SCALAR for axis in axes):
+        return value
+    plan = ctx.time.plan
+    first = (plan.range == 0).astype(np.float64)
+    once = Linear(term for term in value.linear.terms if term.axis is SCALAR)
+    return value._replace(linear=value.linear - once + refined(ctx, once, plan, span) * first)
+
+
+def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) -> Value:
+    span = spans[0].to(spans[1])
+    if left.is_zero or right.is_zero:
+        return Value(Linear(), None, dropped=True)
+    if not left.linear.is_data and not right.linear.is_data:
+        related = [Label(right.decision or spans[1], "and so is this")]
+        hint = "one side of a product must be data; fix one of them, or use piecewise( )"
+        message = "this multiplies two decisions"
+        raise ctx.report.error(
+            "E0401", message, left.decision or spans[0], "this is a decision", hint, related
+        )
+
+    left, right = (
+        _dated(ctx, own, (t.axis for t in other.linear.terms if t.var is None or t.var.axis is SCALAR), span)
+        for own, other in ((left, right), (right, left))
+    )
+
+    def weight(value: Value) -> tuple[bool, bool, bool]:
+        terms = value.linear.terms
+        coarse = any(term.axis.name in ("month", "day") for term in terms)
+        return not value.linear.is_data, any(term.tag for term in terms), coarse
+
+    subject, factor = sorted((left, right), key=weight, reverse=True)
+    no_purchase(ctx, factor)
+    axis = axis_of(ctx, factor.linear, span)
+    linear = by_month(ctx, subject.linear, span) if factor.dimension else subject.linear
+    linear = Linear.sum([scaled(ctx, linear, factor.linear.data(axis), axis, span)])
+    dimension = None
+    if left.dimension is not None and right.dimension is not None:
+        dimension = times(left.dimension, right.dimension)
+    carrier = left.carrier if _keeps_carrier(right.dimension) else None
+    carrier = carrier or (right.carrier if _keeps_carrier(left.dimension) else None)
+    unit = left.unit if not right.dimension else right.unit if not left.dimension else None
+    unit = None if unit and unit.offset else unit
+    return derived(finite(Value(linear, dimension, carrier, unit=unit), span), left, right)
+
+
+def divide(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) -> Value:
+    hint = "in a constraint, multiply both sides by it"
+    require_data(ctx, right, spans[1], "a divisor", hint)
+    dimension = None if right.dimension is None else times(NUMBER, right.dimension, -1)
+    inverse = apply(ctx, np.reciprocal, [right], dimension, spans[1], "division by zero")
+    if left.is_zero and inverse.faults:
+        return inverse._replace(linear=Linear(), dimension=None, dropped=True)
+    return multiply(ctx, left, inverse, spans)
+
+
+def power(ctx: Context, base: Value, exponent: Value, spans: tuple[Span, Span]) -> Value:
+    require_data(ctx, base, spans[0], "the base of `^`")
+    require_data(ctx, exponent, spans[1], "an exponent")
+    exponent = require(ctx, exponent, NUMBER, spans[1], "an exponent")
+    dimension = base.dimension or NUMBER
+    if dimension:
+        settle(ctx, exponent.faults)
+        (values,), _ = numbers(ctx, [exponent], spans[1])
+        powers = [(name, count * float(values[0])) for name, count in dimension]
+        if np.ptp(values) or any(abs(count) > 99 or abs(count - round(count)) > 1e-9 for _, count in powers):
+            message = f"this power of {base.unit_name} is no unit"
+            raise ctx.report.error(
+                "E0303", message, spans[0].to(spans[1]), hint="divide by a reference value first"
+            )
+        dimension = tuple((name, round(count)) for name, count in powers if round(count))
+    message = "this power is too large, or has no real value"
+    return apply(ctx, np.power, [base, exponent], dimension, spans[0].to(spans[1]), message)
+
+
+def compare(ctx: Context, operator: str, left: Value, right: Value, spans: tuple[Span, Span]) -> Condition:
+    hint = "to limit a decision, write a constraint"
+    for value, span in zip((left, right), spans, strict=True):
+        require_data(ctx, value, span, "a condition", hint)
+    (a, b), axis = numbers(ctx, unify(ctx, (left, right), spans, "compare"), spans[0].to(spans[1]))
+    equal = np.isclose(a, b, rtol=1e-12, atol=0)  # so that a change of units never changes the answer
+    less, more = (a < b) & ~equal, (a > b) & ~equal
+    holds = {"==": equal, "!=": ~equal, "<": less, ">": more, "<=": ~more, ">=": ~less}[operator]
+    return Condition(holds, axis, merged((*left.faults, *right.faults)))
+
+
+def negated(condition: Condition) -> Condition:
+    return condition._replace(holds=~condition.holds)
+
+
+def join(ctx: Context, operator: str, left: Condition, right: Condition, span: Span) -> Condition:
+    axis = common(ctx, (left.axis, right.axis), span)
+    a, b = mask_on(left.holds, left.axis, axis), mask_on(right.holds, right.axis, axis)
+    faults = only_where(ctx, right.faults, left if operator == "and" else negated(left), span)
+    return Condition(a & b if operator == "and" else a | b, axis, merged((*left.faults, *faults)))
+
+
+def select(
+    ctx: Context, condition: Condition, then: Value, otherwise: Value, spans: tuple[Span, Span]
+) -> Value:
+    span = spans[0].to(spans[1])
+    branches = unify(ctx, (then, otherwise), spans, "choose between")
+    parts, faults = [], condition.faults
+    for branch, where in zip(branches, (condition, negated(condition)), strict=True):
+        faults += only_where(ctx, branch.faults, where, span)
+        if where.holds.any():
+            linear = _dated(ctx, branch, [where.axis], span).linear
+            ctx.guarded.update(linear.variables if not where.holds.all() else ())
+            parts.append(scaled(ctx, linear, where.holds.astype(np.float64), where.axis, span))
+    carrier, unit = then.carrier or otherwise.carrier, then.unit or otherwise.unit
+    dropped = then.dropped or otherwise.dropped
+    result = Value(Linear.sum(parts), branches[0].dimension, carrier, unit=unit, dropped=dropped)
+    return derived(result, then, otherwise)._replace(faults=merged(faults))
+
+
+def single(ctx: Context, value: Value, span: Span, name: str) -> float:
+    """Return data that must be one number."""
+    require_data(ctx, value, span, name)
+    settle(ctx, value.faults)
+    (values,), axis = numbers(ctx, [value], span)
+    if axis is not SCALAR and np.ptp(values):
+        raise ctx.report.error("E0403", f"{name} must be one value, not one for each {axis.name}", span)
+    return float(values[0])

@@ -1,0 +1,145 @@
+"""Brings values that vary over different things (steps, months, nothing) onto one axis."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from ehdsl.check.values.context import Context
+from ehdsl.check.values.kinds import Condition, Fault, Value
+from ehdsl.diagnostics import Span
+from ehdsl.ir.hub import Alias
+from ehdsl.ir.linear import Linear, Term, Var, spread
+from ehdsl.ir.time import SCALAR, Axis, Mask, Profile
+
+
+def common(ctx: Context, axes: Iterable[Axis], span: Span) -> Axis:
+    """Return the coarsest axis that all the given ones can be repeated over."""
+    found = SCALAR
+    for axis in dict.fromkeys(axes):
+        if found.within(axis) is not None:
+            continue
+        if axis.within(found) is not None:
+            found = axis
+        elif axis.members is None or found.members is None:
+            raise ctx.report.error("E0403", f"cannot combine {found.size} values with {axis.size}", span)
+        elif axis.of_step is None or found.of_step is None:
+            message = "with `typical_days`, a value for each month cannot be combined with a finer one"
+            raise ctx.report.error(
+                "E0412", message, span, hint="a typical day stands for days of many months"
+            )
+        else:
+            found = ctx.time.steps
+    return found
+
+
+def axis_of(ctx: Context, linear: Linear, span: Span) -> Axis:
+    return common(ctx, (term.axis for term in linear.terms), span)
+
+
+def without_sums(ctx: Context, terms: Iterable[Term], span: Span) -> list[Term]:
+    """Give each long sum a decision of its own, so that repeating it costs one coefficient."""
+    plain = []
+    sums: dict[tuple[Axis, Hashable], list[Term]] = {}
+    for term in terms:
+        if term.rows is None:
+            plain.append(term)
+        else:
+            sums.setdefault((term.axis, term.tag), []).append(term)
+    for (axis, tag), parts in sums.items():
+        var = Var("sum", axis, span)
+        ctx.auxiliaries[var] = Alias(var, Linear(parts))
+        plain.append(Term(var, axis, 1.0, tag=tag))
+    return plain
+
+
+def refined(ctx: Context, linear: Linear, axis: Axis, span: Span) -> Linear:
+    """Repeat a value over a finer axis."""
+    ready = [term for term in linear.terms if term.axis is axis]
+    coarse = without_sums(ctx, (term for term in linear.terms if term.axis is not axis), span)
+    return Linear([*ready, *(term.on(axis) for term in coarse)])
+
+
+def coarsened(profile: Profile, axis: Axis, outer: Axis) -> Profile | None:
+    """Return one value for each element of `outer`, if the data is the same throughout each."""
+    if not isinstance(profile, np.ndarray):
+        return profile
+    index = axis.within(outer)
+    elements = axis.range
+    if index is None:
+        if axis.name != "step" or outer.members is None:
+            return None
+        index, elements, _ = outer.members
+    result = np.zeros(outer.size)
+    result[index] = profile[elements]
+    return result if np.array_equal(result[index], profile[elements]) else None
+
+
+def coarse_term(term: Term, outer: Axis) -> Term | None:
+    """Return a term on a coarser axis, if it is the same throughout each of its elements."""
+    if term.rows is not None:
+        return None
+    coef = coarsened(term.coef, term.axis, outer)
+    cols = coarsened(term.columns.astype(np.float64), term.axis, outer) if term.var else 0.0
+    if coef is None or cols is None:
+        return None
+    if outer is SCALAR:
+        return Term(term.var, SCALAR, float(np.ravel(coef)[0]), tag=term.tag)
+    return Term(term.var, outer, coef, spread(cols, outer.size).astype(np.intp), tag=term.tag)
+
+
+def by_month(ctx: Context, linear: Linear, span: Span, beside: Iterable[Value] = ()) -> Linear:
+    """Let all parts of a value for each month last equally long, as in `peak(flow, month) - 80 kW`."""
+    axes = (term.axis for part in (linear, *(value.linear for value in beside)) for term in part.terms)
+    months = next((axis for axis in axes if axis.name == "month"), None)
+    if months is None:
+        return linear
+    terms = []
+    for term in linear.terms:
+        if months.within(term.axis) is not None:
+            terms.append(term)
+        elif (not term.var or term.var.axis in (SCALAR, ctx.time.plan)) and (
+            monthly := coarse_term(term, months)
+        ):
+            terms.append(monthly)
+        else:
+            return linear
+    return refined(ctx, Linear(terms), months, span)
+
+
+def scaled(ctx: Context, linear: Linear, factor: Profile, axis: Axis, span: Span) -> Linear:
+    """Multiply by data. A value for each month stays one if the factor only changes with the month."""
+    if axis is SCALAR:
+        return linear * float(np.ravel(factor)[0])
+    parts: dict[Axis, list[Term]] = {}
+    for term in linear.terms:
+        parts.setdefault(term.axis, []).append(term)
+    terms: list[Term] = []
+    for own, part in parts.items():
+        coarse = coarsened(factor, axis, own) if own not in (axis, SCALAR) and own.name != "step" else None
+        if coarse is not None:
+            terms += (Linear(part) * coarse).terms
+        else:
+            target = common(ctx, (own, axis), span)
+            terms += (
+                refined(ctx, Linear(part), target, span) * Term(None, axis, factor).on(target).coef
+            ).terms
+    return Linear(terms)
+
+
+def mask_on(mask: Mask, axis: Axis, target: Axis) -> Mask:
+    index = target.within(axis)
+    assert index is not None
+    return mask[index]
+
+
+def only_where(ctx: Context, faults: Iterable[Fault], condition: Condition, span: Span) -> tuple[Fault, ...]:
+    """Return the faults in the elements where the condition holds."""
+    kept = []
+    for fault in faults:
+        axis = common(ctx, (fault.axis, condition.axis), span)
+        where = mask_on(fault.where, fault.axis, axis) & mask_on(condition.holds, condition.axis, axis)
+        if where.any():
+            kept.append(Fault(fault.diagnostic, axis, where))
+    return tuple(kept)

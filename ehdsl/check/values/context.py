@@ -1,0 +1,208 @@
+"""The state of one check. Every value is worked out once, when it is first needed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from ehdsl import limits
+from ehdsl.check.inputs import Inputs
+from ehdsl.check.report import Failed, Report
+from ehdsl.check.resolve.scope import Program, Scope, Slot
+from ehdsl.check.values.kinds import CarrierName, Cells, Outcome, Value
+from ehdsl.check.vocabulary import SERIES
+from ehdsl.diagnostics import Label, Span
+from ehdsl.ir.hub import Auxiliary
+from ehdsl.ir.linear import Var
+from ehdsl.ir.time import Timeline, TypicalDays
+from ehdsl.syntax import tree
+from ehdsl.units import Unit, UnitError, UnitTable
+
+T = TypeVar("T")
+
+INVESTING = 1
+"""Inside invest( ): sizes mean what is added."""
+RATES = 2
+"""In a charge or total( ): metrics mean their rates."""
+LISTS = 4
+"""In `weights`: a list has a value for each period, not for each step."""
+MONTHLY = 8
+"""Beside a value for each month: `month` is that month, not the one that a typical day was taken from."""
+
+
+class Env(NamedTuple):
+    """Where an expression stands. `slot` and `layer` say which value it defines, if any."""
+
+    scope: Scope
+    mode: int = 0
+    slot: Slot | None = None
+    layer: int = 0
+
+
+class Rules(NamedTuple):
+    """The parts of the checker that all the others call back into."""
+
+    evaluate: Callable[[Context, tree.Expression, Env], Outcome]
+    slot_value: Callable[[Context, Slot, int, int], Outcome]
+    carrier: Callable[[Context, tree.Path, Env], CarrierName]
+    own_unit: Callable[[Context, str], Unit]
+    timeline: Callable[[Context], Timeline]
+    year_hours: Callable[[Context], float]
+
+
+class Context:
+    def __init__(
+        self,
+        program: Program,
+        report: Report,
+        inputs: Inputs,
+        rules: Rules,
+        typical: TypicalDays | None = None,
+        optional: frozenset[str] = frozenset(),
+    ) -> None:
+        self.program = program
+        self.report = report
+        self.inputs = inputs
+        self.rules = rules
+        self.typical = typical
+        self.optional = optional
+        """The stores that an earlier pass found to be optional, because their `built` is used."""
+        self.all_enabled = False
+        """Set while what is disabled is checked as if it ran."""
+        self.units = UnitTable(
+            program.units, lambda name: rules.own_unit(self, name), lambda: rules.year_hours(self)
+        )
+        self.auxiliaries: dict[Var, Auxiliary] = {}
+        self.guarded: set[Var] = set()
+        """The decisions that stand in a branch of `if`, so that some of their elements may go unread."""
+        self.peaks: list[Span] = []
+        """The peak( ) calls in charges."""
+        self.demand_cells: list[Cells] = []
+        self.no_time = Timeline(1.0, 1)
+        self._done: dict[Hashable, Any] = {}
+        self._open: dict[Hashable, Label] = {}
+        self._units: dict[str, Unit] = {}
+        self._held = 0
+        self._computed = 0
+
+    @property
+    def time(self) -> Timeline:
+        """The model's steps, or a stand-in if `time` is faulty, so that the rest is still checked."""
+        try:
+            return self.rules.timeline(self)
+        except Failed:
+            if self.is_open("timeline") or self.is_open("grid"):
+                raise
+            return self.no_time
+
+    def trial(self) -> Context:
+        """Return the same model with all of it enabled, and with a report that nobody is shown."""
+        trial = Context(self.program, Report(), self.inputs, self.rules, self.typical)
+        trial.all_enabled = True
+        return trial
+
+    def evaluate(self, expression: tree.Expression, env: Env) -> Outcome:
+        return self.rules.evaluate(self, expression, env)
+
+    def slot_value(self, slot: Slot, mode: int = 0) -> Outcome:
+        return self.rules.slot_value(self, slot, len(slot.layers) - 1, mode)
+
+    def unit(self, written: tree.UnitText) -> Unit:
+        if written.text not in self._units:
+            if self.report.has("E0302", written.span):
+                raise Failed
+            try:
+                self._units[written.text] = self.units.parse(written.text)
+                self.doubt_milli(written.text, written.span)
+            except UnitError as error:
+                hint = error.hint
+                last = written.text.rpartition("/")[2]
+                if "/" in written.text and f"`{last}`" in str(error) and self._is_name(last):
+                    hint = f"a unit holds no space; to divide by `{last}`, put spaces around the `/`"
+                elif self._is_name(written.text):
+                    hint = f"to multiply, write `* {written.text}`"
+                raise self.report.error("E0302", str(error), written.span, hint=hint) from None
+        return self._units[written.text]
+
+    def doubt_milli(self, unit: str, span: Span) -> None:
+        milli = re.search(r"\bm(Wh?)\b", unit)
+        if milli:
+            message = f"`{milli[0]}` is a thousandth of a {milli[1]}, not a million"
+            self.report.warn("W0303", message, span, hint=f"did you mean `{unit.replace('mW', 'MW')}`?")
+
+    def _is_name(self, word: str) -> bool:
+        return word in self._names
+
+    @cached_property
+    def _names(self) -> set[str]:
+        declared = (name for node in self.program.nodes() for name in node.members)
+        return {"size", "units", "power", *declared, *(name for own in SERIES.values() for name in own)}
+
+    def is_open(self, key: Hashable) -> bool:
+        return key in self._open
+
+    def known(self, key: Hashable) -> Any:
+        """Return what has been worked out under a key, or None."""
+        found = self._done.get(key)
+        return None if found is Failed else found
+
+    def once(self, key: Hashable, name: str, span: Span, work: Callable[[], T]) -> T:
+        """Return the result of `work`, which runs once. A definition that needs itself is an error."""
+        if key not in self._done:
+            if key in self._open:
+                raise self._cycle(key)
+            if len(self._open) > limits.DEFINITION_DEPTH:
+                message = f"definitions build on one another over {limits.DEFINITION_DEPTH:,} deep"
+                raise self.report.refusal(message, span)
+            self._open[key] = Label(span, name)
+            try:
+                self._done[key] = work()
+                self._hold(self._done[key], span)
+            except Failed:
+                self._done[key] = Failed
+            finally:
+                del self._open[key]
+        result: T = self._done[key]
+        if result is Failed:
+            raise Failed
+        return result
+
+    def _cycle(self, key: Hashable) -> Failed:
+        keys = list(self._open)
+        steps = list(
+            {label.text: label for label in map(self._open.__getitem__, keys[keys.index(key) :])}.values()
+        )
+        first = steps[0]
+        names = [label.text for label in steps[:8]] + ["..."] * (len(steps) > 8) + [first.text]
+        related = [Label(label.span, f"`{user.text}` needs this") for user, label in pairwise(steps[:5])]
+        message = f"`{first.text}` is defined by itself: {' -> '.join(names)}"
+        return self.report.error("E0207", message, first.span, related=related)
+
+    def _hold(self, result: object, span: Span) -> None:
+        if isinstance(result, Value):
+            if len(result.linear.terms) + len(result.faults) > limits.TERMS:
+                raise self.report.refusal(f"this value has over {limits.TERMS:,} terms", span)
+            self._held += _entries(result)
+            self.reserve(self._held, span)
+
+    def spend(self, value: Value, span: Span) -> None:
+        """Count the work on a value, so that no model keeps the checker busy without end."""
+        entries = _entries(value)
+        self._computed += entries
+        self.reserve(max(entries, self._computed // 20), span)
+
+    def reserve(self, entries: int, span: Span) -> None:
+        if entries > limits.NONZEROS:
+            raise self.report.refusal(f"the model needs over {limits.NONZEROS:,} coefficients", span)
+
+
+def _entries(value: Value) -> int:
+    """Return the numbers that a value holds; a term counts as at least as much as it costs to keep."""
+    return sum(
+        100 + (np.size(term.coef) if term.cols is None else len(term.cols)) for term in value.linear.terms
+    )

@@ -1,0 +1,161 @@
+"""Whether a value fits where it stands: its unit, its carrier, and being data."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from ehdsl.check.report import Failed
+from ehdsl.check.values.context import Context
+from ehdsl.check.values.kinds import Fault, Purchase, Value
+from ehdsl.diagnostics import Diagnostic, Label, Span
+from ehdsl.units import (
+    CURRENCIES,
+    FLOATING,
+    NUMBER,
+    PER_TIME,
+    TEMPERATURE,
+    TIME,
+    Dimension,
+    conversion,
+    describe,
+    times,
+)
+
+
+def fitted(value: Value, want: Dimension) -> Value | None:
+    """Return the value in the wanted dimension, or None if it does not fit."""
+    if value.dimension == want:
+        return value
+    if value.dimension is None:
+        return (
+            value._replace(dimension=want) if want != TEMPERATURE or value.dropped or value.faults else None
+        )
+    if value.is_zero and _one_currency(value.dimension) == _one_currency(want):
+        return value._replace(dimension=want)
+    factor = conversion(value.dimension, want)
+    return None if factor is None else value._replace(linear=value.linear * factor, dimension=want)
+
+
+def _one_currency(dimension: Dimension) -> Dimension:
+    return tuple(sorted(("EUR" if name in CURRENCIES else name, power) for name, power in dimension))
+
+
+def phrase(dimension: Dimension) -> str:
+    named = {NUMBER: "a pure number", TIME: "a time", PER_TIME: "per time"}
+    return named.get(dimension, f"in {describe(dimension)}")
+
+
+def rate_hint(have: Dimension | None, want: Dimension) -> str:
+    """Return a hint if the two differ only by a rate that the model may state."""
+    rest = times(have or NUMBER, want, -1)
+    if have is None and want == TEMPERATURE:
+        return "write 0 degC or 0 K"
+    if len(rest) == 2 and rest[0][1] == -rest[1][1] and all(name in FLOATING for name, _ in rest):
+        kept, other = sorted((name for name, _ in rest), key=lambda name: name not in dict(want))
+        return f"state the rate, as in `unit {other} = ... {kept}`"
+    return ""
+
+
+def mismatch(ctx: Context, diagnostic: Diagnostic, want: Dimension, *values: Value) -> Failed:
+    """Report a wrong unit, pointing at the named values behind it too.
+
+    A param with a wrong unit is one mistake however often it is used.
+    """
+    assert diagnostic.span is not None
+    rest = times(values[0].dimension or NUMBER, want, -1)
+    gap = min(rest, times(NUMBER, rest, -1))
+    origins = list(dict.fromkeys(origin for value in values for origin in value.origins))
+    places = [origin.label.span for origin in origins if origin.is_param] or [diagnostic.span]
+    causes: list[Hashable] = [(place, gap) for place in places]
+    related = (*diagnostic.related, *(origin.label for origin in origins[:3]))
+    rate = rate_hint(values[0].dimension, want)
+    if rate and values[0].dimension is not None:  # one statement mends every price in that currency
+        causes.append(gap)
+    ctx.report.add(diagnostic._replace(related=related, hint=rate or diagnostic.hint), causes)
+    return Failed()
+
+
+def require(ctx: Context, value: Value, want: Dimension, span: Span, name: str, hint: str = "") -> Value:
+    """Return the value in the dimension that `name` needs."""
+    result = fitted(value, want)
+    if result is None:
+        if not hint and not value.dimension and want:
+            written = (
+                value.origins[0].label.span.text if span.text.isidentifier() and value.origins else span.text
+            )
+            hint = f"give its unit, as in `{written} {describe(want)}`" if len(written) < 40 else ""
+        found = Diagnostic("E0303", f"{name} must be {phrase(want)}", span, f"this is {value.phrase}", hint)
+        raise mismatch(ctx, found, want, value)
+    return result
+
+
+def same_carrier(
+    ctx: Context, carrier: str | None, value: Value, span: Span, related: Sequence[Label] = ()
+) -> None:
+    if carrier and value.carrier and carrier != value.carrier:
+        message = f"{value.carrier} and {carrier} are different carriers"
+        text = span.text if " " not in span.text else f"({span.text})" if len(span.text) < 50 else "..."
+        hint = f"if that is meant, write `{text} as {carrier}`"
+        raise ctx.report.error("E0305", message, span, f"this is {value.carrier}", hint, related)
+
+
+def unify(ctx: Context, values: Sequence[Value], spans: Sequence[Span], verb: str) -> list[Value]:
+    """Return values that are to be added or compared, all in one dimension."""
+    order = sorted(range(len(values)), key=lambda k: (values[k].dimension is None, values[k].is_zero))
+    first = order[0]
+    want = values[first].dimension
+    bearer = next((k for k, value in enumerate(values) if value.carrier), first)
+    results, failed = [], False
+    for value, span in zip(values, spans, strict=True):
+        result = value if want is None else fitted(value, want)
+        if result is None:
+            assert want is not None
+            words = [found.unit_name or "a pure number" for found in (values[first], value)]
+            related = (Label(spans[first], f"this is {values[first].phrase}"),)
+            message = f"cannot {verb} {words[0]} and {words[1]}"
+            yearly = words[1] == f"{words[0]}/yr" and not values[first].linear.is_data
+            hint = f"a limit for each year is `total(x, year) <= ... {words[0]}`" * (
+                yearly and verb == "compare"
+            )
+            found = Diagnostic("E0304", message, span, f"this is {value.phrase}", hint, related)
+            mismatch(ctx, found, want, value, values[first])
+            if len(values) > 2 and sum(other.dimension == want for other in values) == 1:
+                raise Failed  # the first is the odd one out
+            failed = True
+            continue
+        carrier = values[bearer].carrier
+        same_carrier(ctx, carrier, result, span, [Label(spans[bearer], f"this is {carrier}")])
+        results.append(result)
+    if failed:
+        raise Failed
+    return results
+
+
+def require_data(ctx: Context, value: Value, span: Span, name: str, hint: str = "") -> None:
+    no_purchase(ctx, value)
+    if not value.linear.is_data:
+        related = [origin.label for origin in value.origins if not origin.is_param][:1]
+        message = f"{name} must be data, not a decision"
+        raise ctx.report.error(
+            "E0402", message, value.decision or span, "the solver decides this", hint, related
+        )
+
+
+def no_purchase(ctx: Context, value: Value) -> None:
+    for term in value.linear.terms:
+        if isinstance(term.tag, Purchase):
+            message = "invest( ) can only be added to a metric"
+            raise ctx.report.error("E0407", message, term.tag.span, hint="write `cost += invest(...)`")
+
+
+def settle(ctx: Context, faults: Sequence[Fault]) -> None:
+    """Report the first fault of a value that is now used."""
+    for fault in faults:
+        bad = np.flatnonzero(fault.where)
+        if len(bad):
+            where = ctx.time.where(fault.axis, int(bad[0])) if fault.axis.members else ""
+            more = f" and {len(bad) - 1:,} more" if len(bad) > 1 and where else ""
+            ctx.report.add(fault.diagnostic._replace(message=fault.diagnostic.message + where + more))
+            raise Failed
