@@ -198,7 +198,7 @@ class Timeline:
             return self._grouped("day", period + day, False)[0]
         dates = self.local.astype("datetime64[D]")
         axis, first = self._grouped("day", period + (dates - dates[0]).astype(np.intp), False)
-        axis.hours *= 24 / self.calendar.hours_between(dates[first], dates[first] + 1)
+        axis.hours *= 24 / self.calendar.hours_between(dates[first], dates[first] + np.timedelta64(1, "D"))
         return axis
 
     @cached_property
@@ -211,8 +211,9 @@ class Timeline:
             months = real[self.real_step[first]]
         else:
             axis = self._typical_months(number, self.typical)
-            months = real[0] + axis.range % (number[-1] + 1)
-        axis.hours *= self.year_hours / 12 / self.calendar.hours_between(months, months + 1)
+            months = real[0] + (axis.range % (number[-1] + 1)).astype("timedelta64[M]")
+        ends = months + np.timedelta64(1, "M")
+        axis.hours *= self.year_hours / 12 / self.calendar.hours_between(months, ends)
         return axis
 
     @property

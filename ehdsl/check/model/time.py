@@ -87,7 +87,7 @@ def year_hours(ctx: Context) -> float:
     if calendar is None or abs(step * steps - 8784) > 1e-6:
         return 8760.0
     first = calendar.local[0].astype("datetime64[M]")
-    days = (first + 12).astype("datetime64[D]") - first.astype("datetime64[D]")
+    days = (first + np.timedelta64(12, "M")).astype("datetime64[D]") - first.astype("datetime64[D]")
     return 8784.0 if days.astype(int) == 366 else 8760.0
 
 
