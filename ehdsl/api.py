@@ -13,7 +13,7 @@ from ehdsl.check import Inputs, check
 from ehdsl.diagnostics import Diagnostic, ModelError, Source
 from ehdsl.ir.hub import Hub
 from ehdsl.lower import lower
-from ehdsl.lower.numerics import doubtful
+from ehdsl.lower.numerics import numerical_warnings
 
 if TYPE_CHECKING:
     from ehdsl.ir.time import Floats
@@ -44,7 +44,7 @@ class Model:
             self.problem = lower(hub)
         except ModelError as error:
             raise ModelError([*warnings, *error.diagnostics]) from None
-        self.diagnostics = [*warnings, *doubtful(self.problem)]
+        self.diagnostics = [*warnings, *numerical_warnings(self.problem)]
 
     def _stamp(self, path: Path) -> tuple[int, int] | None:
         try:

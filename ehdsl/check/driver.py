@@ -14,7 +14,7 @@ from ehdsl import limits
 from ehdsl.check.expressions.evaluate import evaluate
 from ehdsl.check.expressions.names import carrier, own_unit, slot_value
 from ehdsl.check.inputs import Inputs
-from ehdsl.check.lints.inactive import check_dormant
+from ehdsl.check.lints.inactive import check_inactive_code
 from ehdsl.check.lints.peaks import check_hidden_peaks
 from ehdsl.check.lints.supply import check_supply
 from ehdsl.check.lints.unused import check_unused
@@ -23,24 +23,24 @@ from ehdsl.check.model.components.flows import amount_unit, is_disabled
 from ehdsl.check.model.components.storage import optional_by_use
 from ehdsl.check.model.constraints import constraint, objective
 from ehdsl.check.model.metrics import check_charges, metric_ir
-from ehdsl.check.model.monotonicity import auxiliaries
+from ehdsl.check.model.monotonicity import analyse_auxiliaries
 from ehdsl.check.model.properties import Properties
 from ehdsl.check.model.tables import table_of
 from ehdsl.check.model.time import timeline, typical_days, year_hours
 from ehdsl.check.model.variables import variable
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.declare import declare
-from ehdsl.check.resolve.scope import Declared, Node, Slot
-from ehdsl.check.values.context import Context, Rules
+from ehdsl.check.resolve.scope import Declared, ModelNode, Slot
+from ehdsl.check.values.context import Callbacks, Context
 from ehdsl.check.values.kinds import Value
-from ehdsl.check.values.unify import settle
+from ehdsl.check.values.unify import report_faults
 from ehdsl.check.vocabulary import COMPONENT_KINDS
 from ehdsl.diagnostics import Diagnostic, ModelError, Source
 from ehdsl.ir.hub import Constraint, Hub
 
 T = TypeVar("T")
 U = TypeVar("U")
-_RULES = Rules(evaluate, slot_value, carrier, own_unit, timeline, year_hours)
+_CALLBACKS = Callbacks(evaluate, slot_value, carrier, own_unit, timeline, year_hours)
 
 
 class Checked(NamedTuple):
@@ -69,27 +69,29 @@ def check(
     try:
         with np.errstate(all="ignore"):
             program = declare(path, scenario, overrides, inputs, report)
-            ctx = Context(program, report, inputs, _RULES)
+            ctx = Context(program, report, inputs, _CALLBACKS)
             if library and not (
                 program.time or program.objective or program.broken & {"time", "minimize", "maximize"}
             ):
                 _check_library(ctx)
                 if not report.errors:
-                    check_dormant(ctx)
+                    check_inactive_code(ctx)
                 return Checked(None, report.in_order(), ctx)
             hub = _hub(ctx)
             if hub and (optional := optional_by_use(hub)):
-                ctx = Context(program, report, inputs, _RULES, optional=optional)
+                ctx = Context(program, report, inputs, _CALLBACKS, optional=optional)
                 hub = _hub(ctx)
             days = typical_days(ctx) if hub and cluster else None
             if hub and days and program.time:
                 from ehdsl.check.model.typical import pick
 
                 span = Properties(ctx, program.time).span("typical_days")
-                ctx = Context(program, report, inputs, _RULES, pick(hub, days, span, report), ctx.optional)
+                ctx = Context(
+                    program, report, inputs, _CALLBACKS, pick(hub, days, span, report), ctx.optional
+                )
                 hub = _hub(ctx)
             if hub:
-                check_dormant(ctx)
+                check_inactive_code(ctx)
             return Checked(hub, report.in_order(), ctx)
     except Failed:
         return Checked(None, report.in_order(), None)
@@ -97,13 +99,13 @@ def check(
         return Checked(None, error.diagnostics, None)
     except RecursionError:
         return Checked(
-            None, report.refusal("definitions and expressions nest too deeply", None).diagnostics, None
+            None, report.limit_exceeded("definitions and expressions nest too deeply", None).diagnostics, None
         )
     finally:
         sys.setrecursionlimit(depth)
 
 
-def _sound(work: Callable[[T], U], items: Iterable[T]) -> list[U]:
+def _successful(work: Callable[[T], U], items: Iterable[T]) -> list[U]:
     """Return the results of the items that have no error."""
     results = []
     for item in items:
@@ -112,13 +114,13 @@ def _sound(work: Callable[[T], U], items: Iterable[T]) -> list[U]:
     return results
 
 
-def _parts(nodes: Iterable[Node]) -> list[Node]:
+def _parts(nodes: Iterable[ModelNode]) -> list[ModelNode]:
     return [node for node in nodes if node.kind in COMPONENT_KINDS and node.kind != "mode"]
 
 
 def _check_library(ctx: Context) -> None:
     """Check what needs no model: charges and constraints may speak of the metrics of one to come."""
-    _sound(lambda node: component(ctx, node), _parts(ctx.program.nodes()))
+    _successful(lambda node: component(ctx, node), _parts(ctx.program.nodes()))
     _check_values(ctx, ctx.program.files.values())
 
 
@@ -127,22 +129,26 @@ def _hub(ctx: Context) -> Hub | None:
     nodes = list(program.nodes())
     parts = _parts(nodes)
     _check_layout(ctx, nodes, parts)
-    for line in _sound(timeline, [ctx]):
+    for line in _successful(timeline, [ctx]):
         ctx.reserve(4 * line.count * len(parts), program.time.span if program.time else program.root.span)
-    components = {found.name: found for found in _sound(lambda node: component(ctx, node), parts)}
+    components = {found.name: found for found in _successful(lambda node: component(ctx, node), parts)}
     live = [node for node in nodes if not is_disabled(ctx, node)]
     declared = [
         m for node in live for m in node.members.values() if isinstance(m, Declared) and m.kind == "variable"
     ]
-    variables = _sound(lambda found: variable(ctx, found), declared)
-    constraints = _sound(
+    variables = _successful(lambda found: variable(ctx, found), declared)
+    constraints = _successful(
         lambda found: _constraint(ctx, found), [c for node in live for c in node.constraints.values()]
     )
-    _sound(check_charges, [ctx])
-    metrics = _sound(lambda node: metric_ir(ctx, node), [node for node in nodes if node.kind == "metric"])
-    stages = _sound(lambda stated: objective(ctx, *stated), [program.objective] if program.objective else [])
+    _successful(check_charges, [ctx])
+    metrics = _successful(
+        lambda node: metric_ir(ctx, node), [node for node in nodes if node.kind == "metric"]
+    )
+    stages = _successful(
+        lambda stated: objective(ctx, *stated), [program.objective] if program.objective else []
+    )
     _check_values(ctx, live)
-    helpers, used = auxiliaries(
+    auxiliaries, used = analyse_auxiliaries(
         ctx,
         stages[0] if stages else (),
         constraints,
@@ -169,7 +175,7 @@ def _hub(ctx: Context) -> Hub | None:
         tuple(components.values()),
         tuple(variables),
         tuple(constraints),
-        helpers,
+        auxiliaries,
         tuple(metrics),
         stages[0],
         used,
@@ -181,7 +187,7 @@ def _constraint(ctx: Context, declared: Declared) -> Constraint:
         return constraint(ctx, declared)
 
 
-def _check_layout(ctx: Context, nodes: list[Node], parts: list[Node]) -> None:
+def _check_layout(ctx: Context, nodes: list[ModelNode], parts: list[ModelNode]) -> None:
     program, report = ctx.program, ctx.report
     if program.time is None and not program.broken & {"time", "import", ""}:
         report.error(
@@ -199,10 +205,10 @@ def _check_layout(ctx: Context, nodes: list[Node], parts: list[Node]) -> None:
                 report.error("E0206", message, node.span)
 
 
-def _check_values(ctx: Context, nodes: Iterable[Node]) -> None:
+def _check_values(ctx: Context, nodes: Iterable[ModelNode]) -> None:
     """Check what nothing has needed so far: a mistake is one even there."""
     for name in ctx.program.units:
-        _sound(lambda unit: own_unit(ctx, unit), [name])
+        _successful(lambda unit: own_unit(ctx, unit), [name])
     for node in nodes:
         for member in node.members.values():
             with suppress(Failed):
@@ -210,7 +216,7 @@ def _check_values(ctx: Context, nodes: Iterable[Node]) -> None:
                     _check_slot(ctx, member)
                 elif isinstance(member, Declared) and member.kind == "carrier":
                     amount_unit(ctx, member)
-                elif isinstance(member, Node) and member.kind == "table" and not member.used:
+                elif isinstance(member, ModelNode) and member.kind == "table" and not member.used:
                     table_of(ctx, member)
                     member.used = False
 
@@ -218,4 +224,4 @@ def _check_values(ctx: Context, nodes: Iterable[Node]) -> None:
 def _check_slot(ctx: Context, slot: Slot) -> None:
     outcome = ctx.slot_value(slot)
     if isinstance(outcome, Value):
-        settle(ctx, [fault for fault in outcome.faults if fault.diagnostic.code == "E0405"])
+        report_faults(ctx, [fault for fault in outcome.faults if fault.diagnostic.code == "E0405"])

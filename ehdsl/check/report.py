@@ -36,7 +36,7 @@ class Report:
         self.diagnostics.append(diagnostic._replace(related=(*diagnostic.related, *uses)))
         self.errors += diagnostic.severity == "error"
         if self.errors >= limits.ERRORS:
-            raise self.refusal(f"checking stops after {limits.ERRORS} errors", None)
+            raise self.limit_exceeded(f"checking stops after {limits.ERRORS} errors", None)
 
     def has(self, code: str, span: Span) -> bool:
         """Lets a type's mistake skip the search for a hint at each further use of the type."""
@@ -58,7 +58,7 @@ class Report:
     def warn(self, code: str, message: str, span: Span, label: str = "", hint: str = "") -> None:
         self.add(Diagnostic(code, message, span, label, hint))
 
-    def refusal(self, message: str, span: Span | None) -> ModelError:
+    def limit_exceeded(self, message: str, span: Span | None) -> ModelError:
         """Return the exception that ends checking because a limit is passed."""
         return ModelError([*self.in_order(), Diagnostic("E0801", message, span)])
 

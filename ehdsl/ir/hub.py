@@ -145,7 +145,7 @@ class Component(NamedTuple):
     """With modes, the converter as a whole; it then has no flow of its own."""
     modes: tuple[Operation, ...] = ()
     sharing: str = "exclusive"
-    """Modes run one at a time (exclusive), share the size (shared), or each have all of it (apart)."""
+    """Modes run one at a time (exclusive), share the size (shared), or each have all of it (independent)."""
     storage: Storage | None = None
 
     @property
@@ -202,7 +202,7 @@ class Piecewise(NamedTuple):
     unit: Unit
     xs: Floats
     ys: Floats
-    pushed: frozenset[int] = frozenset()
+    directions: frozenset[int] = frozenset()
     """Whether the model gains from a lower (-1) or a higher (1) result."""
 
 

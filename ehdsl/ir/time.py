@@ -251,9 +251,9 @@ class Timeline:
             return Members(owners, axis.range, axis.hours)
         groups, steps, hours = group.members
         pairs, inverse = np.unique(groups * axis.size + axis.of_step[steps], return_inverse=True)
-        stretch = axis.hours / np.bincount(axis.of_step, self.steps.hours)
+        scale = axis.hours / np.bincount(axis.of_step, self.steps.hours)
         elements = pairs % axis.size
-        return Members(pairs // axis.size, elements, np.bincount(inverse, hours) * stretch[elements])
+        return Members(pairs // axis.size, elements, np.bincount(inverse, hours) * scale[elements])
 
     def stamp(self, step: int) -> str:
         """Return a step's time stamp, or `step 12` without a calendar."""

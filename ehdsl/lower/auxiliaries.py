@@ -7,11 +7,11 @@ import numpy as np
 from ehdsl.ir.hub import Alias, Auxiliary, Peak, Piecewise
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.ir.time import Axis
-from ehdsl.lower.builder import Builder
+from ehdsl.lower.builder import ProblemBuilder
 from ehdsl.lower.problem import Rule
 
 
-def lower_auxiliary(b: Builder, auxiliary: Auxiliary) -> None:
+def lower_auxiliary(b: ProblemBuilder, auxiliary: Auxiliary) -> None:
     var = auxiliary.var
     result = b.column(var, -np.inf)
     if isinstance(auxiliary, Alias):
@@ -23,7 +23,7 @@ def lower_auxiliary(b: Builder, auxiliary: Auxiliary) -> None:
         _piecewise(b, auxiliary)
 
 
-def _peak(b: Builder, peak: Peak) -> None:
+def _peak(b: ProblemBuilder, peak: Peak) -> None:
     var, (groups, elements, _), axis, value = peak.var, peak.members, peak.axis, peak.value
     if not np.array_equal(elements, axis.range):
         axis = Axis("member", len(elements))
@@ -32,7 +32,7 @@ def _peak(b: Builder, peak: Peak) -> None:
     b.row(rule, value, "<=", var.value.at(groups, axis), var.unit, axis)
 
 
-def _piecewise(b: Builder, function: Piecewise) -> None:
+def _piecewise(b: ProblemBuilder, function: Piecewise) -> None:
     """Segments fill in order by themselves wherever the bend favours it; elsewhere a binary sees to it."""
     var, axis, unit = function.var, function.var.axis, function.unit
     widths = np.diff(function.xs)
@@ -59,7 +59,7 @@ def _piecewise(b: Builder, function: Piecewise) -> None:
     )
     b.row(rule("y", "the result follows the segments"), var.value, "==", result, var.unit, axis)
     bends = np.where(np.isclose(slopes[1:], slopes[:-1], rtol=1e-12, atol=0), 0, np.sign(np.diff(slopes)))
-    edges = [0, *(k + 1 for k, bend in enumerate(bends) if bend in function.pushed), len(widths)]
+    edges = [0, *(k + 1 for k, bend in enumerate(bends) if bend in function.directions), len(widths)]
     for start, edge, end in zip(edges, edges[1:], edges[2:], strict=False):
         past = b.column(Var(f"{var.name}.past{edge}", axis, var.span, owner=var.owner), 0.0, 1.0, True)
         for k in range(start, end):

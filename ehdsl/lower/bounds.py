@@ -17,12 +17,12 @@ from ehdsl.ir.time import Axis, Floats, Indices, Mask, Profile
 from ehdsl.lower.problem import Columns, Matrix, Objective, Problem, Rows, Rule
 
 _PASSES = 40
-_ENDLESS = 1e100
-_LEAKY = 1e6
+_INFINITE = 1e100
+_MAX_BIG_M = 1e6
 """A sum over a long period can be true yet so large that solvers leak; it is better to ask for an end."""
 FOLLOWS_SIZE = "follows size"
 """The kind of a rule that stays true when a size is lowered along with what depends on it."""
-Argument = Callable[["Reach"], Iterable[tuple[Var, Floats]]]
+Tightener = Callable[["ProvenBounds"], Iterable[tuple[Var, Floats]]]
 """Yields upper bounds, in base units, that follow from those proven so far."""
 
 
@@ -43,20 +43,20 @@ class _Inequalities:
         rows[self.rows[columns[self.cols]]] = True
         return np.flatnonzero(rows[self.rows])
 
-    def room(self, entries: Indices, lower: Floats, upper: Floats, least: bool) -> Floats:
+    def implied_bound(self, entries: Indices, lower: Floats, upper: Floats, least: bool) -> Floats:
         """Return the value at which each entry's column fills its row, the rest at their least or most."""
         rows, cols, coefs = self.rows[entries], self.cols[entries], self.coefs[entries]
         parts = coefs * np.where((coefs > 0) == least, lower[cols], upper[cols])
-        endless = np.isinf(parts)
-        parts[endless] = 0
-        count, way = len(self.limit), 1 if least else -1
+        infinite = np.isinf(parts)
+        parts[infinite] = 0
+        count, sign = len(self.limit), 1 if least else -1
         noise = 1e-14 * summed(rows, np.abs(parts), count)
-        room = (self.limit + way * noise - summed(rows, parts, count))[rows] + parts
-        room[np.bincount(rows[endless], minlength=count)[rows] > endless] = way * np.inf
-        return np.asarray(room / coefs, np.float64)
+        implied_bound = (self.limit + sign * noise - summed(rows, parts, count))[rows] + parts
+        implied_bound[np.bincount(rows[infinite], minlength=count)[rows] > infinite] = sign * np.inf
+        return np.asarray(implied_bound / coefs, np.float64)
 
 
-class Reach:
+class ProvenBounds:
     """The proven bounds of every column."""
 
     def __init__(
@@ -64,10 +64,10 @@ class Reach:
         columns: Sequence[Columns],
         rows: Sequence[Rows],
         implied: Sequence[Rows],
-        needs: Sequence[Rows],
+        dominance_rows: Sequence[Rows],
         stages: Sequence[Objective],
         sizes: Iterable[Var],
-        arguments: Sequence[Argument],
+        tighteners: Sequence[Tightener],
         loose: bool,
     ) -> None:
         self._problem = Problem("", columns, [*rows, *implied], ())
@@ -80,25 +80,25 @@ class Reach:
         self._propagate(valid, np.ones(len(self._lower), bool))
         free = [var for var in sizes if all(_only_costs(stage, var) for stage in stages)]
         locking = [block for block in rows if block.rule.kind != FOLLOWS_SIZE]
-        locks = _Inequalities(Problem("", columns, [*locking, *needs], ()).matrix) if free else None
+        locks = _Inequalities(Problem("", columns, [*locking, *dominance_rows], ()).matrix) if free else None
         for _ in range(3):
-            self._argue(valid, arguments)
+            self._tighten(valid, tighteners)
             changed = self._cap(self._dominate(locks, free) if locks else ())
             if not changed.any():
                 break
             self._propagate(valid, changed)
 
-    def _argue(self, valid: _Inequalities, arguments: Sequence[Argument]) -> None:
+    def _tighten(self, valid: _Inequalities, tighteners: Sequence[Tightener]) -> None:
         """Repeat the arguments while they bound more columns, as they do along a chain of links."""
         for _ in range(_PASSES):
-            endless = np.isinf(self._upper)
+            infinite = np.isinf(self._upper)
             changed = self._cap(
-                (var, np.where(most <= _LEAKY * var.unit.size, most, np.inf))
-                for argue in arguments
-                for var, most in argue(self)
+                (var, np.where(most <= _MAX_BIG_M * var.unit.size, most, np.inf))
+                for tighten in tighteners
+                for var, most in tighten(self)
             )
             self._propagate(valid, changed)
-            if not (changed & endless).any():
+            if not (changed & infinite).any():
                 return
 
     def _cap(self, bounds: Iterable[tuple[Var, Profile]]) -> Mask:
@@ -116,16 +116,19 @@ class Reach:
             entries = valid.touching(changed)
             if not len(entries):
                 return
-            room, cols = valid.room(entries, self._lower, self._upper, True), valid.cols[entries]
+            implied_bound, cols = (
+                valid.implied_bound(entries, self._lower, self._upper, True),
+                valid.cols[entries],
+            )
             caps = valid.coefs[entries] > 0
             lower, upper = self._lower.copy(), self._upper.copy()
-            np.minimum.at(upper, cols[caps], room[caps])
-            np.maximum.at(lower, cols[~caps], room[~caps])
+            np.minimum.at(upper, cols[caps], implied_bound[caps])
+            np.maximum.at(lower, cols[~caps], implied_bound[~caps])
             upper[self._integer] = np.floor(upper[self._integer] + 1e-6)
             lower[self._integer] = np.ceil(lower[self._integer] - 1e-6)
-            sound = lower <= upper  # elsewhere the model is infeasible, which is for the solver to say
+            feasible = lower <= upper  # elsewhere the model is infeasible, which is for the solver to say
             fell = upper + 1e-6 * np.abs(upper) + 1e-12 < self._upper
-            changed = sound & (fell | (lower - 1e-6 * np.abs(lower) - 1e-12 > self._lower))
+            changed = feasible & (fell | (lower - 1e-6 * np.abs(lower) - 1e-12 > self._lower))
             self._lower[changed], self._upper[changed] = lower[changed], upper[changed]
 
     def _dominate(self, locks: _Inequalities, sizes: list[Var]) -> list[tuple[Var, float]]:
@@ -134,11 +137,11 @@ class Reach:
         for var in sizes:
             chosen[self._problem.columns_of(var)] = True
         entries = locks.touching(chosen)
-        room = locks.room(entries, self._lower, self._upper, False)
+        implied_bound = locks.implied_bound(entries, self._lower, self._upper, False)
         asks = (locks.coefs[entries] < 0) & chosen[locks.cols[entries]]
         need = self._lower.copy()
-        np.maximum.at(need, locks.cols[entries][asks], room[asks])
-        need[need > _ENDLESS] = np.inf
+        np.maximum.at(need, locks.cols[entries][asks], implied_bound[asks])
+        need[need > _INFINITE] = np.inf
         need[self._integer] = np.ceil(need[self._integer] - 1e-9)
         return [(var, need[self._problem.columns_of(var)].max() * var.unit.size) for var in sizes]
 
@@ -154,7 +157,7 @@ class Reach:
                 total += take(parts if term.rows is None else summed(term.rows, parts, term.axis.size), index)
         return total
 
-    def proven(self, value: Linear, axis: Axis) -> Floats:
+    def upper_bound(self, value: Linear, axis: Axis) -> Floats:
         """Return an upper bound on a value, at least 0; infinite where none is known."""
         most = np.maximum(self._largest(value, axis, self._lower, self._upper), 0.0)
         top = most[np.isfinite(most)].max(initial=0.0)
@@ -166,9 +169,9 @@ class Reach:
         digit = 10.0 ** (np.floor(np.log10(np.where((most > 0) & (most < np.inf), most, 1.0))) - 8)
         return np.asarray(np.ceil(most / digit - 1e-3) * digit + 0.0, np.float64)
 
-    def most(self, value: Linear, axis: Axis, rule: Rule, also: Floats | None = None) -> Floats:
+    def big_m(self, value: Linear, axis: Axis, rule: Rule, also: Floats | None = None) -> Floats:
         """Return the bound that a rule needs; `also` is another that holds. Without any, that is an error."""
-        most = self.proven(value, axis)
+        most = self.upper_bound(value, axis)
         most = most if also is None else np.minimum(most, also)
         if np.isinf(most).any():
             name = next((var.name for var in value.variables), rule.owner)

@@ -11,15 +11,15 @@ from ehdsl.diagnostics import Diagnostic, ModelError, Span
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import Linear, Term, Var
 from ehdsl.ir.time import SCALAR, Axis, Mask, Profile
-from ehdsl.lower.bounds import Argument, Reach
+from ehdsl.lower.bounds import ProvenBounds, Tightener
 from ehdsl.lower.problem import Bound, Columns, Rows, Rule
-from ehdsl.lower.rows import compact, holds_anyway, make_rows, single_column
+from ehdsl.lower.rows import compact, is_trivially_true, make_rows, single_column
 from ehdsl.units import Unit
 
 ONE = Linear.constant(1.0)
 
 
-class Builder:
+class ProblemBuilder:
     def __init__(self, hub: Hub) -> None:
         self.hub = hub
         self.time = hub.time
@@ -27,10 +27,10 @@ class Builder:
         self.rows: list[Rows] = []
         self.implied: list[Rows] = []
         """Rows that every solution keeps. They are not written, and only help to prove bounds."""
-        self.needs: list[Rows] = []
+        self.dominance_rows: list[Rows] = []
         """Rows that say how large a size has to be at most for any operation to stay possible."""
-        self.arguments: list[Argument] = []
-        self.waiting: list[Callable[[Reach], None]] = []
+        self.tighteners: list[Tightener] = []
+        self.deferred: list[Callable[[ProvenBounds], None]] = []
         """Rules that need proven bounds."""
         self._one: Var | None = None
         self._entries = 0
@@ -74,7 +74,7 @@ class Builder:
         self.reserve(sum(axis.size if term.rows is None else len(term.rows) for term in terms), rule.span)
         rows = make_rows(rule, Linear(terms), sense, unit, axis, where)
         if rows is not None and not rows.terms:
-            rows = None if holds_anyway(rows) else self.empty(rows)
+            rows = None if is_trivially_true(rows) else self.empty(rows)
         if rows is not None:
             (self.rows if into is None else into).append(rows)
 
@@ -98,14 +98,16 @@ class Builder:
         finite = np.isfinite(np.zeros(axis.size) + right.data(axis))
         self.row(rule, left, sense, right, unit, axis, finite)
 
-    def gate(self, rule: Rule, value: Linear, switch: Linear, unit: Unit, axis: Axis | None = None) -> None:
+    def big_m_row(
+        self, rule: Rule, value: Linear, switch: Linear, unit: Unit, axis: Axis | None = None
+    ) -> None:
         """Hold a value at 0 unless `switch` is 1, by the least factor that can be proven."""
         on = axis or self.time.steps
 
-        def add(reach: Reach) -> None:
-            self.row(rule, value, "<=", switch.on(on) * reach.most(value, on, rule), unit, on)
+        def add(proven: ProvenBounds) -> None:
+            self.row(rule, value, "<=", switch.on(on) * proven.big_m(value, on, rule), unit, on)
 
-        self.waiting.append(add)
+        self.deferred.append(add)
 
     def before(self, value: Linear, start: Linear | None = None) -> Linear:
         """Return a value one step earlier. With `start`, a period does not wrap and that comes first."""

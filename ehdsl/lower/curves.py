@@ -9,8 +9,8 @@ import numpy as np
 from ehdsl.ir.hub import Curve, Operation
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.ir.time import Profile
-from ehdsl.lower.bounds import Reach
-from ehdsl.lower.builder import Builder
+from ehdsl.lower.bounds import ProvenBounds
+from ehdsl.lower.builder import ProblemBuilder
 from ehdsl.lower.problem import Rule
 from ehdsl.lower.sizing import Plant
 
@@ -36,19 +36,19 @@ def _only_bends(curve: Curve) -> Curve:
     return Curve(curve.span, tuple(curve.loads[k] for k in kept), flows)
 
 
-def lower_curve(b: Builder, way: Operation, curve: Curve, plant: Plant, online: Linear) -> None:
+def lower_curve(b: ProblemBuilder, op: Operation, curve: Curve, plant: Plant, online: Linear) -> None:
     """`online` is the size that is running."""
     assert plant.size is not None
-    steps, owner, size = b.time.steps, way.on.owner, plant.size.installed
+    steps, owner, size = b.time.steps, op.on.owner, plant.size.installed
     online = online.on(steps)
 
     def rule(name: str, says: str) -> Rule:
-        return Rule(f"{way.name}.{name}", curve.span, says, owner)
+        return Rule(f"{op.name}.{name}", curve.span, says, owner)
 
     curve = _only_bends(curve)
     widths, slopes = np.diff(curve.loads), _slopes(curve)
     parts = [
-        b.column(Var(f"{way.name}.segment{k + 1}", steps, curve.span, way.unit, owner))
+        b.column(Var(f"{op.name}.segment{k + 1}", steps, curve.span, op.unit, owner))
         for k in range(len(widths))
     ]
     for k, (part, width) in enumerate(zip(parts, widths, strict=True)):
@@ -57,7 +57,7 @@ def lower_curve(b: Builder, way: Operation, curve: Curve, plant: Plant, online: 
             part,
             "<=",
             online * width,
-            way.unit,
+            op.unit,
         )
     for (var, points), row in zip(curve.flows, slopes, strict=True):
         along = Linear.sum(
@@ -72,18 +72,18 @@ def lower_curve(b: Builder, way: Operation, curve: Curve, plant: Plant, online: 
         )
     if plant.size.var is not None:
         # A smaller plant runs at another load, so no size that can run at all is needless.
-        least = b.each_step(size, np.maximum(way.min_load, 1e-300))
-        b.row(rule("need", ""), way.flow, "<=", least, way.unit, into=b.needs)
+        least = b.each_step(size, np.maximum(op.min_load, 1e-300))
+        b.row(rule("need", ""), op.flow, "<=", least, op.unit, into=b.dominance_rows)
     if len(parts) == 1:
         return
     full = [
-        b.column(Var(f"{way.name}.full{k + 1}", steps, curve.span, owner=owner), 0.0, 1.0, True)
+        b.column(Var(f"{op.name}.full{k + 1}", steps, curve.span, owner=owner), 0.0, 1.0, True)
         for k in range(len(widths) - 1)
     ]
     single = plant.unit_size is not None and not plant.is_counted
 
-    def add(reach: Reach) -> None:
-        most = plant.unit_size if single and plant.unit_size else reach.most(size, steps, rule("", ""))
+    def add(proven: ProvenBounds) -> None:
+        most = plant.unit_size if single and plant.unit_size else proven.big_m(size, steps, rule("", ""))
         for k, switch in enumerate(full):
             filled = switch * most if single else online - Linear.constant(most, steps) + switch * most
             b.row(
@@ -91,7 +91,7 @@ def lower_curve(b: Builder, way: Operation, curve: Curve, plant: Plant, online: 
                 parts[k],
                 ">=",
                 filled * widths[k],
-                way.unit,
+                op.unit,
             )
             says = "before the next one begins"
             b.row(
@@ -99,7 +99,7 @@ def lower_curve(b: Builder, way: Operation, curve: Curve, plant: Plant, online: 
                 parts[k + 1],
                 "<=",
                 switch * (most * widths[k + 1]),
-                way.unit,
+                op.unit,
             )
 
-    b.waiting.append(add)
+    b.deferred.append(add)

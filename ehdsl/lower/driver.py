@@ -11,8 +11,8 @@ from ehdsl.ir.hub import Bus, Component, Flow, Hub
 from ehdsl.ir.linear import Linear
 from ehdsl.ir.time import SCALAR
 from ehdsl.lower.auxiliaries import lower_auxiliary
-from ehdsl.lower.bounds import Reach
-from ehdsl.lower.builder import ONE, Builder
+from ehdsl.lower.bounds import ProvenBounds
+from ehdsl.lower.builder import ONE, ProblemBuilder
 from ehdsl.lower.loops import link_bounds
 from ehdsl.lower.numerics import too_large
 from ehdsl.lower.objective import lower_stage
@@ -28,7 +28,7 @@ def lower(hub: Hub, loose: bool = False) -> Problem:
     With `loose` the columns and rows are the same, but derived bounds are widened so that they never bind.
     Shadow prices and explanations need that, since they ask what would happen with other demands.
     """
-    b = Builder(hub)
+    b = ProblemBuilder(hub)
     with np.errstate(all="ignore"):
         _variables(b)
         _components(b)
@@ -42,7 +42,7 @@ def lower(hub: Hub, loose: bool = False) -> Problem:
             b.row(
                 Rule("const.row", stages[0].span, "a file needs a row"), b.one.value, "==", ONE, PURE, SCALAR
             )
-        if b.waiting:
+        if b.deferred:
             sizes = [
                 c.var
                 for part in hub.components
@@ -51,20 +51,20 @@ def lower(hub: Hub, loose: bool = False) -> Problem:
                 if c.var in b.columns
             ]
             columns = list(b.columns.values())
-            reach = Reach(
-                columns, b.rows, b.implied, b.needs, stages, filter(None, sizes), b.arguments, loose
+            proven = ProvenBounds(
+                columns, b.rows, b.implied, b.dominance_rows, stages, filter(None, sizes), b.tighteners, loose
             )
-            for add in b.waiting:
-                add(reach)
-            if reach.faults:
-                raise ModelError(list(reach.faults.values()))
+            for add in b.deferred:
+                add(proven)
+            if proven.faults:
+                raise ModelError(list(proven.faults.values()))
     problem = Problem(hub.name, list(b.columns.values()), b.rows, stages, hub.time.step)
     if faults := too_large(problem):
         raise ModelError(faults)
     return problem
 
 
-def _variables(b: Builder) -> None:
+def _variables(b: ProblemBuilder) -> None:
     for var, low, high, integer in b.hub.variables:
         if integer:
             b.column(var, low, high, True)
@@ -75,7 +75,7 @@ def _variables(b: Builder) -> None:
         b.limit(rule, var.value, "<=", Linear.constant(high, var.axis), var.unit, var.axis)
 
 
-def _components(b: Builder) -> None:
+def _components(b: ProblemBuilder) -> None:
     flows: dict[Bus, list[tuple[Component, Flow]]] = {bus: [] for bus in b.hub.buses}
     for component in b.hub.components:
         for flow in component.flows:
@@ -96,12 +96,12 @@ def _components(b: Builder) -> None:
                 )
                 b.row(rule, component.operation.flow, ">=", Linear(), component.operation.unit)
             if component.kind == "link" and component.modes:
-                b.arguments.append(partial(link_bounds, b, component, gains))
+                b.tighteners.append(partial(link_bounds, b, component, gains))
             lower_device(b, component)
     for bus, found in flows.items():
         rule = Rule(f"bal.{bus.name}", bus.span, f"as much {bus.carrier} comes as goes", bus.name, "balance")
         b.row(rule, gains[bus], "==", Linear(), per_hour(bus.unit))
         stores = [by_levels[owner.name] for owner, flow in found if owner.name in by_levels and flow.sign > 0]
-        if stores and b.waiting:
+        if stores and b.deferred:
             rest = [flow.value * float(flow.sign) for owner, flow in found if owner.name not in by_levels]
             b.row(rule, Linear.sum([*stores, *rest]), "==", Linear(), per_hour(bus.unit), into=b.implied)

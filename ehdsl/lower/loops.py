@@ -12,8 +12,8 @@ import numpy as np
 from ehdsl.ir.hub import Bus, Component, Storage
 from ehdsl.ir.linear import Linear, Var, spread
 from ehdsl.ir.time import Floats, Profile
-from ehdsl.lower.bounds import Reach
-from ehdsl.lower.builder import Builder
+from ehdsl.lower.bounds import ProvenBounds
+from ehdsl.lower.builder import ProblemBuilder
 
 
 def is_lossless(store: Storage) -> bool:
@@ -21,12 +21,14 @@ def is_lossless(store: Storage) -> bool:
     return bool(np.all(store.charge_efficiency == 1) and np.all(store.discharge_efficiency == 1))
 
 
-def never_both(b: Builder, store: Storage) -> bool:
+def never_both(b: ProblemBuilder, store: Storage) -> bool:
     """Say whether some optimum never charges and discharges in one step."""
     return store.exclusive or (is_lossless(store) and b.hub.used.isdisjoint((store.charge, store.discharge)))
 
 
-def store_bounds(b: Builder, store: Storage, surplus: Linear, reach: Reach) -> Iterator[tuple[Var, Floats]]:
+def store_bounds(
+    b: ProblemBuilder, store: Storage, surplus: Linear, proven: ProvenBounds
+) -> Iterator[tuple[Var, Floats]]:
     """Yield upper bounds that some optimum keeps. `surplus` is what the rest of the bus gives, net."""
     time, steps = b.time, b.time.steps
     into, out_of = store.charge_efficiency, 1 / store.discharge_efficiency
@@ -36,15 +38,15 @@ def store_bounds(b: Builder, store: Storage, surplus: Linear, reach: Reach) -> I
         return np.repeat(how.reduce(periods, axis=1), time.period_steps)
 
     charge, discharge, level = (
-        reach.proven(var.value, steps) for var in (store.charge, store.discharge, store.level)
+        proven.upper_bound(var.value, steps) for var in (store.charge, store.discharge, store.level)
     )
     if np.isfinite([charge, discharge, level]).all():
         return
-    spare = np.minimum(charge, reach.proven(surplus, steps))
-    start = 0.0 if store.initial is None else reach.proven(store.initial, steps)
+    spare = np.minimum(charge, proven.upper_bound(surplus, steps))
+    start = 0.0 if store.initial is None else proven.upper_bound(store.initial, steps)
     netted = never_both(b, store)
     if netted:
-        charge, discharge = spare, np.minimum(discharge, reach.proven(surplus * -1.0, steps))
+        charge, discharge = spare, np.minimum(discharge, proven.upper_bound(surplus * -1.0, steps))
     elif np.all(into < out_of):  # what goes round is partly lost, and only a surplus can make that up
         waste = over_period(spare * out_of) + start / time.step
         charge = np.minimum(charge, waste / (out_of - into))
@@ -67,11 +69,11 @@ def store_bounds(b: Builder, store: Storage, surplus: Linear, reach: Reach) -> I
 
 
 def link_bounds(
-    b: Builder, link: Component, balances: Mapping[Bus, Linear], reach: Reach
+    b: ProblemBuilder, link: Component, balances: Mapping[Bus, Linear], proven: ProvenBounds
 ) -> Iterator[tuple[Var, Floats]]:
     """Yield upper bounds on both directions of a link, from what the rest of each end gives or takes."""
-    steps, ways = b.time.steps, link.modes
-    if all(np.isfinite(reach.proven(way.flow, steps)).all() for way in ways):
+    steps, ops = b.time.steps, link.modes
+    if all(np.isfinite(proven.upper_bound(op.flow, steps)).all() for op in ops):
         return
     sent, arrived, sent_back, arrived_back = link.flows
     efficiency = arrived.value.terms[0].coef / sent.value.terms[0].coef
@@ -79,14 +81,14 @@ def link_bounds(
         balances[sent.bus] + sent.value - arrived_back.value,
         balances[sent_back.bus] + sent_back.value - arrived.value,
     )
-    spare = [reach.proven(surplus, steps) for surplus in surpluses]
+    spare = [proven.upper_bound(surplus, steps) for surplus in surpluses]
     free = all(
-        way.curtailable and way.ramp is None and not np.any(way.min_load) and way.columns[0] not in b.hub.used
-        for way in ways
+        op.curtailable and op.ramp is None and not np.any(op.min_load) and op.columns[0] not in b.hub.used
+        for op in ops
     )
-    for way, start, end in zip(ways, (0, 1), (1, 0), strict=True):
+    for op, start, end in zip(ops, (0, 1), (1, 0), strict=True):
         if link.sharing == "exclusive" or (free and np.all(efficiency == 1)):
-            most = np.fmin(spare[start], reach.proven(surpluses[end] * -1.0, steps) / efficiency)
+            most = np.fmin(spare[start], proven.upper_bound(surpluses[end] * -1.0, steps) / efficiency)
         else:  # each round loses a part, and only a surplus can make that up
             most = (spare[start] + efficiency * spare[end]) / (1 - np.square(efficiency))
-        yield way.columns[0], most
+        yield op.columns[0], most

@@ -39,7 +39,7 @@ def too_large(problem: Problem) -> list[Diagnostic]:
     return list(faults.values())
 
 
-def doubtful(problem: Problem) -> list[Diagnostic]:
+def numerical_warnings(problem: Problem) -> list[Diagnostic]:
     """Warn of coefficients so small, or so far apart, that solvers will differ."""
     found: dict[Span, Diagnostic] = {}
     integers = {block.var for block in problem.columns if block.integer}
@@ -50,13 +50,15 @@ def doubtful(problem: Problem) -> list[Diagnostic]:
             assert term.var is not None
             sizes = np.abs(spread(term.coef, 1))
             tiny = sizes[(sizes <= _DROPPED) & (sizes > _NOISE * own)]
-            name, reach = f"`{term.var.name}`", figure(own, 2)
+            name, own_text = f"`{term.var.name}`", figure(own, 2)
             if len(tiny):
                 message = f"{name} has a coefficient of {figure(tiny.max(), 2)} here, which some solvers drop"
             elif term.var in integers and own > 1e7 * min(tops) > 0:
-                message = f"{name} switches a flow of up to {reach} {rows.unit.name}, so it may leak"
+                message = f"{name} switches a flow of up to {own_text} {rows.unit.name}, so it may leak"
             elif 0 < own * _SPREAD < top:
-                message = f"coefficients here range from {reach} to {figure(top, 2)}, so solvers may differ"
+                message = (
+                    f"coefficients here range from {own_text} to {figure(top, 2)}, so solvers may differ"
+                )
         if message:
             hint = "round tiny data to 0, give sizes realistic upper ends, or give the carrier another unit"
             found.setdefault(

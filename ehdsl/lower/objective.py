@@ -9,12 +9,12 @@ import numpy as np
 from ehdsl.ir.hub import Stage
 from ehdsl.ir.linear import Var, summed
 from ehdsl.ir.time import Profile
-from ehdsl.lower.builder import Builder
+from ehdsl.lower.builder import ProblemBuilder
 from ehdsl.lower.problem import Objective
 from ehdsl.lower.rows import compact, largest
 
 
-def lower_stage(b: Builder, stage: Stage) -> Objective:
+def lower_stage(b: ProblemBuilder, stage: Stage) -> Objective:
     costs: dict[Var, Profile] = {}
     for term in stage.value.terms:
         if term.var is not None:

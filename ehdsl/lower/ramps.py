@@ -9,7 +9,7 @@ import numpy as np
 from ehdsl.ir.hub import Operation
 from ehdsl.ir.linear import Linear, Var, take
 from ehdsl.ir.time import Mask, Profile
-from ehdsl.lower.builder import ONE, Builder
+from ehdsl.lower.builder import ONE, ProblemBuilder
 from ehdsl.lower.commitment import rule_of
 from ehdsl.lower.problem import Rows, Rule
 from ehdsl.lower.sizing import Plant
@@ -24,7 +24,7 @@ class _Ramp(NamedTuple):
     unit: Unit
     where: Mask | None
 
-    def within(self, b: Builder, limit: Linear, into: list[Rows] | None = None) -> None:
+    def within(self, b: ProblemBuilder, limit: Linear, into: list[Rows] | None = None) -> None:
         b.row(self.rule, self.change, "<=", limit, self.unit, where=self.where, into=into)
 
     def at_edge(self) -> _Ramp:
@@ -32,50 +32,46 @@ class _Ramp(NamedTuple):
         return self._replace(rule=self.rule._replace(name=f"{self.rule.name}_edge", says=says))
 
 
-def lower_ramp(b: Builder, way: Operation, plant: Plant, committed: bool) -> None:
+def lower_ramp(b: ProblemBuilder, op: Operation, plant: Plant, committed: bool) -> None:
     """A start or stop may change the flow by the larger of the ramp and the minimum load."""
-    assert way.ramp is not None
+    assert op.ramp is not None
     time, steps = b.time, b.time.steps
-    from_rest = not time.wraps and committed and way.was_on is None
+    from_rest = not time.wraps and committed and op.was_on is None
     where = None if time.wraps or from_rest else time.position > 0
-    rise = way.flow.on(steps) - b.before(way.flow, Linear() if from_rest else None)
-    rate, each, loaded = way.ramp * time.step, plant.unit_size, bool(np.any(way.min_load))
-    size = plant.size.installed if plant.size and way.ramp_is_share else ONE
-    on, starts, stops = way.on.value, way.starts.value, way.stops.value
-    loads = way.min_load, take(way.min_load, time.previous)
+    rise = op.flow.on(steps) - b.before(op.flow, Linear() if from_rest else None)
+    rate, each, loaded = op.ramp * time.step, plant.unit_size, bool(np.any(op.min_load))
+    size = plant.size.installed if plant.size and op.ramp_is_share else ONE
+    on, starts, stops = op.on.value, op.starts.value, op.stops.value
+    loads = op.min_load, take(op.min_load, time.previous)
     for name, change, edge, opposite, running, load, other_load in (
         ("ramp_up", rise, starts, stops, on, *loads),
         ("ramp_down", rise * -1.0, stops, starts, b.before(on), *loads[::-1]),
     ):
-        ramp = _Ramp(
-            rule_of(way, name, "the flow changes by at most `ramp`", "ramp"), change, way.unit, where
-        )
+        ramp = _Ramp(rule_of(op, name, "the flow changes by at most `ramp`", "ramp"), change, op.unit, where)
         limit = b.each_step(size, rate)
-        if each is None and loaded and plant.size and plant.size.var and not way.ramp_is_share:
-            leaps = _ramp_or_leap(b, ramp, limit, b.each_step(plant.size.installed, load))
-            b.row(
-                rule_of(way, f"{name}.leaps", "only a start or stop leaps", "ramp"), leaps, "<=", edge, PURE
-            )
+        if each is None and loaded and plant.size and plant.size.var and not op.ramp_is_share:
+            leaps = _ramp_or_start_up(b, ramp, limit, b.each_step(plant.size.installed, load))
+            b.row(rule_of(op, f"{name}.leaps", "only a start or stop leaps", "ramp"), leaps, "<=", edge, PURE)
         elif each is None and loaded:
-            _with_free_size(b, ramp, edge, limit, _leap(b, way, plant, rate, load))
-        elif each is None or way.on not in b.columns:
+            _with_free_size(b, ramp, edge, limit, _start_up_ramp(b, op, plant, rate, load))
+        elif each is None or op.on not in b.columns:
             ramp.within(b, limit)
-        elif way.ramp_is_share and loaded:
+        elif op.ramp_is_share and loaded:
             leap = edge * (np.maximum(load, rate) * each) - opposite * (other_load * each)
             ramp.within(b, (on - starts) * (rate * each) + leap)
-        elif way.ramp_is_share:
+        elif op.ramp_is_share:
             ramp.within(b, running * (rate * each))
         elif loaded and plant.is_counted:
-            _ramp_or_leap(b, ramp, limit, edge * (load * each))
+            _ramp_or_start_up(b, ramp, limit, edge * (load * each))
         else:
             ramp.within(b, limit + edge * np.maximum(load * each - rate, 0.0) if loaded else limit)
 
 
-def _leap(b: Builder, way: Operation, plant: Plant, rate: Profile, load: Profile) -> Linear:
+def _start_up_ramp(b: ProblemBuilder, op: Operation, plant: Plant, rate: Profile, load: Profile) -> Linear:
     """Return how far a start or stop may change the flow."""
     size = plant.size
     assert size is not None
-    if way.ramp_is_share:
+    if op.ramp_is_share:
         return b.each_step(size.installed, np.maximum(load, rate))
     # The size is one of two here: what exists, or all of it.
     built = (size.installed - Linear.constant(size.existing)) * (1 / (size.high - size.existing))
@@ -83,21 +79,21 @@ def _leap(b: Builder, way: Operation, plant: Plant, rate: Profile, load: Profile
     return b.each_step(ONE, small) + b.each_step(built, large - small)
 
 
-def _with_free_size(b: Builder, ramp: _Ramp, edge: Linear, usual: Linear, leap: Linear) -> None:
+def _with_free_size(b: ProblemBuilder, ramp: _Ramp, edge: Linear, usual: Linear, leap: Linear) -> None:
     """The size times a start is no linear term, so each case gets a row that the other leaves slack."""
     ramp.at_edge().within(b, leap)
-    ramp.within(b, usual, b.needs)
-    b.waiting.append(
-        lambda reach: ramp.within(b, usual + edge * reach.most(leap - usual, b.time.steps, ramp.rule))
+    ramp.within(b, usual, b.dominance_rows)
+    b.deferred.append(
+        lambda proven: ramp.within(b, usual + edge * proven.big_m(leap - usual, b.time.steps, ramp.rule))
     )
 
 
-def _ramp_or_leap(b: Builder, ramp: _Ramp, usual: Linear, leap: Linear) -> Linear:
+def _ramp_or_start_up(b: ProblemBuilder, ramp: _Ramp, usual: Linear, leap: Linear) -> Linear:
     """A ramp in kW/h is the whole plant's: it holds, or the minimum load does. Returns which."""
     steps, rule = b.time.steps, ramp.rule
     leaps = b.column(Var(f"{rule.name}.leaps", steps, rule.span, owner=rule.owner), 0.0, 1.0, True)
     ramp.at_edge().within(b, leap + usual - leaps * usual.data(steps))
-    b.waiting.append(
-        lambda reach: ramp.within(b, usual + leaps * reach.most(ramp.change - usual, steps, rule))
+    b.deferred.append(
+        lambda proven: ramp.within(b, usual + leaps * proven.big_m(ramp.change - usual, steps, rule))
     )
     return leaps

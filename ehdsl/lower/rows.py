@@ -95,7 +95,7 @@ def _scale(terms: list[Term], unit: Unit) -> float:
     )
 
 
-def holds_anyway(rows: Rows) -> bool:
+def is_trivially_true(rows: Rows) -> bool:
     """Say whether rows without a decision are true."""
     rhs, noise = spread(rows.rhs, rows.size), 1e-9
     return bool(

@@ -11,11 +11,13 @@ import numpy as np
 from ehdsl.ir.hub import Storage
 from ehdsl.ir.linear import Linear, Term, Var, spread
 from ehdsl.ir.time import Axis
-from ehdsl.lower.builder import Builder
+from ehdsl.lower.builder import ProblemBuilder
 from ehdsl.lower.problem import Rule
 
 
-def carry_through_days(b: Builder, store: Storage, gain: Linear, size: Linear | None, rule: Rule) -> None:
+def carry_through_days(
+    b: ProblemBuilder, store: Storage, gain: Linear, size: Linear | None, rule: Rule
+) -> None:
     time, unit, steps = b.time, store.level.unit, b.time.steps
     assert time.typical is not None and store.mean_start is not None
     kinds, count, length = time.group("period"), len(time.typical.assignment), time.period_steps

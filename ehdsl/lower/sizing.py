@@ -11,7 +11,7 @@ from ehdsl.ir.linear import Linear
 from ehdsl.ir.plan import added, comes_later, is_optional, year_before
 from ehdsl.ir.time import SCALAR, Axis, Members
 from ehdsl.lower.bounds import FOLLOWS_SIZE
-from ehdsl.lower.builder import ONE, Builder
+from ehdsl.lower.builder import ONE, ProblemBuilder
 from ehdsl.lower.problem import Rule
 from ehdsl.units import PURE
 
@@ -44,12 +44,14 @@ class Plant(NamedTuple):
         return size.high if size.var is None and (size.installed.is_data or not size.existing) else None
 
 
-def lower_sizing(b: Builder, sizing: Sizing, name: str, felt: bool, runs_if_built: bool = False) -> Plant:
+def lower_sizing(
+    b: ProblemBuilder, sizing: Sizing, name: str, presence_matters: bool, runs_if_built: bool = False
+) -> Plant:
     """`felt` says whether being there matters beyond the size, as it does for a drain or for `on`."""
     plan, used, owner = b.time.plan, b.hub.used, sizing.built.owner
-    dated = plan is not SCALAR and (sizing.adds in used or (sizing.once and plan.size > 1))
+    tracks_adds = plan is not SCALAR and (sizing.adds in used or (sizing.once and plan.size > 1))
     can_be_absent = is_optional(sizing)
-    matters = runs_if_built or (felt and sizing.adds in used)
+    matters = runs_if_built or (presence_matters and sizing.adds in used)
     switched = (
         sizing.optional or sizing.built in used or (matters and (can_be_absent or comes_later(sizing, plan)))
     )
@@ -58,17 +60,17 @@ def lower_sizing(b: Builder, sizing: Sizing, name: str, felt: bool, runs_if_buil
     if switched and sizing.built not in b.columns:  # a mode may share its converter's
         b.column(sizing.built, 0.0 if can_be_absent else last, 1.0, integer=True)
         _never_falls(b, Rule(f"{name}.stays", span, "what is built stays", owner), sizing.built.value)
-    if dated:
+    if tracks_adds:
         b.column(sizing.adds, 0.0, 1.0, integer=True)
     for capacity in sizing.capacities:
         _capacity(b, sizing, capacity, switched and (capacity is sizing.size or not sizing.exists))
-        if dated and (growth := _growth(sizing, capacity, plan)).terms:
+        if tracks_adds and (growth := _growth(sizing, capacity, plan)).terms:
             rule = Rule(
                 f"{capacity.name}.added", capacity.span, "it grows only in a year that adds any", owner
             )
-            b.gate(rule, growth, sizing.adds.value, capacity.unit, plan)
-    if dated:
-        _dates(b, sizing, name, switched)
+            b.big_m_row(rule, growth, sizing.adds.value, capacity.unit, plan)
+    if tracks_adds:
+        _link_adds(b, sizing, name, switched)
     size = sizing.size
     if size and not size.high:
         return Plant(size, Linear())
@@ -82,7 +84,7 @@ def _growth(sizing: Sizing, capacity: Capacity, plan: Axis) -> Linear:
     return growth.on(plan) * (plan.range == 0).astype(np.float64) if growth.is_data else growth
 
 
-def _never_falls(b: Builder, rule: Rule, value: Linear) -> None:
+def _never_falls(b: ProblemBuilder, rule: Rule, value: Linear) -> None:
     plan = b.time.plan
     if plan.size > 1:
         unit = value.variables[0].unit
@@ -97,7 +99,7 @@ def _never_falls(b: Builder, rule: Rule, value: Linear) -> None:
         )
 
 
-def _capacity(b: Builder, sizing: Sizing, capacity: Capacity, switched: bool) -> None:
+def _capacity(b: ProblemBuilder, sizing: Sizing, capacity: Capacity, switched: bool) -> None:
     var, plan, owner = capacity.var, b.time.plan, sizing.built.owner
     if var is None:
         return
@@ -113,7 +115,7 @@ def _capacity(b: Builder, sizing: Sizing, capacity: Capacity, switched: bool) ->
     _never_falls(b, Rule(f"{capacity.name}.stays", capacity.span, "a size never falls", owner), var.value)
     if switched:
         new, built = capacity.installed - Linear.constant(capacity.existing), sizing.built.value
-        b.gate(
+        b.big_m_row(
             Rule(f"{capacity.name}.max", capacity.span, "nothing is there unless it is built", owner),
             new,
             built,
@@ -130,7 +132,7 @@ def _capacity(b: Builder, sizing: Sizing, capacity: Capacity, switched: bool) ->
             b.row(rule, new, ">=", built * capacity.unit_size, capacity.unit, plan)
 
 
-def _dates(b: Builder, sizing: Sizing, name: str, switched: bool) -> None:
+def _link_adds(b: ProblemBuilder, sizing: Sizing, name: str, switched: bool) -> None:
     plan, owner, span = b.time.plan, sizing.built.owner, sizing.built.span
     adds, built = sizing.adds.value, sizing.built.value
     if switched:

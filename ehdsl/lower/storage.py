@@ -8,8 +8,8 @@ import numpy as np
 
 from ehdsl.ir.hub import Component, Flow, Storage
 from ehdsl.ir.linear import Linear, Var
-from ehdsl.lower.bounds import Reach
-from ehdsl.lower.builder import ONE, Builder
+from ehdsl.lower.bounds import ProvenBounds
+from ehdsl.lower.builder import ONE, ProblemBuilder
 from ehdsl.lower.loops import is_lossless, never_both, store_bounds
 from ehdsl.lower.problem import Rule
 from ehdsl.lower.seasonal import carry_through_days
@@ -24,7 +24,7 @@ def rule_of(component: Component, name: str, says: str, *properties: str, kind: 
 
 
 def lower_store(
-    b: Builder, component: Component, neighbours: Sequence[tuple[Component, Flow]], balance: Linear
+    b: ProblemBuilder, component: Component, neighbours: Sequence[tuple[Component, Flow]], balance: Linear
 ) -> Linear | None:
     """Add a store. `neighbours` are the flows of its bus, and `balance` is their signed sum.
 
@@ -33,8 +33,8 @@ def lower_store(
     store, sizing, time = component.storage, component.sizing, b.time
     assert store is not None and sizing is not None
     can_burn = store.duration is None and sizing.power is None and not never_both(b, store)
-    felt = bool(np.any(store.drain)) or can_burn or len(sizing.capacities) > 1
-    plant = lower_sizing(b, sizing, component.name, felt)
+    presence_matters = bool(np.any(store.drain)) or can_burn or len(sizing.capacities) > 1
+    plant = lower_sizing(b, sizing, component.name, presence_matters)
     charge, discharge, level = b.column(store.charge), b.column(store.discharge), b.column(store.level)
     drain = b.each_step(plant.present, store.drain)
     gain = (
@@ -53,14 +53,14 @@ def lower_store(
         b.row(rule, level, "==", kept + gain, store.level.unit)
         _limit_level(b, component, store, size)
         if sizing.size is None or np.isinf(sizing.size.high):
-            b.arguments.append(lambda reach: store_bounds(b, store, balance + charge - discharge, reach))
+            b.tighteners.append(lambda proven: store_bounds(b, store, balance + charge - discharge, proven))
     if size and store.initial and not size.is_data and set(store.initial.variables) != set(size.variables):
         rule = rule_of(component, "initial", "it holds its initial level", "initial", kind="boundary")
         b.row(rule, store.initial, "<=", size, store.level.unit, time.plan)
     # Without power, an absent store has no flows; its level then matters only to what reads it.
     if size is None and not plant.present.is_data and (sizing.power is None or store.level in b.hub.used):
         rule = rule_of(component, "absent", "it holds nothing unless it is built", "optional")
-        b.gate(rule, level, plant.present, store.level.unit)
+        b.big_m_row(rule, level, plant.present, store.level.unit)
     unlimited = [np.isinf(limit).any() for limit in (store.max_charge, store.max_discharge)]
     if store.exclusive or (not plant.present.is_data and can_burn and all(unlimited)):
         # What one step brings stays in the store. That follows from `exclusive`; in an optional store
@@ -91,7 +91,7 @@ def lower_store(
 
 
 def _limit_power(
-    b: Builder, component: Component, store: Storage, size: Linear | None, present: Linear
+    b: ProblemBuilder, component: Component, store: Storage, size: Linear | None, present: Linear
 ) -> None:
     assert component.sizing is not None
     power = component.sizing.power
@@ -118,7 +118,7 @@ def _limit_power(
             b.limit(rule, var.value, "<=", power.installed, var.unit)
 
 
-def _limit_level(b: Builder, component: Component, store: Storage, size: Linear | None) -> None:
+def _limit_level(b: ProblemBuilder, component: Component, store: Storage, size: Linear | None) -> None:
     time, level, unit = b.time, store.level.value, store.level.unit
     if size is not None:
         rule = rule_of(
@@ -139,7 +139,7 @@ def _limit_level(b: Builder, component: Component, store: Storage, size: Linear 
                 b.row(rule, level, sense, value, unit, where=time.position == time.period_steps - 1)
 
 
-def _exclusive(b: Builder, component: Component, store: Storage, others: Sequence[Flow]) -> None:
+def _exclusive(b: ProblemBuilder, component: Component, store: Storage, others: Sequence[Flow]) -> None:
     steps = b.time.steps
     var = Var(f"{component.name}.charging", steps, store.spans["exclusive"], owner=component.name)
     charging = b.column(var, 0.0, 1.0, integer=True)
@@ -148,13 +148,13 @@ def _exclusive(b: Builder, component: Component, store: Storage, others: Sequenc
         opposite = Linear.sum(other.value for other in others if other.sign == sign)
         b.row(rule_of(component, "fed", ""), own.value, "<=", opposite, own.unit, into=b.implied)
 
-    def add(reach: Reach) -> None:
+    def add(proven: ProvenBounds) -> None:
         for flow, switch, sign in ((store.charge, charging, 1.0), (store.discharge, ONE - charging, -1.0)):
             says = "it never charges and discharges in one step"
             rule = rule_of(
                 component, f"only_{flow.name.rpartition('.')[2]}", says, "exclusive", kind="exclusive"
             )
-            most = reach.most(flow.value, steps, rule, reach.proven(gain * sign, steps))
+            most = proven.big_m(flow.value, steps, rule, proven.upper_bound(gain * sign, steps))
             b.row(rule, flow.value, "<=", switch.on(steps) * most, flow.unit)
 
-    b.waiting.append(add)
+    b.deferred.append(add)

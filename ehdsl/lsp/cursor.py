@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ehdsl import limits
 from ehdsl.check.report import Failed, Report
-from ehdsl.check.resolve.instantiate import Bodies
-from ehdsl.check.resolve.scope import Declared, Node, Program, Scope
+from ehdsl.check.resolve.instantiate import Instantiator
+from ehdsl.check.resolve.scope import Declared, ModelNode, Program, Scope
 from ehdsl.diagnostics import ModelError, Source, Span
 from ehdsl.syntax import Token, tokens, tree
 from ehdsl.syntax.layout import BOUNDS, Layout
@@ -99,12 +99,14 @@ def _enter(
         return scope, ()
     body, keyword = tuple(body_of(statement)), head[0].kind
     declared = [program.time, *scope.node.members.values()]
-    node = next((node for node in declared if isinstance(node, Node) and node.statement is statement), None)
+    node = next(
+        (node for node in declared if isinstance(node, ModelNode) and node.statement is statement), None
+    )
     if node is None and isinstance(statement, tree.Component | tree.Type):
         name = statement.name if isinstance(statement, tree.Type) else statement.name[-1]
         node = written_out(program, name, statement.definition, scope)
     elif node is None and (keyword in KINDS or keyword in _BLOCKS) and head[1:2] and head[1].kind != ".":
-        node = Node(_BLOCKS.get(keyword, keyword), "", statement.span, scope.node)
+        node = ModelNode(_BLOCKS.get(keyword, keyword), "", statement.span, scope.node)
     return (Scope(node, scope) if node else scope), body
 
 
@@ -116,7 +118,7 @@ def layers_of(
     while definition.head and len(layers) <= limits.TYPE_DEPTH:
         base = program.lookup(definition.head[0].text, scope)
         for word in definition.head[1:]:
-            base = base.find(word.text) if isinstance(base, Node) else None
+            base = base.find(word.text) if isinstance(base, ModelNode) else None
         if not (isinstance(base, Declared) and isinstance(base.statement, tree.Type)):
             break
         definition, scope = base.statement.definition, base.scope
@@ -124,14 +126,14 @@ def layers_of(
     return layers
 
 
-def written_out(program: Program, name: tree.Name, definition: tree.Definition, scope: Scope) -> Node:
+def written_out(program: Program, name: tree.Name, definition: tree.Definition, scope: Scope) -> ModelNode:
     """Return a type, or a component that the model lacks, with its defaults. Its carriers need not exist."""
     layers = layers_of(program, definition, scope)
     kind = next((layer.kind for layer, _ in layers if layer.kind), "type")
-    node = Node(kind, name.text, name.span, scope.node)
+    node = ModelNode(kind, name.text, name.span, scope.node)
     node.scope, node.signature = scope, (layers[0][0], Scope(node, layers[0][1]))
-    bodies = Bodies(program, Report())
+    instantiator = Instantiator(program, Report())
     with suppress(Failed, ModelError):
         for layer, outer in layers:
-            bodies.fill(node, layer.body, Scope(node, outer))
+            instantiator.fill(node, layer.body, Scope(node, outer))
     return node

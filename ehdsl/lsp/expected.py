@@ -8,7 +8,7 @@ from contextlib import suppress
 from ehdsl.check import vocabulary
 from ehdsl.check.model.tables import table_of
 from ehdsl.check.resolve.declare import relative_to
-from ehdsl.check.resolve.scope import Declared, Node, Scope
+from ehdsl.check.resolve.scope import Declared, ModelNode, Scope
 from ehdsl.check.values.context import Context
 from ehdsl.files import shipped
 from ehdsl.lsp import symbols
@@ -130,7 +130,7 @@ def _names_a_file(cursor: Cursor) -> bool:
     kinds = cursor.kinds
     if kinds == ["NAME", "="]:
         found = cursor.scope.node.find(cursor.before[0].text)
-        return isinstance(found, Node) and found.kind == "table"
+        return isinstance(found, ModelNode) and found.kind == "table"
     return kinds in (["import"], ["data", "NAME", "="])
 
 
@@ -158,13 +158,13 @@ def _path_start(kinds: list[str]) -> int:
     return start
 
 
-def _base(ctx: Context, cursor: Cursor, is_target: bool) -> Node | None:
+def _base(ctx: Context, cursor: Cursor, is_target: bool) -> ModelNode | None:
     """Return the thing before the last dot or bracket."""
     found = symbols.settable(ctx, cursor.scope.node) if is_target else symbols.visible(ctx, cursor.inside)
     node = None
     for token in cursor.before[_path_start(cursor.kinds) : -1 : 2]:
         symbol = found.get(token.text)
-        if symbol is None or not isinstance(symbol.entity, Node):
+        if symbol is None or not isinstance(symbol.entity, ModelNode):
             return None
         node = symbol.entity
         found = symbols.stated(node)

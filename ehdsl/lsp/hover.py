@@ -16,7 +16,7 @@ from ehdsl.check.model.metrics import metric_unit
 from ehdsl.check.model.series import column
 from ehdsl.check.model.tables import column_unit, table_of
 from ehdsl.check.model.variables import variable_value
-from ehdsl.check.resolve.scope import Declared, FileNode, Node, Scope, Slot
+from ehdsl.check.resolve.scope import Declared, FileNode, ModelNode, Scope, Slot
 from ehdsl.check.values.axes import axis_of
 from ehdsl.check.values.context import LISTS, Context, Env
 from ehdsl.check.values.kinds import CarrierName, Condition, Interval, Outcome, Value
@@ -120,7 +120,7 @@ def _facts(ctx: Context, symbol: Symbol) -> Iterator[str]:
             yield from _carrier(member(ctx, entity.owner, name, 0, span))
     elif isinstance(entity, Declared):
         yield from _of_declared(ctx, entity)
-    elif isinstance(entity, Node):
+    elif isinstance(entity, ModelNode):
         yield from _of_node(ctx, entity)
     elif owner and symbol.kind == "column":
         yield from _of_column(ctx, owner, symbol.doc, span)
@@ -130,7 +130,7 @@ def _facts(ctx: Context, symbol: Symbol) -> Iterator[str]:
         )
 
 
-def _of_column(ctx: Context, table: Node, header: str, span: Span) -> Iterator[str]:
+def _of_column(ctx: Context, table: ModelNode, header: str, span: Span) -> Iterator[str]:
     found = [other for other in table_of(ctx, table).columns if other.header == header]
     if len(found) == 1 and ctx.program.time:
         yield from _outcome(ctx, column(ctx, table, header, True, 0, span), span)
@@ -152,7 +152,7 @@ def _of_declared(ctx: Context, entity: Declared) -> Iterator[str]:
                 yield f"{default}: {comment}" if comment else default
 
 
-def _of_node(ctx: Context, node: Node) -> Iterator[str]:
+def _of_node(ctx: Context, node: ModelNode) -> Iterator[str]:
     if node.kind == "metric":
         yield f"unit: `{metric_unit(ctx, node).name or 1}`"
     elif node.kind == "table":

@@ -14,7 +14,7 @@ from ehdsl.check.model.components.members import series_names
 from ehdsl.check.model.tables import table_of
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.declare import relative_to
-from ehdsl.check.resolve.scope import Entity, FileNode, Node, Scope, Slot
+from ehdsl.check.resolve.scope import Entity, FileNode, ModelNode, Scope, Slot
 from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import ModelError, Span
 
@@ -25,7 +25,7 @@ class Symbol(NamedTuple):
     doc: str = ""
     """The description of a built-in name, or the header of a column."""
     entity: Entity | None = None
-    owner: Node | None = None
+    owner: ModelNode | None = None
     place: Span | Path | None = None
     """Where it is defined."""
 
@@ -41,7 +41,7 @@ def trying(ctx: Context) -> Iterator[None]:
         yield
 
 
-def built_in(kind: str, names: Mapping[str, str] | Iterable[str], owner: Node | None = None) -> Symbols:
+def built_in(kind: str, names: Mapping[str, str] | Iterable[str], owner: ModelNode | None = None) -> Symbols:
     docs = names if isinstance(names, Mapping) else dict.fromkeys(names, "")
     return {name: Symbol(name, kind, doc, owner=owner) for name, doc in docs.items()}
 
@@ -63,18 +63,20 @@ def only(symbols: Symbols, *kinds: str) -> Symbols:
     return {name: symbol for name, symbol in symbols.items() if symbol.kind in kinds}
 
 
-def stated(node: Node) -> Symbols:
+def stated(node: ModelNode) -> Symbols:
     return declared({name: node.find(name) for name in node.names()})
 
 
-def settable(ctx: Context, node: Node) -> Symbols:
+def settable(ctx: Context, node: ModelNode) -> Symbols:
     """Return what may stand left of `=`, or before a dot there."""
     found = built_in("property", vocabulary.properties(node.kind), node) | stated(node)
     found |= declared({"time": ctx.program.time}) if node is ctx.program.root else {}
-    return {name: symbol for name, symbol in found.items() if isinstance(symbol.entity, Slot | Node | None)}
+    return {
+        name: symbol for name, symbol in found.items() if isinstance(symbol.entity, Slot | ModelNode | None)
+    }
 
 
-def series(ctx: Context, node: Node) -> Symbols:
+def series(ctx: Context, node: ModelNode) -> Symbols:
     docs = vocabulary.SERIES.get(node.kind, {})
     names = list(docs)
     with trying(ctx):
@@ -88,7 +90,7 @@ def series(ctx: Context, node: Node) -> Symbols:
     return found
 
 
-def columns(ctx: Context, node: Node, by_header: bool) -> Symbols:
+def columns(ctx: Context, node: ModelNode, by_header: bool) -> Symbols:
     found = {}
     with trying(ctx):
         for column in table_of(ctx, node).columns:
@@ -97,7 +99,7 @@ def columns(ctx: Context, node: Node, by_header: bool) -> Symbols:
     return found
 
 
-def file_of(ctx: Context, table: Node) -> Path | None:
+def file_of(ctx: Context, table: ModelNode) -> Path | None:
     slot = table.slot("")
     with trying(ctx):
         if slot and isinstance(text := ctx.slot_value(slot), str):
@@ -105,7 +107,7 @@ def file_of(ctx: Context, table: Node) -> Path | None:
     return None
 
 
-def parts(ctx: Context, node: Node) -> Symbols:
+def parts(ctx: Context, node: ModelNode) -> Symbols:
     """Return what may follow `node.` in an expression."""
     if node.kind == "table":
         return columns(ctx, node, False)

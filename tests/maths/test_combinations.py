@@ -218,7 +218,7 @@ def test_data_that_changes_with_the_month_bills_once_a_month(billed, cost, days)
         ("by_year([3, 2, 1] EUR/kW) * size", False),
     ],
 )
-def test_one_decision_at_a_yearly_price_is_doubted(amount, warned):
+def test_one_decision_at_a_yearly_price_gets_a_warning(amount, warned):
     model = load(served([1], f"size = 0 ..; lifetime = 3 yr; cost += invest({amount})", time=YEARS))
     assert ("W0410" in codes(model.diagnostics)) == warned
 

@@ -6,19 +6,19 @@ import numpy as np
 
 from ehdsl.check.expressions.functions.calls import call
 from ehdsl.check.expressions.lints import (
-    doubt_celsius,
-    doubt_date,
-    doubt_negation,
-    doubt_whole_metric,
-    doubt_window,
+    warn_calendar_year,
+    warn_celsius_product,
+    warn_empty_window,
+    warn_metric_in_hub,
+    warn_negated_celsius,
 )
 from ehdsl.check.expressions.names import carrier, member_value, name_value
 from ehdsl.check.model.metrics import metric_value
 from ehdsl.check.model.operands import as_quantity, beside_months, condition, quantity
-from ehdsl.check.model.series import column, laid_out
-from ehdsl.check.model.tables import doubt_given_unit
+from ehdsl.check.model.series import column, index_on_steps
+from ehdsl.check.model.tables import warn_unit_conflict
 from ehdsl.check.report import Failed, each
-from ehdsl.check.resolve.scope import Node, owner_of
+from ehdsl.check.resolve.scope import ModelNode, owner_of
 from ehdsl.check.values.arithmetic import (
     add,
     compare,
@@ -41,12 +41,12 @@ from ehdsl.check.values.kinds import (
     Interval,
     Outcome,
     Points,
-    Texts,
+    TextList,
     Value,
     data,
     what,
 )
-from ehdsl.check.values.unify import require_data, settle, unify
+from ehdsl.check.values.unify import report_faults, require_data, unify
 from ehdsl.diagnostics import Span
 from ehdsl.ir.linear import Linear
 from ehdsl.ir.time import SCALAR
@@ -59,10 +59,10 @@ _CHAINS = (("+", "-"), ("*", "/"), ("and",), ("or",))
 def evaluate(ctx: Context, node: tree.Expression, env: Env) -> Outcome:
     """Return what an expression stands for; a metric is read as its rate or its sum."""
     outcome = _evaluate(ctx, node, env)
-    if isinstance(outcome, Node) and outcome.kind == "metric":
+    if isinstance(outcome, ModelNode) and outcome.kind == "metric":
         owner = owner_of(env.scope)
         if owner is None:
-            doubt_whole_metric(ctx, outcome, env, node.span)
+            warn_metric_in_hub(ctx, outcome, env, node.span)
         outcome = metric_value(ctx, outcome, owner, env.mode, node.span)
     if isinstance(outcome, Value) and not isinstance(node, tree.Number):
         ctx.spend(outcome, node.span)
@@ -106,9 +106,9 @@ def _evaluate(ctx: Context, node: tree.Expression, env: Env) -> Outcome:
 
 def _part(ctx: Context, node: tree.Member | tree.Header, env: Env) -> Outcome:
     base = _evaluate(ctx, node.base, env)
-    if isinstance(node, tree.Member) and isinstance(base, Node):
+    if isinstance(node, tree.Member) and isinstance(base, ModelNode):
         return member_value(ctx, base, node.name, env, node.span)
-    if isinstance(node, tree.Header) and isinstance(base, Node) and base.kind == "table":
+    if isinstance(node, tree.Header) and isinstance(base, ModelNode) and base.kind == "table":
         return column(ctx, base, node.header.value, True, env.mode, node.span)
     wanted = "columns" if isinstance(node, tree.Header) else "parts"
     raise ctx.report.error(
@@ -134,7 +134,7 @@ def _with_unit(ctx: Context, node: tree.WithUnit, env: Env, sign: float) -> Valu
         hint = f"leave out `{unit.name}`; units are converted where needed"
         raise ctx.report.error("E0308", message, node.unit.span, hint=hint)
     if is_column and value.cells[0].span.text == node.value.span.text:
-        doubt_given_unit(ctx, value.cells[0], unit, node.span)
+        warn_unit_conflict(ctx, value.cells[0], unit, node.span)
     linear = value.linear * (sign * unit.size) + zero
     return finite(value._replace(linear=linear, dimension=unit.dimension, unit=unit), node.span)
 
@@ -147,7 +147,7 @@ def _unary(ctx: Context, node: tree.Unary, env: Env) -> Outcome:
         return _with_unit(ctx, node.operand, env, sign)
     value = quantity(ctx, node.operand, env)
     if sign < 0:
-        doubt_negation(ctx, value, node.span, node.operand.span)
+        warn_negated_celsius(ctx, value, node.span, node.operand.span)
     return value._replace(linear=value.linear * sign)
 
 
@@ -166,7 +166,7 @@ def _binary(ctx: Context, node: tree.Binary, env: Env) -> Outcome:
         for other in others:
             joined = join(ctx, node.operator, joined, other, node.span)
         if node.operator == "and" and not joined.holds.any():
-            doubt_window(ctx, operands, env)
+            warn_empty_window(ctx, operands, env)
         return joined
     if node.operator in ("+", "-"):
         return _sum(ctx, node, operators, operands, env)
@@ -178,7 +178,7 @@ def _binary(ctx: Context, node: tree.Binary, env: Env) -> Outcome:
     a, b = (as_quantity(ctx, outcome, span, env) for outcome, span in zip(outcomes, spans, strict=True))
     if node.operator == "^":
         return power(ctx, a, b, (spans[0], spans[1]))
-    doubt_date(ctx, node, (a, b), env)
+    warn_calendar_year(ctx, node, (a, b), env)
     return compare(ctx, node.operator, a, b, (spans[0], spans[1]))
 
 
@@ -191,10 +191,10 @@ def _sum(
         signs[0], operands = -1.0, [head.operand, *operands[1:]]
     values = beside_months(ctx, each(lambda operand: quantity(ctx, operand, env), operands), operands, env)
     if operators == ["-"]:
-        doubt_date(ctx, node, values, env)
+        warn_calendar_year(ctx, node, values, env)
     # `-outside + 15 degC` is a difference.
     if signs[0] < 0 and not any(s > 0 and v.celsius for s, v in zip(signs, values, strict=True)):
-        doubt_negation(ctx, values[0], spans[0], operands[0].span)
+        warn_negated_celsius(ctx, values[0], spans[0], operands[0].span)
     return add(ctx, values, signs, spans)
 
 
@@ -216,7 +216,7 @@ def _product(
             Value(Linear(), None, dropped=True) if o == "*" else v
             for v, o in zip(values, ["*", *operators], strict=True)
         ]
-    doubt_celsius(ctx, values, spans)
+    warn_celsius_product(ctx, values, spans)
     result = values[0]
     for k, operator in enumerate(operators):
         operate = multiply if operator == "*" else divide
@@ -228,7 +228,7 @@ def _product(
 def _list(ctx: Context, node: tree.Series, env: Env) -> Outcome:
     items = node.items
     if items and all(isinstance(item, tree.Text) for item in items):
-        return Texts(tuple(item.value for item in items if isinstance(item, tree.Text)))
+        return TextList(tuple(item.value for item in items if isinstance(item, tree.Text)))
     first = data(1.0)
     entries = [item.value for item in items if isinstance(item, tree.Number)]
     if len(entries) < len(items):
@@ -236,7 +236,7 @@ def _list(ctx: Context, node: tree.Series, env: Env) -> Outcome:
         values = unify(ctx, each(lambda item: quantity(ctx, item, env), items), spans, "list")
         entries = [single(ctx, v, span, "an item of a list") for v, span in zip(values, spans, strict=True)]
         first = next((value for value in values if value.unit), values[0])
-    index, axis = laid_out(ctx, len(items), env.mode, node.span, "this list", "value")
+    index, axis = index_on_steps(ctx, len(items), env.mode, node.span, "this list", "value")
     return data(np.array(entries)[index], axis, first.dimension)._replace(unit=first.unit)
 
 
@@ -260,7 +260,7 @@ def _if(ctx: Context, node: tree.If, env: Env) -> Outcome:
         return Condition(np.where(holds, a, b), axis, merged(faults))
     quantities = all(isinstance(outcome, Value | CarrierName) for outcome in (then, otherwise))
     if test.axis is SCALAR and (not quantities or (type(then) is type(otherwise) is CarrierName)):
-        settle(ctx, test.faults)
+        report_faults(ctx, test.faults)
         return then if test.holds[0] else otherwise
     first, second = (
         as_quantity(ctx, outcome, span, env) for outcome, span in zip((then, otherwise), spans, strict=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ehdsl.check.model.operands import quantity
-from ehdsl.check.resolve.scope import Node
+from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.context import Context, Env
 from ehdsl.check.values.kinds import Value
 from ehdsl.diagnostics import Span, figure
@@ -29,7 +29,7 @@ def _number(value: Value) -> float | None:
     return sum(float(term.coef) for term in value.linear.terms)
 
 
-def doubt_date(ctx: Context, node: tree.Binary, values: Sequence[Value], env: Env) -> None:
+def warn_calendar_year(ctx: Context, node: tree.Binary, values: Sequence[Value], env: Env) -> None:
     """Warn of `year >= 2030` and `year - 2025`."""
     for side, other in ((node.left, values[1]), (node.right, values[0])):
         if _is_calendar(ctx, side, env, "year") and (date := _number(other) or 0) >= _FIRST_DATE:
@@ -37,7 +37,7 @@ def doubt_date(ctx: Context, node: tree.Binary, values: Sequence[Value], env: En
             ctx.report.warn("W0404", message, node.span, hint="the plan's first year is `year == 1`")
 
 
-def doubt_window(ctx: Context, operands: Sequence[tree.Expression], env: Env) -> None:
+def warn_empty_window(ctx: Context, operands: Sequence[tree.Expression], env: Env) -> None:
     """Warn of `hour >= 22 and hour < 6`, which no calendar can meet."""
     ends: dict[tuple[str, str], tuple[float, Span]] = {}
     for part in operands:
@@ -55,7 +55,7 @@ def doubt_window(ctx: Context, operands: Sequence[tree.Expression], env: Env) ->
             ctx.report.warn("W0404", message, operands[0].span.to(operands[-1].span), hint=hint)
 
 
-def doubt_celsius(ctx: Context, factors: Sequence[Value], spans: Sequence[Span]) -> None:
+def warn_celsius_product(ctx: Context, factors: Sequence[Value], spans: Sequence[Span]) -> None:
     """Warn of `4.18 kJ/kg/K * 70 degC`. A ratio of temperatures, as in Carnot's COP, has two."""
     hot = [
         (value, span) for value, span in zip(factors, spans, strict=True) if value.dimension == TEMPERATURE
@@ -67,14 +67,14 @@ def doubt_celsius(ctx: Context, factors: Sequence[Value], spans: Sequence[Span])
         ctx.report.warn("W0302", message, hot[0][1], "273.15 K more than it says", hint)
 
 
-def doubt_negation(ctx: Context, value: Value, span: Span, operand: Span) -> None:
+def warn_negated_celsius(ctx: Context, value: Value, span: Span, operand: Span) -> None:
     """Warn of `-frost` after `param frost = 5 degC`."""
     if value.celsius:
         hint = f"for as many degrees below zero, write `0 degC - ({operand.text} - 0 degC)`"
         ctx.report.warn("W0302", "this negates an absolute temperature", span, "below 0 K", hint)
 
 
-def doubt_coverage(ctx: Context, call: tree.Call, group: Axis) -> None:
+def warn_partial_group(ctx: Context, call: tree.Call, group: Axis) -> None:
     """Warn where a charge bills a day, month or year that the model does not have whole, and once."""
     time, name = ctx.time, group.name
     if name == "period":
@@ -95,7 +95,7 @@ def doubt_coverage(ctx: Context, call: tree.Call, group: Axis) -> None:
         ctx.report.warn("W0406", message, call.span, label, hint)
 
 
-def doubt_prev(ctx: Context, value: Value, span: Span) -> None:
+def warn_ineffective_prev(ctx: Context, value: Value, span: Span) -> None:
     """Warn of `size <= prev(size) + 100 kW`, which looks like a limit on each year's growth."""
     time = ctx.time
     axes = {term.axis for term in value.linear.terms} - {SCALAR}
@@ -106,7 +106,7 @@ def doubt_prev(ctx: Context, value: Value, span: Span) -> None:
         ctx.report.warn("W0408", message, span, hint=hint)
 
 
-def doubt_whole_metric(ctx: Context, metric: Node, env: Env, span: Span) -> None:
+def warn_metric_in_hub(ctx: Context, metric: ModelNode, env: Env, span: Span) -> None:
     """Warn of a metric's name in the body of one hub among several."""
     hub = next((level.node for level in env.scope.chain() if level.node.kind == "hub"), None)
     if hub is None:

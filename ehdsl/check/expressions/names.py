@@ -13,7 +13,7 @@ from ehdsl.check.model.series import column
 from ehdsl.check.model.time import calendar_value, grid, timeline
 from ehdsl.check.model.variables import variable_value
 from ehdsl.check.report import Failed
-from ehdsl.check.resolve.scope import Declared, Entity, FileNode, Node, Slot, kind_of, owner_of
+from ehdsl.check.resolve.scope import Declared, Entity, FileNode, ModelNode, Slot, kind_of, owner_of
 from ehdsl.check.values.arithmetic import single
 from ehdsl.check.values.context import LISTS, MONTHLY, Context, Env
 from ehdsl.check.values.kinds import CarrierName, Condition, Interval, Origin, Outcome, Value, data, unknown
@@ -31,7 +31,7 @@ def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> Outcome:
     env = Env(layer.scope, mode if slot.is_param else mode & LISTS, slot, index)
 
     def find() -> Outcome:
-        if layer.broken or (layer.value is None and slot.owner.damaged):
+        if layer.broken or (layer.value is None and slot.owner.has_errors):
             raise Failed
         if layer.value is None:
             owner = slot.owner
@@ -89,7 +89,7 @@ def _carrier(ctx: Context, path: tree.Path, env: Env, depth: int) -> Declared | 
     """Return the carrier that a name stands for, directly or through params."""
     found = ctx.program.lookup(path[0].text, env.scope, _skipped(env))
     for word in path[1:]:
-        found = found.find(word.text) if isinstance(found, Node) else None
+        found = found.find(word.text) if isinstance(found, ModelNode) else None
     if isinstance(found, Declared) and found.kind == "carrier":
         found.used = True
         return found
@@ -200,7 +200,7 @@ def entity_value(ctx: Context, entity: Entity, env: Env, span: Span) -> Outcome:
     if isinstance(entity, Slot):
         return _read(ctx, entity, env, span)
     entity.used = True
-    if isinstance(entity, Node):
+    if isinstance(entity, ModelNode):
         return entity
     if entity.kind == "carrier":
         return CarrierName(entity, None)
@@ -233,7 +233,7 @@ def _read(ctx: Context, slot: Slot, env: Env, span: Span) -> Outcome:
     return marked(outcome) if isinstance(outcome, Value) else outcome
 
 
-def _unset(ctx: Context, node: Node, name: str, span: Span) -> Outcome:
+def _unset(ctx: Context, node: ModelNode, name: str, span: Span) -> Outcome:
     """Return what a property reads as where it is not stated."""
     inherited = Properties(ctx, node).slot(name)
     if inherited and inherited.owner is not node:
@@ -244,7 +244,7 @@ def _unset(ctx: Context, node: Node, name: str, span: Span) -> Outcome:
         return data(1.0) if name in _ONE else data(0.0, dimension=None)
     if name in FLAGS:
         return Condition(np.array([FLAGS[name] or (name, node.kind) == ("exclusive", "converter")]))
-    if node.damaged:
+    if node.has_errors:
         raise Failed
     return unknown(Diagnostic("E0406", f"`{node.name}` has no `{name}`", span))
 
@@ -256,7 +256,7 @@ def _of_time(ctx: Context, name: str) -> Value:
     return data(time.span, dimension=TIME) if name == "span" else data(float(time.years or 1))
 
 
-def member_value(ctx: Context, node: Node, name: tree.Name, env: Env, span: Span) -> Outcome:
+def member_value(ctx: Context, node: ModelNode, name: tree.Name, env: Env, span: Span) -> Outcome:
     """Return `node.name`."""
     text, found = name.text, node.find(name.text)
     if node.kind == "table":
@@ -267,13 +267,13 @@ def member_value(ctx: Context, node: Node, name: tree.Name, env: Env, span: Span
     if found is not None:
         return entity_value(ctx, found, env, span)
     metric = ctx.program.shared.get(text)
-    if isinstance(metric, Node) and node.kind in (*COMPONENT_KINDS, "hub"):
+    if isinstance(metric, ModelNode) and node.kind in (*COMPONENT_KINDS, "hub"):
         return metric_value(ctx, metric, node, env.mode, span)
     if node.kind == "time" and text == "span":
         return _of_time(ctx, text)
     if text in properties(node.kind):
         return _unset(ctx, node, text, span)
-    if node.damaged:
+    if node.has_errors:
         raise Failed
     series = [*series_names(ctx, node), *(["step", "span"] if node.kind == "time" else [])]
     otherwise = f"it has {listing(series or node.names())}" if series or node.names() else ""

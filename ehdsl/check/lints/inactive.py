@@ -16,7 +16,7 @@ from ehdsl.check.model.constraints import constraint
 from ehdsl.check.model.metrics import rate
 from ehdsl.check.model.variables import variable
 from ehdsl.check.report import Failed
-from ehdsl.check.resolve.scope import Declared, Node, Slot
+from ehdsl.check.resolve.scope import Declared, ModelNode, Slot
 from ehdsl.check.values.context import Context, Env
 from ehdsl.check.vocabulary import COMPONENT_KINDS
 from ehdsl.diagnostics import Diagnostic, ModelError
@@ -26,24 +26,28 @@ _IN_ANY_USE = ("E0201", "E0301", "E0302", "E0409", "E0411")
 _ONCE_ENABLED = (*_IN_ANY_USE, "E0205", "E0303", "E0304", "E0305", "E0306", "E0307", "E0401", "E0402")
 
 
-def check_dormant(ctx: Context) -> None:
+def check_inactive_code(ctx: Context) -> None:
     program = ctx.program
     disabled = [node for node in program.nodes() if is_disabled(ctx, node)]
-    unused = [node for trial in program.trials for node in trial.walk()]
-    trial, later = ctx.trial(), _added_by_scenarios(ctx)
+    unused = [node for instance in program.unused_types for node in instance.walk()]
+    as_if_active, later = ctx.with_all_enabled(), _added_by_scenarios(ctx)
     own = {file.file.source for file in program.files.values() if not file.standard}
     for nodes, why in ((disabled, "once it is enabled"), (unused, "once the type is used")):
         for node in nodes:
-            known = len(trial.report.diagnostics)
-            for work in _checks(trial, node):
+            known = len(as_if_active.report.diagnostics)
+            for work in _checks(as_if_active, node):
                 with suppress(Failed, ModelError):
                     work()
-            for found in trial.report.diagnostics[known:]:
+            for found in as_if_active.report.diagnostics[known:]:
                 if found.span is None or found.span.source not in own:
                     continue
                 if found.code == "E0201" and found.span.text.rpartition(".")[2] in later:
                     continue
-                if found.code in _ONCE_ENABLED if nodes is disabled else _is_slip(ctx, found, node):
+                if (
+                    found.code in _ONCE_ENABLED
+                    if nodes is disabled
+                    else _is_error_in_any_use(ctx, found, node)
+                ):
                     message = f"{why}, this is an error: {found.message}"
                     ctx.report.add(found._replace(code="W0204", message=message))
 
@@ -59,7 +63,7 @@ def _added_by_scenarios(ctx: Context) -> set[str]:
     }
 
 
-def _checks(ctx: Context, node: Node) -> Iterator[Callable[[], object]]:
+def _checks(ctx: Context, node: ModelNode) -> Iterator[Callable[[], object]]:
     if node.kind in COMPONENT_KINDS and node.kind != "mode":
         yield partial(component, ctx, node)
     if node.signature:  # a missing carrier would hide these
@@ -75,7 +79,7 @@ def _checks(ctx: Context, node: Node) -> Iterator[Callable[[], object]]:
             yield partial(variable, ctx, member)
 
 
-def _is_slip(ctx: Context, found: Diagnostic, node: Node) -> bool:
+def _is_error_in_any_use(ctx: Context, found: Diagnostic, node: ModelNode) -> bool:
     """A type's user chooses its carriers, and a library's user declares its metrics and units."""
     assert found.span is not None
     if found.code not in ("E0201", "E0302"):
@@ -84,7 +88,7 @@ def _is_slip(ctx: Context, found: Diagnostic, node: Node) -> bool:
     return found.span.text not in _carriers(node) and (in_model or found.hint.startswith("did you mean"))
 
 
-def _carriers(node: Node) -> Iterator[str]:
+def _carriers(node: ModelNode) -> Iterator[str]:
     """Yield the words that may name a carrier in this body."""
     for part in node.whole.walk():
         if part.signature:

@@ -8,10 +8,10 @@ from ehdsl.diagnostics import Diagnostic, Label, figure
 
 def check_hidden_peaks(ctx: Context) -> None:
     for cells in ctx.demand_cells if ctx.peaks else ():
-        if cells.hidden > 1.01:
+        if cells.peak_ratio > 1.01:
             message = (
                 f"`{cells.header}` is averaged to the model's steps, which hides peaks:"
-                f" its largest reading is {figure(100 * (cells.hidden - 1), 2)}% higher"
+                f" its largest reading is {figure(100 * (cells.peak_ratio - 1), 2)}% higher"
             )
             related = (Label(ctx.peaks[0], "so this bills too little"),)
             hint = "use the table's own step, if that is the interval that the tariff measures"

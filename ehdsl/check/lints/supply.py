@@ -7,25 +7,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from ehdsl.check.model.components.assemble import bus
-from ehdsl.check.model.components.flows import enabled, ends, is_disabled, ports, ways
+from ehdsl.check.model.components.flows import enabled, ends, is_disabled, modes_of, ports
 from ehdsl.check.model.properties import Properties
 from ehdsl.check.report import Failed
-from ehdsl.check.resolve.scope import Node, kind_of
+from ehdsl.check.resolve.scope import ModelNode, kind_of
 from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Label
 from ehdsl.ir.hub import Bus, Component
 from ehdsl.ir.linear import spread
 
-_Route = tuple[Node, list[Bus], list[Bus]]
+_Route = tuple[ModelNode, list[Bus], list[Bus]]
 
 
-def _routes(ctx: Context, nodes: Sequence[Node]) -> list[_Route]:
+def _routes(ctx: Context, nodes: Sequence[ModelNode]) -> list[_Route]:
     """Return what each component, mode or direction takes and gives."""
     routes: list[_Route] = []
     for node in nodes:
-        for way in ways(node):
-            found = ports(ctx, way)
-            if not enabled(ctx, way):
+        for mode in modes_of(node):
+            found = ports(ctx, mode)
+            if not enabled(ctx, mode):
                 continue
             if node.kind == "link":
                 here, there = (bus(ctx, found[0].carrier, hub) for hub in ends(ctx, node))
@@ -36,7 +36,7 @@ def _routes(ctx: Context, nodes: Sequence[Node]) -> list[_Route]:
                 takes, gives = (
                     [bus(ctx, p.carrier, node.hub) for p in found if p.sign == sign] for sign in (-1, 1)
                 )
-                routes.append((way, takes, gives))
+                routes.append((mode, takes, gives))
     return routes
 
 
@@ -60,7 +60,7 @@ def _reach(start: set[Bus], routes: list[tuple[list[Bus], list[Bus]]]) -> set[Bu
         alive -= starved
 
 
-def check_supply(ctx: Context, nodes: Sequence[Node], components: dict[str, Component]) -> None:
+def check_supply(ctx: Context, nodes: Sequence[ModelNode], components: dict[str, Component]) -> None:
     """Report demands that nothing supplies, and devices that can never run."""
     try:
         routes = _routes(ctx, nodes)
@@ -97,7 +97,7 @@ def check_supply(ctx: Context, nodes: Sequence[Node], components: dict[str, Comp
         _never_available(ctx, found)
 
 
-def _unsupplied(ctx: Context, node: Node, wanted: Bus, routes: list[_Route], supplied: set[Bus]) -> None:
+def _unsupplied(ctx: Context, node: ModelNode, wanted: Bus, routes: list[_Route], supplied: set[Bus]) -> None:
     related = [
         Label(
             maker.span,

@@ -9,12 +9,12 @@ import numpy as np
 from ehdsl.check.model.metrics import interest, metric_unit
 from ehdsl.check.model.operands import beside_months, condition, quantity
 from ehdsl.check.report import each
-from ehdsl.check.resolve.scope import Declared, Node, Scope, Slot
+from ehdsl.check.resolve.scope import Declared, ModelNode, Scope, Slot
 from ehdsl.check.values.arithmetic import negated
 from ehdsl.check.values.axes import axis_of, coarsened, common, mask_on, only_where, refined
 from ehdsl.check.values.context import Context, Env
 from ehdsl.check.values.kinds import Condition, Outcome, Value
-from ehdsl.check.values.unify import no_purchase, settle, unify
+from ehdsl.check.values.unify import no_purchase, report_faults, unify
 from ehdsl.check.vocabulary import GROUPS
 from ehdsl.diagnostics import Span
 from ehdsl.ir.hub import Constraint, Stage
@@ -61,7 +61,7 @@ def constraint(ctx: Context, declared: Declared) -> Constraint:
     axis = common(ctx, (own, where.axis), span)
     mask = mask_on(where.holds, where.axis, axis)
     if statement.where and axis is not own and not value.is_data and mask.any() and not mask.all():
-        _doubt_where(ctx, statement.where, own, where.axis)
+        _warn_ineffective_where(ctx, statement.where, own, where.axis)
     owner = declared.scope.node
     fixed = right.linear.is_data and all(axis.within(term.axis) is not None for term in right.linear.terms)
     return Constraint(
@@ -77,7 +77,7 @@ def constraint(ctx: Context, declared: Declared) -> Constraint:
     )
 
 
-def _doubt_where(ctx: Context, where: tree.Expression, own: Axis, finer: Axis) -> None:
+def _warn_ineffective_where(ctx: Context, where: tree.Expression, own: Axis, finer: Axis) -> None:
     whole = "all the time" if own is SCALAR else f"a whole {own.name}"
     message = f"each side is one value for {whole}, so `where` leaves nothing out of it"
     hint = f"write `total(if {where.span.text} then x else 0)`"
@@ -98,7 +98,7 @@ def _where_defined(ctx: Context, where: Condition, left: Value, right: Value, sp
     defined = [Condition(fault.where, fault.axis) for fault in faults if fault.diagnostic.code == "E0410"]
     for undefined in defined:
         faults = only_where(ctx, faults, negated(undefined), span)
-    settle(ctx, faults)
+    report_faults(ctx, faults)
     return where
 
 
@@ -122,7 +122,7 @@ def objective(ctx: Context, statement: tree.Objective, scope: Scope) -> tuple[St
 def _stage(ctx: Context, stage: tree.Stage, scope: Scope) -> Stage:
     value, span = quantity(ctx, stage.value, Env(scope)), stage.value.span
     no_purchase(ctx, value)
-    settle(ctx, value.faults)
+    report_faults(ctx, value.faults)
     axis: Axis = axis_of(ctx, value.linear, span)
     if axis is not SCALAR:
         message = f"an objective is one value, but this has one for each {axis.name}"
@@ -140,12 +140,12 @@ def _stage(ctx: Context, stage: tree.Stage, scope: Scope) -> Stage:
     )
 
 
-def _metrics(ctx: Context, expression: tree.Expression, scope: Scope, seen: set[Slot]) -> list[Node]:
+def _metrics(ctx: Context, expression: tree.Expression, scope: Scope, seen: set[Slot]) -> list[ModelNode]:
     """Return the metrics that an expression names, itself or through params."""
     metrics = []
     for word in re.findall(r"\w+", expression.span.text):
         found = ctx.program.lookup(word, scope)
-        if isinstance(found, Node) and found.kind == "metric":
+        if isinstance(found, ModelNode) and found.kind == "metric":
             metrics.append(found)
         elif isinstance(found, Slot) and found not in seen and (layer := found.layers[-1]).value:
             seen.add(found)

@@ -10,11 +10,11 @@ import numpy as np
 from ehdsl.check.model.components.flows import enabled, is_disabled
 from ehdsl.check.model.properties import Properties, wrong_kind
 from ehdsl.check.report import Failed, each
-from ehdsl.check.resolve.scope import Node, Scope, kind_of
+from ehdsl.check.resolve.scope import ModelNode, Scope, kind_of
 from ehdsl.check.values.axes import coarse_term
 from ehdsl.check.values.context import RATES, Context, Env
 from ehdsl.check.values.kinds import Purchase, Value
-from ehdsl.check.values.unify import fitted, mismatch, settle
+from ehdsl.check.values.unify import coerce, mismatch, report_faults
 from ehdsl.diagnostics import Diagnostic, Label, Span, did_you_mean, figure
 from ehdsl.ir.hub import TOP_LEVEL, Charge, Metric
 from ehdsl.ir.linear import CAPITAL, CLOSING, Linear, Term, integral, summed, take
@@ -22,15 +22,15 @@ from ehdsl.ir.time import SCALAR, Timeline
 from ehdsl.syntax import tree
 from ehdsl.units import PER_TIME, PURE, TIME, Unit, times
 
-Written = tuple[Node, tree.Charge, Scope]
+Written = tuple[ModelNode, tree.Charge, Scope]
 
 
-def metric_unit(ctx: Context, metric: Node) -> Unit:
+def metric_unit(ctx: Context, metric: ModelNode) -> Unit:
     assert isinstance(metric.statement, tree.Metric)
     return ctx.unit(metric.statement.unit) if metric.statement.unit else PURE
 
 
-def interest(ctx: Context, metric: Node) -> float:
+def interest(ctx: Context, metric: ModelNode) -> float:
     def find() -> float:
         properties = Properties(ctx, metric)
         rate = properties.number("interest", low=-0.5) or 0.0
@@ -43,11 +43,11 @@ def interest(ctx: Context, metric: Node) -> float:
     return ctx.once((metric, "interest"), metric.qualify("interest"), metric.span, find)
 
 
-def written_charges(ctx: Context) -> dict[str, dict[Node | None, list[Written]]]:
+def written_charges(ctx: Context) -> dict[str, dict[ModelNode | None, list[Written]]]:
     """Return the charges by metric: all of them under None, and each component's and hub's under it."""
 
-    def find() -> dict[str, dict[Node | None, list[Written]]]:
-        found: dict[str, dict[Node | None, list[Written]]] = {}
+    def find() -> dict[str, dict[ModelNode | None, list[Written]]]:
+        found: dict[str, dict[ModelNode | None, list[Written]]] = {}
         for node in ctx.program.nodes():
             for charge, scope in node.charges:
                 for owner in {None, node, node.hub, node.whole}:
@@ -59,7 +59,7 @@ def written_charges(ctx: Context) -> dict[str, dict[Node | None, list[Written]]]
     return ctx.once("charges", "", ctx.program.root.span, find)
 
 
-def metric_value(ctx: Context, metric: Node, owner: Node | None, mode: int, span: Span) -> Value:
+def metric_value(ctx: Context, metric: ModelNode, owner: ModelNode | None, mode: int, span: Span) -> Value:
     """Return a metric, or an owner's part of it: its rate in a charge or total( ), else its sum."""
     metric.used = True
     unit = metric_unit(ctx, metric)
@@ -92,7 +92,7 @@ def _rate(ctx: Context, charge: tree.Charge, scope: Scope) -> Linear:
         value = ctx.evaluate(charge.rate, Env(scope, RATES))
         if not isinstance(value, Value):
             wrong_kind(ctx, value, span, "a charge", "a rate")
-    if not isinstance(metric, Node):
+    if not isinstance(metric, ModelNode):
         if isinstance(value, Value) and value.is_zero:
             return Linear()
         raise _no_metric(ctx, name, scope) if value is not None or not scope.uses else Failed
@@ -100,11 +100,11 @@ def _rate(ctx: Context, charge: tree.Charge, scope: Scope) -> Linear:
         raise Failed
     unit = metric_unit(ctx, metric)
     want = times(unit.dimension, PER_TIME)
-    result = fitted(value, want)
+    result = coerce(value, want)
     if result is None:
         raise mismatch(ctx, _wrong_rate(charge, value, unit), want, value)
-    settle(ctx, result.faults)
-    terms = [paid for term in result.linear.terms for paid in _paid(ctx, term, metric)]
+    report_faults(ctx, result.faults)
+    terms = [paid for term in result.linear.terms for paid in _annualise(ctx, term, metric)]
     return Linear(terms) * float(charge.sign)
 
 
@@ -114,7 +114,7 @@ def _no_metric(ctx: Context, name: tree.Name, scope: Scope) -> Failed:
         return Failed()
     if found is not None:
         return ctx.report.error("E0205", f"`{name.text}` is {kind_of(found)}, not a metric", name.span)
-    metrics = [other for other, entity in ctx.program.shared.items() if isinstance(entity, Node)]
+    metrics = [other for other, entity in ctx.program.shared.items() if isinstance(entity, ModelNode)]
     hint = did_you_mean(name.text, metrics, f"declare it, as in `metric {name.text} in EUR`")
     ctx.report.add(
         Diagnostic("E0201", f"unknown metric `{name.text}`", name.span, hint=hint), [("metric", name.text)]
@@ -146,7 +146,7 @@ def annuity(rate: float, years: float) -> float:
     return rate / -math.expm1(min(-growth, 700.0)) if growth else 1 / years
 
 
-def _paid(ctx: Context, term: Term, metric: Node) -> list[Term]:
+def _annualise(ctx: Context, term: Term, metric: ModelNode) -> list[Term]:
     """Turn a term of invest( ) into a rate."""
     if not isinstance(term.tag, Purchase):
         return [term]
@@ -156,7 +156,7 @@ def _paid(ctx: Context, term: Term, metric: Node) -> list[Term]:
     properties, time = Properties(ctx, owner), ctx.time
     lifetime = properties.hours("lifetime", positive=True)
     if lifetime is None:
-        if owner.damaged:
+        if owner.has_errors:
             raise Failed
         hint, related = (
             "add one, such as `lifetime = 20 yr`",
@@ -167,7 +167,7 @@ def _paid(ctx: Context, term: Term, metric: Node) -> list[Term]:
     years = lifetime / time.year_hours
     if not time.years:
         return [term.scaled(annuity(interest(ctx, metric), years) / time.year_hours)._replace(tag=CAPITAL)]
-    _doubt_rebuying(ctx, term, span)
+    _warn_repeated_purchase(ctx, term, span)
     return _over_years(term, years, time)
 
 
@@ -182,7 +182,7 @@ def _by_year(ctx: Context, term: Term, span: Span) -> Term:
     return found
 
 
-def _doubt_rebuying(ctx: Context, term: Term, span: Span) -> None:
+def _warn_repeated_purchase(ctx: Context, term: Term, span: Span) -> None:
     """Warn where a price for each year makes one decision a purchase in every year."""
     if term.var and term.var.axis is SCALAR and term.axis.size > 1 and np.all(term.coef):
         message = f"`{term.var.span.text}` is one value, but is bought anew in every year"
@@ -225,7 +225,7 @@ def check_charges(ctx: Context) -> None:
     )
 
 
-def metric_ir(ctx: Context, metric: Node) -> Metric:
+def metric_ir(ctx: Context, metric: ModelNode) -> Metric:
     unit, own = metric_unit(ctx, metric), interest(ctx, metric)
     charges = []
     for written in written_charges(ctx).get(metric.name, {}).get(None, []):

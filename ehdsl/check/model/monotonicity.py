@@ -15,7 +15,7 @@ from ehdsl.ir.time import Mask
 DOWN, UP = -1, 1
 
 
-def auxiliaries(
+def analyse_auxiliaries(
     ctx: Context,
     stages: Iterable[Stage],
     constraints: Iterable[Constraint],
@@ -24,11 +24,11 @@ def auxiliaries(
 ) -> tuple[tuple[Auxiliary, ...], frozenset[Var]]:
     """Return the helper decisions that are in use, and all decisions that users' expressions hold."""
     used: set[Var] = set()
-    pushes: dict[Var, dict[int, Span]] = {}
+    monotonicity: dict[Var, dict[int, Span]] = {}
 
     read: dict[Var, Mask] = {}
 
-    def push(value: Linear, ways: Iterable[tuple[int, Span]], where: Mask | None = None) -> None:
+    def propagate(value: Linear, directions: Iterable[tuple[int, Span]], where: Mask | None = None) -> None:
         used.update(value.variables)
         _note_reads(ctx, value, where, read)
         net: dict[Var, list[np.ndarray]] = {}
@@ -40,26 +40,28 @@ def auxiliaries(
                     else summed(term.columns, term.coef, term.var.axis.size)
                 )
         scalar = all(term.axis.size == 1 for term in value.terms)
-        for way, span in ways:
+        for direction, span in directions:
             for var, parts in net.items():
                 coefs = np.sum(parts, axis=0) if scalar else np.concatenate(parts)
                 for sign in np.unique(np.sign(coefs[coefs != 0])):
-                    pushes.setdefault(var, {}).setdefault(int(sign) * way, span)
+                    monotonicity.setdefault(var, {}).setdefault(int(sign) * direction, span)
 
     for stage in stages:
-        push(stage.value, [(UP if stage.maximize else DOWN, stage.span)])
+        propagate(stage.value, [(UP if stage.maximize else DOWN, stage.span)])
     for constraint in constraints:
-        ways = {"<=": [DOWN], ">=": [UP], "==": [DOWN, UP]}[constraint.sense]
-        push(constraint.value, [(way, constraint.span) for way in ways], constraint.where)
+        directions = {"<=": [DOWN], ">=": [UP], "==": [DOWN, UP]}[constraint.sense]
+        propagate(
+            constraint.value, [(direction, constraint.span) for direction in directions], constraint.where
+        )
     for value, span in balanced:
-        push(value, [(DOWN, span), (UP, span)])
+        propagate(value, [(DOWN, span), (UP, span)])
     for value in reported:
-        push(value, [])
+        propagate(value, [])
     found: list[Auxiliary] = []
     for var, auxiliary in reversed(ctx.auxiliaries.items()):  # each is made after those that it builds on
         if var not in used:
             continue
-        own = pushes.get(var, {})
+        own = monotonicity.get(var, {})
         inner = list(own.items())
         if isinstance(auxiliary, Peak) and UP in own:
             message = "this peak( ) is not pushed down, so nothing would hold it at the largest value"
@@ -72,10 +74,10 @@ def auxiliaries(
                 related=[Label(own[UP], "this gains from a higher peak")],
             )
         if isinstance(auxiliary, Piecewise):
-            auxiliary = _only_where_read(auxiliary, read[var])._replace(pushed=frozenset(own))
+            auxiliary = _only_where_read(auxiliary, read[var])._replace(directions=frozenset(own))
             slopes = np.unique(np.sign(np.diff(auxiliary.ys)))
-            inner = [(way * int(slope), span) for way, span in inner for slope in slopes if slope]
-        push(auxiliary.value, inner, read.get(var))
+            inner = [(direction * int(slope), span) for direction, span in inner for slope in slopes if slope]
+        propagate(auxiliary.value, inner, read.get(var))
         found.append(auxiliary)
     return tuple(reversed(found)), frozenset(used)
 

@@ -7,7 +7,7 @@ from typing import TypeVar, cast
 
 from ehdsl.check.model.components.members import flow_of, series_names
 from ehdsl.check.model.properties import wrong_kind
-from ehdsl.check.resolve.scope import Node
+from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.context import MONTHLY, Context, Env
 from ehdsl.check.values.kinds import CarrierName, Condition, Interval, Outcome, Value, what
 from ehdsl.diagnostics import Span
@@ -26,7 +26,7 @@ def as_quantity(ctx: Context, outcome: Outcome, span: Span, env: Env) -> Value:
     if isinstance(outcome, CarrierName):
         return flow_of(ctx, outcome, env, span)
     hint = ""
-    if isinstance(outcome, Node):
+    if isinstance(outcome, ModelNode):
         flows = [name for name in series_names(ctx, outcome) if name in ctx.program.shared]
         part = [*flows, *series_names(ctx, outcome), "..."][0]
         hint = f"name one of its parts, as in `{span.text}.{part}`"

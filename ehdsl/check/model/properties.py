@@ -8,12 +8,12 @@ from contextlib import contextmanager
 import numpy as np
 
 from ehdsl.check.report import Failed
-from ehdsl.check.resolve.scope import Node, Slot
+from ehdsl.check.resolve.scope import ModelNode, Slot
 from ehdsl.check.values.arithmetic import numbers, single
 from ehdsl.check.values.axes import common
 from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Condition, Outcome, Value, what
-from ehdsl.check.values.unify import require, require_data, same_carrier, settle
+from ehdsl.check.values.unify import report_faults, require, require_data, same_carrier
 from ehdsl.check.vocabulary import OPERATION
 from ehdsl.diagnostics import Span, figure
 from ehdsl.ir.time import SCALAR, Profile
@@ -37,7 +37,7 @@ def in_range(
 ) -> None:
     """Check that data lies within its limits, naming the first step and row where it does not."""
     require_data(ctx, value, span, name)
-    settle(ctx, value.faults)
+    report_faults(ctx, value.faults)
     (values,), axis = numbers(ctx, [value], span)
     noise = 1e-12 * float(np.abs(values).max())
     bad = np.flatnonzero((values <= low if positive else values < low - noise) | (values > high + noise))
@@ -75,7 +75,7 @@ def on_steps(ctx: Context, value: Value, span: Span) -> Profile:
 class Properties:
     """The properties of one body. A mode takes its converter's where it states none."""
 
-    def __init__(self, ctx: Context, node: Node, mode: int = 0) -> None:
+    def __init__(self, ctx: Context, node: ModelNode, mode: int = 0) -> None:
         self.ctx = ctx
         self.node = node
         self.mode = mode
@@ -121,7 +121,7 @@ class Properties:
 
     def missing(self, message: str, hint: str = "") -> Failed:
         """Report what the body lacks, unless a faulty statement in it may have been just that."""
-        if self.node.damaged or self.node.whole.damaged:
+        if self.node.has_errors or self.node.whole.has_errors:
             return Failed()
         return self.ctx.report.error("E0406", message, self.node.span, hint=hint)
 
@@ -187,7 +187,7 @@ class Properties:
         with self.at(name) as span:
             if not isinstance(outcome, Condition):
                 raise wrong_kind(self.ctx, outcome, span, f"`{name}`", "`true` or `false`")
-            settle(self.ctx, outcome.faults)
+            report_faults(self.ctx, outcome.faults)
             if outcome.holds.any() != outcome.holds.all():
                 message = f"`{name}` must be one value, not one for each {outcome.axis.name}"
                 raise self.ctx.report.error("E0403", message, span)

@@ -9,7 +9,7 @@ import numpy as np
 from ehdsl.check.model.tables import column_unit, reading, table_of
 from ehdsl.check.model.time import grid
 from ehdsl.check.report import Failed
-from ehdsl.check.resolve.scope import Node
+from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.context import LISTS, Context
 from ehdsl.check.values.kinds import Cells, Value, data
 from ehdsl.diagnostics import Diagnostic, Span, counted, figure
@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     from ehdsl.data import Calendar, Table
 
 
-def laid_out(ctx: Context, count: int, mode: int, span: Span, name: str, noun: str) -> tuple[Indices, Axis]:
+def index_on_steps(
+    ctx: Context, count: int, mode: int, span: Span, name: str, noun: str
+) -> tuple[Indices, Axis]:
     """Return which of `count` values each step takes."""
     if not count:
         raise ctx.report.error("E0403", f"{name} has no {noun}s", span)
@@ -50,7 +52,7 @@ def laid_out(ctx: Context, count: int, mode: int, span: Span, name: str, noun: s
     raise Failed
 
 
-def _calendar(ctx: Context, node: Node, table: Table, mode: int, span: Span) -> Calendar | None:
+def _calendar(ctx: Context, node: ModelNode, table: Table, mode: int, span: Span) -> Calendar | None:
     """Return the calendar that the table is matched to, if it has stamps."""
     if mode & LISTS:
         return None
@@ -66,7 +68,7 @@ def _calendar(ctx: Context, node: Node, table: Table, mode: int, span: Span) -> 
     return calendar
 
 
-def column(ctx: Context, node: Node, name: str, exact: bool, mode: int, span: Span) -> Value:
+def column(ctx: Context, node: ModelNode, name: str, exact: bool, mode: int, span: Span) -> Value:
     table = table_of(ctx, node)
     with reading(ctx, span):
         found = table.column(name, exact)
@@ -76,10 +78,10 @@ def column(ctx: Context, node: Node, name: str, exact: bool, mode: int, span: Sp
             series = table.series(found, _calendar(ctx, node, table, mode, span))
         for note in series.notes:
             ctx.report.add(note._replace(span=span), [note.message])
-        index, axis = laid_out(ctx, len(series.values), mode, span, f"`{node.name}`", "row")
+        index, axis = index_on_steps(ctx, len(series.values), mode, span, f"`{node.name}`", "row")
         values = series.values[index]
         unit = column_unit(ctx, found)
-        ctx.doubt_milli(unit.name if unit else "", span)
+        ctx.warn_milli(unit.name if unit else "", span)
         if (
             ctx.typical
             and axis.name == "step"
@@ -88,12 +90,12 @@ def column(ctx: Context, node: Node, name: str, exact: bool, mode: int, span: Sp
         ):
             values = _with_true_mean(values, series.values, axis, ctx.time.step)
         top = float(series.values.max())
-        hidden = float(series.highest.max()) / top if series.highest is not None and top > 0 else 1.0
+        peak_ratio = float(series.highest.max()) / top if series.highest is not None and top > 0 else 1.0
         slot = node.slot("")
         assert slot is not None
         lines = series.lines[index].astype(np.int32)
         cells = Cells(
-            span, str(ctx.slot_value(slot)), found.header, lines, hidden, found.bracket, series.beside
+            span, str(ctx.slot_value(slot)), found.header, lines, peak_ratio, found.bracket, series.beside
         )
         value = data(
             values * unit.size + unit.offset if unit else values, axis, unit.dimension if unit else NUMBER
@@ -123,11 +125,11 @@ def _with_true_mean(values: Floats, whole: Floats, steps: Axis, step: float) -> 
     return values
 
 
-def interval(ctx: Context, node: Node, mode: int, span: Span) -> Value:
+def interval(ctx: Context, node: ModelNode, mode: int, span: Span) -> Value:
     table = table_of(ctx, node)
     with reading(ctx, span):
         hours = table.intervals(_calendar(ctx, node, table, mode, span))
     if not np.ptp(hours):
         return data(float(hours[0]), dimension=TIME)
-    index, axis = laid_out(ctx, len(hours), mode, span, f"`{node.name}`", "row")
+    index, axis = index_on_steps(ctx, len(hours), mode, span, f"`{node.name}`", "row")
     return data(hours[index], axis, TIME)

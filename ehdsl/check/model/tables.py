@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 from ehdsl.check.model.properties import Properties, wrong_kind
 from ehdsl.check.report import Failed, each
 from ehdsl.check.resolve.declare import relative_to
-from ehdsl.check.resolve.scope import Node
+from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.arithmetic import single
 from ehdsl.check.values.context import Context
-from ehdsl.check.values.kinds import Cells, Condition, Texts, Value
+from ehdsl.check.values.kinds import Cells, Condition, TextList, Value
 from ehdsl.diagnostics import Diagnostic, Span
 from ehdsl.units import TIME, Unit, UnitError, times
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def reading(ctx: Context, span: Span, *owners: Node) -> Iterator[None]:
+def reading(ctx: Context, span: Span, *owners: ModelNode) -> Iterator[None]:
     """Report a fault in a file at the option that it names, or else at `span`."""
     from ehdsl.data import DataError
 
@@ -38,7 +38,7 @@ def reading(ctx: Context, span: Span, *owners: Node) -> Iterator[None]:
         raise Failed from None
 
 
-def table_of(ctx: Context, node: Node) -> Table:
+def table_of(ctx: Context, node: ModelNode) -> Table:
     def read() -> Table:
         properties = Properties(ctx, node)
         text = properties.text("")
@@ -47,7 +47,7 @@ def table_of(ctx: Context, node: Node) -> Table:
         names = [name for name in node.members if name and (slot := node.slot(name)) and not slot.is_param]
         values = each(lambda name: _option(properties, name), names)
         options = {name: value for name, value in zip(names, values, strict=True) if value is not None}
-        if node.damaged:
+        if node.has_errors:
             raise Failed
         slot = node.slot("")
         assert slot is not None
@@ -62,7 +62,7 @@ def _option(properties: Properties, name: str) -> str | float | bool | tuple[str
     outcome = properties.get(name)
     if outcome is None or isinstance(outcome, str):
         return outcome
-    if isinstance(outcome, Texts):
+    if isinstance(outcome, TextList):
         return outcome.items
     if isinstance(outcome, Condition):
         return properties.flag(name)
@@ -83,7 +83,7 @@ def column_unit(ctx: Context, column: Column) -> Unit | None:
     return _known_unit(ctx, column.unit or column.bracket)
 
 
-def doubt_given_unit(ctx: Context, cells: Cells, unit: Unit, span: Span) -> None:
+def warn_unit_conflict(ctx: Context, cells: Cells, unit: Unit, span: Span) -> None:
     """Warn if a column that has no known unit still names another than the model gives."""
     from ehdsl.data.columns import other_unit
 

@@ -12,7 +12,7 @@ from ehdsl import limits
 from ehdsl.check.model.properties import Properties, in_range, wrong_kind
 from ehdsl.check.model.tables import reading, table_of
 from ehdsl.check.report import Failed, each
-from ehdsl.check.resolve.scope import Node
+from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.arithmetic import numbers
 from ehdsl.check.values.context import LISTS, Context
 from ehdsl.check.values.kinds import Value, data
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ehdsl.data import Calendar
 
 
-class Grid(NamedTuple):
+class StepGrid(NamedTuple):
     """The steps of one year, before any weights."""
 
     step: float
@@ -32,18 +32,18 @@ class Grid(NamedTuple):
     calendar: Calendar | None
 
 
-def _node(ctx: Context) -> Node:
+def _node(ctx: Context) -> ModelNode:
     if ctx.program.time is None:
         raise Failed  # the driver reports this once
     return ctx.program.time
 
 
-def grid(ctx: Context) -> Grid:
+def grid(ctx: Context) -> StepGrid:
     node = _node(ctx)
     return ctx.once("grid", "time", node.span, lambda: _grid(ctx, Properties(ctx, node)))
 
 
-def _grid(ctx: Context, time: Properties) -> Grid:
+def _grid(ctx: Context, time: Properties) -> StepGrid:
     readers: dict[str, Callable[[str], object]] = {
         "steps": time.count,
         "step": partial(time.hours, positive=True),
@@ -53,13 +53,13 @@ def _grid(ctx: Context, time: Properties) -> Grid:
     steps, step, source = time.count("steps"), time.hours("step", positive=True), time.get("calendar")
     start, zone = time.text("start"), time.text("timezone")
     if steps is not None and steps > limits.STEPS:
-        raise ctx.report.refusal(f"the model has over {limits.STEPS:,} steps", time.span("steps"))
+        raise ctx.report.limit_exceeded(f"the model has over {limits.STEPS:,} steps", time.span("steps"))
     if step is not None and not 1e-7 <= step <= 1e7:
         raise time.error("E0404", "step", "`step` must lie between a millisecond and a thousand years")
-    if source is not None and not (isinstance(source, Node) and source.kind == "table"):
+    if source is not None and not (isinstance(source, ModelNode) and source.kind == "table"):
         hint = "for a calendar of the model's own, give `start`, `steps` and `step`"
         raise wrong_kind(ctx, source, time.span("calendar"), "`calendar`", "a table", hint)
-    if time.node.damaged:
+    if time.node.has_errors:
         raise Failed
     if source is None and (steps is None or step is None):
         hint = "write `time { steps = 24; step = 1 h }`, or take them from a table with `calendar = site`"
@@ -68,13 +68,13 @@ def _grid(ctx: Context, time: Properties) -> Grid:
         if zone is not None:
             raise time.error("E0412", "timezone", "`timezone` needs a calendar", "give `start` too")
         assert step is not None and steps is not None
-        return Grid(step, steps, None)
+        return StepGrid(step, steps, None)
     from ehdsl.data import make_calendar
 
     table = table_of(ctx, source) if source else None
     with reading(ctx, time.span("calendar" if source else "start"), time.node, *([source] if source else [])):
         calendar = make_calendar(table, start, steps, step, zone)
-    return Grid(calendar.step / 3600, len(calendar.starts), calendar)
+    return StepGrid(calendar.step / 3600, len(calendar.starts), calendar)
 
 
 def year_hours(ctx: Context) -> float:
@@ -111,10 +111,10 @@ def _timeline(ctx: Context, time: Properties) -> Timeline:
     weights, years, hours = _weights(ctx, time, steps), time.count("years"), year_hours(ctx)
     if steps * (years or 1) > limits.STEPS or (years or 1) > limits.YEARS:
         message = f"the model has over {limits.STEPS:,} steps or {limits.YEARS} years"
-        raise ctx.report.refusal(message, time.span("years"))
+        raise ctx.report.limit_exceeded(message, time.span("years"))
     period = steps // (1 if weights is None else len(weights))
     if typical_days(ctx) is not None:
-        day = _day_steps(time, Grid(step, steps, calendar))
+        day = _day_steps(time, StepGrid(step, steps, calendar))
         weights = np.ones(1)
         if ctx.typical is not None:
             period, weights = day, np.bincount(ctx.typical.assignment).astype(np.float64)
@@ -146,7 +146,7 @@ def _weights(ctx: Context, time: Properties, steps: int) -> Floats | None:
     return np.array(weights)
 
 
-def _day_steps(time: Properties, whole: Grid) -> int:
+def _day_steps(time: Properties, whole: StepGrid) -> int:
     day = round(24 / whole.step)
     if time.has("weights"):
         raise time.error("E0412", "weights", "`typical_days` finds the weights itself")

@@ -11,7 +11,7 @@ from ehdsl.check.resolve.scope import Declared
 from ehdsl.check.values.axes import axis_of, coarsened, common
 from ehdsl.check.values.context import MONTHLY, Context, Env
 from ehdsl.check.values.kinds import Interval, Value
-from ehdsl.check.values.unify import require, require_data, settle
+from ehdsl.check.values.unify import report_faults, require, require_data
 from ehdsl.check.vocabulary import GROUPS
 from ehdsl.diagnostics import Span, did_you_mean, listing
 from ehdsl.ir.hub import Variable
@@ -78,7 +78,7 @@ def _axis(ctx: Context, per: tree.Name | None) -> Axis:
 def _bound(ctx: Context, value: Value, unit: Unit, axis: Axis, span: Span) -> Profile:
     value = require(ctx, value, unit.dimension, span, "this end of the range")
     require_data(ctx, value, span, "the end of a range", "to limit it by a decision, write a constraint")
-    settle(ctx, value.faults)
+    report_faults(ctx, value.faults)
     own = axis_of(ctx, value.linear, span)
     if axis.within(own) is not None:
         return value.linear.data(axis)

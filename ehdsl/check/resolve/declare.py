@@ -10,8 +10,18 @@ from pathlib import Path
 from ehdsl import limits
 from ehdsl.check.inputs import Inputs
 from ehdsl.check.report import Failed, Report
-from ehdsl.check.resolve.instantiate import Bodies, stage
-from ehdsl.check.resolve.scope import Declared, Entity, FileNode, Layer, Node, Program, Scope, Slot, kind_of
+from ehdsl.check.resolve.instantiate import Instantiator, phase
+from ehdsl.check.resolve.scope import (
+    Declared,
+    Entity,
+    FileNode,
+    Layer,
+    ModelNode,
+    Program,
+    Scope,
+    Slot,
+    kind_of,
+)
 from ehdsl.diagnostics import Label, ModelError, Source, Span, did_you_mean, listing
 from ehdsl.files import shipped
 from ehdsl.syntax import parse, tree
@@ -42,7 +52,7 @@ def declare(
         declarer.override(file.statements, Scope(program.root))
     for member in list(program.root.members.values()):
         if isinstance(member, Declared) and member.kind == "type" and not member.used:
-            declarer.bodies.try_out(member)
+            declarer.instantiator.instantiate_unused(member)
             member.used = False
     return program
 
@@ -52,7 +62,7 @@ class _Declarer:
         self.inputs = inputs
         self.report = report
         self.program = Program()
-        self.bodies = Bodies(self.program, report)
+        self.instantiator = Instantiator(self.program, report)
         self._lineages: dict[str, list[Declared]] = {}
         self._loading: list[FileNode] = []
         self._later: list[tuple[tree.Statement, Scope, int, dict[str, Span]]] = []
@@ -69,9 +79,9 @@ class _Declarer:
             for statement in file.statements:
                 if isinstance(statement, tree.Import):
                     self._import(statement, scope, fresh)
-            order = next(self.bodies.orders)
-            for statement in sorted(file.statements, key=stage):
-                if stage(statement) > 1:
+            order = next(self.instantiator.orders)
+            for statement in sorted(file.statements, key=phase):
+                if phase(statement) > 1:
                     self._later.append((statement, scope, order, fresh))
                 elif not isinstance(statement, tree.Import):
                     self._statement(statement, scope, order, fresh, False)
@@ -85,7 +95,7 @@ class _Declarer:
                 for other, span in file.sources:
                     self._merge(file, other, span)
             for statement, scope, order, fresh in self._later:
-                if stage(statement) == wanted:
+                if phase(statement) == wanted:
                     if isinstance(statement, tree.Component) and wanted == 2:
                         scope.file.imported.pop(statement.name[0].text, None)
                     with self.report.within(scope.uses):
@@ -95,7 +105,7 @@ class _Declarer:
         try:
             node = self._imported_file(statement, scope)
             if statement.alias:
-                self.bodies.place(scope.node, statement.alias, node, fresh)
+                self.instantiator.place(scope.node, statement.alias, node, fresh)
             else:
                 scope.file.sources.append((node, statement.span))
         except Failed:
@@ -119,7 +129,7 @@ class _Declarer:
             chain = chain[[node.path for node in self._loading].index(path) :]
             raise self.report.error("E0210", f"imports form a cycle: {' -> '.join([*chain, shown])}", span)
         if len(self._loading) > limits.IMPORT_DEPTH:
-            raise self.report.refusal(f"imports nest over {limits.IMPORT_DEPTH} deep", span)
+            raise self.report.limit_exceeded(f"imports nest over {limits.IMPORT_DEPTH} deep", span)
         if path in self.program.files:
             return self.program.files[path]
         name = here.qualify(statement.alias.text) if statement.alias else here.name
@@ -146,12 +156,12 @@ class _Declarer:
         try:
             self._declare(statement, scope, order, fresh, replace)
         except Failed:
-            scope.node.damaged = True
+            scope.node.has_errors = True
 
     def _declare(
         self, statement: tree.Statement, scope: Scope, order: int, fresh: dict[str, Span], replace: bool
     ) -> None:
-        program, bodies, node = self.program, self.bodies, scope.node
+        program, instantiator, node = self.program, self.instantiator, scope.node
         if isinstance(statement, tree.Carriers):
             for name in statement.names:
                 with suppress(Failed):
@@ -164,25 +174,25 @@ class _Declarer:
             table = self._block("table", statement, scope)
             file = table.members[""] = Slot(statement.name.text, node, False)
             file.layers.append(Layer(statement.name.span, statement.file, scope, order))
-            bodies.place(node, statement.name, table, fresh)
+            instantiator.place(node, statement.name, table, fresh)
         elif isinstance(statement, tree.Time):
             if program.time and (not replace or "time" in fresh):
-                raise bodies.duplicate("`time`", statement.span, program.time.span)
+                raise instantiator.duplicate("`time`", statement.span, program.time.span)
             program.time = self._block("time", statement, scope)
             fresh["time"] = program.time.span
         elif isinstance(statement, tree.Objective):
             if program.objective and (not replace or "minimize" in fresh):
-                raise bodies.duplicate("the objective", statement.span, program.objective[0].span)
+                raise instantiator.duplicate("the objective", statement.span, program.objective[0].span)
             program.objective, fresh["minimize"] = (statement, scope), statement.span
         elif isinstance(statement, tree.UnitDeclaration):
             self._unit(statement, scope, order, replace)
         elif isinstance(statement, tree.Type):
             name = statement.name
-            bodies.place(node, name, Declared("type", name.text, name.span, statement, scope), fresh)
+            instantiator.place(node, name, Declared("type", name.text, name.span, statement, scope), fresh)
         elif isinstance(statement, tree.Scenario) and not replace:
             name = statement.name
             if name.text in program.scenarios:
-                raise bodies.duplicate(
+                raise instantiator.duplicate(
                     f"the scenario `{name.text}`", name.span, program.scenarios[name.text].span
                 )
             program.scenarios[name.text] = Declared("scenario", name.text, name.span, statement, scope)
@@ -191,7 +201,7 @@ class _Declarer:
         else:
             if isinstance(statement, tree.Broken):
                 self._broken(statement, scope, order)
-            bodies.add(node, statement, scope, order, fresh)
+            instantiator.add(node, statement, scope, order, fresh)
 
     def _broken(self, statement: tree.Broken, scope: Scope, order: int) -> None:
         self.program.broken.add(statement.keyword)
@@ -214,25 +224,25 @@ class _Declarer:
             related = [Label(own.span, "declared here")]
             message = f"`{first.text}` is declared in this file, so it cannot be overridden here"
             raise self.report.error("E0206", message, statement.span, hint=hint, related=related)
-        self.bodies.assign(file, statement, scope, order, True)
+        self.instantiator.assign(file, statement, scope, order, True)
 
-    def _block(self, kind: str, statement: tree.Metric | tree.Data | tree.Time, scope: Scope) -> Node:
+    def _block(self, kind: str, statement: tree.Metric | tree.Data | tree.Time, scope: Scope) -> ModelNode:
         if isinstance(statement, tree.Time):
-            node = Node(kind, "time", statement.span._replace(end=statement.span.start + 4), scope.node)
+            node = ModelNode(kind, "time", statement.span._replace(end=statement.span.start + 4), scope.node)
         else:
             name = statement.name.text if kind == "metric" else scope.node.qualify(statement.name.text)
-            node = Node(kind, name, statement.name.span, scope.node)
+            node = ModelNode(kind, name, statement.name.span, scope.node)
         node.statement, node.scope = statement, scope
-        self.bodies.fill(node, statement.body, Scope(node, scope, scope.uses))
+        self.instantiator.fill(node, statement.body, Scope(node, scope, scope.uses))
         return node
 
     def _share(self, name: tree.Name, entity: Entity, scope: Scope, fresh: dict[str, Span]) -> None:
         known = self.program.shared.get(name.text)
         if known is not None and kind_of(known) != "a faulty":
             if known.span.source is name.span.source or not _same_carrier(known, entity):
-                raise self.bodies.duplicate(f"`{name.text}`", name.span, known.span)
+                raise self.instantiator.duplicate(f"`{name.text}`", name.span, known.span)
             entity = known
-        self.bodies.place(scope.node, name, entity, fresh)
+        self.instantiator.place(scope.node, name, entity, fresh)
         self.program.shared[name.text] = entity
 
     def _unit(self, statement: tree.UnitDeclaration, scope: Scope, order: int, replace: bool) -> None:
@@ -240,7 +250,7 @@ class _Declarer:
         if is_fixed(name.text):
             raise self.report.error("E0202", f"the unit `{name.text}` is built in", name.span)
         if name.text in units and not replace:
-            raise self.bodies.duplicate(f"the unit `{name.text}`", name.span, units[name.text].span)
+            raise self.instantiator.duplicate(f"the unit `{name.text}`", name.span, units[name.text].span)
         slot = units[name.text] = Slot(name.text, scope.node, False)
         slot.layers.append(Layer(name.span, statement.value, scope, order))
 
@@ -261,14 +271,16 @@ class _Declarer:
             first = scenarios[min(cycle)].span
             raise self.report.error("E0207", f"the scenario `{min(cycle)}` builds on itself", first)
         if len(trail) > limits.TYPE_DEPTH:
-            raise self.report.refusal(f"scenarios build on one another over {limits.TYPE_DEPTH} deep", span)
+            raise self.report.limit_exceeded(
+                f"scenarios build on one another over {limits.TYPE_DEPTH} deep", span
+            )
         earlier: list[Declared] = []
         for parent in found.statement.parents:
             *ancestors, last = self.lineage(parent.text, parent.span, [*trail, name])
             applied = set(earlier)
             earlier += [*(other for other in ancestors if other not in applied), last]
         if len(set(earlier)) > 10 * limits.TYPE_DEPTH:
-            raise self.report.refusal(
+            raise self.report.limit_exceeded(
                 f"a scenario builds on over {10 * limits.TYPE_DEPTH} others", found.span
             )
         self._lineages[name] = [*earlier, found]
@@ -276,16 +288,16 @@ class _Declarer:
 
     def override(self, statements: Sequence[tree.Statement], scope: Scope) -> None:
         """Apply a scenario's body, or one `--set`."""
-        order = next(self.bodies.orders)
+        order = next(self.instantiator.orders)
         fresh: dict[str, Span] = {}
-        for statement in sorted(statements, key=stage):
+        for statement in sorted(statements, key=phase):
             if isinstance(statement, tree.Assignment):
-                order = next(self.bodies.orders) if "=" not in fresh else order
+                order = next(self.instantiator.orders) if "=" not in fresh else order
                 fresh["="] = statement.span
             with suppress(Failed):
-                self._make_room(statement, scope, order, fresh)
+                self._redeclare(statement, scope, order, fresh)
 
-    def _make_room(self, statement: tree.Statement, scope: Scope, order: int, fresh: dict[str, Span]) -> None:
+    def _redeclare(self, statement: tree.Statement, scope: Scope, order: int, fresh: dict[str, Span]) -> None:
         """Declare in the place of whatever has the same name, in whichever file that is."""
         file = scope.file
         if isinstance(statement, tree.Constraint):
@@ -303,7 +315,7 @@ class _Declarer:
             self._assign(tree.Assignment(statement.span, (name,), statement.value), scope, order, True)
             return
         if known is not None and kind_of(known) in ("a carrier", "a metric", "a type", "a library"):
-            raise self.bodies.duplicate(f"`{name.text}`", name.span, known.span)
+            raise self.instantiator.duplicate(f"`{name.text}`", name.span, known.span)
         home = file.imported.get(name.text)
         self._statement(statement, scope, order, fresh, True)
         if home is not None and name.text in file.members:

@@ -9,12 +9,22 @@ from itertools import count
 from ehdsl import limits
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.overrides import (
-    doubt_capture,
-    doubt_replacement,
     missing_target_hint,
+    warn_replacement,
+    warn_shadowed_param,
     wrong_target_hint,
 )
-from ehdsl.check.resolve.scope import Declared, Entity, FileNode, Layer, Node, Program, Scope, Slot, kind_of
+from ehdsl.check.resolve.scope import (
+    Declared,
+    Entity,
+    FileNode,
+    Layer,
+    ModelNode,
+    Program,
+    Scope,
+    Slot,
+    kind_of,
+)
 from ehdsl.check.vocabulary import COMPONENT_KINDS, SERIES, properties
 from ehdsl.diagnostics import Label, Span, closest, did_you_mean
 from ehdsl.syntax import tree
@@ -24,7 +34,7 @@ _HOLDS = {"library": (*_PLAIN, "link", "hub"), "hub": _PLAIN, "converter": ("mod
 _Layers = list[tuple[tree.Definition, Scope]]
 
 
-class Bodies:
+class Instantiator:
     def __init__(self, program: Program, report: Report) -> None:
         self.program = program
         self.report = report
@@ -37,7 +47,7 @@ class Bodies:
         related = [Label(first, "the first is here")]
         return self.report.error("E0202", f"{what} is defined twice", span, "the second", related=related)
 
-    def misplaced(self, statement: tree.Statement, node: Node) -> Failed:
+    def misplaced(self, statement: tree.Statement, node: ModelNode) -> Failed:
         what = statement.definition.kind if isinstance(statement, tree.Component) else None
         what = what or type(statement).__name__.lower().removesuffix("declaration").rstrip("s")
         where = "at the top level" if isinstance(node, FileNode) else f"inside a {node.kind}"
@@ -49,7 +59,7 @@ class Bodies:
         )
         return self.report.error("E0206", f"this {what} cannot stand {where}", statement.span, hint=hint)
 
-    def place(self, node: Node, name: tree.Name, entity: Entity, fresh: dict[str, Span]) -> None:
+    def place(self, node: ModelNode, name: tree.Name, entity: Entity, fresh: dict[str, Span]) -> None:
         """Give a name to an entity. It may replace one of an earlier body, never one of the same."""
         if name.text in fresh:
             raise self.duplicate(f"`{name.text}`", name.span, fresh[name.text])
@@ -63,22 +73,24 @@ class Bodies:
         fresh[name.text] = name.span
         node.members[name.text] = entity
 
-    def fill(self, node: Node, statements: Sequence[tree.Statement], scope: Scope) -> None:
+    def fill(self, node: ModelNode, statements: Sequence[tree.Statement], scope: Scope) -> None:
         """Add one body to a node: declarations first, since their order does not matter."""
         self._statements += len(statements)
         if self._statements > limits.STATEMENTS:
-            raise self.report.refusal(f"the model has over {limits.STATEMENTS:,} statements", node.span)
+            raise self.report.limit_exceeded(
+                f"the model has over {limits.STATEMENTS:,} statements", node.span
+            )
         order = next(self.orders)
         fresh: dict[str, Span] = {}
         with self.report.within(scope.uses):
-            for statement in sorted(statements, key=stage):
+            for statement in sorted(statements, key=phase):
                 try:
                     self.add(node, statement, scope, order, fresh)
                 except Failed:
-                    node.damaged = True
+                    node.has_errors = True
 
     def add(
-        self, node: Node, statement: tree.Statement, scope: Scope, order: int, fresh: dict[str, Span]
+        self, node: ModelNode, statement: tree.Statement, scope: Scope, order: int, fresh: dict[str, Span]
     ) -> None:
         if isinstance(statement, tree.Assignment):
             self.assign(node, statement, scope, order)
@@ -108,8 +120,8 @@ class Bodies:
         else:
             raise self.misplaced(statement, node)
 
-    def _broken(self, node: Node, statement: tree.Broken, scope: Scope, order: int) -> None:
-        node.damaged = True
+    def _broken(self, node: ModelNode, statement: tree.Broken, scope: Scope, order: int) -> None:
+        node.has_errors = True
         for name in statement.names if statement.keyword not in ("constraint", "unit", "scenario") else ():
             if name.text in properties(node.kind) or node.slot(name.text):
                 slot = node.slot(name.text) or Slot(name.text, node, False)
@@ -121,34 +133,34 @@ class Bodies:
                 if statement.keyword in ("carrier", "metric"):
                     self.program.shared.setdefault(name.text, faulty)
 
-    def owner_of(self, node: Node, path: tree.Path) -> Node:
+    def owner_of(self, node: ModelNode, path: tree.Path) -> ModelNode:
         """Follow all of a dotted name but its last word."""
         for word in path[:-1]:
             found = self.program.time if word.text == "time" and isinstance(node, FileNode) else None
             found_entity = found or node.find(word.text)
-            if not isinstance(found_entity, Node):
+            if not isinstance(found_entity, ModelNode):
                 raise self._no_target(node, word, found_entity)
             node = found_entity
         return node
 
     def assign(
-        self, node: Node, statement: tree.Assignment, scope: Scope, order: int, replaces: bool = False
+        self, node: ModelNode, statement: tree.Assignment, scope: Scope, order: int, replaces: bool = False
     ) -> None:
         node, word = self.owner_of(node, statement.target), statement.target[-1]
         found = node.find(word.text)
         if found is None and word.text in properties(node.kind):
             found = node.members[word.text] = Slot(word.text, node, False)
-        if isinstance(found, Node) and found.kind == "table":
+        if isinstance(found, ModelNode) and found.kind == "table":
             found = found.members[""]
         if not isinstance(found, Slot):
-            node.damaged = True
+            node.has_errors = True
             raise self._no_target(node, word, found)
         span = tree.span_of(statement.target)
         if found.layers and found.layers[-1].order == order:
             raise self.duplicate(f"`{tree.dotted(statement.target)}`", span, found.layers[-1].span)
         found.layers.append(Layer(span, statement.value, scope, order, replaces))
 
-    def _no_target(self, node: Node, word: tree.Name, found: Entity | None) -> Failed:
+    def _no_target(self, node: ModelNode, word: tree.Name, found: Entity | None) -> Failed:
         if isinstance(found, Declared) and found.kind == "faulty":
             return Failed()
         if found is not None:
@@ -159,14 +171,14 @@ class Bodies:
                 return Failed()
             hint = missing_target_hint(self.program, node, word.text)
             return self.report.error("E0204", f"there is no `{word.text}` to set", word.span, hint=hint)
-        if node.signature is None and node.damaged and node.kind in (*COMPONENT_KINDS, "hub"):
+        if node.signature is None and node.has_errors and node.kind in (*COMPONENT_KINDS, "hub"):
             return Failed()
         hint = missing_target_hint(self.program, node, word.text)
         message = f"the {node.kind} `{node.name}` has no property or param `{word.text}`"
         return self.report.error("E0204", message.replace("the time `time`", "`time`"), word.span, hint=hint)
 
     def _component(
-        self, parent: Node, statement: tree.Component, scope: Scope, fresh: dict[str, Span]
+        self, parent: ModelNode, statement: tree.Component, scope: Scope, fresh: dict[str, Span]
     ) -> None:
         name, kind = statement.name[-1], statement.definition.kind or ""
         if len(statement.name) > 1:
@@ -182,7 +194,7 @@ class Bodies:
             known, definition = parent.members.get(name.text), statement.definition
             if (
                 kind == "mode"
-                and isinstance(known, Node)
+                and isinstance(known, ModelNode)
                 and name.text not in fresh
                 and not definition.inputs
             ):
@@ -196,31 +208,31 @@ class Bodies:
         node.statement = statement
         replaced = parent.find(name.text)
         self.place(parent, name, node, fresh)
-        if isinstance(replaced, Node):
-            doubt_replacement(self.report, replaced, node)
+        if isinstance(replaced, ModelNode):
+            warn_replacement(self.report, replaced, node)
 
     def instance(
-        self, name: str, span: Span, definition: tree.Definition, scope: Scope, parent: Node
-    ) -> Node:
+        self, name: str, span: Span, definition: tree.Definition, scope: Scope, parent: ModelNode
+    ) -> ModelNode:
         self._components += 1
         if self._components > limits.COMPONENTS:
-            raise self.report.refusal(f"the model has over {limits.COMPONENTS:,} components", span)
+            raise self.report.limit_exceeded(f"the model has over {limits.COMPONENTS:,} components", span)
         depth = len(self._expanding)
         try:
             layers = self._layers(definition, scope, (Label(span, f"as `{name}` uses it"), *scope.uses))
-            node = Node(layers[0][0].kind or "", name, span, parent)
+            node = ModelNode(layers[0][0].kind or "", name, span, parent)
             node.scope = scope
             node.signature = layers[0]
             for index, (layer, outer) in enumerate(layers):
                 del self._expanding[depth + len(layers) - 1 - index :]
                 inherited = set(node.members)
                 self._layer(node, layer, Scope(node, outer, outer.uses), index == 0)
-                doubt_capture(self.report, node, inherited, layers[:index])
+                warn_shadowed_param(self.report, node, inherited, layers[:index])
         finally:
             del self._expanding[depth:]
         return node
 
-    def _layer(self, node: Node, definition: tree.Definition, scope: Scope, first: bool) -> None:
+    def _layer(self, node: ModelNode, definition: tree.Definition, scope: Scope, first: bool) -> None:
         if first:
             node.signature = definition, scope
         if definition.ends:
@@ -243,7 +255,9 @@ class Bodies:
             related = [Label(base.span, "the type is here")]
             raise self.report.error("E0208", f"the type `{base.name}` contains itself", span, related=related)
         if len(self._expanding) >= limits.TYPE_DEPTH:
-            raise self.report.refusal(f"types build on one another over {limits.TYPE_DEPTH} deep", span)
+            raise self.report.limit_exceeded(
+                f"types build on one another over {limits.TYPE_DEPTH} deep", span
+            )
         self._expanding.append(base)
         assert isinstance(base.statement, tree.Type)
         layers = self._layers(base.statement.definition, base.scope._replace(uses=uses), uses)
@@ -257,7 +271,7 @@ class Bodies:
         """Return the type that a head names, or None if it is to be read as a carrier."""
         found = self.program.lookup(head[0].text, scope)
         for word in head[1:]:
-            found = found.find(word.text) if isinstance(found, Node) else None
+            found = found.find(word.text) if isinstance(found, ModelNode) else None
         if isinstance(found, Declared) and found.kind == "type":
             return found
         params = [s.name.text for s in definition.body if isinstance(s, tree.Param | tree.Variable)]
@@ -274,15 +288,15 @@ class Bodies:
             raise Failed
         kinds = ("a type", "a carrier") if may_be_carrier else ("a type",)
         holder = self.program.lookup(head[0].text, scope) if len(head) > 1 else None
-        visible = self.program.visible(Scope(holder) if isinstance(holder, Node) else scope)
+        visible = self.program.visible(Scope(holder) if isinstance(holder, ModelNode) else scope)
         known = [name for name, entity in visible.items() if kind_of(entity) in kinds]
         if len(head) == 1 and closest(text, known) in self.program.shared:
             return None  # a misspelt carrier, which is reported as such while the body is still checked
-        hint = _standard_home(text) or did_you_mean(head[-1].text, known)
+        hint = _stdlib_hint(text) or did_you_mean(head[-1].text, known)
         what = "carrier or type" if may_be_carrier else "type"
         raise self.report.error("E0201", f"unknown {what} `{text}`", span, hint=hint)
 
-    def try_out(self, type_: Declared) -> None:
+    def instantiate_unused(self, type_: Declared) -> None:
         """Write out a type that nothing uses, so that it is checked too."""
         assert isinstance(type_.statement, tree.Type)
         definition = type_.statement.definition
@@ -290,21 +304,21 @@ class Bodies:
             self._expanding.append(type_)
             with suppress(Failed):
                 node = self.instance(type_.name, type_.span, definition, type_.scope, type_.scope.node)
-                self.program.trials.append(node)
+                self.program.unused_types.append(node)
             self._expanding.pop()
         elif definition.kind != "hub":
-            node = Node(definition.kind, type_.name, type_.span, type_.scope.node)
+            node = ModelNode(definition.kind, type_.name, type_.span, type_.scope.node)
             if definition.head is None or self.program.lookup(definition.head[0].text, type_.scope) is None:
                 node.scope = type_.scope
                 self._layer(node, definition, Scope(node, type_.scope), True)
-                self.program.trials.append(node)
+                self.program.unused_types.append(node)
 
 
 def _is_part(entity: Entity) -> bool:
-    return isinstance(entity, Node) and entity.kind in (*COMPONENT_KINDS, "hub")
+    return isinstance(entity, ModelNode) and entity.kind in (*COMPONENT_KINDS, "hub")
 
 
-def _add_constraint(node: Node, name: str, constraint: Declared) -> None:
+def _add_constraint(node: ModelNode, name: str, constraint: Declared) -> None:
     """A type's constraint holds beside a later one of the same name, and gives way only in its name."""
     if inherited := node.constraints.get(name):
         inherited.name += ".type"
@@ -312,7 +326,7 @@ def _add_constraint(node: Node, name: str, constraint: Declared) -> None:
     node.constraints[name] = constraint
 
 
-def stage(statement: tree.Statement) -> int:
+def phase(statement: tree.Statement) -> int:
     """Order statements so that each finds the names that it needs."""
     if isinstance(statement, tree.Component):
         return 2 if len(statement.name) == 1 else 3
@@ -321,7 +335,7 @@ def stage(statement: tree.Statement) -> int:
     return 4 if isinstance(statement, tree.Assignment) else 0
 
 
-def _standard_home(name: str) -> str:
+def _stdlib_hint(name: str) -> str:
     from ehdsl.files import shipped
 
     for path in sorted(shipped("stdlib").glob("*.hub")):

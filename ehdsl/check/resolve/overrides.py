@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from ehdsl.check.report import Report
-from ehdsl.check.resolve.scope import Entity, Node, Program, Scope, Slot, kind_of
+from ehdsl.check.resolve.scope import Entity, ModelNode, Program, Scope, Slot, kind_of
 from ehdsl.check.vocabulary import FOLLOWING, SERIES, properties
 from ehdsl.diagnostics import Diagnostic, Label, did_you_mean, listing
 from ehdsl.syntax import tree
@@ -25,7 +25,7 @@ def wrong_target_hint(found: Entity) -> str:
     }.get(kind_of(found), "")
 
 
-def missing_target_hint(program: Program, node: Node, name: str) -> str:
+def missing_target_hint(program: Program, node: ModelNode, name: str) -> str:
     """Say what may be meant by a name that `node` lacks."""
     known = [*node.names(), *properties(node.kind)]
     if name in node.constraints:
@@ -35,7 +35,7 @@ def missing_target_hint(program: Program, node: Node, name: str) -> str:
         inside = [f"`{hub.name}.{name}`" for hub in node.children("hub") if hub.find(name)]
         if inside:
             return f"did you mean {listing(inside, 'or', 4)}?"
-        settable = [other for other in known if isinstance(node.find(other), Slot | Node)]
+        settable = [other for other in known if isinstance(node.find(other), Slot | ModelNode)]
         return did_you_mean(name, settable, f"to declare it, write `param {name} = ...`")
     if name in SERIES.get(node.kind, ()):
         how = FOLLOWING if name == "flow" else "to fix or limit it, write a constraint"
@@ -53,7 +53,7 @@ def _stated(definition: tree.Definition) -> list[str]:
     return values + [f"{s.metric.text} +=" for s in definition.body if isinstance(s, tree.Charge)]
 
 
-def doubt_replacement(report: Report, old: Node, new: Node) -> None:
+def warn_replacement(report: Report, old: ModelNode, new: ModelNode) -> None:
     """Warn where a second declaration reads like an addition to the first, which it replaces whole."""
     if not (isinstance(old.statement, tree.Component) and isinstance(new.statement, tree.Component)):
         return
@@ -65,13 +65,13 @@ def doubt_replacement(report: Report, old: Node, new: Node) -> None:
         lost = [name for name in _stated(before) if name not in kept]
         hint = f"to change one value and keep the rest, write `{new.name}.NAME = ...`"
     if new.kind == "hub" and (len(heads) == 1 or not after.head):
-        parts = [part for part in old.names() if isinstance(old.find(part), Node) and not new.find(part)]
+        parts = [part for part in old.names() if isinstance(old.find(part), ModelNode) and not new.find(part)]
         if parts:
             lost, hint = (
                 parts,
                 f"to add to it, write `store {new.name}.tank: ...`; to change it, `{new.name}.NAME = ...`",
             )
-    if lost and old.kind == new.kind and not new.damaged:
+    if lost and old.kind == new.kind and not new.has_errors:
         names = listing([f"`{name}`" for name in dict.fromkeys(lost)], most=6)
         message = f"this replaces the whole of `{new.name}`, which loses {names}"
         report.add(Diagnostic("W0202", message, new.span, "", hint, (Label(old.span, "the first is here"),)))
@@ -84,8 +84,8 @@ def _words(definition: tree.Definition) -> list[str]:
     return re.findall(r"#.*|(?<![\w.])\w+", text)
 
 
-def doubt_capture(
-    report: Report, node: Node, inherited: set[str], types: Sequence[tuple[tree.Definition, Scope]]
+def warn_shadowed_param(
+    report: Report, node: ModelNode, inherited: set[str], types: Sequence[tuple[tree.Definition, Scope]]
 ) -> None:
     """Warn where a body's new name hides a param that its type reads from another file."""
     for name, member in node.members.items():

@@ -14,7 +14,7 @@ from ehdsl.syntax import tree
 class Scope(NamedTuple):
     """A body, inside the bodies and the file that its text stands in."""
 
-    node: Node
+    node: ModelNode
     outer: Scope | None = None
     uses: tuple[Label, ...] = ()
     """For the text of a type or library, the lines that brought it into the model."""
@@ -48,7 +48,7 @@ class Layer(NamedTuple):
 class Slot:
     """A param, a property, a table's file or a unit."""
 
-    def __init__(self, name: str, owner: Node, is_param: bool) -> None:
+    def __init__(self, name: str, owner: ModelNode, is_param: bool) -> None:
         self.name = name
         self.owner = owner
         self.is_param = is_param
@@ -76,10 +76,10 @@ class Declared:
         self.used = False
 
 
-class Node:
+class ModelNode:
     """Anything with a body: a file, hub, component, mode, metric, table, or `time`."""
 
-    def __init__(self, kind: str, name: str, span: Span, parent: Node | None = None) -> None:
+    def __init__(self, kind: str, name: str, span: Span, parent: ModelNode | None = None) -> None:
         self.kind = kind
         self.name = name
         self.span = span
@@ -93,7 +93,7 @@ class Node:
         self.statement: tree.Statement | None = None
         self.scope: Scope | None = None
         """Where it is declared."""
-        self.damaged = False
+        self.has_errors = False
         """A statement in it has an error, so what it lacks is no further mistake."""
         self.used = False
 
@@ -110,29 +110,29 @@ class Node:
         found = self.members.get(name)
         return found if isinstance(found, Slot) else None
 
-    def children(self, *kinds: str) -> list[Node]:
-        return [node for node in self.members.values() if isinstance(node, Node) and node.kind in kinds]
+    def children(self, *kinds: str) -> list[ModelNode]:
+        return [node for node in self.members.values() if isinstance(node, ModelNode) and node.kind in kinds]
 
-    def walk(self) -> Iterator[Node]:
+    def walk(self) -> Iterator[ModelNode]:
         """Yield it and all that is in it, each before its parts."""
         yield self
         for member in self.members.values():
-            if isinstance(member, Node) and not isinstance(member, FileNode):
+            if isinstance(member, ModelNode) and not isinstance(member, FileNode):
                 yield from member.walk()
 
     @property
-    def whole(self) -> Node:
+    def whole(self) -> ModelNode:
         """A mode's converter; anything else is its own."""
         return self.parent if self.kind == "mode" and self.parent else self
 
     @property
-    def hub(self) -> Node | None:
+    def hub(self) -> ModelNode | None:
         if self.parent is None:
             return None
         return self.parent if self.parent.kind == "hub" else self.parent.hub
 
 
-class FileNode(Node):
+class FileNode(ModelNode):
     def __init__(self, name: str, path: Path, file: tree.File, standard: bool) -> None:
         super().__init__("library", name, Span(file.source, 0, 0))
         self.path = path
@@ -150,7 +150,7 @@ class FileNode(Node):
         return [*self.members, *self.imported]
 
 
-Entity = Slot | Declared | Node
+Entity = Slot | Declared | ModelNode
 
 
 def kind_of(entity: Entity) -> str:
@@ -170,9 +170,9 @@ class Program:
         """Carriers and metrics, which every file sees."""
         self.units: dict[str, Slot] = {}
         self.scenarios: dict[str, Declared] = {}
-        self.time: Node | None = None
+        self.time: ModelNode | None = None
         self.objective: tuple[tree.Objective, Scope] | None = None
-        self.trials: list[Node] = []
+        self.unused_types: list[ModelNode] = []
         """The types that nothing uses, each written out with its defaults."""
         self.broken: set[str] = set()
         """The keywords of top-level statements with errors; `import` if a file is missing."""
@@ -189,9 +189,9 @@ class Program:
         names = [*self.shared, *(name for level in scope.chain() for name in level.node.names())]
         return {name: found for name in names if (found := self.lookup(name, scope))}
 
-    def nodes(self) -> Iterator[Node]:
+    def nodes(self) -> Iterator[ModelNode]:
         return (node for file in self.files.values() for node in file.walk())
 
 
-def owner_of(scope: Scope) -> Node | None:
+def owner_of(scope: Scope) -> ModelNode | None:
     return next((level.node for level in scope.chain() if level.node.kind in COMPONENT_KINDS), None)

@@ -9,7 +9,7 @@ import numpy as np
 from ehdsl.check.values.axes import axis_of, by_month, common, mask_on, only_where, refined, scaled
 from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Condition, Fault, Value, data
-from ehdsl.check.values.unify import no_purchase, require, require_data, settle, unify
+from ehdsl.check.values.unify import no_purchase, report_faults, require, require_data, unify
 from ehdsl.diagnostics import Diagnostic, Label, Span
 from ehdsl.ir.linear import Linear, spread
 from ehdsl.ir.time import SCALAR, Axis, Floats
@@ -76,9 +76,9 @@ def apply(
 
 
 def add(ctx: Context, values: Sequence[Value], signs: Sequence[float], spans: Sequence[Span]) -> Value:
-    fitted = unify(ctx, values, spans, "add")
+    unified = unify(ctx, values, spans, "add")
     linear = Linear.sum(
-        v.linear if sign > 0 else v.linear * -1.0 for v, sign in zip(fitted, signs, strict=True)
+        v.linear if sign > 0 else v.linear * -1.0 for v, sign in zip(unified, signs, strict=True)
     )
     hot = [k for k, value in enumerate(values) if value.celsius]
     if len(hot) == len(values) == 2 and min(signs) > 0 and spans[1].text[:1].isdigit():
@@ -90,7 +90,7 @@ def add(ctx: Context, values: Sequence[Value], signs: Sequence[float], spans: Se
     if hot:
         unit = values[hot[0]].unit if sum(signs[k] for k in hot) == 1 else None
     carrier = next((value.carrier for value in values if value.carrier), None)
-    result = Value(linear, fitted[0].dimension, carrier, unit=unit, dropped=any(v.dropped for v in values))
+    result = Value(linear, unified[0].dimension, carrier, unit=unit, dropped=any(v.dropped for v in values))
     return derived(finite(result, spans[0].to(spans[-1])), *values)
 
 
@@ -98,7 +98,7 @@ def _keeps_carrier(dimension: Dimension | None) -> bool:
     return all(name == "h" for name, _ in dimension or ())
 
 
-def _dated(ctx: Context, value: Value, axes: Iterable[Axis], span: Span) -> Value:
+def _in_first_year(ctx: Context, value: Value, axes: Iterable[Axis], span: Span) -> Value:
     """Keep a fixed size's purchase in the first year where it meets data that changes with the year."""
     if not value.first_year or all(axis is SCALAR for axis in axes):
         return value
@@ -121,7 +121,9 @@ def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) 
         )
 
     left, right = (
-        _dated(ctx, own, (t.axis for t in other.linear.terms if t.var is None or t.var.axis is SCALAR), span)
+        _in_first_year(
+            ctx, own, (t.axis for t in other.linear.terms if t.var is None or t.var.axis is SCALAR), span
+        )
         for own, other in ((left, right), (right, left))
     )
 
@@ -161,7 +163,7 @@ def power(ctx: Context, base: Value, exponent: Value, spans: tuple[Span, Span]) 
     exponent = require(ctx, exponent, NUMBER, spans[1], "an exponent")
     dimension = base.dimension or NUMBER
     if dimension:
-        settle(ctx, exponent.faults)
+        report_faults(ctx, exponent.faults)
         (values,), _ = numbers(ctx, [exponent], spans[1])
         powers = [(name, count * float(values[0])) for name, count in dimension]
         if np.ptp(values) or any(abs(count) > 99 or abs(count - round(count)) > 1e-9 for _, count in powers):
@@ -205,7 +207,7 @@ def select(
     for branch, where in zip(branches, (condition, negated(condition)), strict=True):
         faults += only_where(ctx, branch.faults, where, span)
         if where.holds.any():
-            linear = _dated(ctx, branch, [where.axis], span).linear
+            linear = _in_first_year(ctx, branch, [where.axis], span).linear
             ctx.guarded.update(linear.variables if not where.holds.all() else ())
             parts.append(scaled(ctx, linear, where.holds.astype(np.float64), where.axis, span))
     carrier, unit = then.carrier or otherwise.carrier, then.unit or otherwise.unit
@@ -217,7 +219,7 @@ def select(
 def single(ctx: Context, value: Value, span: Span, name: str) -> float:
     """Return data that must be one number."""
     require_data(ctx, value, span, name)
-    settle(ctx, value.faults)
+    report_faults(ctx, value.faults)
     (values,), axis = numbers(ctx, [value], span)
     if axis is not SCALAR and np.ptp(values):
         raise ctx.report.error("E0403", f"{name} must be one value, not one for each {axis.name}", span)

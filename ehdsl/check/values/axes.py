@@ -38,7 +38,7 @@ def axis_of(ctx: Context, linear: Linear, span: Span) -> Axis:
     return common(ctx, (term.axis for term in linear.terms), span)
 
 
-def without_sums(ctx: Context, terms: Iterable[Term], span: Span) -> list[Term]:
+def alias_sums(ctx: Context, terms: Iterable[Term], span: Span) -> list[Term]:
     """Give each long sum a decision of its own, so that repeating it costs one coefficient."""
     plain = []
     sums: dict[tuple[Axis, Hashable], list[Term]] = {}
@@ -57,7 +57,7 @@ def without_sums(ctx: Context, terms: Iterable[Term], span: Span) -> list[Term]:
 def refined(ctx: Context, linear: Linear, axis: Axis, span: Span) -> Linear:
     """Repeat a value over a finer axis."""
     ready = [term for term in linear.terms if term.axis is axis]
-    coarse = without_sums(ctx, (term for term in linear.terms if term.axis is not axis), span)
+    coarse = alias_sums(ctx, (term for term in linear.terms if term.axis is not axis), span)
     return Linear([*ready, *(term.on(axis) for term in coarse)])
 
 

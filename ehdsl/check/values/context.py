@@ -44,7 +44,7 @@ class Env(NamedTuple):
     layer: int = 0
 
 
-class Rules(NamedTuple):
+class Callbacks(NamedTuple):
     """The parts of the checker that all the others call back into."""
 
     evaluate: Callable[[Context, tree.Expression, Env], Outcome]
@@ -61,21 +61,21 @@ class Context:
         program: Program,
         report: Report,
         inputs: Inputs,
-        rules: Rules,
+        callbacks: Callbacks,
         typical: TypicalDays | None = None,
         optional: frozenset[str] = frozenset(),
     ) -> None:
         self.program = program
         self.report = report
         self.inputs = inputs
-        self.rules = rules
+        self.callbacks = callbacks
         self.typical = typical
         self.optional = optional
         """The stores that an earlier pass found to be optional, because their `built` is used."""
         self.all_enabled = False
         """Set while what is disabled is checked as if it ran."""
         self.units = UnitTable(
-            program.units, lambda name: rules.own_unit(self, name), lambda: rules.year_hours(self)
+            program.units, lambda name: callbacks.own_unit(self, name), lambda: callbacks.year_hours(self)
         )
         self.auxiliaries: dict[Var, Auxiliary] = {}
         self.guarded: set[Var] = set()
@@ -94,23 +94,23 @@ class Context:
     def time(self) -> Timeline:
         """The model's steps, or a stand-in if `time` is faulty, so that the rest is still checked."""
         try:
-            return self.rules.timeline(self)
+            return self.callbacks.timeline(self)
         except Failed:
             if self.is_open("timeline") or self.is_open("grid"):
                 raise
             return self.no_time
 
-    def trial(self) -> Context:
+    def with_all_enabled(self) -> Context:
         """Return the same model with all of it enabled, and with a report that nobody is shown."""
-        trial = Context(self.program, Report(), self.inputs, self.rules, self.typical)
-        trial.all_enabled = True
-        return trial
+        copy = Context(self.program, Report(), self.inputs, self.callbacks, self.typical)
+        copy.all_enabled = True
+        return copy
 
     def evaluate(self, expression: tree.Expression, env: Env) -> Outcome:
-        return self.rules.evaluate(self, expression, env)
+        return self.callbacks.evaluate(self, expression, env)
 
     def slot_value(self, slot: Slot, mode: int = 0) -> Outcome:
-        return self.rules.slot_value(self, slot, len(slot.layers) - 1, mode)
+        return self.callbacks.slot_value(self, slot, len(slot.layers) - 1, mode)
 
     def unit(self, written: tree.UnitText) -> Unit:
         if written.text not in self._units:
@@ -118,7 +118,7 @@ class Context:
                 raise Failed
             try:
                 self._units[written.text] = self.units.parse(written.text)
-                self.doubt_milli(written.text, written.span)
+                self.warn_milli(written.text, written.span)
             except UnitError as error:
                 hint = error.hint
                 last = written.text.rpartition("/")[2]
@@ -129,7 +129,7 @@ class Context:
                 raise self.report.error("E0302", str(error), written.span, hint=hint) from None
         return self._units[written.text]
 
-    def doubt_milli(self, unit: str, span: Span) -> None:
+    def warn_milli(self, unit: str, span: Span) -> None:
         milli = re.search(r"\bm(Wh?)\b", unit)
         if milli:
             message = f"`{milli[0]}` is a thousandth of a {milli[1]}, not a million"
@@ -158,7 +158,7 @@ class Context:
                 raise self._cycle(key)
             if len(self._open) > limits.DEFINITION_DEPTH:
                 message = f"definitions build on one another over {limits.DEFINITION_DEPTH:,} deep"
-                raise self.report.refusal(message, span)
+                raise self.report.limit_exceeded(message, span)
             self._open[key] = Label(span, name)
             try:
                 self._done[key] = work()
@@ -186,7 +186,7 @@ class Context:
     def _hold(self, result: object, span: Span) -> None:
         if isinstance(result, Value):
             if len(result.linear.terms) + len(result.faults) > limits.TERMS:
-                raise self.report.refusal(f"this value has over {limits.TERMS:,} terms", span)
+                raise self.report.limit_exceeded(f"this value has over {limits.TERMS:,} terms", span)
             self._held += _entries(result)
             self.reserve(self._held, span)
 
@@ -198,7 +198,7 @@ class Context:
 
     def reserve(self, entries: int, span: Span) -> None:
         if entries > limits.NONZEROS:
-            raise self.report.refusal(f"the model needs over {limits.NONZEROS:,} coefficients", span)
+            raise self.report.limit_exceeded(f"the model needs over {limits.NONZEROS:,} coefficients", span)
 
 
 def _entries(value: Value) -> int:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ehdsl.check.resolve.scope import Declared, Node
+from ehdsl.check.resolve.scope import Declared, ModelNode
 from ehdsl.diagnostics import Diagnostic, Label, Span
 from ehdsl.ir.linear import Linear
 from ehdsl.ir.time import SCALAR, Axis, Mask, Profile
@@ -36,7 +36,7 @@ class Cells(NamedTuple):
     file: str
     header: str
     lines: NDArray[np.int32]
-    hidden: float
+    peak_ratio: float
     bracket: str | None
     beside: str | None
     """The unit in a column next to them."""
@@ -46,7 +46,7 @@ class Purchase(NamedTuple):
     """Tags a term of `invest( )` until a charge says whose interest applies."""
 
     span: Span
-    owner: Node | None
+    owner: ModelNode | None
 
 
 class Value(NamedTuple):
@@ -123,7 +123,7 @@ class CarrierName(NamedTuple):
     """A carrier; in the arithmetic of `owner` it stands for that component's flow."""
 
     carrier: Declared
-    owner: Node | None
+    owner: ModelNode | None
 
 
 class Points(NamedTuple):
@@ -134,18 +134,18 @@ class Points(NamedTuple):
     ratios: tuple[Value, ...]
 
 
-class Texts(NamedTuple):
+class TextList(NamedTuple):
     items: tuple[str, ...]
 
 
-Outcome = Value | Condition | Interval | CarrierName | Points | Texts | Node | str | None
+Outcome = Value | Condition | Interval | CarrierName | Points | TextList | ModelNode | str | None
 
 
 def what(outcome: Outcome) -> str:
     """Return what an outcome is, for a message."""
     if isinstance(outcome, Value):
         return "a quantity" if outcome.dimension else "a number"
-    if isinstance(outcome, Node):
+    if isinstance(outcome, ModelNode):
         return f"a {outcome.kind}"
     names = {Condition: "a condition", Interval: "a range", CarrierName: "a carrier", Points: "a curve"}
-    return (names | {Texts: "a list of texts", str: "a text"}).get(type(outcome), "`none`")
+    return (names | {TextList: "a list of texts", str: "a text"}).get(type(outcome), "`none`")

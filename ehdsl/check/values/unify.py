@@ -24,7 +24,7 @@ from ehdsl.units import (
 )
 
 
-def fitted(value: Value, want: Dimension) -> Value | None:
+def coerce(value: Value, want: Dimension) -> Value | None:
     """Return the value in the wanted dimension, or None if it does not fit."""
     if value.dimension == want:
         return value
@@ -79,7 +79,7 @@ def mismatch(ctx: Context, diagnostic: Diagnostic, want: Dimension, *values: Val
 
 def require(ctx: Context, value: Value, want: Dimension, span: Span, name: str, hint: str = "") -> Value:
     """Return the value in the dimension that `name` needs."""
-    result = fitted(value, want)
+    result = coerce(value, want)
     if result is None:
         if not hint and not value.dimension and want:
             written = (
@@ -109,7 +109,7 @@ def unify(ctx: Context, values: Sequence[Value], spans: Sequence[Span], verb: st
     bearer = next((k for k, value in enumerate(values) if value.carrier), first)
     results, failed = [], False
     for value, span in zip(values, spans, strict=True):
-        result = value if want is None else fitted(value, want)
+        result = value if want is None else coerce(value, want)
         if result is None:
             assert want is not None
             words = [found.unit_name or "a pure number" for found in (values[first], value)]
@@ -150,7 +150,7 @@ def no_purchase(ctx: Context, value: Value) -> None:
             raise ctx.report.error("E0407", message, term.tag.span, hint="write `cost += invest(...)`")
 
 
-def settle(ctx: Context, faults: Sequence[Fault]) -> None:
+def report_faults(ctx: Context, faults: Sequence[Fault]) -> None:
     """Report the first fault of a value that is now used."""
     for fault in faults:
         bad = np.flatnonzero(fault.where)

@@ -1,4 +1,4 @@
-"""Likely slips get a warning or a hint that teaches, and what only looks like them gets none."""
+"""Likely mistakes get a warning or a hint that teaches, and what only looks like them gets none."""
 
 import pytest
 
@@ -40,7 +40,7 @@ def test_a_replacement_that_loses_something(body, found):
     assert warnings(f"{HUBS}scenario s {{ {body} }}", scenario="s") == found
 
 
-def test_a_metric_in_a_hub_is_the_whole_and_is_doubted():
+def test_a_metric_in_a_hub_is_the_whole_and_gets_a_warning():
     """Both hubs emit 30 kg together, and each is charged for all of it."""
     text = HUBS.replace("  demand", "  cost += 1 EUR/kg * co2\n  demand")
     assert warnings(text) == ["W0203"]

@@ -124,7 +124,9 @@ def test_a_header_that_names_another_unit(header, unit, advice):
     source grid: elec {{ cost += 1 EUR/kWh * flow }}"""
     )
     found = load(text, {"site.csv": f"{header}\n3\n4\n"}).diagnostics
-    assert [doubt.hint.split("`")[1] for doubt in found if doubt.code == "W0511"] == [advice] * bool(advice)
+    assert [warning.hint.split("`")[1] for warning in found if warning.code == "W0511"] == [advice] * bool(
+        advice
+    )
 
 
 @pytest.mark.parametrize(
@@ -148,5 +150,7 @@ def test_a_column_of_units(table, unit, found):
     time {{ steps = 2; step = 1 h }}
     demand load: elec = if site.x {unit} > 0 {unit} then 1 kW else 0
     source grid: elec {{ cost += 1 EUR/kWh * flow }}"""
-    doubts = load(text, {"site.csv": table}).diagnostics
-    assert [(doubt.code, doubt.hint.split("`")[1]) for doubt in doubts if doubt.code >= "W05"] == found
+    warnings = load(text, {"site.csv": table}).diagnostics
+    assert [
+        (warning.code, warning.hint.split("`")[1]) for warning in warnings if warning.code >= "W05"
+    ] == found

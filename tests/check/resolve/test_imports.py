@@ -69,10 +69,10 @@ def test_check_takes_libraries_and_models(tmp_path):
     assert (done.returncode, found) == (1, [("bad.hub", "E0303"), ("scenario.hub", "E0204")])
 
 
-def test_a_new_param_that_hides_one_of_the_library_is_doubted():
-    for own, doubted in (("rate", True), ("price", False), ("margin", False)):
+def test_a_new_param_that_hides_one_of_the_library_gets_a_warning():
+    for own, warned in (("rate", True), ("price", False), ("margin", False)):
         body = f'import "v.hub" as v\n{WANTED}source s: v.Supply {{ param {own} = 1 EUR/kWh }}'
-        assert ("W0205" in codes(load(model(body), {"v.hub": VENDOR}).diagnostics)) == doubted
+        assert ("W0205" in codes(load(model(body), {"v.hub": VENDOR}).diagnostics)) == warned
 
 
 def test_a_scenarios_param_takes_no_components_place():

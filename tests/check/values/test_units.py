@@ -62,11 +62,11 @@ def test_units_have_their_own_names():
 
 
 @pytest.mark.parametrize(
-    ("slip", "meant"), [("kwh", "kWh"), ("KW", "kW"), ("mw", "MW"), ("mWH", "MWh"), ("eur", "EUR")]
+    ("typo", "meant"), [("kwh", "kWh"), ("KW", "kW"), ("mw", "MW"), ("mWH", "MWh"), ("eur", "EUR")]
 )
-def test_slips(slip, meant):
+def test_typos(typo, meant):
     with pytest.raises(UnitError) as caught:
-        UnitTable().parse(slip)
+        UnitTable().parse(typo)
     assert caught.value.hint == f"did you mean `{meant}`?"
 
 

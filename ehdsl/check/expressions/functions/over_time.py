@@ -8,14 +8,14 @@ import numpy as np
 
 from ehdsl.check.expressions.functions.shared import auxiliary_var
 from ehdsl.check.expressions.lints import (
-    doubt_coverage,
-    doubt_prev,
+    warn_ineffective_prev,
+    warn_partial_group,
 )
 from ehdsl.check.model.components.storage import initial_levels
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.model.time import group_axis, timeline
 from ehdsl.check.values.arithmetic import finite, numbers
-from ehdsl.check.values.axes import axis_of, common, mask_on, refined, without_sums
+from ehdsl.check.values.axes import alias_sums, axis_of, common, mask_on, refined
 from ehdsl.check.values.context import MONTHLY, RATES, Context, Env
 from ehdsl.check.values.kinds import Fault, Value, data
 from ehdsl.check.values.unify import no_purchase
@@ -38,7 +38,7 @@ def _over_time(ctx: Context, node: tree.Call, env: Env) -> tuple[Value, Axis]:
             raise ctx.report.error("E0409", f"`{word.span.text}` is no group of steps", word.span, hint=hint)
         group = group_axis(ctx, word.text, word.span)
         if env.mode & RATES:
-            doubt_coverage(ctx, node, group)
+            warn_partial_group(ctx, node, group)
     value = quantity(ctx, node.arguments[0], env._replace(mode=env.mode & ~MONTHLY | RATES))
     no_purchase(ctx, value)
     for term in value.linear.terms:
@@ -61,7 +61,7 @@ def _over_time(ctx: Context, node: tree.Call, env: Env) -> tuple[Value, Axis]:
 def total_or_mean(ctx: Context, node: tree.Call, env: Env) -> Value:
     value, group = _over_time(ctx, node, env)
     whole = [term for term in value.linear.terms if term.axis.within(group) is not None]
-    split = without_sums(ctx, (t for t in value.linear.terms if t.axis.within(group) is None), node.span)
+    split = alias_sums(ctx, (t for t in value.linear.terms if t.axis.within(group) is None), node.span)
     is_mean = node.function.text == "mean"
 
     def gathered(term: Term) -> Term:
@@ -95,7 +95,7 @@ def peak(ctx: Context, node: tree.Call, env: Env) -> Value:
     var = auxiliary_var("peak", group, node, value, env)
     linear = refined(ctx, value.linear, axis, node.span)
     if len(members.elements) != axis.size or not np.array_equal(members.elements, axis.range):
-        linear = Linear(without_sums(ctx, linear.terms, node.span))
+        linear = Linear(alias_sums(ctx, linear.terms, node.span))
     ctx.auxiliaries[var] = Peak(var, linear, axis, members)
     return value._replace(linear=var.value, decision=node.span)
 
@@ -104,10 +104,10 @@ def prev(ctx: Context, node: tree.Call, env: Env) -> Value:
     value, time = quantity(ctx, node.arguments[0], env), timeline(ctx)
     no_purchase(ctx, value)
     common(ctx, [time.steps, *(term.axis for term in value.linear.terms)], node.span)
-    doubt_prev(ctx, value, node.span)
+    warn_ineffective_prev(ctx, value, node.span)
     first, undefined = time.position == 0, False
     terms = [term for term in value.linear.terms if term.axis is SCALAR]
-    for term in without_sums(ctx, (t for t in value.linear.terms if t.axis is not SCALAR), node.span):
+    for term in alias_sums(ctx, (t for t in value.linear.terms if t.axis is not SCALAR), node.span):
         before = term.on(time.steps).at(time.previous, time.steps)
         levels = initial_levels(ctx, term.var) if term.cols is None else None
         if isinstance(levels, Linear):

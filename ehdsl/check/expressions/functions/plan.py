@@ -11,7 +11,7 @@ from ehdsl.check.resolve.scope import owner_of
 from ehdsl.check.values.arithmetic import numbers
 from ehdsl.check.values.context import INVESTING, LISTS, Context, Env
 from ehdsl.check.values.kinds import Purchase, Value, data
-from ehdsl.check.values.unify import no_purchase, settle
+from ehdsl.check.values.unify import no_purchase, report_faults
 from ehdsl.diagnostics import counted
 from ehdsl.ir.linear import Linear, Term
 from ehdsl.syntax import tree
@@ -33,7 +33,7 @@ def by_year(ctx: Context, node: tree.Call, env: Env) -> Value:
         hint = "state them in `time`, as in `years = 6`"
         raise ctx.report.error("E0412", "by_year( ) needs `years`", node.span, hint=hint)
     value = data_argument(ctx, node, node.arguments[0], env._replace(mode=env.mode | LISTS))
-    settle(ctx, value.faults)
+    report_faults(ctx, value.faults)
     (values,), axis = numbers(ctx, [value], span)
     if axis.members is not None:
         raise misuse(ctx, node, "an argument that is no list or column")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ehdsl.check.model.properties import wrong_kind
 from ehdsl.check.model.series import interval
 from ehdsl.check.model.tables import table_of
-from ehdsl.check.resolve.scope import Node
+from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.context import Context, Env
 from ehdsl.check.values.kinds import Value, data
 from ehdsl.syntax import tree
@@ -13,7 +13,7 @@ from ehdsl.syntax import tree
 
 def rows_or_interval(ctx: Context, node: tree.Call, env: Env) -> Value:
     table = ctx.evaluate(node.arguments[0], env)
-    if not isinstance(table, Node) or table.kind != "table":
+    if not isinstance(table, ModelNode) or table.kind != "table":
         raise wrong_kind(
             ctx, table, node.arguments[0].span, f"the argument of {node.function.text}( )", "a table"
         )

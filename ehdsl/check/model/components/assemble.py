@@ -12,18 +12,18 @@ from ehdsl.check.model.components.flows import (
     ends,
     flow_unit,
     is_disabled,
+    modes_of,
     ports,
     rated,
     series_var,
-    ways,
 )
 from ehdsl.check.model.components.operation import bare_operation, with_history, with_limits
-from ehdsl.check.model.components.recovery import check_remains
+from ehdsl.check.model.components.recovery import check_after_error
 from ehdsl.check.model.components.sizing import sizing
 from ehdsl.check.model.components.storage import storage
 from ehdsl.check.model.properties import Properties
 from ehdsl.check.report import Failed, each
-from ehdsl.check.resolve.scope import Declared, Node
+from ehdsl.check.resolve.scope import Declared, ModelNode
 from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Diagnostic
 from ehdsl.ir.hub import Bus, Component, Flow, Operation
@@ -31,25 +31,25 @@ from ehdsl.ir.linear import Linear, Var
 from ehdsl.units import PURE, Unit
 
 
-def bus(ctx: Context, carrier: Declared, hub: Node | None) -> Bus:
+def bus(ctx: Context, carrier: Declared, hub: ModelNode | None) -> Bus:
     name = hub.qualify(carrier.name) if hub else carrier.name
     found = Bus(name, carrier.name, hub.name if hub else "", amount_unit(ctx, carrier), carrier.span)
     return ctx.once(("bus", name), name, carrier.span, lambda: found)
 
 
-def component(ctx: Context, node: Node) -> Component:
+def component(ctx: Context, node: ModelNode) -> Component:
     assert node.scope is not None
     with ctx.report.within(node.scope.uses):
         try:
             return _component(ctx, node)
         except Failed:
             if not is_disabled(ctx, node):
-                check_remains(ctx, node)
+                check_after_error(ctx, node)
             raise
 
 
-def _component(ctx: Context, node: Node) -> Component:
-    each(lambda way: ports(ctx, way), [node, *node.children("mode")])
+def _component(ctx: Context, node: ModelNode) -> Component:
+    each(lambda mode: ports(ctx, mode), [node, *node.children("mode")])
     shell = Component(node.name, node.kind, node.span, enabled(ctx, node), (), _no_series(ctx, node))
     if node.kind != "demand":
         shell = shell._replace(sizing=sizing(ctx, node))
@@ -63,13 +63,13 @@ def _component(ctx: Context, node: Node) -> Component:
     return build.get(node.kind, _source_or_sink)(ctx, node, shell)
 
 
-def _no_series(ctx: Context, node: Node) -> dict[str, tuple[Linear, Unit]]:
+def _no_series(ctx: Context, node: ModelNode) -> dict[str, tuple[Linear, Unit]]:
     """Return the component's series, all at 0."""
     if node.kind == "converter":
-        found = [(way, port) for way in ways(node) for port in ports(ctx, way)]
+        found = [(mode, port) for mode in modes_of(node) for port in ports(ctx, mode)]
         mixed = {p.carrier for _, p in found if p.sign > 0} & {p.carrier for _, p in found if p.sign < 0}
         names = [(node, port.carrier) for _, port in found if port.carrier not in mixed]
-        names += [(way, port.carrier) for way, port in found]
+        names += [(mode, port.carrier) for mode, port in found]
         return {owner.qualify(carrier.name): (Linear(), flow_unit(ctx, carrier)) for owner, carrier in names}
     carrier = ports(ctx, node)[0].carrier
     flow = flow_unit(ctx, carrier)
@@ -79,11 +79,11 @@ def _no_series(ctx: Context, node: Node) -> dict[str, tuple[Linear, Unit]]:
     return {node.qualify(name): (Linear(), unit) for name, unit in units.items()}
 
 
-def _shown(shell: Component, *variables: Var) -> Component:
+def _with_series(shell: Component, *variables: Var) -> Component:
     return shell._replace(series={**shell.series, **{var.name: (var.value, var.unit) for var in variables}})
 
 
-def _demand(ctx: Context, node: Node, shell: Component) -> Component:
+def _demand(ctx: Context, node: ModelNode, shell: Component) -> Component:
     carrier, value, name = ports(ctx, node)[0].carrier, demand_flow(ctx, node).linear, node.qualify("flow")
     unit = flow_unit(ctx, carrier)
     operation = None if value.is_data else bare_operation(ctx, node, value, unit, ())
@@ -91,7 +91,7 @@ def _demand(ctx: Context, node: Node, shell: Component) -> Component:
     return shell._replace(flows=(flow,), series={name: (value, unit)}, operation=operation)
 
 
-def _source_or_sink(ctx: Context, node: Node, shell: Component) -> Component:
+def _source_or_sink(ctx: Context, node: ModelNode, shell: Component) -> Component:
     assert shell.sizing is not None
     (port,) = ports(ctx, node)
     var = series_var(ctx, node, "flow", flow_unit(ctx, port.carrier))
@@ -99,39 +99,41 @@ def _source_or_sink(ctx: Context, node: Node, shell: Component) -> Component:
         ctx, node, bare_operation(ctx, node, var.value, var.unit, (var,)), shell.sizing.size
     )
     flow = Flow(var.name, bus(ctx, port.carrier, node.hub), port.sign, var.value)
-    return _shown(shell, var)._replace(flows=(flow,), operation=operation)
+    return _with_series(shell, var)._replace(flows=(flow,), operation=operation)
 
 
-def _store(ctx: Context, node: Node, shell: Component) -> Component:
+def _store(ctx: Context, node: ModelNode, shell: Component) -> Component:
     found, at = storage(ctx, node), bus(ctx, ports(ctx, node)[0].carrier, node.hub)
     flows = tuple(
         Flow(var.name, at, sign, var.value) for var, sign in ((found.discharge, 1), (found.charge, -1))
     )
-    return _shown(shell, found.charge, found.discharge, found.level)._replace(flows=flows, storage=found)
+    return _with_series(shell, found.charge, found.discharge, found.level)._replace(
+        flows=flows, storage=found
+    )
 
 
-def _converter(ctx: Context, node: Node, shell: Component) -> Component:
+def _converter(ctx: Context, node: ModelNode, shell: Component) -> Component:
     assert shell.sizing is not None
     flows: list[Flow] = []
     series = dict(shell.series)
 
-    def way_to_run(way: Node) -> Operation:
+    def operation_of(mode: ModelNode) -> Operation:
         assert shell.sizing is not None
-        found, own = conversion(ctx, way), sizing(ctx, way)
-        for port in ports(ctx, way):
+        found, own = conversion(ctx, mode), sizing(ctx, mode)
+        for port in ports(ctx, mode):
             name, value = port.carrier.name, found.flows[port.carrier.name]
-            flows.append(Flow(way.qualify(name), bus(ctx, port.carrier, node.hub), port.sign, value))
-            for shown in {way.qualify(name), node.qualify(name)} & set(series):
+            flows.append(Flow(mode.qualify(name), bus(ctx, port.carrier, node.hub), port.sign, value))
+            for shown in {mode.qualify(name), node.qualify(name)} & set(series):
                 series[shown] = series[shown][0] + value, series[shown][1]
-        carrier = rated(ctx, way) or max(ports(ctx, way), key=lambda port: port.sign).carrier
+        carrier = rated(ctx, mode) or max(ports(ctx, mode), key=lambda port: port.sign).carrier
         operation = bare_operation(
-            ctx, way, found.flows[carrier.name], flow_unit(ctx, carrier), found.columns
+            ctx, mode, found.flows[carrier.name], flow_unit(ctx, carrier), found.columns
         )
-        if way is not node and (own.size or own.optional):
+        if mode is not node and (own.size or own.optional):
             operation = operation._replace(sizing=own)
-        return with_limits(ctx, way, operation, own.size or shell.sizing.size, found.curve)
+        return with_limits(ctx, mode, operation, own.size or shell.sizing.size, found.curve)
 
-    operations = each(way_to_run, [way for way in ways(node) if enabled(ctx, way)])
+    operations = each(operation_of, [mode for mode in modes_of(node) if enabled(ctx, mode)])
     shell = shell._replace(flows=tuple(flows), series=series)
     properties = Properties(ctx, node)
     if not node.children("mode"):
@@ -151,7 +153,7 @@ def _which_mode(whole: Operation) -> Diagnostic:
 
 
 def _with_modes(
-    ctx: Context, node: Node, shell: Component, modes: list[Operation], sharing: str
+    ctx: Context, node: ModelNode, shell: Component, modes: list[Operation], sharing: str
 ) -> Component:
     """Settle what the whole says of its modes' past, and what they say of its own."""
     properties = Properties(ctx, node)
@@ -185,7 +187,7 @@ def _with_modes(
     return shell._replace(operation=whole, modes=tuple(modes), sharing=sharing)
 
 
-def _link(ctx: Context, node: Node, shell: Component) -> Component:
+def _link(ctx: Context, node: ModelNode, shell: Component) -> Component:
     assert shell.sizing is not None
     properties, carrier = Properties(ctx, node), ports(ctx, node)[0].carrier
     efficiency = properties.profile("efficiency", 1.0, high=1.0)
@@ -203,13 +205,13 @@ def _link(ctx: Context, node: Node, shell: Component) -> Component:
             )
             operation = operation._replace(name=var.name, on=on, starts=starts, stops=stops)
         operations.append(with_limits(ctx, node, operation, size))
-        shell = _shown(shell, var)
+        shell = _with_series(shell, var)
     shell = shell._replace(flows=tuple(flows))
     if not both:
         return shell._replace(operation=operations[0])
     if operations[0].was_on is not None:  # it ran in its own direction
         operations[1] = operations[1]._replace(was_on=None)
-    return _with_modes(ctx, node, shell, operations, "exclusive" if exclusive else "apart")
+    return _with_modes(ctx, node, shell, operations, "exclusive" if exclusive else "independent")
 
 
 def check_past_modes(ctx: Context, components: Iterable[Component], used: frozenset[Var]) -> None:

@@ -8,11 +8,11 @@ import numpy as np
 
 from ehdsl.check.model.properties import Properties, in_range, on_steps, wrong_kind
 from ehdsl.check.report import Failed, each
-from ehdsl.check.resolve.scope import Declared, Node
+from ehdsl.check.resolve.scope import Declared, ModelNode
 from ehdsl.check.values.axes import common, refined
 from ehdsl.check.values.context import Context, Env
 from ehdsl.check.values.kinds import CarrierName, Points, Value
-from ehdsl.check.values.unify import fitted, mismatch, no_purchase, settle
+from ehdsl.check.values.unify import coerce, mismatch, no_purchase, report_faults
 from ehdsl.diagnostics import Diagnostic, Label, Span, figure, listing
 from ehdsl.ir.hub import Curve
 from ehdsl.ir.linear import Linear, Var, spread
@@ -21,7 +21,7 @@ from ehdsl.syntax import tree
 from ehdsl.units import ENERGY, Dimension, Unit, per_hour, times
 
 
-class Port(NamedTuple):
+class CarrierPort(NamedTuple):
     """One carrier of a component: it gives (sign 1) or takes (-1)."""
 
     carrier: Declared
@@ -52,7 +52,7 @@ def flow_unit(ctx: Context, carrier: Declared) -> Unit:
     return per_hour(amount_unit(ctx, carrier))
 
 
-def enabled(ctx: Context, node: Node | None) -> bool:
+def enabled(ctx: Context, node: ModelNode | None) -> bool:
     if node is None or node.kind == "library" or ctx.all_enabled:
         return True
 
@@ -63,7 +63,7 @@ def enabled(ctx: Context, node: Node | None) -> bool:
     return ctx.once((node, "enabled"), node.qualify("enabled"), node.span, find)
 
 
-def is_disabled(ctx: Context, node: Node) -> bool:
+def is_disabled(ctx: Context, node: ModelNode) -> bool:
     """A body whose `enabled` is faulty is still checked."""
     try:
         return not enabled(ctx, node)
@@ -71,14 +71,14 @@ def is_disabled(ctx: Context, node: Node) -> bool:
         return False
 
 
-def ends(ctx: Context, link: Node) -> tuple[Node, Node]:
-    def find(path: tree.Path) -> Node:
+def ends(ctx: Context, link: ModelNode) -> tuple[ModelNode, ModelNode]:
+    def find(path: tree.Path) -> ModelNode:
         assert link.ends is not None
         expression: tree.Expression = path[0]
         for word in path[1:]:
             expression = tree.Member(path[0].span.to(word.span), expression, word)
         found = ctx.evaluate(expression, Env(link.ends[1]))
-        if not isinstance(found, Node) or found.kind != "hub":
+        if not isinstance(found, ModelNode) or found.kind != "hub":
             raise wrong_kind(ctx, found, expression.span, "the end of a link", "a hub")
         return found
 
@@ -90,12 +90,12 @@ def ends(ctx: Context, link: Node) -> tuple[Node, Node]:
     return start, end
 
 
-def ports(ctx: Context, node: Node) -> tuple[Port, ...]:
+def ports(ctx: Context, node: ModelNode) -> tuple[CarrierPort, ...]:
     """Return the carriers in a signature; none for a converter with modes."""
     assert node.signature is not None
     definition, scope = node.signature
 
-    def find() -> tuple[Port, ...]:
+    def find() -> tuple[CarrierPort, ...]:
         written = [(port, -1) for port in definition.inputs] + [(port, 1) for port in definition.outputs]
         if definition.head is not None:
             written = [(tree.Port(definition.head, None), 1 if node.kind == "source" else -1)]
@@ -108,8 +108,8 @@ def ports(ctx: Context, node: Node) -> tuple[Port, ...]:
             raise Properties(ctx, node).missing(
                 f"`{node.name}` names no carrier", f"write `: {example}` after its name"
             )
-        found: dict[Declared, Port] = {}
-        carriers = each(lambda pair: ctx.rules.carrier(ctx, pair[0].carrier, Env(scope)).carrier, written)
+        found: dict[Declared, CarrierPort] = {}
+        carriers = each(lambda pair: ctx.callbacks.carrier(ctx, pair[0].carrier, Env(scope)).carrier, written)
         for (port, sign), carrier in zip(written, carriers, strict=True):
             span = tree.span_of(port.carrier)
             if carrier in found:
@@ -118,19 +118,19 @@ def ports(ctx: Context, node: Node) -> tuple[Port, ...]:
                 raise ctx.report.error(
                     "E0408", f"{carrier.name} stands twice in this signature", span, "", hint, related
                 )
-            found[carrier] = Port(carrier, sign, span, port.ratio)
+            found[carrier] = CarrierPort(carrier, sign, span, port.ratio)
         return tuple(found.values())
 
     with ctx.report.within(scope.uses):
         return ctx.once((node, "ports"), node.name, node.span, find)
 
 
-def ways(node: Node) -> list[Node]:
+def modes_of(node: ModelNode) -> list[ModelNode]:
     """Return a converter's modes, or else the component itself."""
     return node.children("mode") or [node]
 
 
-def rated(ctx: Context, node: Node) -> Declared | None:
+def rated(ctx: Context, node: ModelNode) -> Declared | None:
     """Return the carrier whose flow the size limits; None if a converter does not say."""
     carriers = [port.carrier for port in ports(ctx, node)]
     properties = Properties(ctx, node)
@@ -146,14 +146,14 @@ def rated(ctx: Context, node: Node) -> Declared | None:
     return stated.carrier
 
 
-def series_var(ctx: Context, node: Node, name: str, unit: Unit) -> Var:
+def series_var(ctx: Context, node: ModelNode, name: str, unit: Unit) -> Var:
     def make() -> Var:
         return Var(node.qualify(name), ctx.time.steps, node.span, unit, node.whole.name)
 
     return ctx.once((node, "var", name), node.name, node.span, make)
 
 
-def demand_flow(ctx: Context, node: Node) -> Value:
+def demand_flow(ctx: Context, node: ModelNode) -> Value:
     def find() -> Value:
         properties, carrier = Properties(ctx, node), ports(ctx, node)[0].carrier
         unit = flow_unit(ctx, carrier)
@@ -173,7 +173,7 @@ def demand_flow(ctx: Context, node: Node) -> Value:
             raise properties.missing(f"`{node.name}` needs a flow", "write `= 100 kW` after its carrier")
         with properties.at("flow") as span:
             no_purchase(ctx, value)
-            settle(ctx, value.faults)
+            report_faults(ctx, value.faults)
             if value.linear.is_data:
                 in_range(ctx, value, span, "a demand")
             common(ctx, [ctx.time.steps, *(term.axis for term in value.linear.terms)], span)
@@ -184,13 +184,13 @@ def demand_flow(ctx: Context, node: Node) -> Value:
     return ctx.once((node, "flow"), node.qualify("flow"), node.span, find)
 
 
-def conversion(ctx: Context, node: Node) -> Conversion:
+def conversion(ctx: Context, node: ModelNode) -> Conversion:
     assert node.signature is not None
     with ctx.report.within(node.signature[1].uses):
         return ctx.once((node, "conversion"), node.name, node.span, lambda: _conversion(ctx, node))
 
 
-def _conversion(ctx: Context, node: Node) -> Conversion:
+def _conversion(ctx: Context, node: ModelNode) -> Conversion:
     found = ports(ctx, node)
     ratios = each(lambda port: _ratio(ctx, node, port), found)
     chosen = rated(ctx, node)
@@ -216,7 +216,7 @@ def _conversion(ctx: Context, node: Node) -> Conversion:
 _Ratio = tuple[tuple[float, ...], list[Profile]]
 
 
-def _part_load(ctx: Context, node: Node, ratios: list[_Ratio], chosen: Declared | None) -> Conversion:
+def _part_load(ctx: Context, node: ModelNode, ratios: list[_Ratio], chosen: Declared | None) -> Conversion:
     found = ports(ctx, node)
     span, loads = next(
         (port.ratio.span, own) for port, (own, _) in zip(found, ratios, strict=True) if own and port.ratio
@@ -238,7 +238,7 @@ def _part_load(ctx: Context, node: Node, ratios: list[_Ratio], chosen: Declared 
     return Conversion(flows, columns, Curve(span, loads, tuple(zip(columns, points, strict=True))))
 
 
-def _ratio(ctx: Context, node: Node, port: Port) -> _Ratio:
+def _ratio(ctx: Context, node: ModelNode, port: CarrierPort) -> _Ratio:
     """Return a port's ratio to the first input: one, or one for each load of a curve."""
     assert node.signature is not None
     found = ports(ctx, node)
@@ -250,7 +250,7 @@ def _ratio(ctx: Context, node: Node, port: Port) -> _Ratio:
         )
     if port.ratio is None:
         if port is not first and (len(found) > 2 or want):
-            if node.damaged:
+            if node.has_errors:
                 raise Failed
             hint = f"write `{port.span.text} at ...`"
             raise ctx.report.error(
@@ -261,11 +261,13 @@ def _ratio(ctx: Context, node: Node, port: Port) -> _Ratio:
     if not isinstance(outcome, Value | Points):
         raise wrong_kind(ctx, outcome, span, "a ratio", "a value or a curve")
     loads, values = (outcome.loads, outcome.ratios) if isinstance(outcome, Points) else ((), (outcome,))
-    return loads, [_joining(ctx, value, want, first, port, span) for value in values]
+    return loads, [_ratio_profile(ctx, value, want, first, port, span) for value in values]
 
 
-def _joining(ctx: Context, value: Value, want: Dimension, first: Port, port: Port, span: Span) -> Profile:
-    result = fitted(value, want)
+def _ratio_profile(
+    ctx: Context, value: Value, want: Dimension, first: CarrierPort, port: CarrierPort, span: Span
+) -> Profile:
+    result = coerce(value, want)
     if result is None:
         above, below = (amount_unit(ctx, end.carrier).name for end in (port, first))
         needed = f"{above}/{below}" if want else "a pure number"

@@ -10,14 +10,14 @@ from ehdsl.check.model.components.flows import (
     demand_flow,
     flow_unit,
     is_disabled,
+    modes_of,
     ports,
     series_var,
-    ways,
 )
 from ehdsl.check.model.components.sizing import built_value, capacity_value, size_carrier, sizing
 from ehdsl.check.model.properties import Properties
 from ehdsl.check.report import Failed
-from ehdsl.check.resolve.scope import Declared, Node, owner_of
+from ehdsl.check.resolve.scope import Declared, ModelNode, owner_of
 from ehdsl.check.values.context import INVESTING, Context, Env
 from ehdsl.check.values.kinds import CarrierName, Origin, Value, data, unknown
 from ehdsl.check.vocabulary import COMPONENT_KINDS, SERIES, SWITCHING
@@ -26,17 +26,17 @@ from ehdsl.ir.linear import Linear
 from ehdsl.units import NUMBER, PER_TIME, PURE
 
 
-def series_names(ctx: Context, node: Node) -> list[str]:
+def series_names(ctx: Context, node: ModelNode) -> list[str]:
     """Return the names that `member` knows."""
     names = list(SERIES.get(node.kind, ()))
     if node.kind in COMPONENT_KINDS and node.kind != "demand":
         names += ["size", "units", *["power"] * (node.kind == "store")]
     if node.kind in ("converter", "mode") and not ctx.is_open((node, "ports")):
-        names += [port.carrier.name for way in ways(node) for port in ports(ctx, way)]
+        names += [port.carrier.name for mode in modes_of(node) for port in ports(ctx, mode)]
     return list(dict.fromkeys(names))
 
 
-def has_member(ctx: Context, node: Node, name: str) -> bool:
+def has_member(ctx: Context, node: ModelNode, name: str) -> bool:
     if name in ("size", "units", "power"):
         return (
             node.kind in COMPONENT_KINDS
@@ -48,7 +48,7 @@ def has_member(ctx: Context, node: Node, name: str) -> bool:
     return name in SERIES.get(node.kind, ())
 
 
-def member(ctx: Context, node: Node, name: str, mode: int, span: Span) -> Value:
+def member(ctx: Context, node: ModelNode, name: str, mode: int, span: Span) -> Value:
     if name in ("size", "units", "power", "built"):
         value = _sized(ctx, node, name, bool(mode & INVESTING), span)
         value = value._replace(first_year=bool(mode & INVESTING and ctx.time.years) and value.linear.is_data)
@@ -63,7 +63,7 @@ def member(ctx: Context, node: Node, name: str, mode: int, span: Span) -> Value:
     return value._replace(decision=span)
 
 
-def _plain_flow(ctx: Context, node: Node, name: str, span: Span) -> Value:
+def _plain_flow(ctx: Context, node: ModelNode, name: str, span: Span) -> Value:
     carrier = ports(ctx, node)[0].carrier
     unit = amount_unit(ctx, carrier) if name == "level" else flow_unit(ctx, carrier)
     if is_disabled(ctx, node) or (name == "back" and not Properties(ctx, node).flag("both_ways")):
@@ -73,19 +73,21 @@ def _plain_flow(ctx: Context, node: Node, name: str, span: Span) -> Value:
     return Value(series_var(ctx, node, name, unit).value, unit.dimension, carrier.name, span, unit)
 
 
-def _converted(ctx: Context, node: Node, name: str, span: Span) -> Value:
-    found = [(way, port) for way in ways(node) for port in ports(ctx, way) if port.carrier.name == name]
+def _converted(ctx: Context, node: ModelNode, name: str, span: Span) -> Value:
+    found = [
+        (mode, port) for mode in modes_of(node) for port in ports(ctx, mode) if port.carrier.name == name
+    ]
     if len({port.sign for _, port in found}) > 1:
         hint = f"name the mode, as in `{found[0][0].name}.{name}`"
         raise ctx.report.error(
             "E0408", f"{name} enters `{node.name}` in one mode and leaves it in another", span, hint=hint
         )
     unit = flow_unit(ctx, found[0][1].carrier)
-    linear = Linear.sum(conversion(ctx, way).flows[name] for way, _ in found if not is_disabled(ctx, way))
+    linear = Linear.sum(conversion(ctx, mode).flows[name] for mode, _ in found if not is_disabled(ctx, mode))
     return Value(linear, unit.dimension, name, span, unit)
 
 
-def _switching(ctx: Context, node: Node, name: str) -> Value:
+def _switching(ctx: Context, node: ModelNode, name: str) -> Value:
     time = ctx.time
     flow = demand_flow(ctx, node).linear if node.kind == "demand" and not is_disabled(ctx, node) else None
     if flow is None or not flow.is_data:
@@ -99,7 +101,7 @@ def _switching(ctx: Context, node: Node, name: str) -> Value:
     return data(np.maximum(change if name == "starts" else -change, 0) / time.step, time.steps, PER_TIME)
 
 
-def _sized(ctx: Context, node: Node, name: str, investing: bool, span: Span) -> Value:
+def _sized(ctx: Context, node: ModelNode, name: str, investing: bool, span: Span) -> Value:
     found = sizing(ctx, node)
     if node.kind == "mode" and not found.size and not found.optional:
         return _sized(ctx, node.whole, name, investing, span)
@@ -107,7 +109,7 @@ def _sized(ctx: Context, node: Node, name: str, investing: bool, span: Span) -> 
         return built_value(ctx, found, investing)
     capacity = found.power if name == "power" else found.size
     if capacity is None or (name == "units" and not capacity.unit_size):
-        if node.damaged:
+        if node.has_errors:
             raise Failed
         hint = f"give it one, such as `{name} = 0 ..`"
         return unknown(Diagnostic("E0406", f"`{node.name}` has no `{name}`", span, hint=hint))
@@ -118,8 +120,8 @@ def _sized(ctx: Context, node: Node, name: str, investing: bool, span: Span) -> 
     return value._replace(carrier=size_carrier(ctx, node), origins=(origin,))
 
 
-def _has_port(ctx: Context, node: Node, wanted: Declared) -> bool:
-    return any(port.carrier is wanted for way in ways(node) for port in ports(ctx, way))
+def _has_port(ctx: Context, node: ModelNode, wanted: Declared) -> bool:
+    return any(port.carrier is wanted for mode in modes_of(node) for port in ports(ctx, mode))
 
 
 def flow_of(ctx: Context, named: CarrierName, env: Env, span: Span) -> Value:
@@ -137,7 +139,7 @@ def flow_of(ctx: Context, named: CarrierName, env: Env, span: Span) -> Value:
     raise ctx.report.error("E0205", f"`{span.text}` is a carrier, not a value", span, hint=hint)
 
 
-def flows_hint(ctx: Context, node: Node) -> str:
+def flows_hint(ctx: Context, node: ModelNode) -> str:
     flows = [
         f"`{found}`"
         for found in series_names(ctx, node)

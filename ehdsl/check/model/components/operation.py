@@ -7,7 +7,7 @@ import numpy as np
 from ehdsl.check.model.components.flows import series_var
 from ehdsl.check.model.properties import Properties
 from ehdsl.check.report import each
-from ehdsl.check.resolve.scope import Node
+from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.context import Context
 from ehdsl.check.values.unify import require
 from ehdsl.check.vocabulary import FOLLOWING
@@ -18,7 +18,9 @@ from ehdsl.ir.time import Profile
 from ehdsl.units import PER_TIME, PURE, Dimension, Unit, times
 
 
-def bare_operation(ctx: Context, node: Node, flow: Linear, unit: Unit, columns: tuple[Var, ...]) -> Operation:
+def bare_operation(
+    ctx: Context, node: ModelNode, flow: Linear, unit: Unit, columns: tuple[Var, ...]
+) -> Operation:
     """Return a way to run that has no limits of its own."""
     on, starts, stops = (series_var(ctx, node, name, PURE) for name in ("on", "starts", "stops"))
     return Operation(
@@ -26,7 +28,7 @@ def bare_operation(ctx: Context, node: Node, flow: Linear, unit: Unit, columns: 
     )
 
 
-def with_history(ctx: Context, node: Node, operation: Operation) -> Operation:
+def with_history(ctx: Context, node: ModelNode, operation: Operation) -> Operation:
     properties = Properties(ctx, node)
     was_on, was_off = each(properties.hours, ("was_on", "was_off"))
     if was_on is not None and was_off is not None:
@@ -39,7 +41,7 @@ def with_history(ctx: Context, node: Node, operation: Operation) -> Operation:
 
 
 def with_limits(
-    ctx: Context, node: Node, operation: Operation, size: Capacity | None, curve: Curve | None = None
+    ctx: Context, node: ModelNode, operation: Operation, size: Capacity | None, curve: Curve | None = None
 ) -> Operation:
     properties = Properties(ctx, node)
     share = times(operation.unit.dimension, size.unit.dimension, -1) if size else ()

@@ -12,13 +12,13 @@ from ehdsl.check.model.components.sizing import sizing
 from ehdsl.check.model.components.storage import read_loss, storage
 from ehdsl.check.model.properties import Properties
 from ehdsl.check.report import Failed
-from ehdsl.check.resolve.scope import Node
+from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Value
 from ehdsl.check.vocabulary import FLAGS
 
 
-def check_remains(ctx: Context, node: Node) -> None:
+def check_after_error(ctx: Context, node: ModelNode) -> None:
     """What was reported before is not reported again."""
     for part in (node, *node.children("mode")):
         for work in _checks(ctx, part):
@@ -26,7 +26,7 @@ def check_remains(ctx: Context, node: Node) -> None:
                 work()
 
 
-def _checks(ctx: Context, node: Node) -> list[Callable[[], object]]:
+def _checks(ctx: Context, node: ModelNode) -> list[Callable[[], object]]:
     properties = Properties(ctx, node)
     readers: dict[str, Callable[[str], object]] = {
         **dict.fromkeys(FLAGS, properties.flag),

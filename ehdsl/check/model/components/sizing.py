@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.check.model.components.flows import amount_unit, flow_unit, is_disabled, ports, rated, ways
+from ehdsl.check.model.components.flows import amount_unit, flow_unit, is_disabled, modes_of, ports, rated
 from ehdsl.check.model.properties import Properties, in_range, wrong_kind
 from ehdsl.check.report import Failed, each
-from ehdsl.check.resolve.scope import Node
+from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.arithmetic import single
 from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Interval, Value
-from ehdsl.check.values.unify import fitted, require, same_carrier
+from ehdsl.check.values.unify import coerce, require, same_carrier
 from ehdsl.check.vocabulary import FOLLOWING
 from ehdsl.diagnostics import ModelError, Span, listing
 from ehdsl.ir.hub import Capacity, Sizing
@@ -30,21 +30,21 @@ class _Extent(NamedTuple):
     is_range: bool
 
 
-def size_carrier(ctx: Context, node: Node) -> str | None:
-    carriers = {rated(ctx, way) for way in ways(node)}
+def size_carrier(ctx: Context, node: ModelNode) -> str | None:
+    carriers = {rated(ctx, mode) for mode in modes_of(node)}
     only = carriers.pop() if len(carriers) == 1 else None
     return only.name if only else None
 
 
-def rated_unit(ctx: Context, node: Node) -> Unit:
+def rated_unit(ctx: Context, node: ModelNode) -> Unit:
     """Return the unit of the flow, or the store's content, that a size limits."""
     units = []
-    for way in ways(node):
-        carrier = rated(ctx, way)
+    for mode in modes_of(node):
+        carrier = rated(ctx, mode)
         if carrier is None:
-            options = listing([f"`rated = {port.carrier.name}`" for port in ports(ctx, way)], "or")
-            raise Properties(ctx, way).missing(
-                f"`{way.name}` must say which flow its size limits", f"add {options}"
+            options = listing([f"`rated = {port.carrier.name}`" for port in ports(ctx, mode)], "or")
+            raise Properties(ctx, mode).missing(
+                f"`{mode.name}` must say which flow its size limits", f"add {options}"
             )
         units.append(amount_unit(ctx, carrier) if node.kind == "store" else flow_unit(ctx, carrier))
     if any(unit.dimension != units[0].dimension for unit in units):
@@ -57,13 +57,13 @@ def rated_unit(ctx: Context, node: Node) -> Unit:
     return units[0]
 
 
-def sizing(ctx: Context, node: Node) -> Sizing:
+def sizing(ctx: Context, node: ModelNode) -> Sizing:
     return ctx.once(
         (node, "sizing"), node.qualify("size"), Properties(ctx, node).span("size"), lambda: _sizing(ctx, node)
     )
 
 
-def _sizing(ctx: Context, node: Node) -> Sizing:
+def _sizing(ctx: Context, node: ModelNode) -> Sizing:
     properties, plan = Properties(ctx, node), ctx.time.plan
     owner = node.whole.name
     optional, once = each(properties.flag, ("optional", "invest_once"))
@@ -103,7 +103,7 @@ def _size_unit(properties: Properties, name: str) -> Unit:
         if isinstance(v, Value) and v.dimension
     ]
     # A disabled source needs no profile; it is tried only for the unit of a size such as `0 ..`.
-    reader = ctx.once("trial", "", node.span, ctx.trial) if is_disabled(ctx, node) else ctx
+    reader = ctx.once("all enabled", "", node.span, ctx.with_all_enabled) if is_disabled(ctx, node) else ctx
     try:
         available = Properties(reader, node).get("available")
     except (Failed, ModelError):
@@ -113,7 +113,7 @@ def _size_unit(properties: Properties, name: str) -> Unit:
     if not isinstance(available, Value) or not available.dimension:
         return unit
     dimension = times(unit.dimension, available.dimension, -1)
-    if any(fitted(value, dimension) is None for value in values):
+    if any(coerce(value, dimension) is None for value in values):
         return unit if values[-1].dimension == unit.dimension else base_unit(values[-1].dimension or ())
     written = [value.unit for value in values if value.unit and value.unit.dimension == dimension]
     return written[-1] if written else base_unit(dimension)

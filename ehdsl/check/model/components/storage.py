@@ -8,7 +8,7 @@ from ehdsl.check.model.components.flows import amount_unit, flow_unit, ports, se
 from ehdsl.check.model.components.sizing import built_value, sizing
 from ehdsl.check.model.properties import Properties, in_range, wrong_kind
 from ehdsl.check.report import each
-from ehdsl.check.resolve.scope import Node
+from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.arithmetic import single
 from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Interval, Outcome, Value
@@ -25,7 +25,7 @@ def initial_levels(ctx: Context, var: Var | None) -> Linear | tuple[()] | None:
     """Return the level before the first step: () if it is the last one, None if `var` is no level."""
     if var is None or not var.name.endswith(".level"):
         return None
-    stores: dict[str, Node] = ctx.once(
+    stores: dict[str, ModelNode] = ctx.once(
         "stores",
         "",
         var.span,
@@ -53,11 +53,11 @@ def optional_by_use(hub: Hub) -> frozenset[str]:
     return frozenset(found)
 
 
-def storage(ctx: Context, node: Node) -> Storage:
+def storage(ctx: Context, node: ModelNode) -> Storage:
     return ctx.once((node, "storage"), node.name, node.span, lambda: _storage(ctx, node))
 
 
-def _storage(ctx: Context, node: Node) -> Storage:
+def _storage(ctx: Context, node: ModelNode) -> Storage:
     properties, carrier, time = Properties(ctx, node), ports(ctx, node)[0].carrier, ctx.time
     flow = flow_unit(ctx, carrier)
     readers = {
@@ -92,7 +92,7 @@ def _storage(ctx: Context, node: Node) -> Storage:
         hint = "add `initial`, or leave out both for a level that ends where it began"
         raise properties.missing(f"`{node.name}` has `final`, so it needs `initial`", hint)
     if initial and time.weights.max() > 1 and not (seasonal and time.typical):
-        _doubt_refill(properties, initial[0] * (1 - 1e-9) - (final[0] if final else Linear()))
+        _warn_free_refill(properties, initial[0] * (1 - 1e-9) - (final[0] if final else Linear()))
     amount, start = amount_unit(ctx, carrier), None
     if seasonal and time.typical:
         start = Var(node.qualify("mean_start"), time.group("period"), node.span, amount, node.name)
@@ -117,7 +117,7 @@ def _storage(ctx: Context, node: Node) -> Storage:
     )
 
 
-def _doubt_refill(properties: Properties, gift: Linear) -> None:
+def _warn_free_refill(properties: Properties, gift: Linear) -> None:
     """Warn where a period that occurs many times may end with less than it began with."""
     if gift.terms and all(np.all(term.coef > 0) for term in gift.terms):
         message = (
