@@ -1,4 +1,4 @@
-"""Runs the checks in order. Each goes on past an error, so that one run finds them all."""
+"""Runs the checker's phases in order. Each goes on past an error, so that one run finds them all."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ _CALLBACKS = Callbacks(evaluate, slot_value, carrier, own_unit, timeline, year_h
 
 
 class Checked(NamedTuple):
-    """`hub` is None if there is an error, or if the file is a library."""
+    """The result of a check. `hub` is None if there is an error, or if the file is a library."""
 
     hub: Hub | None
     diagnostics: list[Diagnostic]
@@ -119,12 +119,13 @@ def _parts(nodes: Iterable[ModelNode]) -> list[ModelNode]:
 
 
 def _check_library(ctx: Context) -> None:
-    """Check what needs no model: charges and constraints may speak of the metrics of one to come."""
+    """Check a file without a model. Charges and constraints are skipped: they may name a model's metrics."""
     _successful(lambda node: component(ctx, node), _parts(ctx.program.nodes()))
     _check_values(ctx, ctx.program.files.values())
 
 
 def _hub(ctx: Context) -> Hub | None:
+    """Check every declaration, run the lints, and return the IR; None if there is an error."""
     program, report = ctx.program, ctx.report
     nodes = list(program.nodes())
     parts = _parts(nodes)
@@ -188,6 +189,7 @@ def _constraint(ctx: Context, declared: Declared) -> Constraint:
 
 
 def _check_layout(ctx: Context, nodes: list[ModelNode], parts: list[ModelNode]) -> None:
+    """Report a missing `time` or objective, and components that stand outside the model's hubs."""
     program, report = ctx.program, ctx.report
     if program.time is None and not program.broken & {"time", "import", ""}:
         report.error(
@@ -206,7 +208,7 @@ def _check_layout(ctx: Context, nodes: list[ModelNode], parts: list[ModelNode]) 
 
 
 def _check_values(ctx: Context, nodes: Iterable[ModelNode]) -> None:
-    """Check what nothing has needed so far: a mistake is one even there."""
+    """Check the params, units, carriers and tables that nothing has used so far."""
     for name in ctx.program.units:
         _successful(lambda unit: own_unit(ctx, unit), [name])
     for node in nodes:

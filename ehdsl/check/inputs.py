@@ -1,4 +1,4 @@
-"""All the file reading that checking needs, each file once."""
+"""Reads and caches the model files and tables that a check needs."""
 
 from __future__ import annotations
 
@@ -39,6 +39,7 @@ class Inputs:
         return path
 
     def exists(self, path: Path) -> bool:
+        """Say whether the file is on disk, or open in an editor."""
         return path in self.unsaved or os.path.exists(self.locate(path))
 
     def _version(self, path: Path) -> Hashable:
@@ -50,6 +51,7 @@ class Inputs:
         return status.st_mtime_ns, status.st_size
 
     def model(self, path: Path, shown: str) -> File:
+        """Return a model file's syntax tree. `shown` is its path in messages."""
         key, text = (path, shown), self.unsaved.get(path)
         version = self._version(path) if text is None else text
         if key not in self._kept or self._kept[key][0] != version:
@@ -59,6 +61,7 @@ class Inputs:
         return file
 
     def table(self, path: Path, shown: str, options: Mapping[str, Any]) -> Table:
+        """Return a data file's table, or raise `DataError`. `shown` is its path in messages."""
         from ehdsl.data import DataError, read_table
 
         key, version = (path, shown, tuple(sorted(options.items()))), self._version(path)

@@ -1,4 +1,4 @@
-"""Collects what the checker finds, so that one mistake gives one message."""
+"""Collects the checker's errors and warnings, so that one mistake gives one message."""
 
 from __future__ import annotations
 
@@ -14,10 +14,12 @@ U = TypeVar("U")
 
 
 class Failed(Exception):
-    """Stands in for a value whose error is reported, so that all that needs it keeps quiet."""
+    """Raised once an error is reported, so that whatever needs the failed value stops without a message."""
 
 
 class Report:
+    """The diagnostics of one check, without duplicates."""
+
     def __init__(self) -> None:
         self.diagnostics: list[Diagnostic] = []
         self.errors = 0
@@ -26,7 +28,7 @@ class Report:
         self._seen: set[Hashable] = set()
 
     def add(self, diagnostic: Diagnostic, causes: Sequence[Hashable] = ()) -> None:
-        """Keep a diagnostic, unless one with the same place or cause is there."""
+        """Keep a diagnostic, unless one with the same code and place, or with one of `causes`, is there."""
         place = (diagnostic.code, diagnostic.span or diagnostic.message, diagnostic.related)
         if place in self._seen or not self._seen.isdisjoint(causes):
             return
@@ -39,7 +41,7 @@ class Report:
             raise self.limit_exceeded(f"checking stops after {limits.ERRORS} errors", None)
 
     def has(self, code: str, span: Span) -> bool:
-        """Lets a type's mistake skip the search for a hint at each further use of the type."""
+        """Say whether this error is already reported, which saves searching for its hint again."""
         return (code, span, ()) in self._seen
 
     def error(
@@ -51,11 +53,12 @@ class Report:
         hint: str = "",
         related: Iterable[Label] = (),
     ) -> Failed:
-        """Report, and return the exception to raise where the work cannot go on."""
+        """Report an error, and return a `Failed` for the caller to raise if it cannot go on."""
         self.add(Diagnostic(code, message, span, label, hint, tuple(related)))
         return Failed()
 
     def warn(self, code: str, message: str, span: Span, label: str = "", hint: str = "") -> None:
+        """Report a warning."""
         self.add(Diagnostic(code, message, span, label, hint))
 
     def limit_exceeded(self, message: str, span: Span | None) -> ModelError:
@@ -63,6 +66,8 @@ class Report:
         return ModelError([*self.in_order(), Diagnostic("E0801", message, span)])
 
     def in_order(self) -> list[Diagnostic]:
+        """Return the diagnostics sorted by file and position."""
+
         def key(found: Diagnostic) -> tuple[bool, str, int]:
             return found.span is None, found.file or "", found.span.start if found.span else 0
 
@@ -70,6 +75,7 @@ class Report:
 
     @contextmanager
     def within(self, uses: tuple[Label, ...]) -> Iterator[None]:
+        """Attach `uses`, the lines that brought in a type or library, to all that is reported inside."""
         before, self.uses = self.uses, uses
         try:
             yield
@@ -84,7 +90,7 @@ def _same_line(a: Span, b: Span | None) -> bool:
 
 
 def each(function: Callable[[T], U], items: Iterable[T]) -> list[U]:
-    """Apply a function to every item, so that each reports its errors, and only then fail."""
+    """Return `function` of every item. If any fails, the rest still run before `Failed` is raised."""
     results, failed = [], False
     for item in items:
         try:

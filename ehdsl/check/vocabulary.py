@@ -129,6 +129,7 @@ FUNCTIONS = {
 
 
 def properties(kind: str) -> dict[str, str]:
+    """Return the properties that a kind of body has, each with its line of help."""
     if kind == "table":
         from ehdsl.data import OPTIONS
 

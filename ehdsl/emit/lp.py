@@ -16,6 +16,7 @@ _ROOM = 34  # for a number, an index and the spaces
 
 
 def lp_chunks(problem: Problem, names: Names, indexes: Indexes, comments: list[str]) -> Iterator[bytes]:
+    """Yield the bytes of an LP file, piece by piece."""
     macros, objective = template("lp.j2"), problem.stages[0]
     yield macros.header(comments, objective.maximize, OBJECTIVE).encode()
     # Every column is listed here, so that all solvers number them as we do.

@@ -27,6 +27,7 @@ class _Use(NamedTuple):
 
 
 def mps_chunks(problem: Problem, names: Names, indexes: Indexes, comments: list[str]) -> Iterator[bytes]:
+    """Yield the bytes of an MPS file, piece by piece."""
     macros, objective = template("mps.j2"), problem.stages[0]
     yield macros.header(comments, OBJECTIVE).encode()
     uses: dict[Var | None, list[_Use]] = {}
@@ -107,7 +108,7 @@ def _scattered(var: Var, stem: str, cost: Profile, uses: list[_Use], indexes: In
 
 
 def _bounds(block: Columns, stem: str, indexes: Indexes) -> Iterator[bytes]:
-    """The lower bound comes first, and an integer always has an upper one: the defaults differ by solver."""
+    """Write a block's bounds: the lower first, and always an upper for integers, as defaults differ."""
     var, lower, upper, integer, _ = block
     if not integer and not np.any(lower) and np.all(upper == np.inf):
         return

@@ -1,4 +1,4 @@
-"""Names that every solver keeps."""
+"""Names for columns and rows that every solver reads unchanged."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def _plain(name: str) -> str:
 
 
 def _unique(blocks: Iterable[tuple[str, Axis]], suffix: str) -> list[str]:
-    """A name with neither a dot nor an index could be a keyword, so it gets `suffix`."""
+    """Return a distinct safe stem for each block. A name that could be a keyword gets `suffix`."""
     wanted = [name + suffix if "." not in name and axis is SCALAR else name for name, axis in blocks]
     stems = [_plain(name) for name in wanted]
     counts: dict[str, int] = {}
@@ -44,11 +44,13 @@ class Names:
         self.rows = _unique(((block.rule.name, block.axis) for block in problem.rows), ".row")
 
     def all_columns(self) -> list[str]:
+        """Return the name of every column, in the file's order."""
         return [
             name for var, stem in self.columns.items() for name in _indexed(stem, var.axis, var.axis.range)
         ]
 
     def all_rows(self) -> list[str]:
+        """Return the name of every row, in the file's order."""
         blocks = zip(self.rows, self.problem.rows, strict=True)
         return [name for stem, block in blocks for name in _indexed(stem, block.axis, block.elements)]
 

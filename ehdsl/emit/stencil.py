@@ -49,6 +49,7 @@ def number(value: float, signed: bool = False) -> str:
 
 
 def numbers(values: Floats, signed: bool) -> Texts:
+    """Print an array of numbers as `number` does, each distinct one only once."""
     distinct, inverse = np.unique(values + 0.0, return_inverse=True)
     texts = ((b"%+.15g " if signed else b"%.15g ") * len(distinct) % tuple(distinct.tolist())).split()
     if texts and texts[-1] == b"inf":
@@ -67,7 +68,7 @@ class Indexes:
 
 
 class Stencil:
-    """Hands out the marks for one block of `count` rows, then fills the text made with them."""
+    """Writes a block of `count` rows: hands out placeholders, then fills the text made with them."""
 
     def __init__(self, count: int, indexes: Indexes) -> None:
         self.count = count
@@ -76,13 +77,16 @@ class Stencil:
         self._masks: list[Mask] = []
 
     def gap(self, texts: Texts) -> str:
+        """Return a placeholder for a text that differs in each row."""
         self._gaps.append(texts)
         return f"\x00={len(self._gaps) - 1}\x00"
 
     def number(self, values: Profile, signed: bool = False) -> str:
+        """Return a number's text, or a placeholder if it differs by row."""
         return self.gap(numbers(values, signed)) if isinstance(values, np.ndarray) else number(values, signed)
 
     def name(self, stem: str, axis: Axis, elements: Indices) -> str:
+        """Return a block's name, with a placeholder for its index if it has one."""
         return stem if axis is SCALAR else f"{stem}{self.gap(self._indexes(elements, axis))}"
 
     def names(self, blocks: list[tuple[str, Axis]], which: Indices, elements: Indices) -> str:
@@ -101,6 +105,7 @@ class Stencil:
         return f"\x00<{len(self._masks) - 1}\x00{text}\x00>{len(self._masks) - 1}\x00"
 
     def fill(self, text: str) -> Iterator[bytes]:
+        """Yield the text once for each row, with its placeholders filled, in chunks of bytes."""
         pieces = _MARK.split(text)
         line, gaps, opened, blanks = bytearray(pieces[0].encode()), [], {}, []
         for kind, key, literal in zip(pieces[1::3], map(int, pieces[2::3]), pieces[3::3], strict=True):

@@ -35,6 +35,7 @@ def _comments(problem: Problem, kind: str) -> list[str]:
 
 
 def write_to(problem: Problem, stream: BinaryIO, kind: str) -> None:
+    """Write a problem to a binary stream. `kind` is `lp` or `mps`."""
     axes = [*(block.var.axis for block in problem.columns), *(block.axis for block in problem.rows)]
     chunks = lp_chunks if kind == "lp" else mps_chunks
     for chunk in chunks(

@@ -1,4 +1,4 @@
-"""The parts of a checked model."""
+"""The records of the intermediate representation (IR). `Hub` is its root."""
 
 from __future__ import annotations
 
@@ -49,6 +49,8 @@ class Capacity(NamedTuple):
 
 
 class Sizing(NamedTuple):
+    """A component's size and power, and its decisions whether and when to build."""
+
     size: Capacity | None
     power: Capacity | None
     optional: bool
@@ -61,10 +63,12 @@ class Sizing(NamedTuple):
 
     @property
     def exists(self) -> bool:
+        """Whether some of the size is there before anything is bought."""
         return self.size is not None and self.size.existing > 0
 
     @property
     def capacities(self) -> list[Capacity]:
+        """The size and the power, as far as it has them."""
         return [capacity for capacity in (self.size, self.power) if capacity]
 
 
@@ -77,7 +81,7 @@ class Curve(NamedTuple):
 
 
 class Operation(NamedTuple):
-    """One way to run: a component, or one of its modes. Durations are in hours."""
+    """The flow, on/off decisions and operating limits of a component or mode. Durations are in hours."""
 
     name: str
     span: Span
@@ -106,13 +110,15 @@ class Operation(NamedTuple):
 
 
 class Storage(NamedTuple):
+    """A store's decisions, losses and limits. `level` is its state of charge, as an amount."""
+
     charge: Var
     discharge: Var
     level: Var
     charge_efficiency: Profile
     discharge_efficiency: Profile
     keep: Profile
-    """The share of the level that outlasts one step."""
+    """The share of the level that is left after one step's self-discharge."""
     drain: Profile
     min_level: Profile
     max_level: Profile
@@ -129,10 +135,13 @@ class Storage(NamedTuple):
 
     @property
     def seasonal(self) -> bool:
+        """Whether its level carries through the real order of days."""
         return self.mean_start is not None
 
 
 class Component(NamedTuple):
+    """A source, sink, demand, converter, store or link."""
+
     name: str
     kind: str
     span: Span
@@ -150,12 +159,13 @@ class Component(NamedTuple):
 
     @property
     def sizings(self) -> list[tuple[str, Sizing]]:
+        """Its own sizing and those of its modes, each with its owner's name."""
         owners = [(self.name, self.sizing), *((mode.name, mode.sizing) for mode in self.modes)]
         return [(name, sizing) for name, sizing in owners if sizing]
 
 
 class Variable(NamedTuple):
-    """A user's own decision."""
+    """A decision that the model declares itself, with its bounds."""
 
     var: Var
     low: Profile
@@ -164,7 +174,7 @@ class Variable(NamedTuple):
 
 
 class Constraint(NamedTuple):
-    """`value` is compared with 0 in each element of `axis` that `where` keeps."""
+    """A model's own constraint: `value SENSE 0` in each element of `axis` that `where` keeps."""
 
     name: str
     span: Span
@@ -203,13 +213,15 @@ class Piecewise(NamedTuple):
     xs: Floats
     ys: Floats
     directions: frozenset[int] = frozenset()
-    """Whether the model gains from a lower (-1) or a higher (1) result."""
+    """Its monotonicity: whether the model gains from a lower (-1) or a higher (1) result."""
 
 
 Auxiliary = Alias | Peak | Piecewise
 
 
 class Charge(NamedTuple):
+    """One `+=` or `-=` statement's part of a metric."""
+
     owner: str
     span: Span
     amount: Linear
@@ -217,6 +229,8 @@ class Charge(NamedTuple):
 
 
 class Metric(NamedTuple):
+    """A total such as cost or emissions, with the charges that make it up."""
+
     name: str
     span: Span
     unit: Unit
@@ -225,15 +239,19 @@ class Metric(NamedTuple):
 
 
 class Stage(NamedTuple):
+    """One goal of a lexicographic objective, as in `minimize co2 then cost`."""
+
     span: Span
     value: Linear
     maximize: bool
     unit: Unit
     interest: float
-    """That of the metric that it is measured in, which shadow prices are freed of."""
+    """The interest of its metric, by which shadow prices are undiscounted."""
 
 
 class Hub(NamedTuple):
+    """A whole checked model, which may have several `hub` blocks."""
+
     name: str
     time: Timeline
     buses: tuple[Bus, ...]

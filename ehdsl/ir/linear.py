@@ -31,6 +31,7 @@ class Var:
 
     @property
     def value(self) -> Linear:
+        """The decision as an expression, in base units."""
         return Linear((Term(self, self.axis, self.unit.size),))
 
 
@@ -39,14 +40,17 @@ Values = Mapping[Var, Floats]
 
 
 def take(profile: Profile, index: Indices) -> Profile:
+    """Return `profile[index]`; a single number stays as it is."""
     return profile[index] if isinstance(profile, np.ndarray) else profile
 
 
 def spread(profile: Profile, size: int) -> Floats:
+    """Broadcast a single number to an array of `size`; an array stays as it is."""
     return profile if isinstance(profile, np.ndarray) else np.broadcast_to(np.float64(profile), size)
 
 
 def summed(index: Indices, weights: Profile, size: int) -> Floats:
+    """Return `size` sums, in which `weights[k]` adds to element `index[k]`."""
     return np.bincount(index, spread(weights, len(index)), size).astype(np.float64, copy=False)
 
 
@@ -66,12 +70,14 @@ class Term(NamedTuple):
 
     @property
     def columns(self) -> Indices:
+        """The element of `var` that each entry refers to."""
         assert self.var is not None
         if self.cols is not None:
             return self.cols
         return np.broadcast_to(np.intp(0), self.axis.size) if self.var.axis is SCALAR else self.axis.range
 
     def scaled(self, factor: Profile) -> Term:
+        """Return the term times a factor: one number, or one for each element of its axis."""
         if self.rows is not None:
             factor = take(factor, self.rows)
         return Term(self.var, self.axis, self.coef * factor, self.cols, self.rows, self.tag)
@@ -106,6 +112,7 @@ class Term(NamedTuple):
         return Term(self.var, axis, coef, self.columns[elements], groups, self.tag)
 
     def evaluate(self, values: Values) -> Profile:
+        """Return the term's value in a solution."""
         if self.var is None:
             return self.coef
         entries = self.coef * values[self.var][self.columns]
@@ -123,6 +130,7 @@ class Linear:
 
     @staticmethod
     def constant(value: Profile, axis: Axis = SCALAR) -> Linear:
+        """Return an expression without decisions."""
         return Linear((Term(None, axis, value),))
 
     @staticmethod
@@ -146,17 +154,21 @@ class Linear:
         return Linear(term.scaled(factor) for term in self.terms)
 
     def on(self, axis: Axis) -> Linear:
+        """Repeat the expression over a finer axis."""
         return Linear(term.on(axis) for term in self.terms)
 
     def at(self, index: Indices, axis: Axis) -> Linear:
+        """Return the expression whose element k is this one's element `index[k]`."""
         return Linear(term.at(index, axis) for term in self.terms)
 
     @property
     def variables(self) -> list[Var]:
+        """The decision of each term that has one."""
         return [term.var for term in self.terms if term.var is not None]
 
     @property
     def is_data(self) -> bool:
+        """Whether it holds no decision."""
         return all(term.var is None for term in self.terms)
 
     def data(self, axis: Axis = SCALAR) -> Profile:
@@ -168,6 +180,7 @@ class Linear:
         return total
 
     def evaluate(self, values: Values, axis: Axis = SCALAR) -> Floats:
+        """Return its value in a solution, for each element of `axis`."""
         total = np.zeros(axis.size)
         for term in self.terms:
             index = axis.within(term.axis)

@@ -24,6 +24,7 @@ def year_before(value: Linear, plan: Axis) -> Linear:
 
 
 def added(capacity: Capacity, plan: Axis) -> Linear:
+    """Return the capacity that is bought: in each year of a plan, or in all if it is one amount."""
     new = capacity.installed - Linear.constant(capacity.existing)
     return new if plan is SCALAR or new.is_data else new.on(plan) - year_before(new, plan)
 

@@ -19,14 +19,25 @@ class Clock(Protocol):
     """What the model needs of a calendar."""
 
     @property
-    def zone(self) -> str | None: ...
+    def zone(self) -> str | None:
+        """The name of the time zone, if there is one."""
+
     @property
-    def local(self) -> NDArray[np.datetime64]: ...
+    def local(self) -> NDArray[np.datetime64]:
+        """The start of each step on the local clock."""
+
     @property
-    def starts(self) -> NDArray[np.int64]: ...
-    def label(self, index: int, /) -> str: ...
-    def iso(self) -> list[str]: ...
-    def hours_between(self, a: NDArray[np.datetime64], b: NDArray[np.datetime64], /) -> Floats: ...
+    def starts(self) -> NDArray[np.int64]:
+        """The start of each step, in seconds since 1970."""
+
+    def label(self, index: int, /) -> str:
+        """Return a step's time stamp for messages."""
+
+    def iso(self) -> list[str]:
+        """Return every step's time stamp in ISO 8601."""
+
+    def hours_between(self, a: NDArray[np.datetime64], b: NDArray[np.datetime64], /) -> Floats:
+        """Return the hours that pass between local times, allowing for changes of the clock."""
 
 
 class Members(NamedTuple):
@@ -62,6 +73,7 @@ class Axis:
 
     @cached_property
     def range(self) -> Indices:
+        """The indices of its elements, from 0."""
         return np.arange(self.size)
 
     def within(self, outer: Axis) -> Indices | None:
@@ -142,15 +154,18 @@ class Timeline:
 
     @cached_property
     def previous(self) -> Indices:
+        """The step before each; a period's first step gets its last."""
         return self.earlier()
 
     @cached_property
     def local(self) -> NDArray[np.datetime64]:
+        """The start of each step on the local clock."""
         assert self.calendar is not None
         return self.calendar.local[self.real_step]
 
     @cached_property
     def hour(self) -> Floats:
+        """The hour of the day at the start of each step."""
         if self.calendar is None:
             return np.round(self.position * self.step, 9) % 24
         seconds: Floats = (self.local - self.local.astype("datetime64[D]")).astype(np.float64)
@@ -158,7 +173,7 @@ class Timeline:
 
     @property
     def plan(self) -> Axis:
-        """What a size varies over."""
+        """The axis that a size varies over: the years of a plan, or else nothing."""
         return self.group("year") if self.years else SCALAR
 
     def group(self, name: str) -> Axis:
@@ -224,7 +239,7 @@ class Timeline:
         return np.asarray((first + months.range % (months.size // (self.years or 1))) % 12 + 1, np.float64)
 
     def _typical_months(self, month: Indices, typical: TypicalDays) -> Axis:
-        """A typical day counts in each month as often as it stands for one of its days."""
+        """Return the months, in each of which a typical day counts once for each day that it stands for."""
         count, years = int(month[-1]) + 1, np.arange(self.years or 1)[:, None]
         day, position = np.divmod(np.arange(len(month)), self.period_steps)
         step = typical.assignment[day] * self.period_steps + position + years * self.year_steps

@@ -1,4 +1,4 @@
-"""The decisions behind peak( ), piecewise( ) and repeated sums."""
+"""The columns and rows of auxiliary decisions: peak( ), piecewise( ) and repeated sums."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from ehdsl.lower.problem import Rule
 
 
 def lower_auxiliary(b: ProblemBuilder, auxiliary: Auxiliary) -> None:
+    """Add an auxiliary decision, and the rows that define it."""
     var = auxiliary.var
     result = b.column(var, -np.inf)
     if isinstance(auxiliary, Alias):
@@ -33,7 +34,11 @@ def _peak(b: ProblemBuilder, peak: Peak) -> None:
 
 
 def _piecewise(b: ProblemBuilder, function: Piecewise) -> None:
-    """Segments fill in order by themselves wherever the bend favours it; elsewhere a binary sees to it."""
+    """Add a piecewise linear function in the incremental formulation.
+
+    Segments fill in order by themselves where the function is convex in the direction in which it is
+    optimised. Every other bend gets a binary.
+    """
     var, axis, unit = function.var, function.var.axis, function.unit
     widths = np.diff(function.xs)
     slopes = np.diff(function.ys) / widths

@@ -1,8 +1,10 @@
-"""Proves how large flows and sizes can be, so that no yes/no decision needs a guessed number.
+"""Bound tightening: proves how large flows and sizes can be, so that no big-M is guessed.
 
 Propagation: each row limits one of its columns once the others are limited.
+
 Dominance: a size that only costs need not be larger than the largest use that can be made of it.
-A component may add an argument of its own, as a store does.
+
+Tighteners: a component may add reasoning of its own, as a store does.
 """
 
 from __future__ import annotations
@@ -19,7 +21,7 @@ from ehdsl.lower.problem import Columns, Matrix, Objective, Problem, Rows, Rule
 _PASSES = 40
 _INFINITE = 1e100
 _MAX_BIG_M = 1e6
-"""A sum over a long period can be true yet so large that solvers leak; it is better to ask for an end."""
+"""A tightener's larger bound would let flow past a binary that is 0 within tolerance, so it is ignored."""
 FOLLOWS_SIZE = "follows size"
 """The kind of a rule that stays true when a size is lowered along with what depends on it."""
 Tightener = Callable[["ProvenBounds"], Iterable[tuple[Var, Floats]]]
@@ -44,7 +46,7 @@ class _Inequalities:
         return np.flatnonzero(rows[self.rows])
 
     def implied_bound(self, entries: Indices, lower: Floats, upper: Floats, least: bool) -> Floats:
-        """Return the value at which each entry's column fills its row, the rest at their least or most."""
+        """Return the bound that each entry's row puts on its column, the others at their least or most."""
         rows, cols, coefs = self.rows[entries], self.cols[entries], self.coefs[entries]
         parts = coefs * np.where((coefs > 0) == least, lower[cols], upper[cols])
         infinite = np.isinf(parts)
@@ -57,7 +59,7 @@ class _Inequalities:
 
 
 class ProvenBounds:
-    """The proven bounds of every column."""
+    """Bounds on every column that some optimum keeps, from which each big-M is taken."""
 
     def __init__(
         self,
@@ -89,7 +91,7 @@ class ProvenBounds:
             self._propagate(valid, changed)
 
     def _tighten(self, valid: _Inequalities, tighteners: Sequence[Tightener]) -> None:
-        """Repeat the arguments while they bound more columns, as they do along a chain of links."""
+        """Repeat the tighteners while they bound more columns, as they do along a chain of links."""
         for _ in range(_PASSES):
             infinite = np.isinf(self._upper)
             changed = self._cap(
@@ -170,7 +172,10 @@ class ProvenBounds:
         return np.asarray(np.ceil(most / digit - 1e-3) * digit + 0.0, np.float64)
 
     def big_m(self, value: Linear, axis: Axis, rule: Rule, also: Floats | None = None) -> Floats:
-        """Return the bound that a rule needs; `also` is another that holds. Without any, that is an error."""
+        """Return a finite upper bound on a value, for a rule's big-M; `also` is another bound that holds.
+
+        Where none can be proven, an error is noted in `faults`.
+        """
         most = self.upper_bound(value, axis)
         most = most if also is None else np.minimum(most, also)
         if np.isinf(most).any():
@@ -187,6 +192,9 @@ class ProvenBounds:
 
 
 def _only_costs(stage: Objective, var: Var) -> bool:
-    """A cap takes no less from a later year than from an earlier, so the costs from each year on count."""
+    """Say whether capping a size can never make the objective worse.
+
+    A cap takes no less from a later year than from an earlier, so the costs from each year on count.
+    """
     cost = spread(stage.costs.get(var, 0.0), var.axis.size) * (-1 if stage.maximize else 1)
     return bool((np.cumsum(cost[::-1]) >= -1e-12 * np.abs(cost).max()).all())

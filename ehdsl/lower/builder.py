@@ -20,22 +20,25 @@ ONE = Linear.constant(1.0)
 
 
 class ProblemBuilder:
+    """The columns and rows of a problem while a hub is lowered."""
+
     def __init__(self, hub: Hub) -> None:
         self.hub = hub
         self.time = hub.time
         self.columns: dict[Var, Columns] = {}
         self.rows: list[Rows] = []
         self.implied: list[Rows] = []
-        """Rows that every solution keeps. They are not written, and only help to prove bounds."""
+        """Valid inequalities. They are not written, and only help to prove bounds."""
         self.dominance_rows: list[Rows] = []
         """Rows that say how large a size has to be at most for any operation to stay possible."""
         self.tighteners: list[Tightener] = []
         self.deferred: list[Callable[[ProvenBounds], None]] = []
-        """Rules that need proven bounds."""
+        """Functions that add the big-M rows, once bounds are proven."""
         self._one: Var | None = None
         self._entries = 0
 
     def column(self, var: Var, low: Profile = 0.0, high: Profile = np.inf, integer: bool = False) -> Linear:
+        """Add a decision's columns, and return it as an expression."""
         self.reserve(var.axis.size, var.span)
         lower, upper = low / var.unit.size, high / var.unit.size
         if integer:  # GLPK refuses an integer column with a fractional bound
@@ -52,6 +55,7 @@ class ProblemBuilder:
         return self._one
 
     def reserve(self, entries: int, span: Span) -> None:
+        """Count coefficients, and raise `ModelError` once they exceed the limit."""
         self._entries += entries
         if self._entries > limits.NONZEROS:
             message = f"the model needs over {limits.NONZEROS:,} coefficients"
@@ -101,7 +105,7 @@ class ProblemBuilder:
     def big_m_row(
         self, rule: Rule, value: Linear, switch: Linear, unit: Unit, axis: Axis | None = None
     ) -> None:
-        """Hold a value at 0 unless `switch` is 1, by the least factor that can be proven."""
+        """Add `value <= M * switch`, with the least M that can be proven once all other rows are there."""
         on = axis or self.time.steps
 
         def add(proven: ProvenBounds) -> None:

@@ -1,7 +1,7 @@
-"""Being on or off: starts, stops and minimum times.
+"""Unit commitment: being on or off, starts, stops, and minimum up and down times.
 
-The rows are the turn-on and turn-off inequalities of Rajan and Takriti, which describe the convex
-hull of one unit's schedules, so that starts and stops need no binaries of their own.
+The rows are the turn-on and turn-off inequalities of Rajan and Takriti, which describe the convex hull of one
+unit's schedules, so that starts and stops need no binaries of their own.
 """
 
 from __future__ import annotations
@@ -34,6 +34,7 @@ def is_read(b: ProblemBuilder, op: Operation) -> bool:
 
 
 def whole_steps(b: ProblemBuilder, hours: float) -> int:
+    """Return a duration in steps, rounded up, and at most one period."""
     return math.ceil(min(hours / b.time.step, b.time.period_steps) - 1e-9)
 
 

@@ -37,7 +37,7 @@ def _only_bends(curve: Curve) -> Curve:
 
 
 def lower_curve(b: ProblemBuilder, op: Operation, curve: Curve, plant: Plant, online: Linear) -> None:
-    """`online` is the size that is running."""
+    """Add a part-load curve's segments and their binaries. `online` is the size that is running."""
     assert plant.size is not None
     steps, owner, size = b.time.steps, op.on.owner, plant.size.installed
     online = online.on(steps)

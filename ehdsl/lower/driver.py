@@ -1,4 +1,4 @@
-"""Lowers each part of a hub in turn, and last the rules that need proven bounds."""
+"""Lowers each part of a hub in turn, and last the big-M rows, which need proven bounds."""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
-"""Bounds on what can go round: through a store, or there and back over a link.
+"""Bound tighteners for flows that can circulate: through a store, or there and back over a link.
 
-Propagation cannot find these, since each part of a loop is limited only by the next.
+Propagation cannot find these bounds, since each part of a loop is limited only by the next.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""Numbers that solvers refuse, or do not all read alike."""
+"""Finds numbers that solvers refuse, or do not all read alike."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ _NOISE = 1e-15
 
 
 def too_large(problem: Problem) -> list[Diagnostic]:
-    """Solvers refuse a coefficient of 1e15, and most take a bound or cost of 1e20 for infinity."""
+    """Return an error for each number too large for solvers.
+
+    They refuse a coefficient of 1e15, and most take a bound or cost of 1e20 for infinity.
+    """
     faults: dict[Span, Diagnostic] = {}
 
     def check(values: Profile, limit: float, name: str, span: Span) -> None:
@@ -40,7 +43,7 @@ def too_large(problem: Problem) -> list[Diagnostic]:
 
 
 def numerical_warnings(problem: Problem) -> list[Diagnostic]:
-    """Warn of coefficients so small, or so far apart, that solvers will differ."""
+    """Return warnings of coefficients so small, or so far apart, that solvers will differ."""
     found: dict[Span, Diagnostic] = {}
     integers = {block.var for block in problem.columns if block.integer}
     for rows in problem.rows:

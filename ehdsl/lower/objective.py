@@ -15,6 +15,7 @@ from ehdsl.lower.rows import compact, largest
 
 
 def lower_stage(b: ProblemBuilder, stage: Stage) -> Objective:
+    """Return one stage of the objective as a cost for each column."""
     costs: dict[Var, Profile] = {}
     for term in stage.value.terms:
         if term.var is not None:
@@ -29,7 +30,7 @@ def lower_stage(b: ProblemBuilder, stage: Stage) -> Objective:
 
 
 def _scale(sizes: list[float]) -> float:
-    """Solvers take a cost below about 1e-7 for 0, so an objective in Mt or GEUR needs lifting."""
+    """Return a power of ten that lifts tiny costs, as in Mt or GEUR: solvers take 1e-7 for 0."""
     if not sizes or not 1e-200 < min(sizes) < 1e-5:
         return 1.0
     return 10.0 ** max(0, min(math.ceil(-2 - math.log10(min(sizes))), math.floor(6 - math.log10(max(sizes)))))

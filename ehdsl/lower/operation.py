@@ -18,6 +18,7 @@ from ehdsl.units import PURE
 
 
 def lower_device(b: ProblemBuilder, component: Component) -> None:
+    """Add the size, flows and operating limits of any component but a store."""
     whole = component.operation
     assert whole is not None
     modal = not whole.flow.terms
@@ -53,7 +54,7 @@ def _plant(b: ProblemBuilder, sizing: Sizing | None, name: str, ops: Sequence[Op
 
 
 def _optional_mode(b: ProblemBuilder, op: Operation, plant: Plant, present: Linear, exclusive: bool) -> None:
-    """A mode that uses its converter's size is on, or has to be, only if it is built."""
+    """Add an optional mode that uses its converter's size. It can be on only if it is built."""
     forced = op.must_run or not (op.curtailable or exclusive)
     _lower_operation(b, op._replace(must_run=False), plant, exclusive or forced, True)
     if op.on in b.columns:
@@ -72,12 +73,12 @@ def _has_state(b: ProblemBuilder, op: Operation) -> bool:
 
 
 def _is_committed(b: ProblemBuilder, op: Operation) -> bool:
-    """Say whether it is ever off, or starts."""
+    """Say whether it has an on/off state or a minimum time."""
     return _has_state(b, op) or op.min_up > 0 or op.min_down > 0
 
 
 def _lower_operation(b: ProblemBuilder, op: Operation, plant: Plant, chosen: bool, integer: bool) -> None:
-    """`chosen` says that something else decides whether it is on, as among exclusive modes."""
+    """Add one operation. `chosen` says that something else decides if it is on, as among exclusive modes."""
     for var in op.columns:
         b.column(var)
     size, loaded = plant.size, bool(np.any(op.min_load))
@@ -158,6 +159,7 @@ def _switched(b: ProblemBuilder, op: Operation, plant: Plant, on: Linear, needs_
 def _join_modes(
     b: ProblemBuilder, component: Component, plant: Plant, plants: list[Plant], exclusive: bool, always: bool
 ) -> None:
+    """Add the rows that tie a component's modes to its size and to its own `on`."""
     whole, modes = component.operation, component.modes
     assert whole is not None
     shares = Linear.sum(
@@ -201,7 +203,7 @@ def _join_modes(
 
 
 def _one_for_all_units(b: ProblemBuilder, whole: Operation, modes: Sequence[Operation]) -> None:
-    """All units run in the same mode. The last mode is chosen where no other is."""
+    """Make all units run in the same mode. The last mode is chosen where no other is."""
     chosen = [_chosen(b, mode) for mode in modes[:-1]]
     if len(chosen) > 1:
         b.row(

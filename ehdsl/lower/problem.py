@@ -26,6 +26,8 @@ class Rule(NamedTuple):
 
 
 class Bound(NamedTuple):
+    """A limit that a rule puts on a block of columns."""
+
     rule: Rule
     sense: str
     value: Profile
@@ -58,10 +60,12 @@ class Rows(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of rows."""
         return self.axis.size if self.index is None else len(self.index)
 
     @property
     def elements(self) -> Indices:
+        """The element of `axis` that each row is for."""
         return self.axis.range if self.index is None else self.index
 
 
@@ -88,6 +92,7 @@ class Matrix(NamedTuple):
     integer: Mask
 
     def activity(self, values: Floats) -> Floats:
+        """Return the left side of each row for these values of the columns."""
         return np.bincount(self.rows, self.coefs * values[self.cols], len(self.row_lower)).astype(np.float64)
 
 
@@ -96,6 +101,8 @@ def _joined(parts: Sequence[np.ndarray], dtype: type) -> np.ndarray:
 
 
 class Problem:
+    """A linear or mixed-integer problem: blocks of columns and rows, and the stages of its objective."""
+
     def __init__(
         self,
         name: str,
@@ -134,9 +141,11 @@ class Problem:
         )
 
     def columns_of(self, var: Var) -> slice:
+        """Return the positions of a decision's columns among all columns."""
         return slice(self.start_of[var], self.start_of[var] + var.axis.size)
 
     def rows_of(self, block: int) -> slice:
+        """Return the positions of a block's rows among all rows."""
         return slice(self.row_starts[block], self.row_starts[block + 1])
 
     def column_at(self, index: int) -> tuple[Columns, int]:
@@ -145,6 +154,7 @@ class Problem:
         return self.columns[block], index - self.column_starts[block]
 
     def row_at(self, index: int) -> tuple[Rows, int]:
+        """Return a row's block, and its element there."""
         block = int(np.searchsorted(self.row_starts, index, "right")) - 1
         return self.rows[block], int(self.rows[block].elements[index - self.row_starts[block]])
 
@@ -153,6 +163,7 @@ class Problem:
         return {block.var: values[self.columns_of(block.var)] for block in self.columns}
 
     def costs(self, stage: int = 0) -> Floats:
+        """Return the cost of every column in one stage of the objective."""
         costs = np.zeros(self.column_count)
         for var, cost in self.stages[stage].costs.items():
             costs[self.columns_of(var)] = cost
@@ -160,6 +171,7 @@ class Problem:
 
     @cached_property
     def matrix(self) -> Matrix:
+        """The constraint matrix in coordinate form, with all bounds."""
         rows, cols, coefs, low, high = [], [], [], [], []
         for block, start in zip(self.rows, self.row_starts, strict=False):
             for term in block.terms:

@@ -25,15 +25,17 @@ class _Ramp(NamedTuple):
     where: Mask | None
 
     def within(self, b: ProblemBuilder, limit: Linear, into: list[Rows] | None = None) -> None:
+        """Add the rows `change <= limit`."""
         b.row(self.rule, self.change, "<=", limit, self.unit, where=self.where, into=into)
 
     def at_edge(self) -> _Ramp:
+        """Return the same change under the rule for a step with a start or stop."""
         says = "a start or stop changes it by at most `min_load`"
         return self._replace(rule=self.rule._replace(name=f"{self.rule.name}_edge", says=says))
 
 
 def lower_ramp(b: ProblemBuilder, op: Operation, plant: Plant, committed: bool) -> None:
-    """A start or stop may change the flow by the larger of the ramp and the minimum load."""
+    """Add the ramp limits. A start or stop may change the flow by the ramp or the minimum load, if more."""
     assert op.ramp is not None
     time, steps = b.time, b.time.steps
     from_rest = not time.wraps and committed and op.was_on is None
@@ -80,7 +82,7 @@ def _start_up_ramp(b: ProblemBuilder, op: Operation, plant: Plant, rate: Profile
 
 
 def _with_free_size(b: ProblemBuilder, ramp: _Ramp, edge: Linear, usual: Linear, leap: Linear) -> None:
-    """The size times a start is no linear term, so each case gets a row that the other leaves slack."""
+    """Add a ramp where the size is a decision. Size times start is not linear, so it needs a big-M row."""
     ramp.at_edge().within(b, leap)
     ramp.within(b, usual, b.dominance_rows)
     b.deferred.append(
@@ -89,7 +91,7 @@ def _with_free_size(b: ProblemBuilder, ramp: _Ramp, edge: Linear, usual: Linear,
 
 
 def _ramp_or_start_up(b: ProblemBuilder, ramp: _Ramp, usual: Linear, leap: Linear) -> Linear:
-    """A ramp in kW/h is the whole plant's: it holds, or the minimum load does. Returns which."""
+    """Limit a change by the whole plant's ramp or by its minimum load; return the binary that picks."""
     steps, rule = b.time.steps, ramp.rule
     leaps = b.column(Var(f"{rule.name}.leaps", steps, rule.span, owner=rule.owner), 0.0, 1.0, True)
     ramp.at_edge().within(b, leap + usual - leaps * usual.data(steps))

@@ -82,6 +82,7 @@ def _merged(terms: list[Term], shape: Axis) -> list[Term]:
 
 
 def largest(coef: Profile) -> float:
+    """Return the largest absolute value."""
     return float(np.abs(coef).max()) if isinstance(coef, np.ndarray) else abs(coef)
 
 

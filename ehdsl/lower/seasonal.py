@@ -18,6 +18,7 @@ from ehdsl.lower.problem import Rule
 def carry_through_days(
     b: ProblemBuilder, store: Storage, gain: Linear, size: Linear | None, rule: Rule
 ) -> None:
+    """Add a seasonal store's balance and limits. `gain` is what each step adds to its level."""
     time, unit, steps = b.time, store.level.unit, b.time.steps
     assert time.typical is not None and store.mean_start is not None
     kinds, count, length = time.group("period"), len(time.typical.assignment), time.period_steps

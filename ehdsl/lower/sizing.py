@@ -17,7 +17,7 @@ from ehdsl.units import PURE
 
 
 class Plant(NamedTuple):
-    """What is there to run."""
+    """The installed size of a component or mode, and whether it is built."""
 
     size: Capacity | None
     present: Linear
@@ -47,7 +47,10 @@ class Plant(NamedTuple):
 def lower_sizing(
     b: ProblemBuilder, sizing: Sizing, name: str, presence_matters: bool, runs_if_built: bool = False
 ) -> Plant:
-    """`felt` says whether being there matters beyond the size, as it does for a drain or for `on`."""
+    """Add the decisions on size and on building.
+
+    `presence_matters` says whether being built has an effect beyond the size, as with a drain or `on`.
+    """
     plan, used, owner = b.time.plan, b.hub.used, sizing.built.owner
     tracks_adds = plan is not SCALAR and (sizing.adds in used or (sizing.once and plan.size > 1))
     can_be_absent = is_optional(sizing)

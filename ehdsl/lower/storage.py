@@ -1,4 +1,4 @@
-"""Stores."""
+"""Stores: the balance of the level (the state of charge), and the limits on level and power."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from ehdsl.lower.sizing import lower_sizing
 
 
 def rule_of(component: Component, name: str, says: str, *properties: str, kind: str = "") -> Rule:
+    """Return a store's rule, which points at the first of these properties that is stated."""
     assert component.storage is not None
     spans = component.storage.spans
     span = next((spans[found] for found in properties if found in spans), component.span)
@@ -140,6 +141,7 @@ def _limit_level(b: ProblemBuilder, component: Component, store: Storage, size: 
 
 
 def _exclusive(b: ProblemBuilder, component: Component, store: Storage, others: Sequence[Flow]) -> None:
+    """Add the binary and the big-M rows that forbid charging and discharging in one step."""
     steps = b.time.steps
     var = Var(f"{component.name}.charging", steps, store.spans["exclusive"], owner=component.name)
     charging = b.column(var, 0.0, 1.0, integer=True)

@@ -1,4 +1,4 @@
-"""Evaluates expressions."""
+"""Evaluates each kind of expression node."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Expressions that are legal, but seldom mean what they say."""
+"""Lints for expressions that are legal, but seldom mean what they say. The evaluator calls them."""
 
 from __future__ import annotations
 
@@ -75,7 +75,7 @@ def warn_negated_celsius(ctx: Context, value: Value, span: Span, operand: Span) 
 
 
 def warn_partial_group(ctx: Context, call: tree.Call, group: Axis) -> None:
-    """Warn where a charge bills a day, month or year that the model does not have whole, and once."""
+    """Warn where a charge bills a day, month or year that the model covers in part, or more than once."""
     time, name = ctx.time, group.name
     if name == "period":
         return

@@ -1,4 +1,4 @@
-"""What a name stands for where it is written."""
+"""Evaluates names and dotted names."""
 
 from __future__ import annotations
 
@@ -27,6 +27,7 @@ _ZERO = ("min_load", "min_level", "loss", "drain", "existing", "interest", "min_
 
 
 def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> Outcome:
+    """Return the value of layer `index` of a param or property."""
     layer = slot.layers[index]
     env = Env(layer.scope, mode if slot.is_param else mode & LISTS, slot, index)
 
@@ -66,6 +67,7 @@ def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> Outcome:
 
 
 def own_unit(ctx: Context, name: str) -> Unit:
+    """Return a unit that the model declares."""
     slot = ctx.program.units[name]
 
     def find() -> Unit:
@@ -81,7 +83,7 @@ def own_unit(ctx: Context, name: str) -> Unit:
 
 
 def _skipped(env: Env) -> Slot | None:
-    """Return the value whose own name means the next outer one here."""
+    """Return the slot that lookup must skip: in `size = size`, the right side means an outer `size`."""
     return env.slot if env.slot and not env.slot.layers[env.layer].replaces else None
 
 
@@ -103,7 +105,7 @@ def _carrier(ctx: Context, path: tree.Path, env: Env, depth: int) -> Declared | 
 
 
 def carrier(ctx: Context, path: tree.Path, env: Env) -> CarrierName:
-    """Look up a carrier, never a flow."""
+    """Return the carrier that a name refers to, or report that it is none. It is never read as a flow."""
     direct = _carrier(ctx, path, env, 0)
     if direct is not None:
         return CarrierName(direct, None)
@@ -135,6 +137,7 @@ def carrier(ctx: Context, path: tree.Path, env: Env) -> CarrierName:
 
 
 def name_value(ctx: Context, name: tree.Name, env: Env) -> Outcome:
+    """Return the value of a bare name: from the scopes, innermost first, or else a built-in one."""
     text, skip = name.text, _skipped(env)
     for level in env.scope.chain():
         node = level.node
@@ -197,6 +200,7 @@ def _suggestion(ctx: Context, name: tree.Name, env: Env) -> str:
 
 
 def entity_value(ctx: Context, entity: Entity, env: Env, span: Span) -> Outcome:
+    """Return the value of a declaration that a name refers to."""
     if isinstance(entity, Slot):
         return _read(ctx, entity, env, span)
     entity.used = True
@@ -257,7 +261,7 @@ def _of_time(ctx: Context, name: str) -> Value:
 
 
 def member_value(ctx: Context, node: ModelNode, name: tree.Name, env: Env, span: Span) -> Outcome:
-    """Return `node.name`."""
+    """Return the value of `node.name`."""
     text, found = name.text, node.find(name.text)
     if node.kind == "table":
         return column(ctx, node, text, False, env.mode, span)

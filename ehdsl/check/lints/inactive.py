@@ -1,7 +1,7 @@
-"""Finds slips in what this run leaves out: disabled components, and types that nothing uses.
+"""Finds errors in inactive code: disabled components, and types that nothing uses.
 
 They are checked as if they ran. That may fail for good reasons, such as a param that is yet to be given or a
-series that fits another scenario's steps, so only some errors count, and those as warnings.
+series that suits another scenario's steps, so only some errors count, and those as warnings.
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ _ONCE_ENABLED = (*_IN_ANY_USE, "E0205", "E0303", "E0304", "E0305", "E0306", "E03
 
 
 def check_inactive_code(ctx: Context) -> None:
+    """Warn of the errors that would appear if a component were enabled or a type were used."""
     program = ctx.program
     disabled = [node for node in program.nodes() if is_disabled(ctx, node)]
     unused = [node for instance in program.unused_types for node in instance.walk()]
@@ -80,7 +81,10 @@ def _checks(ctx: Context, node: ModelNode) -> Iterator[Callable[[], object]]:
 
 
 def _is_error_in_any_use(ctx: Context, found: Diagnostic, node: ModelNode) -> bool:
-    """A type's user chooses its carriers, and a library's user declares its metrics and units."""
+    """Say whether an error in an unused type would remain however it is used.
+
+    An unknown name may not: a type's user chooses its carriers, and a library's user its metrics and units.
+    """
     assert found.span is not None
     if found.code not in ("E0201", "E0302"):
         return found.code in _IN_ANY_USE

@@ -7,6 +7,7 @@ from ehdsl.diagnostics import Diagnostic, Label, figure
 
 
 def check_hidden_peaks(ctx: Context) -> None:
+    """Warn if a charge bills a peak( ) and a demand's readings peak over 1% above their averages."""
     for cells in ctx.demand_cells if ctx.peaks else ():
         if cells.peak_ratio > 1.01:
             message = (

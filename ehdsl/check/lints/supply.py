@@ -1,4 +1,4 @@
-"""Faults of the hub as a whole, and likely slips."""
+"""Reachability of carriers: finds demands that nothing supplies, and components that can never run."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ def _routes(ctx: Context, nodes: Sequence[ModelNode]) -> list[_Route]:
 
 
 def _reach(start: set[Bus], routes: list[tuple[list[Bus], list[Bus]]]) -> set[Bus]:
-    """Return the buses that `start` leads to. A route opens once all it needs is there or comes round."""
+    """Return the buses reachable from `start`, over the routes whose inputs are all reachable too."""
     after: dict[Bus, list[int]] = {}
     for index, (needs, _) in enumerate(routes):
         for need in needs:

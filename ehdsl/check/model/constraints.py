@@ -1,4 +1,4 @@
-"""Users' own constraints, and the objective."""
+"""The constraints that a model declares itself, and its objective."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ _MIRRORED = {"<=": ">=", ">=": "<="}
 
 
 def constraint(ctx: Context, declared: Declared) -> Constraint:
+    """Return the IR of a `constraint` statement."""
     statement, env = declared.statement, Env(declared.scope)
     assert isinstance(statement, tree.Constraint)
     relation, span = statement.relation, statement.relation.span
@@ -78,6 +79,7 @@ def constraint(ctx: Context, declared: Declared) -> Constraint:
 
 
 def _warn_ineffective_where(ctx: Context, where: tree.Expression, own: Axis, finer: Axis) -> None:
+    """Warn of a `where` on a finer axis than the constraint's, which cannot filter a total."""
     whole = "all the time" if own is SCALAR else f"a whole {own.name}"
     message = f"each side is one value for {whole}, so `where` leaves nothing out of it"
     hint = f"write `total(if {where.span.text} then x else 0)`"
@@ -116,6 +118,7 @@ def _coarsest(ctx: Context, value: Linear, where: Condition, span: Span) -> tupl
 
 
 def objective(ctx: Context, statement: tree.Objective, scope: Scope) -> tuple[Stage, ...]:
+    """Return the stages of the objective, the most important first."""
     return tuple(each(lambda stage: _stage(ctx, stage, scope), statement.stages))
 
 

@@ -26,11 +26,14 @@ Written = tuple[ModelNode, tree.Charge, Scope]
 
 
 def metric_unit(ctx: Context, metric: ModelNode) -> Unit:
+    """Return the unit that a metric is declared in."""
     assert isinstance(metric.statement, tree.Metric)
     return ctx.unit(metric.statement.unit) if metric.statement.unit else PURE
 
 
 def interest(ctx: Context, metric: ModelNode) -> float:
+    """Return a metric's interest rate, which is 0 unless stated."""
+
     def find() -> float:
         properties = Properties(ctx, metric)
         rate = properties.number("interest", low=-0.5) or 0.0
@@ -75,6 +78,7 @@ def metric_value(ctx: Context, metric: ModelNode, owner: ModelNode | None, mode:
 
 
 def rate(ctx: Context, written: Written) -> Linear:
+    """Return what one charge adds to its metric per hour; 0 if its component is disabled."""
     node, charge, scope = written
     with ctx.report.within(scope.uses):
         if is_disabled(ctx, node):
@@ -141,7 +145,7 @@ def _wrong_rate(charge: tree.Charge, value: Value, unit: Unit) -> Diagnostic:
 
 
 def annuity(rate: float, years: float) -> float:
-    """Return the share of a purchase that is due each year."""
+    """Return the annuity factor (capital recovery factor): the share of a purchase that is due each year."""
     growth = years * math.log1p(rate)
     return rate / -math.expm1(min(-growth, 700.0)) if growth else 1 / years
 
@@ -191,7 +195,7 @@ def _warn_repeated_purchase(ctx: Context, term: Term, span: Span) -> None:
 
 
 def _over_years(term: Term, lifetime: float, time: Timeline) -> list[Term]:
-    """Pay a purchase in its year and whenever it wears out; credit its unused life at the end."""
+    """Return the terms that pay for a purchase and its replacements, and credit its residual value."""
     plan = time.plan
     if term.axis is SCALAR:  # what does not depend on the year is bought in the first
         rows = np.zeros(1 if term.rows is None else len(term.rows), np.intp)
@@ -226,6 +230,7 @@ def check_charges(ctx: Context) -> None:
 
 
 def metric_ir(ctx: Context, metric: ModelNode) -> Metric:
+    """Return the IR of a metric, with the total of each of its charges."""
     unit, own = metric_unit(ctx, metric), interest(ctx, metric)
     charges = []
     for written in written_charges(ctx).get(metric.name, {}).get(None, []):

@@ -1,4 +1,8 @@
-"""Which way the objective and the constraints push each peak( ) and piecewise( )."""
+"""Monotonicity analysis: whether the model gains from a lower or a higher peak( ) or piecewise( ).
+
+A peak( ) is only bounded from below, so it is exact only if nothing gains from raising it. A piecewise( )
+needs a binary only at the bends that are not convex in the direction in which it is optimised.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +26,10 @@ def analyse_auxiliaries(
     balanced: Iterable[tuple[Linear, Span]],
     reported: Iterable[Linear],
 ) -> tuple[tuple[Auxiliary, ...], frozenset[Var]]:
-    """Return the helper decisions that are in use, and all decisions that users' expressions hold."""
+    """Return the auxiliary decisions in use, and all the decisions that the model's expressions read.
+
+    `balanced` values count in both directions, and `reported` ones in neither.
+    """
     used: set[Var] = set()
     monotonicity: dict[Var, dict[int, Span]] = {}
 
@@ -93,7 +100,7 @@ def _note_reads(ctx: Context, value: Linear, where: Mask | None, read: dict[Var,
 
 
 def _only_where_read(function: Piecewise, read: Mask) -> Piecewise:
-    """Rest on the first point where the result goes unread, so that the argument is not confined there."""
+    """Fix the argument at the first point where the result is unused, so that it is not limited there."""
     if read.all():
         return function
     rest = Linear.constant(function.xs[0])

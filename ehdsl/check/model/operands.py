@@ -1,4 +1,4 @@
-"""Evaluates an expression that must be of one kind."""
+"""Evaluates expressions that must be quantities or conditions."""
 
 from __future__ import annotations
 
@@ -17,10 +17,12 @@ T = TypeVar("T", bound=Outcome)
 
 
 def quantity(ctx: Context, expression: tree.Expression, env: Env) -> Value:
+    """Evaluate an expression that must be a quantity."""
     return as_quantity(ctx, ctx.evaluate(expression, env), expression.span, env)
 
 
 def as_quantity(ctx: Context, outcome: Outcome, span: Span, env: Env) -> Value:
+    """Return an outcome as a quantity, or report that it is none. A carrier's name gives its flow."""
     if isinstance(outcome, Value):
         return outcome
     if isinstance(outcome, CarrierName):
@@ -38,7 +40,10 @@ def as_quantity(ctx: Context, outcome: Outcome, span: Span, env: Env) -> Value:
 
 
 def beside_months(ctx: Context, found: Sequence[T], written: Sequence[tree.Expression], env: Env) -> list[T]:
-    """Read again what meets a value for each month, since a typical day stands for days of many months."""
+    """Return the operands, evaluated again with `MONTHLY` if one of them has a value for each month.
+
+    This matters only with typical days, where one day stands for days of many months.
+    """
     if not ctx.typical or env.mode & MONTHLY or not any(map(_is_monthly, found)):
         return list(found)
     monthly = env._replace(mode=env.mode | MONTHLY)
@@ -55,6 +60,7 @@ def _is_monthly(outcome: Outcome) -> bool:
 
 
 def condition(ctx: Context, expression: tree.Expression, env: Env) -> Condition:
+    """Evaluate an expression that must be a condition."""
     outcome = ctx.evaluate(expression, env)
     if not isinstance(outcome, Condition):
         hint = f"compare it, as in `{expression.span.text} > 0`" if isinstance(outcome, Value) else ""

@@ -23,6 +23,7 @@ _INHERITED = {*OPERATION, "rated", "lifetime"} - {"was_on", "was_off"}
 
 
 def wrong_kind(ctx: Context, outcome: Outcome, span: Span, name: str, wanted: str, hint: str = "") -> Failed:
+    """Report that `name` must be another kind of value, such as a text and not a number."""
     return ctx.report.error("E0205", f"{name} must be {wanted}", span, f"this is {what(outcome)}", hint)
 
 
@@ -81,16 +82,19 @@ class Properties:
         self.mode = mode
 
     def slot(self, name: str) -> Slot | None:
+        """Return the slot of a stated or inherited property, or None."""
         found = self.node.slot(name)
         if found is None and name in _INHERITED:
             return self.node.whole.slot(name)
         return found
 
     def get(self, name: str) -> Outcome:
+        """Return a property's value of any kind, or None if it is not stated."""
         slot = self.slot(name)
         return self.ctx.slot_value(slot, self.mode) if slot else None
 
     def has(self, name: str) -> bool:
+        """Say whether a property is stated, and is not `none`."""
         return self.get(name) is not None
 
     def span(self, name: str) -> Span:
@@ -102,20 +106,24 @@ class Properties:
         return layer.value.span if layer.value else layer.span
 
     def spans(self) -> dict[str, Span]:
+        """Return where each stated property is written."""
         names = [*self.node.members, *_INHERITED]
         return {name: self.span(name) for name in names if (slot := self.slot(name)) and not slot.is_param}
 
     def order(self, name: str) -> int:
+        """Return a number that is higher for a property that was set later; -1 if it is not stated."""
         slot = self.slot(name)
         return slot.layers[-1].order if slot else -1
 
     @contextmanager
     def at(self, name: str) -> Iterator[Span]:
+        """Yield a property's span. What is reported inside also points at the use of its type."""
         slot = self.slot(name)
         with self.ctx.report.within(slot.layers[-1].scope.uses if slot else ()):
             yield self.span(name)
 
     def error(self, code: str, name: str, message: str, hint: str = "") -> Failed:
+        """Report an error at a property's value."""
         with self.at(name) as span:
             return self.ctx.report.error(code, message, span, hint=hint)
 
@@ -128,6 +136,7 @@ class Properties:
     def value(
         self, name: str, dimension: Dimension | None = None, carrier: str | None = None
     ) -> Value | None:
+        """Return a property that must be a quantity, of this dimension and carrier if they are given."""
         outcome = self.get(name)
         if outcome is None:
             return None
@@ -148,6 +157,7 @@ class Properties:
         positive: bool = False,
         carrier: str | None = None,
     ) -> Profile:
+        """Return a property that must be data from 0 to `high`: one number, or one for each step."""
         value = self.value(name, dimension, carrier)
         if value is None:
             return default
@@ -158,6 +168,7 @@ class Properties:
     def number(
         self, name: str, dimension: Dimension = NUMBER, low: float = 0.0, positive: bool = False
     ) -> float | None:
+        """Return a property that must be one number of at least `low`, in base units."""
         value = self.value(name, dimension)
         if value is None:
             return None
@@ -166,6 +177,7 @@ class Properties:
             return single(self.ctx, value, span, f"`{name}`")
 
     def hours(self, name: str, positive: bool = False) -> float | None:
+        """Return a property that must be one duration, in hours."""
         stated = self.value(name)
         if stated is not None and stated.dimension == NUMBER:
             with self.at(name) as span:
@@ -175,12 +187,14 @@ class Properties:
         return self.number(name, TIME, positive=positive)
 
     def count(self, name: str) -> int | None:
+        """Return a property that must be a whole number of at least 1."""
         number = self.number(name, low=1.0)
         if number is not None and abs(number - round(number)) > 1e-9 * number:
             raise self.error("E0404", name, f"`{name}` must be a whole number, but is {figure(number, 8)}")
         return None if number is None else round(number)
 
     def flag(self, name: str, default: bool = False) -> bool:
+        """Return a property that must be `true` or `false`."""
         outcome = self.get(name)
         if outcome is None:
             return default
@@ -194,6 +208,7 @@ class Properties:
         return bool(outcome.holds[0])
 
     def text(self, name: str) -> str | None:
+        """Return a property that must be a text."""
         outcome = self.get(name)
         if outcome is None or isinstance(outcome, str):
             return outcome

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 def index_on_steps(
     ctx: Context, count: int, mode: int, span: Span, name: str, noun: str
 ) -> tuple[Indices, Axis]:
-    """Return which of `count` values each step takes."""
+    """Return which of a list's or column's `count` values each step takes, and the resulting axis."""
     if not count:
         raise ctx.report.error("E0403", f"{name} has no {noun}s", span)
     if mode & LISTS:
@@ -69,6 +69,7 @@ def _calendar(ctx: Context, node: ModelNode, table: Table, mode: int, span: Span
 
 
 def column(ctx: Context, node: ModelNode, name: str, exact: bool, mode: int, span: Span) -> Value:
+    """Return a table's column as a series. With `exact`, `name` must be its header as written."""
     table = table_of(ctx, node)
     with reading(ctx, span):
         found = table.column(name, exact)
@@ -126,6 +127,7 @@ def _with_true_mean(values: Floats, whole: Floats, steps: Axis, step: float) -> 
 
 
 def interval(ctx: Context, node: ModelNode, mode: int, span: Span) -> Value:
+    """Return the time that each row of a table covers."""
     table = table_of(ctx, node)
     with reading(ctx, span):
         hours = table.intervals(_calendar(ctx, node, table, mode, span))

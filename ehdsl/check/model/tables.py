@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 @contextmanager
 def reading(ctx: Context, span: Span, *owners: ModelNode) -> Iterator[None]:
-    """Report a fault in a file at the option that it names, or else at `span`."""
+    """Report a `DataError` raised inside, at the table option that it names or else at `span`."""
     from ehdsl.data import DataError
 
     try:
@@ -39,6 +39,8 @@ def reading(ctx: Context, span: Span, *owners: ModelNode) -> Iterator[None]:
 
 
 def table_of(ctx: Context, node: ModelNode) -> Table:
+    """Return the table of a `data` statement, read with its options."""
+
     def read() -> Table:
         properties = Properties(ctx, node)
         text = properties.text("")
@@ -84,7 +86,7 @@ def column_unit(ctx: Context, column: Column) -> Unit | None:
 
 
 def warn_unit_conflict(ctx: Context, cells: Cells, unit: Unit, span: Span) -> None:
-    """Warn if a column that has no known unit still names another than the model gives."""
+    """Warn if a column's header, or the column beside it, names another unit than the model gives."""
     from ehdsl.data.columns import other_unit
 
     stated = _known_unit(ctx, cells.beside)

@@ -39,6 +39,7 @@ def _node(ctx: Context) -> ModelNode:
 
 
 def grid(ctx: Context) -> StepGrid:
+    """Return the length and number of the steps, and their calendar if they have one."""
     node = _node(ctx)
     return ctx.once("grid", "time", node.span, lambda: _grid(ctx, Properties(ctx, node)))
 
@@ -78,6 +79,7 @@ def _grid(ctx: Context, time: Properties) -> StepGrid:
 
 
 def year_hours(ctx: Context) -> float:
+    """Return the hours in the unit `yr`: 8784 if the calendar is one leap year, else 8760."""
     if ctx.program.time is None or ctx.is_open("grid"):
         return 8760.0
     try:
@@ -92,6 +94,7 @@ def year_hours(ctx: Context) -> float:
 
 
 def timeline(ctx: Context) -> Timeline:
+    """Return the model's steps with their periods, weights and years."""
     found: Timeline | None = ctx.known("timeline")
     if found:
         return found
@@ -100,6 +103,7 @@ def timeline(ctx: Context) -> Timeline:
 
 
 def typical_days(ctx: Context) -> int | None:
+    """Return the number of typical days that the model asks for, or None."""
     return Properties(ctx, _node(ctx), LISTS).count("typical_days")
 
 
@@ -162,6 +166,7 @@ def _day_steps(time: Properties, whole: StepGrid) -> int:
 
 
 def no_calendar(name: str, span: Span) -> Diagnostic:
+    """Return the error that `name` needs a calendar."""
     hint = 'give `time` a `calendar`, or a `start` such as "2025-01-01"'
     return Diagnostic("E0412", f"`{name}` needs a calendar", span, hint=hint)
 
@@ -173,6 +178,7 @@ def _needs_calendar(ctx: Context, name: str, span: Span) -> None:
 
 
 def group_axis(ctx: Context, name: str, span: Span) -> Axis:
+    """Return the axis of a group of steps, such as `day`, or report that the model cannot have it."""
     if name == "month":
         _needs_calendar(ctx, name, span)
     if timeline(ctx).step > {"day": 24, "month": 744}.get(name, np.inf):
@@ -185,6 +191,7 @@ def _from_one(index: Indices, axis: Axis) -> Value:
 
 
 def calendar_value(ctx: Context, name: str, span: Span) -> Value:
+    """Return the value of `hour`, `weekday`, `month`, `period` or `year`."""
     time = timeline(ctx)
     if name == "hour":
         return data(time.hour, time.steps)

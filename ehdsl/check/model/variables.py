@@ -1,4 +1,4 @@
-"""Users' own variables."""
+"""The variables that a model declares itself."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from ehdsl.units import Unit
 
 
 def variable(ctx: Context, declared: Declared) -> Variable:
+    """Return the IR of a `variable` statement."""
     return _with_unit(ctx, declared)[0]
 
 
@@ -31,13 +32,14 @@ def _with_unit(ctx: Context, declared: Declared) -> tuple[Variable, Unit]:
 
 
 def variable_value(ctx: Context, declared: Declared, span: Span) -> Value:
+    """Return a variable as an expression reads it: 0 if its component is disabled."""
     found, unit = _with_unit(ctx, declared)
     linear = found.var.value if enabled(ctx, declared.scope.node) else Linear()
     return Value(linear + Linear.constant(unit.offset), unit.dimension, decision=span, unit=unit)
 
 
 def _variable(ctx: Context, declared: Declared) -> tuple[Variable, Unit]:
-    """A variable in degC counts from 0 degC, so that its whole numbers and its results are in degC."""
+    """Return a variable and its unit. One in degC counts from 0 degC, so its whole numbers are in degC."""
     statement = declared.statement
     assert isinstance(statement, tree.Variable)
     axis = _axis(ctx, statement.per)

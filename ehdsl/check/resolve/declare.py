@@ -1,4 +1,4 @@
-"""Reads a model with its imports, and applies its scenario and overrides."""
+"""Loads a model and its imports, declares their names, and applies the scenario and `--set`."""
 
 from __future__ import annotations
 
@@ -31,6 +31,7 @@ from ehdsl.units import is_fixed
 def declare(
     path: Path, scenario: str | None, overrides: Sequence[Source], inputs: Inputs, report: Report
 ) -> Program:
+    """Return the declarations of the model at `path`, with the scenario and the overrides applied."""
     declarer = _Declarer(inputs, report)
     program = declarer.program
     program.root = declarer.load(inputs.resolve(path), os.fspath(path), "", (), False)
@@ -58,6 +59,8 @@ def declare(
 
 
 class _Declarer:
+    """Builds a `Program` from the top-level statements of its files."""
+
     def __init__(self, inputs: Inputs, report: Report) -> None:
         self.inputs = inputs
         self.report = report
@@ -68,6 +71,7 @@ class _Declarer:
         self._later: list[tuple[tree.Statement, Scope, int, dict[str, Span]]] = []
 
     def load(self, path: Path, shown: str, name: str, uses: tuple[Label, ...], standard: bool) -> FileNode:
+        """Parse a file, load its imports and declare its names. Components wait for `finish_files`."""
         file = self.inputs.model(path, shown)
         node = FileNode(name, path, file, standard)
         scope = node.scope = Scope(node, None, uses)
@@ -89,7 +93,7 @@ class _Declarer:
         return node
 
     def finish_files(self) -> None:
-        """Write out the components, now that every type and carrier is known; then apply overrides."""
+        """Instantiate the components, now that every type and carrier is known; then apply assignments."""
         for wanted in (2, 3, 4):
             for file in self.program.files.values():
                 for other, span in file.sources:
@@ -255,7 +259,7 @@ class _Declarer:
         slot.layers.append(Layer(name.span, statement.value, scope, order))
 
     def lineage(self, name: str, span: Span | None, trail: list[str]) -> list[Declared]:
-        """Return a scenario after those that it builds on. One that two parents share counts once."""
+        """Return the scenarios to apply for `name`, ancestors first. A shared ancestor counts once."""
         scenarios = self.program.scenarios
         if name not in scenarios:
             otherwise = f"there are {listing(list(scenarios))}" if scenarios else "the model has none"
@@ -330,7 +334,7 @@ def relative_to(file: FileNode, text: str, inputs: Inputs | None = None) -> tupl
 
 
 def _same_carrier(a: Entity, b: Entity) -> bool:
-    """Libraries may each declare a carrier that they share."""
+    """Say whether both are carriers in the same unit, which two libraries may each declare."""
     units = [
         found.statement.unit.text if found.statement.unit else "kWh"
         for found in (a, b)

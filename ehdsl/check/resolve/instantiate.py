@@ -1,4 +1,4 @@
-"""Turns statements into named things: writes out types, and layers overrides on them."""
+"""Instantiates types: fills each node from its type's body, then from its own and from overrides."""
 
 from __future__ import annotations
 
@@ -35,6 +35,8 @@ _Layers = list[tuple[tree.Definition, Scope]]
 
 
 class Instantiator:
+    """Adds the statements of bodies to the nodes of a `Program`."""
+
     def __init__(self, program: Program, report: Report) -> None:
         self.program = program
         self.report = report
@@ -44,10 +46,12 @@ class Instantiator:
         self._statements = 0
 
     def duplicate(self, what: str, span: Span, first: Span) -> Failed:
+        """Report that `what` is defined twice."""
         related = [Label(first, "the first is here")]
         return self.report.error("E0202", f"{what} is defined twice", span, "the second", related=related)
 
     def misplaced(self, statement: tree.Statement, node: ModelNode) -> Failed:
+        """Report a statement that cannot stand in this kind of body."""
         what = statement.definition.kind if isinstance(statement, tree.Component) else None
         what = what or type(statement).__name__.lower().removesuffix("declaration").rstrip("s")
         where = "at the top level" if isinstance(node, FileNode) else f"inside a {node.kind}"
@@ -60,7 +64,7 @@ class Instantiator:
         return self.report.error("E0206", f"this {what} cannot stand {where}", statement.span, hint=hint)
 
     def place(self, node: ModelNode, name: tree.Name, entity: Entity, fresh: dict[str, Span]) -> None:
-        """Give a name to an entity. It may replace one of an earlier body, never one of the same."""
+        """Bind a name in a node. `fresh` holds the names of the current body, which cannot be rebound."""
         if name.text in fresh:
             raise self.duplicate(f"`{name.text}`", name.span, fresh[name.text])
         if name.text in properties(node.kind) or name.text in SERIES.get(node.kind, ()):
@@ -92,6 +96,7 @@ class Instantiator:
     def add(
         self, node: ModelNode, statement: tree.Statement, scope: Scope, order: int, fresh: dict[str, Span]
     ) -> None:
+        """Add one statement to a node."""
         if isinstance(statement, tree.Assignment):
             self.assign(node, statement, scope, order)
         elif isinstance(statement, tree.Broken):
@@ -134,7 +139,7 @@ class Instantiator:
                     self.program.shared.setdefault(name.text, faulty)
 
     def owner_of(self, node: ModelNode, path: tree.Path) -> ModelNode:
-        """Follow all of a dotted name but its last word."""
+        """Return the node that a dotted name leads to, leaving out its last word."""
         for word in path[:-1]:
             found = self.program.time if word.text == "time" and isinstance(node, FileNode) else None
             found_entity = found or node.find(word.text)
@@ -146,6 +151,7 @@ class Instantiator:
     def assign(
         self, node: ModelNode, statement: tree.Assignment, scope: Scope, order: int, replaces: bool = False
     ) -> None:
+        """Apply `name = value` as a new layer of that param or property."""
         node, word = self.owner_of(node, statement.target), statement.target[-1]
         found = node.find(word.text)
         if found is None and word.text in properties(node.kind):
@@ -214,6 +220,7 @@ class Instantiator:
     def instance(
         self, name: str, span: Span, definition: tree.Definition, scope: Scope, parent: ModelNode
     ) -> ModelNode:
+        """Return a new component, mode or hub, filled from its types and then from its own body."""
         self._components += 1
         if self._components > limits.COMPONENTS:
             raise self.report.limit_exceeded(f"the model has over {limits.COMPONENTS:,} components", span)
@@ -297,7 +304,7 @@ class Instantiator:
         raise self.report.error("E0201", f"unknown {what} `{text}`", span, hint=hint)
 
     def instantiate_unused(self, type_: Declared) -> None:
-        """Write out a type that nothing uses, so that it is checked too."""
+        """Instantiate a type that nothing uses, so that it is checked too."""
         assert isinstance(type_.statement, tree.Type)
         definition = type_.statement.definition
         if self.program.shared or definition.kind is None:  # else its carriers are those of a model to come
@@ -319,7 +326,7 @@ def _is_part(entity: Entity) -> bool:
 
 
 def _add_constraint(node: ModelNode, name: str, constraint: Declared) -> None:
-    """A type's constraint holds beside a later one of the same name, and gives way only in its name."""
+    """Add a constraint. An inherited one of the same name still holds, and is renamed `NAME.type`."""
     if inherited := node.constraints.get(name):
         inherited.name += ".type"
         _add_constraint(node, f"{name}.type", inherited)
@@ -327,7 +334,7 @@ def _add_constraint(node: ModelNode, name: str, constraint: Declared) -> None:
 
 
 def phase(statement: tree.Statement) -> int:
-    """Order statements so that each finds the names that it needs."""
+    """Return a statement's rank in the order of processing, in which each finds the names that it needs."""
     if isinstance(statement, tree.Component):
         return 2 if len(statement.name) == 1 else 3
     if isinstance(statement, tree.Broken):
@@ -336,6 +343,7 @@ def phase(statement: tree.Statement) -> int:
 
 
 def _stdlib_hint(name: str) -> str:
+    """Return a hint to import the standard library that has this type, or '' if none has."""
     from ehdsl.files import shipped
 
     for path in sorted(shipped("stdlib").glob("*.hub")):

@@ -1,4 +1,4 @@
-"""What to tell a user whose override misses its target, or replaces more than it names."""
+"""Hints and lints for overrides that miss their target, or replace more than they name."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ _OTHER_NAMES = dict.fromkeys(("capacity", "nominal_value", "p_nom", "e_nom"), "s
 
 
 def wrong_target_hint(found: Entity) -> str:
+    """Return the hint for an assignment to something that cannot be set, such as a metric."""
     return {
         "a metric": "to add to a metric, write `+=`",
         "a type": "set it in each component or hub of this type, or let its default be a top-level param",
@@ -26,7 +27,7 @@ def wrong_target_hint(found: Entity) -> str:
 
 
 def missing_target_hint(program: Program, node: ModelNode, name: str) -> str:
-    """Say what may be meant by a name that `node` lacks."""
+    """Return the hint for an assignment to a name that `node` lacks."""
     known = [*node.names(), *properties(node.kind)]
     if name in node.constraints:
         full = node.qualify(name)

@@ -1,4 +1,4 @@
-"""The named things of a model, and where a name is looked up."""
+"""The symbol table: a model's declarations, and the scopes in which names are looked up."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ehdsl.syntax import tree
 
 
 class Scope(NamedTuple):
-    """A body, inside the bodies and the file that its text stands in."""
+    """A lexical scope: a node, and the scopes of the bodies and the file around it."""
 
     node: ModelNode
     outer: Scope | None = None
@@ -20,6 +20,7 @@ class Scope(NamedTuple):
     """For the text of a type or library, the lines that brought it into the model."""
 
     def chain(self) -> Iterator[Scope]:
+        """Yield this scope and then each outer one."""
         scope: Scope | None = self
         while scope is not None:
             yield scope
@@ -27,6 +28,7 @@ class Scope(NamedTuple):
 
     @property
     def file(self) -> FileNode:
+        """The file that the scope's text stands in."""
         *_, last = self.chain()
         assert isinstance(last.node, FileNode)
         return last.node
@@ -46,7 +48,7 @@ class Layer(NamedTuple):
 
 
 class Slot:
-    """A param, a property, a table's file or a unit."""
+    """A named value that can be overridden: a param, a property, a table's file or a unit."""
 
     def __init__(self, name: str, owner: ModelNode, is_param: bool) -> None:
         self.name = name
@@ -57,10 +59,12 @@ class Slot:
 
     @property
     def span(self) -> Span:
+        """Where it is first defined."""
         return self.layers[0].span
 
     @property
     def full_name(self) -> str:
+        """Its name with its owner's, such as `boiler.size`."""
         return self.owner.qualify(self.name)
 
 
@@ -77,7 +81,7 @@ class Declared:
 
 
 class ModelNode:
-    """Anything with a body: a file, hub, component, mode, metric, table, or `time`."""
+    """A declaration with a body: a file, hub, component, mode, metric, table, or `time`."""
 
     def __init__(self, kind: str, name: str, span: Span, parent: ModelNode | None = None) -> None:
         self.kind = kind
@@ -94,23 +98,28 @@ class ModelNode:
         self.scope: Scope | None = None
         """Where it is declared."""
         self.has_errors = False
-        """A statement in it has an error, so what it lacks is no further mistake."""
+        """A statement in it has an error, so nothing that it lacks is reported."""
         self.used = False
 
     def qualify(self, name: str) -> str:
+        """Return a member's full name, such as `boiler.size`."""
         return f"{self.name}.{name}" if self.name else name
 
     def find(self, name: str) -> Entity | None:
+        """Return the member with this name, or None."""
         return self.members.get(name)
 
     def names(self) -> list[str]:
+        """Return the names that `find` knows."""
         return list(self.members)
 
     def slot(self, name: str) -> Slot | None:
+        """Return the param or stated property with this name, or None."""
         found = self.members.get(name)
         return found if isinstance(found, Slot) else None
 
     def children(self, *kinds: str) -> list[ModelNode]:
+        """Return the nodes of these kinds that stand directly in it."""
         return [node for node in self.members.values() if isinstance(node, ModelNode) and node.kind in kinds]
 
     def walk(self) -> Iterator[ModelNode]:
@@ -122,17 +131,20 @@ class ModelNode:
 
     @property
     def whole(self) -> ModelNode:
-        """A mode's converter; anything else is its own."""
+        """The converter that a mode belongs to; for any other node, the node itself."""
         return self.parent if self.kind == "mode" and self.parent else self
 
     @property
     def hub(self) -> ModelNode | None:
+        """The hub that it stands in, or None."""
         if self.parent is None:
             return None
         return self.parent if self.parent.kind == "hub" else self.parent.hub
 
 
 class FileNode(ModelNode):
+    """The top level of a file, whose names include those that it imports."""
+
     def __init__(self, name: str, path: Path, file: tree.File, standard: bool) -> None:
         super().__init__("library", name, Span(file.source, 0, 0))
         self.path = path
@@ -154,13 +166,13 @@ Entity = Slot | Declared | ModelNode
 
 
 def kind_of(entity: Entity) -> str:
-    """Return what it is, with its article: `a param`."""
+    """Return an entity's kind with its article, such as `a param`."""
     kind = ("param" if entity.is_param else "property") if isinstance(entity, Slot) else entity.kind
     return f"a {kind}"
 
 
 class Program:
-    """A model's declarations, with types written out and overrides applied."""
+    """A model's declarations, with types instantiated and overrides applied."""
 
     root: FileNode
 
@@ -173,12 +185,12 @@ class Program:
         self.time: ModelNode | None = None
         self.objective: tuple[tree.Objective, Scope] | None = None
         self.unused_types: list[ModelNode] = []
-        """The types that nothing uses, each written out with its defaults."""
+        """The types that nothing uses, each instantiated with its defaults."""
         self.broken: set[str] = set()
         """The keywords of top-level statements with errors; `import` if a file is missing."""
 
     def lookup(self, name: str, scope: Scope, skip: Entity | None = None) -> Entity | None:
-        """Return what a name declares, leaving aside flows and other series."""
+        """Return the declaration that a name refers to in a scope. It does not find series, such as flows."""
         for level in scope.chain():
             found = level.node.find(name)
             if found is not None and found is not skip:
@@ -186,12 +198,15 @@ class Program:
         return self.shared.get(name)
 
     def visible(self, scope: Scope) -> dict[str, Entity]:
+        """Return every declaration that a scope can see, by name."""
         names = [*self.shared, *(name for level in scope.chain() for name in level.node.names())]
         return {name: found for name in names if (found := self.lookup(name, scope))}
 
     def nodes(self) -> Iterator[ModelNode]:
+        """Yield every node of every file."""
         return (node for file in self.files.values() for node in file.walk())
 
 
 def owner_of(scope: Scope) -> ModelNode | None:
+    """Return the innermost component or mode around a scope, or None."""
     return next((level.node for level in scope.chain() if level.node.kind in COMPONENT_KINDS), None)

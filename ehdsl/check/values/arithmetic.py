@@ -19,7 +19,7 @@ _KEPT = 4
 
 
 def merged(faults: Iterable[Fault]) -> tuple[Fault, ...]:
-    """Return each fault once, or a value that is used twice at each level would double them."""
+    """Return the faults without duplicates, which would otherwise double at each reuse of a value."""
     found: dict[tuple[Diagnostic, Axis], Fault] = {}
     for fault in faults:
         known = found.setdefault((fault.diagnostic, fault.axis), fault)
@@ -29,7 +29,7 @@ def merged(faults: Iterable[Fault]) -> tuple[Fault, ...]:
 
 
 def derived(result: Value, *operands: Value) -> Value:
-    """Give a result what its operands know of where they came from."""
+    """Return `result` with the faults, origins and cells of its operands, which messages need."""
     origins = dict.fromkeys(origin for value in operands for origin in value.origins)
     cells = {id(cell): cell for value in operands for cell in value.cells}
     decisions = (value.decision for value in operands if value.decision and not value.linear.is_data)
@@ -49,7 +49,7 @@ def numbers(ctx: Context, values: Sequence[Value], span: Span) -> tuple[list[Flo
 
 
 def finite(value: Value, span: Span, message: str = "this is too large to compute") -> Value:
-    """Turn what is not a finite number into a fault."""
+    """Return the value with each infinite or undefined number replaced by 1 and marked as a fault."""
     terms, faults = [], list(value.faults)
     for term in value.linear.terms:
         good = np.isfinite(term.coef)
@@ -76,6 +76,7 @@ def apply(
 
 
 def add(ctx: Context, values: Sequence[Value], signs: Sequence[float], spans: Sequence[Span]) -> Value:
+    """Return the sum of the values, each times its sign."""
     unified = unify(ctx, values, spans, "add")
     linear = Linear.sum(
         v.linear if sign > 0 else v.linear * -1.0 for v, sign in zip(unified, signs, strict=True)
@@ -109,6 +110,7 @@ def _in_first_year(ctx: Context, value: Value, axes: Iterable[Axis], span: Span)
 
 
 def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) -> Value:
+    """Return a product. At least one side must be data."""
     span = spans[0].to(spans[1])
     if left.is_zero or right.is_zero:
         return Value(Linear(), None, dropped=True)
@@ -148,6 +150,7 @@ def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) 
 
 
 def divide(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) -> Value:
+    """Return a quotient. The divisor must be data."""
     hint = "in a constraint, multiply both sides by it"
     require_data(ctx, right, spans[1], "a divisor", hint)
     dimension = None if right.dimension is None else times(NUMBER, right.dimension, -1)
@@ -158,6 +161,7 @@ def divide(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) ->
 
 
 def power(ctx: Context, base: Value, exponent: Value, spans: tuple[Span, Span]) -> Value:
+    """Return `base ^ exponent`. Both must be data."""
     require_data(ctx, base, spans[0], "the base of `^`")
     require_data(ctx, exponent, spans[1], "an exponent")
     exponent = require(ctx, exponent, NUMBER, spans[1], "an exponent")
@@ -177,6 +181,7 @@ def power(ctx: Context, base: Value, exponent: Value, spans: tuple[Span, Span]) 
 
 
 def compare(ctx: Context, operator: str, left: Value, right: Value, spans: tuple[Span, Span]) -> Condition:
+    """Return the condition that a comparison of data gives."""
     hint = "to limit a decision, write a constraint"
     for value, span in zip((left, right), spans, strict=True):
         require_data(ctx, value, span, "a condition", hint)
@@ -188,10 +193,12 @@ def compare(ctx: Context, operator: str, left: Value, right: Value, spans: tuple
 
 
 def negated(condition: Condition) -> Condition:
+    """Return `not condition`."""
     return condition._replace(holds=~condition.holds)
 
 
 def join(ctx: Context, operator: str, left: Condition, right: Condition, span: Span) -> Condition:
+    """Return `left and right` or `left or right`. A fault in `right` counts only where `right` decides."""
     axis = common(ctx, (left.axis, right.axis), span)
     a, b = mask_on(left.holds, left.axis, axis), mask_on(right.holds, right.axis, axis)
     faults = only_where(ctx, right.faults, left if operator == "and" else negated(left), span)
@@ -201,6 +208,7 @@ def join(ctx: Context, operator: str, left: Condition, right: Condition, span: S
 def select(
     ctx: Context, condition: Condition, then: Value, otherwise: Value, spans: tuple[Span, Span]
 ) -> Value:
+    """Return `if condition then ... else ...`, element by element."""
     span = spans[0].to(spans[1])
     branches = unify(ctx, (then, otherwise), spans, "choose between")
     parts, faults = [], condition.faults
@@ -217,7 +225,7 @@ def select(
 
 
 def single(ctx: Context, value: Value, span: Span, name: str) -> float:
-    """Return data that must be one number."""
+    """Return data as one number, or report that it varies."""
     require_data(ctx, value, span, name)
     report_faults(ctx, value.faults)
     (values,), axis = numbers(ctx, [value], span)

@@ -1,4 +1,4 @@
-"""Brings values that vary over different things (steps, months, nothing) onto one axis."""
+"""Broadcasting: brings values that vary over different axes (steps, months, nothing) onto one."""
 
 from __future__ import annotations
 
@@ -35,11 +35,12 @@ def common(ctx: Context, axes: Iterable[Axis], span: Span) -> Axis:
 
 
 def axis_of(ctx: Context, linear: Linear, span: Span) -> Axis:
+    """Return the axis that an expression varies over: the common one of its terms."""
     return common(ctx, (term.axis for term in linear.terms), span)
 
 
 def alias_sums(ctx: Context, terms: Iterable[Term], span: Span) -> list[Term]:
-    """Give each long sum a decision of its own, so that repeating it costs one coefficient."""
+    """Return the terms with each long sum replaced by an auxiliary decision, which is cheap to repeat."""
     plain = []
     sums: dict[tuple[Axis, Hashable], list[Term]] = {}
     for term in terms:
@@ -90,7 +91,10 @@ def coarse_term(term: Term, outer: Axis) -> Term | None:
 
 
 def by_month(ctx: Context, linear: Linear, span: Span, beside: Iterable[Value] = ()) -> Linear:
-    """Let all parts of a value for each month last equally long, as in `peak(flow, month) - 80 kW`."""
+    """Return a value wholly on the axis of months, if part of it or of `beside` is and the rest allows.
+
+    All its terms then count for equally long, as they must in `peak(flow, month) - 80 kW`.
+    """
     axes = (term.axis for part in (linear, *(value.linear for value in beside)) for term in part.terms)
     months = next((axis for axis in axes if axis.name == "month"), None)
     if months is None:
@@ -129,6 +133,7 @@ def scaled(ctx: Context, linear: Linear, factor: Profile, axis: Axis, span: Span
 
 
 def mask_on(mask: Mask, axis: Axis, target: Axis) -> Mask:
+    """Repeat a mask over a finer axis."""
     index = target.within(axis)
     assert index is not None
     return mask[index]

@@ -36,7 +36,10 @@ MONTHLY = 8
 
 
 class Env(NamedTuple):
-    """Where an expression stands. `slot` and `layer` say which value it defines, if any."""
+    """Where an expression stands.
+
+    `mode` holds the flags above. `slot` and `layer` say which value the expression defines, if any.
+    """
 
     scope: Scope
     mode: int = 0
@@ -45,7 +48,11 @@ class Env(NamedTuple):
 
 
 class Callbacks(NamedTuple):
-    """The parts of the checker that all the others call back into."""
+    """The functions of later parts that earlier parts must call. The driver fills them in.
+
+    Checking is recursive: an expression may name a component's flow, and the component's properties are
+    expressions. These calls are the only ones that go against the order of the parts.
+    """
 
     evaluate: Callable[[Context, tree.Expression, Env], Outcome]
     slot_value: Callable[[Context, Slot, int, int], Outcome]
@@ -56,6 +63,8 @@ class Callbacks(NamedTuple):
 
 
 class Context:
+    """The state of one check: the declarations, the report, and a cache of all that is worked out."""
+
     def __init__(
         self,
         program: Program,
@@ -101,18 +110,21 @@ class Context:
             return self.no_time
 
     def with_all_enabled(self) -> Context:
-        """Return the same model with all of it enabled, and with a report that nobody is shown."""
+        """Return a new context for the same model, with everything enabled and a report of its own."""
         copy = Context(self.program, Report(), self.inputs, self.callbacks, self.typical)
         copy.all_enabled = True
         return copy
 
     def evaluate(self, expression: tree.Expression, env: Env) -> Outcome:
+        """Return the value of an expression."""
         return self.callbacks.evaluate(self, expression, env)
 
     def slot_value(self, slot: Slot, mode: int = 0) -> Outcome:
+        """Return the value of a param or property, after all overrides."""
         return self.callbacks.slot_value(self, slot, len(slot.layers) - 1, mode)
 
     def unit(self, written: tree.UnitText) -> Unit:
+        """Return the unit that a text names, or report that there is none."""
         if written.text not in self._units:
             if self.report.has("E0302", written.span):
                 raise Failed
@@ -130,6 +142,7 @@ class Context:
         return self._units[written.text]
 
     def warn_milli(self, unit: str, span: Span) -> None:
+        """Warn of `mW` and `mWh`, which are mostly typos for `MW` and `MWh`."""
         milli = re.search(r"\bm(Wh?)\b", unit)
         if milli:
             message = f"`{milli[0]}` is a thousandth of a {milli[1]}, not a million"
@@ -144,6 +157,7 @@ class Context:
         return {"size", "units", "power", *declared, *(name for own in SERIES.values() for name in own)}
 
     def is_open(self, key: Hashable) -> bool:
+        """Say whether `once` is in the middle of working out this key."""
         return key in self._open
 
     def known(self, key: Hashable) -> Any:
@@ -152,7 +166,7 @@ class Context:
         return None if found is Failed else found
 
     def once(self, key: Hashable, name: str, span: Span, work: Callable[[], T]) -> T:
-        """Return the result of `work`, which runs once. A definition that needs itself is an error."""
+        """Return the result of `work`, memoised under `key`. A definition that needs itself is an error."""
         if key not in self._done:
             if key in self._open:
                 raise self._cycle(key)
@@ -191,12 +205,13 @@ class Context:
             self.reserve(self._held, span)
 
     def spend(self, value: Value, span: Span) -> None:
-        """Count the work on a value, so that no model keeps the checker busy without end."""
+        """Count a computed value against the limit on work, which stops a model that would take too long."""
         entries = _entries(value)
         self._computed += entries
         self.reserve(max(entries, self._computed // 20), span)
 
     def reserve(self, entries: int, span: Span) -> None:
+        """End the check if this many coefficients exceed the limit."""
         if entries > limits.NONZEROS:
             raise self.report.limit_exceeded(f"the model needs over {limits.NONZEROS:,} coefficients", span)
 

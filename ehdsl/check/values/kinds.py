@@ -1,4 +1,4 @@
-"""What an expression can stand for while it is checked."""
+"""The kinds of value that an expression can have: quantity, condition, range, carrier and so on."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from ehdsl.units import NUMBER, Dimension, Unit, base_unit, describe
 
 
 class Fault(NamedTuple):
-    """An error in some elements of a value. It is reported only if those are used."""
+    """A deferred error in some elements of a value. It is reported only if those elements are used."""
 
     diagnostic: Diagnostic
     axis: Axis = SCALAR
@@ -23,14 +23,17 @@ class Fault(NamedTuple):
 
 
 class Origin(NamedTuple):
-    """A named value that an expression uses."""
+    """A param or property that a value comes from, for messages to point at."""
 
     label: Label
     is_param: bool
 
 
 class Cells(NamedTuple):
-    """The cells of a table behind a series. `hidden` is how far averaging lowered its largest value."""
+    """The table cells that a series was read from, for messages.
+
+    `peak_ratio` is the largest reading divided by the largest value after averaging to the model's steps.
+    """
 
     span: Span
     file: str
@@ -43,14 +46,14 @@ class Cells(NamedTuple):
 
 
 class Purchase(NamedTuple):
-    """Tags a term of `invest( )` until a charge says whose interest applies."""
+    """The tag on a term of `invest( )`, until a charge turns the term into a rate."""
 
     span: Span
     owner: ModelNode | None
 
 
 class Value(NamedTuple):
-    """A quantity: data, or linear in decisions. A `dimension` of None fits any, as that of 0 does."""
+    """A quantity: data, or linear in decisions. A `dimension` of None, as 0 has, unifies with any."""
 
     linear: Linear
     dimension: Dimension | None
@@ -63,12 +66,13 @@ class Value(NamedTuple):
     origins: tuple[Origin, ...] = ()
     cells: tuple[Cells, ...] = ()
     dropped: bool = False
-    """It is a product with a constant 0."""
+    """It is a product with a constant 0, whose other factors were dropped."""
     first_year: bool = False
     """It comes from a fixed size inside invest( ), so only the first year's price applies to it."""
 
     @property
     def is_zero(self) -> bool:
+        """Whether it is the constant 0."""
         return not self.linear.terms and not self.faults
 
     @property
@@ -85,17 +89,19 @@ class Value(NamedTuple):
 
     @property
     def unit_name(self) -> str:
+        """Its unit as messages name it."""
         if self.unit and self.unit.dimension == self.dimension and self.unit.name != "%":
             return self.unit.name
         return describe(self.dimension or NUMBER)
 
     @property
     def phrase(self) -> str:
-        """`in kW`, or `a pure number`."""
+        """Its unit as part of a sentence: `in kW`, or `a pure number`."""
         return f"in {self.unit_name}" if self.dimension else "a pure number"
 
 
 def data(profile: Profile, axis: Axis = SCALAR, dimension: Dimension | None = NUMBER) -> Value:
+    """Return a constant value from numbers in base units."""
     if axis is SCALAR:
         profile = float(np.ravel(profile)[0])
     return Value(Linear.sum([Linear.constant(profile, axis)]), dimension)
@@ -107,12 +113,16 @@ def unknown(diagnostic: Diagnostic) -> Value:
 
 
 class Condition(NamedTuple):
+    """A truth value for each element of an axis."""
+
     holds: Mask
     axis: Axis = SCALAR
     faults: tuple[Fault, ...] = ()
 
 
 class Interval(NamedTuple):
+    """A range `low .. high`. `high` is None if it has no upper end."""
+
     low: Value
     high: Value | None
     low_span: Span
@@ -135,6 +145,8 @@ class Points(NamedTuple):
 
 
 class TextList(NamedTuple):
+    """A list of texts, which some options of a table take."""
+
     items: tuple[str, ...]
 
 

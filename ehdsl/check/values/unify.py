@@ -1,4 +1,4 @@
-"""Whether a value fits where it stands: its unit, its carrier, and being data."""
+"""Unifies the units and carriers of values, and checks that a value suits the place where it stands."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from ehdsl.units import (
 
 
 def coerce(value: Value, want: Dimension) -> Value | None:
-    """Return the value in the wanted dimension, or None if it does not fit."""
+    """Return the value in the wanted dimension, or None if it cannot be converted."""
     if value.dimension == want:
         return value
     if value.dimension is None:
@@ -43,12 +43,13 @@ def _one_currency(dimension: Dimension) -> Dimension:
 
 
 def phrase(dimension: Dimension) -> str:
+    """Return a dimension as part of a sentence, such as `in kW` or `a time`."""
     named = {NUMBER: "a pure number", TIME: "a time", PER_TIME: "per time"}
     return named.get(dimension, f"in {describe(dimension)}")
 
 
 def rate_hint(have: Dimension | None, want: Dimension) -> str:
-    """Return a hint if the two differ only by a rate that the model may state."""
+    """Return a hint if two dimensions differ only by an exchange rate that the model may state."""
     rest = times(have or NUMBER, want, -1)
     if have is None and want == TEMPERATURE:
         return "write 0 degC or 0 K"
@@ -78,7 +79,7 @@ def mismatch(ctx: Context, diagnostic: Diagnostic, want: Dimension, *values: Val
 
 
 def require(ctx: Context, value: Value, want: Dimension, span: Span, name: str, hint: str = "") -> Value:
-    """Return the value in the dimension that `name` needs."""
+    """Return the value in the dimension `want`, or report that `name` must have that dimension."""
     result = coerce(value, want)
     if result is None:
         if not hint and not value.dimension and want:
@@ -94,6 +95,7 @@ def require(ctx: Context, value: Value, want: Dimension, span: Span, name: str, 
 def same_carrier(
     ctx: Context, carrier: str | None, value: Value, span: Span, related: Sequence[Label] = ()
 ) -> None:
+    """Report an error if the value has a carrier other than `carrier`."""
     if carrier and value.carrier and carrier != value.carrier:
         message = f"{value.carrier} and {carrier} are different carriers"
         text = span.text if " " not in span.text else f"({span.text})" if len(span.text) < 50 else "..."
@@ -102,7 +104,7 @@ def same_carrier(
 
 
 def unify(ctx: Context, values: Sequence[Value], spans: Sequence[Span], verb: str) -> list[Value]:
-    """Return values that are to be added or compared, all in one dimension."""
+    """Return the values converted to one dimension, or report that their units or carriers differ."""
     order = sorted(range(len(values)), key=lambda k: (values[k].dimension is None, values[k].is_zero))
     first = order[0]
     want = values[first].dimension
@@ -134,6 +136,7 @@ def unify(ctx: Context, values: Sequence[Value], spans: Sequence[Span], verb: st
 
 
 def require_data(ctx: Context, value: Value, span: Span, name: str, hint: str = "") -> None:
+    """Report an error if the value depends on a decision."""
     no_purchase(ctx, value)
     if not value.linear.is_data:
         related = [origin.label for origin in value.origins if not origin.is_param][:1]
@@ -144,6 +147,7 @@ def require_data(ctx: Context, value: Value, span: Span, name: str, hint: str = 
 
 
 def no_purchase(ctx: Context, value: Value) -> None:
+    """Report an error if the value holds an invest( ), which only a charge may."""
     for term in value.linear.terms:
         if isinstance(term.tag, Purchase):
             message = "invest( ) can only be added to a metric"
@@ -151,7 +155,7 @@ def no_purchase(ctx: Context, value: Value) -> None:
 
 
 def report_faults(ctx: Context, faults: Sequence[Fault]) -> None:
-    """Report the first fault of a value that is now used."""
+    """Report the first of these deferred errors that affects any element, and raise `Failed`."""
     for fault in faults:
         bad = np.flatnonzero(fault.where)
         if len(bad):

@@ -70,6 +70,7 @@ _OTHER_NAMES = {"sum": "total", "avg": "mean", "average": "mean", "ln": "log", "
 
 
 def call(ctx: Context, node: tree.Call, env: Env) -> Outcome:
+    """Evaluate a call, after checking the function's name and the number of its arguments."""
     name = node.function.text
     if name not in BUILTINS:
         hint = f"did you mean `{_OTHER_NAMES[name]}`?" if name in _OTHER_NAMES else ""

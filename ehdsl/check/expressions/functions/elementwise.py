@@ -21,6 +21,7 @@ from ehdsl.units import NUMBER
 
 
 def min_or_max(ctx: Context, node: tree.Call, env: Env) -> Value:
+    """Evaluate `min(a, b, ...)` or `max(a, b, ...)`."""
     values = each(lambda argument: data_argument(ctx, node, argument, env), node.arguments)
     values = beside_months(ctx, values, node.arguments, env)
     values = [v._replace(linear=by_month(ctx, v.linear, node.span, values)) for v in values]

@@ -59,6 +59,7 @@ def _over_time(ctx: Context, node: tree.Call, env: Env) -> tuple[Value, Axis]:
 
 
 def total_or_mean(ctx: Context, node: tree.Call, env: Env) -> Value:
+    """Evaluate `total(x)` or `mean(x)`, over all the time or for each group of steps."""
     value, group = _over_time(ctx, node, env)
     whole = [term for term in value.linear.terms if term.axis.within(group) is not None]
     split = alias_sums(ctx, (t for t in value.linear.terms if t.axis.within(group) is None), node.span)
@@ -82,6 +83,7 @@ def total_or_mean(ctx: Context, node: tree.Call, env: Env) -> Value:
 
 
 def peak(ctx: Context, node: tree.Call, env: Env) -> Value:
+    """Evaluate `peak(x)`. Of decisions, it is an auxiliary decision that is at least each value."""
     value, group = _over_time(ctx, node, env)
     axis = axis_of(ctx, value.linear, node.span)
     if env.mode & RATES:
@@ -101,6 +103,7 @@ def peak(ctx: Context, node: tree.Call, env: Env) -> Value:
 
 
 def prev(ctx: Context, node: tree.Call, env: Env) -> Value:
+    """Evaluate `prev(x)`. In a first step that has no earlier one, the result has a fault."""
     value, time = quantity(ctx, node.arguments[0], env), timeline(ctx)
     no_purchase(ctx, value)
     common(ctx, [time.steps, *(term.axis for term in value.linear.terms)], node.span)

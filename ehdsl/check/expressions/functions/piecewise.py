@@ -38,6 +38,7 @@ def _rising(ctx: Context, points: list[tree.Point], values: list[Value]) -> Floa
 
 
 def piecewise(ctx: Context, node: tree.Call, env: Env) -> Value:
+    """Evaluate `piecewise(x, a: fa, ...)`: data is interpolated, and decisions get an auxiliary one."""
     points = _points(ctx, node, node.arguments[1:])
     inputs, outputs = [node.arguments[0], *(point.x for point in points)], [point.y for point in points]
     found = each(lambda argument: quantity(ctx, argument, env), inputs + outputs)
@@ -66,6 +67,7 @@ def piecewise(ctx: Context, node: tree.Call, env: Env) -> Value:
 
 
 def curve(ctx: Context, node: tree.Call, env: Env) -> Points:
+    """Evaluate `curve(load: ratio, ...)` to its points."""
     points = _points(ctx, node, node.arguments)
 
     def load(point: tree.Point) -> Value:

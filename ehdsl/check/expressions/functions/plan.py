@@ -19,6 +19,7 @@ from ehdsl.units import PER_TIME, times
 
 
 def invest(ctx: Context, node: tree.Call, env: Env) -> Value:
+    """Evaluate `invest(amount)`: tag its terms as a purchase, which the charge turns into a rate."""
     value = quantity(ctx, node.arguments[0], env._replace(mode=env.mode | INVESTING))
     no_purchase(ctx, value)
     tag = Purchase(node.span, owner_of(env.scope))
@@ -28,6 +29,7 @@ def invest(ctx: Context, node: tree.Call, env: Env) -> Value:
 
 
 def by_year(ctx: Context, node: tree.Call, env: Env) -> Value:
+    """Evaluate `by_year(list)`, which has one value for each year of the plan."""
     time, span = timeline(ctx), node.arguments[0].span
     if not time.years:
         hint = "state them in `time`, as in `years = 6`"

@@ -12,6 +12,7 @@ from ehdsl.syntax import tree
 
 
 def rows_or_interval(ctx: Context, node: tree.Call, env: Env) -> Value:
+    """Evaluate `rows(table)` or `interval(table)`."""
     table = ctx.evaluate(node.arguments[0], env)
     if not isinstance(table, ModelNode) or table.kind != "table":
         raise wrong_kind(

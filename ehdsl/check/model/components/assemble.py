@@ -1,4 +1,4 @@
-"""Puts each component together from its checked parts."""
+"""Assembles each component's IR from its flows, size, operation and storage."""
 
 from __future__ import annotations
 
@@ -32,12 +32,14 @@ from ehdsl.units import PURE, Unit
 
 
 def bus(ctx: Context, carrier: Declared, hub: ModelNode | None) -> Bus:
+    """Return the bus of a carrier in a hub."""
     name = hub.qualify(carrier.name) if hub else carrier.name
     found = Bus(name, carrier.name, hub.name if hub else "", amount_unit(ctx, carrier), carrier.span)
     return ctx.once(("bus", name), name, carrier.span, lambda: found)
 
 
 def component(ctx: Context, node: ModelNode) -> Component:
+    """Return a component's IR."""
     assert node.scope is not None
     with ctx.report.within(node.scope.uses):
         try:
@@ -147,6 +149,7 @@ def _converter(ctx: Context, node: ModelNode, shell: Component) -> Component:
 
 
 def _which_mode(whole: Operation) -> Diagnostic:
+    """Return the error that `was_on` does not say which mode ran."""
     return Diagnostic(
         "E0408", "which mode was on?", whole.spans["was_on"], hint="state `was_on` in that mode"
     )
@@ -155,7 +158,7 @@ def _which_mode(whole: Operation) -> Diagnostic:
 def _with_modes(
     ctx: Context, node: ModelNode, shell: Component, modes: list[Operation], sharing: str
 ) -> Component:
-    """Settle what the whole says of its modes' past, and what they say of its own."""
+    """Return the component with its modes, reconciling their initial states with that of the whole."""
     properties = Properties(ctx, node)
     whole = with_history(ctx, node, bare_operation(ctx, node, Linear(), PURE, ()))
     running = [mode for mode in modes if mode.was_on is not None]
@@ -215,7 +218,7 @@ def _link(ctx: Context, node: ModelNode, shell: Component) -> Component:
 
 
 def check_past_modes(ctx: Context, components: Iterable[Component], used: frozenset[Var]) -> None:
-    """A mode's own starts and stops depend on which mode ran before the first step."""
+    """Report a `was_on` that names no mode, where a mode's starts or stops depend on which one ran."""
     for found in components:
         running = [mode for mode in found.modes if mode.was_on is not None]
         counted = any(not used.isdisjoint((mode.starts, mode.stops)) for mode in running)

@@ -22,7 +22,7 @@ from ehdsl.units import ENERGY, Dimension, Unit, per_hour, times
 
 
 class CarrierPort(NamedTuple):
-    """One carrier of a component: it gives (sign 1) or takes (-1)."""
+    """One carrier of a component, which it gives (sign 1) or takes (sign -1)."""
 
     carrier: Declared
     sign: int
@@ -39,6 +39,7 @@ class Conversion(NamedTuple):
 
 
 def amount_unit(ctx: Context, carrier: Declared) -> Unit:
+    """Return the unit of an amount of a carrier, which is kWh unless stated."""
     assert isinstance(carrier.statement, tree.Carriers)
     written = carrier.statement.unit
     unit = Unit("kWh", 1.0, ENERGY) if written is None else ctx.unit(written)
@@ -49,10 +50,12 @@ def amount_unit(ctx: Context, carrier: Declared) -> Unit:
 
 
 def flow_unit(ctx: Context, carrier: Declared) -> Unit:
+    """Return the unit of a carrier's flows, such as kW."""
     return per_hour(amount_unit(ctx, carrier))
 
 
 def enabled(ctx: Context, node: ModelNode | None) -> bool:
+    """Say whether a node is enabled, along with all that it stands in or links."""
     if node is None or node.kind == "library" or ctx.all_enabled:
         return True
 
@@ -64,7 +67,7 @@ def enabled(ctx: Context, node: ModelNode | None) -> bool:
 
 
 def is_disabled(ctx: Context, node: ModelNode) -> bool:
-    """A body whose `enabled` is faulty is still checked."""
+    """Say whether a node is disabled. If `enabled` has an error it is not, so that it is still checked."""
     try:
         return not enabled(ctx, node)
     except Failed:
@@ -72,6 +75,8 @@ def is_disabled(ctx: Context, node: ModelNode) -> bool:
 
 
 def ends(ctx: Context, link: ModelNode) -> tuple[ModelNode, ModelNode]:
+    """Return the two hubs that a link joins."""
+
     def find(path: tree.Path) -> ModelNode:
         assert link.ends is not None
         expression: tree.Expression = path[0]
@@ -147,6 +152,8 @@ def rated(ctx: Context, node: ModelNode) -> Declared | None:
 
 
 def series_var(ctx: Context, node: ModelNode, name: str, unit: Unit) -> Var:
+    """Return the decision behind one of a component's series, the same object at each call."""
+
     def make() -> Var:
         return Var(node.qualify(name), ctx.time.steps, node.span, unit, node.whole.name)
 
@@ -154,6 +161,8 @@ def series_var(ctx: Context, node: ModelNode, name: str, unit: Unit) -> Var:
 
 
 def demand_flow(ctx: Context, node: ModelNode) -> Value:
+    """Return what a demand takes in each step."""
+
     def find() -> Value:
         properties, carrier = Properties(ctx, node), ports(ctx, node)[0].carrier
         unit = flow_unit(ctx, carrier)
@@ -185,6 +194,7 @@ def demand_flow(ctx: Context, node: ModelNode) -> Value:
 
 
 def conversion(ctx: Context, node: ModelNode) -> Conversion:
+    """Return the flows of a converter or mode, tied to one another by its ratios or its curve."""
     assert node.signature is not None
     with ctx.report.within(node.signature[1].uses):
         return ctx.once((node, "conversion"), node.name, node.span, lambda: _conversion(ctx, node))

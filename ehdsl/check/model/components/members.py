@@ -37,6 +37,7 @@ def series_names(ctx: Context, node: ModelNode) -> list[str]:
 
 
 def has_member(ctx: Context, node: ModelNode, name: str) -> bool:
+    """Say whether `name` is one of a component's series or sizes."""
     if name in ("size", "units", "power"):
         return (
             node.kind in COMPONENT_KINDS
@@ -49,6 +50,7 @@ def has_member(ctx: Context, node: ModelNode, name: str) -> bool:
 
 
 def member(ctx: Context, node: ModelNode, name: str, mode: int, span: Span) -> Value:
+    """Return the value of a component's series or size, such as `flow`, `on` or `built`."""
     if name in ("size", "units", "power", "built"):
         value = _sized(ctx, node, name, bool(mode & INVESTING), span)
         value = value._replace(first_year=bool(mode & INVESTING and ctx.time.years) and value.linear.is_data)
@@ -140,6 +142,7 @@ def flow_of(ctx: Context, named: CarrierName, env: Env, span: Span) -> Value:
 
 
 def flows_hint(ctx: Context, node: ModelNode) -> str:
+    """Return a hint that lists a component's flows."""
     flows = [
         f"`{found}`"
         for found in series_names(ctx, node)

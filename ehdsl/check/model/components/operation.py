@@ -21,7 +21,7 @@ from ehdsl.units import PER_TIME, PURE, Dimension, Unit, times
 def bare_operation(
     ctx: Context, node: ModelNode, flow: Linear, unit: Unit, columns: tuple[Var, ...]
 ) -> Operation:
-    """Return a way to run that has no limits of its own."""
+    """Return an `Operation` with its decisions and no limits."""
     on, starts, stops = (series_var(ctx, node, name, PURE) for name in ("on", "starts", "stops"))
     return Operation(
         node.name, node.span, flow, unit, columns, on, starts, stops, Properties(ctx, node).spans()
@@ -29,6 +29,7 @@ def bare_operation(
 
 
 def with_history(ctx: Context, node: ModelNode, operation: Operation) -> Operation:
+    """Return the operation with its initial state (`was_on`, `was_off`) and `must_run`."""
     properties = Properties(ctx, node)
     was_on, was_off = each(properties.hours, ("was_on", "was_off"))
     if was_on is not None and was_off is not None:
@@ -43,6 +44,7 @@ def with_history(ctx: Context, node: ModelNode, operation: Operation) -> Operati
 def with_limits(
     ctx: Context, node: ModelNode, operation: Operation, size: Capacity | None, curve: Curve | None = None
 ) -> Operation:
+    """Return the operation with all its operating properties read and checked."""
     properties = Properties(ctx, node)
     share = times(operation.unit.dimension, size.unit.dimension, -1) if size else ()
     available, ramp = read_available(properties, share, size), read_ramp(properties, share, operation.unit)
@@ -77,6 +79,7 @@ def with_limits(
 
 
 def read_available(properties: Properties, share: Dimension, size: Capacity | None) -> Profile:
+    """Return `available`. `share` is the dimension of the flow divided by that of the size."""
     stated = properties.value("available")
     if stated and size:
         with properties.at("available") as span:

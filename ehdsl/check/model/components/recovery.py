@@ -1,4 +1,4 @@
-"""Checks each property of a faulty component by itself, so that one mistake hides no other."""
+"""Error recovery: checks each property of a faulty component alone, so that one mistake hides no other."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from ehdsl.check.vocabulary import FLAGS
 
 
 def check_after_error(ctx: Context, node: ModelNode) -> None:
-    """What was reported before is not reported again."""
+    """Report the further errors of a component that has failed. None is reported twice."""
     for part in (node, *node.children("mode")):
         for work in _checks(ctx, part):
             with suppress(Failed):
@@ -55,7 +55,7 @@ def _checks(ctx: Context, node: ModelNode) -> list[Callable[[], object]]:
 
 
 def _shares_are_pure(properties: Properties) -> bool:
-    """Say whether the size is a flow, and not such as a source's area."""
+    """Say whether shares of the size are pure numbers; they are not for a source sized by its area."""
     available = properties.get("available") if properties.node.kind == "source" else None
     return not (isinstance(available, Value) and available.dimension)
 

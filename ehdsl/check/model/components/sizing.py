@@ -25,12 +25,15 @@ from ehdsl.units import NUMBER, PURE, Unit, base_unit, times
 
 
 class _Extent(NamedTuple):
+    """The ends of a range in base units; a fixed value is both."""
+
     low: float
     high: float
     is_range: bool
 
 
 def size_carrier(ctx: Context, node: ModelNode) -> str | None:
+    """Return the name of the carrier that the size is rated in; None unless there is exactly one."""
     carriers = {rated(ctx, mode) for mode in modes_of(node)}
     only = carriers.pop() if len(carriers) == 1 else None
     return only.name if only else None
@@ -58,6 +61,7 @@ def rated_unit(ctx: Context, node: ModelNode) -> Unit:
 
 
 def sizing(ctx: Context, node: ModelNode) -> Sizing:
+    """Return the size and power of a component or mode, and its decisions to build."""
     return ctx.once(
         (node, "sizing"), node.qualify("size"), Properties(ctx, node).span("size"), lambda: _sizing(ctx, node)
     )
@@ -213,5 +217,6 @@ def built_value(ctx: Context, found: Sizing, investing: bool) -> Value:
 
 
 def capacity_value(ctx: Context, capacity: Capacity, investing: bool) -> Value:
+    """Return a size or power as a value: inside invest( ) what is added, elsewhere what is installed."""
     linear = added(capacity, ctx.time.plan) if investing else capacity.installed
     return Value(linear, capacity.unit.dimension, unit=capacity.unit)

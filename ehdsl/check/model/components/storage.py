@@ -1,4 +1,4 @@
-"""The properties of a store."""
+"""The properties of a store. Its `level` is its state of charge."""
 
 from __future__ import annotations
 
@@ -41,7 +41,10 @@ def initial_levels(ctx: Context, var: Var | None) -> Linear | tuple[()] | None:
 
 
 def optional_by_use(hub: Hub) -> frozenset[str]:
-    """Return the stores whose fixed power or levels were read before it was known that they may be absent."""
+    """Return the stores that are optional only because `built` is read, and have a fixed power or level.
+
+    The driver checks the model again with them marked, so that those amounts are 0 in a store not built.
+    """
     found = set()
     for part in hub.components:
         store, sized = part.storage, part.sizing
@@ -54,6 +57,7 @@ def optional_by_use(hub: Hub) -> frozenset[str]:
 
 
 def storage(ctx: Context, node: ModelNode) -> Storage:
+    """Return the IR of a store's flows, losses and limits."""
     return ctx.once((node, "storage"), node.name, node.span, lambda: _storage(ctx, node))
 
 
@@ -129,6 +133,7 @@ def _warn_free_refill(properties: Properties, gift: Linear) -> None:
 
 
 def read_loss(properties: Properties) -> Profile:
+    """Return a store's self-discharge, as a share of its level per hour."""
     stated = properties.get("loss")
     if isinstance(stated, Value):
         with properties.at("loss") as span:
