@@ -19,7 +19,7 @@ from ehdsl.check.model.variables import variable_value
 from ehdsl.check.resolve.scope import Declared, FileNode, ModelNode, Scope, Slot
 from ehdsl.check.values.axes import axis_of
 from ehdsl.check.values.context import LISTS, Context, Env
-from ehdsl.check.values.kinds import CarrierName, Condition, Interval, Outcome, Value
+from ehdsl.check.values.kinds import CarrierName, Condition, EvalOutcome, Interval, Value
 from ehdsl.diagnostics import Source, Span, counted, figure, listing
 from ehdsl.lsp.cursor import written_out
 from ehdsl.lsp.symbols import Symbol, only, series, stated, trying
@@ -166,7 +166,7 @@ def _of_node(ctx: Context, node: ModelNode) -> Iterator[str]:
         yield from (f"{noun}: {listing([f'`{n}`' for n in names])}" for noun, names in lists.items() if names)
 
 
-def _outcome(ctx: Context, outcome: Outcome, span: Span) -> Iterator[str]:
+def _outcome(ctx: Context, outcome: EvalOutcome, span: Span) -> Iterator[str]:
     if isinstance(outcome, CarrierName):
         yield f"carrier: `{outcome.carrier.name}`"
     elif isinstance(outcome, Condition) and not outcome.faults:

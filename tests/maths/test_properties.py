@@ -60,7 +60,7 @@ def test_the_order_of_statements_does_not_matter(seed):
 def test_running_totals_keep_the_minimum_times_as_plain_sums_do(seed, monkeypatch):
     text = Case(seed).text
     expected = optimum(text)
-    monkeypatch.setattr("ehdsl.lower.commitment._WORTH_SAVING", -100)
+    monkeypatch.setattr("ehdsl.lower.commitment._LONG_WINDOW_NONZEROS", -100)
     assert optimum(text) == same(expected)
 
 

@@ -38,8 +38,8 @@ from ehdsl.check.values.context import Context, Env
 from ehdsl.check.values.kinds import (
     CarrierName,
     Condition,
+    EvalOutcome,
     Interval,
-    Outcome,
     Points,
     TextList,
     Value,
@@ -56,7 +56,7 @@ from ehdsl.units import NUMBER
 _CHAINS = (("+", "-"), ("*", "/"), ("and",), ("or",))
 
 
-def evaluate(ctx: Context, node: tree.Expression, env: Env) -> Outcome:
+def evaluate(ctx: Context, node: tree.Expression, env: Env) -> EvalOutcome:
     """Return what an expression stands for; a metric is read as its rate or its sum."""
     outcome = _evaluate(ctx, node, env)
     if isinstance(outcome, ModelNode) and outcome.kind == "metric":
@@ -69,7 +69,7 @@ def evaluate(ctx: Context, node: tree.Expression, env: Env) -> Outcome:
     return outcome
 
 
-def _evaluate(ctx: Context, node: tree.Expression, env: Env) -> Outcome:
+def _evaluate(ctx: Context, node: tree.Expression, env: Env) -> EvalOutcome:
     match node:
         case tree.Number():
             return data(node.value, dimension=NUMBER if node.value else None)
@@ -104,7 +104,7 @@ def _evaluate(ctx: Context, node: tree.Expression, env: Env) -> Outcome:
             raise ctx.report.error("E0409", "a point can only stand in piecewise( ) or curve( )", node.span)
 
 
-def _part(ctx: Context, node: tree.Member | tree.Header, env: Env) -> Outcome:
+def _part(ctx: Context, node: tree.Member | tree.Header, env: Env) -> EvalOutcome:
     base = _evaluate(ctx, node.base, env)
     if isinstance(node, tree.Member) and isinstance(base, ModelNode):
         return member_value(ctx, base, node.name, env, node.span)
@@ -139,7 +139,7 @@ def _with_unit(ctx: Context, node: tree.WithUnit, env: Env, sign: float) -> Valu
     return finite(value._replace(linear=linear, dimension=unit.dimension, unit=unit), node.span)
 
 
-def _unary(ctx: Context, node: tree.Unary, env: Env) -> Outcome:
+def _unary(ctx: Context, node: tree.Unary, env: Env) -> EvalOutcome:
     if node.operator == "not":
         return negated(condition(ctx, node.operand, env))
     sign = -1.0 if node.operator == "-" else 1.0
@@ -151,7 +151,7 @@ def _unary(ctx: Context, node: tree.Unary, env: Env) -> Outcome:
     return value._replace(linear=value.linear * sign)
 
 
-def _binary(ctx: Context, node: tree.Binary, env: Env) -> Outcome:
+def _binary(ctx: Context, node: tree.Binary, env: Env) -> EvalOutcome:
     # A long sum leans to the left, so walking it in a loop keeps the recursion shallow.
     chain = next((chain for chain in _CHAINS if node.operator in chain), ())
     operators, operands, left = [node.operator], [node.right], node.left
@@ -199,8 +199,8 @@ def _sum(
 
 
 def _product(
-    ctx: Context, outcomes: list[Outcome], operators: list[str], spans: list[Span], env: Env
-) -> Outcome:
+    ctx: Context, outcomes: list[EvalOutcome], operators: list[str], spans: list[Span], env: Env
+) -> EvalOutcome:
     for k, curve in enumerate(outcomes):
         if isinstance(curve, Points) and (k == 0 or operators[k - 1] == "*"):
             ratios = (
@@ -225,7 +225,7 @@ def _product(
     return result
 
 
-def _list(ctx: Context, node: tree.Series, env: Env) -> Outcome:
+def _list(ctx: Context, node: tree.Series, env: Env) -> EvalOutcome:
     items = node.items
     if items and all(isinstance(item, tree.Text) for item in items):
         return TextList(tuple(item.value for item in items if isinstance(item, tree.Text)))
@@ -240,7 +240,7 @@ def _list(ctx: Context, node: tree.Series, env: Env) -> Outcome:
     return data(np.array(entries)[index], axis, first.dimension)._replace(unit=first.unit)
 
 
-def _if(ctx: Context, node: tree.If, env: Env) -> Outcome:
+def _if(ctx: Context, node: tree.If, env: Env) -> EvalOutcome:
     try:
         test = condition(ctx, node.condition, env)
     except Failed:

@@ -16,7 +16,16 @@ from ehdsl.check.report import Failed
 from ehdsl.check.resolve.scope import Declared, Entity, FileNode, ModelNode, Slot, kind_of, owner_of
 from ehdsl.check.values.arithmetic import single
 from ehdsl.check.values.context import LISTS, MONTHLY, Context, Env
-from ehdsl.check.values.kinds import CarrierName, Condition, Interval, Origin, Outcome, Value, data, unknown
+from ehdsl.check.values.kinds import (
+    CarrierName,
+    Condition,
+    EvalOutcome,
+    Interval,
+    Origin,
+    Value,
+    data,
+    unknown,
+)
 from ehdsl.check.vocabulary import CALENDAR, COMPONENT_KINDS, FLAGS, properties
 from ehdsl.diagnostics import Diagnostic, Label, Span, closest, did_you_mean, listing
 from ehdsl.syntax import tree
@@ -26,12 +35,12 @@ _ONE = ("available", "charge_efficiency", "discharge_efficiency", "max_level", "
 _ZERO = ("min_load", "min_level", "loss", "drain", "existing", "interest", "min_up", "min_down")
 
 
-def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> Outcome:
+def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> EvalOutcome:
     """Return the value of layer `index` of a param or property."""
     layer = slot.layers[index]
     env = Env(layer.scope, mode if slot.is_param else mode & LISTS, slot, index)
 
-    def find() -> Outcome:
+    def find() -> EvalOutcome:
         if layer.broken or (layer.value is None and slot.owner.has_errors):
             raise Failed
         if layer.value is None:
@@ -50,7 +59,7 @@ def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> Outcome:
                     f"add `{slot.name} = ...` to its body",
                 )
                 raise ctx.report.error("E0203", message, owner.span, hint=hint, related=related)
-        outcome: Outcome = ctx.known((slot, index, 0))
+        outcome: EvalOutcome = ctx.known((slot, index, 0))
         if isinstance(outcome, CarrierName):
             return outcome
         named = slot.is_param or slot.name == "rated"
@@ -136,7 +145,7 @@ def carrier(ctx: Context, path: tree.Path, env: Env) -> CarrierName:
     raise Failed
 
 
-def name_value(ctx: Context, name: tree.Name, env: Env) -> Outcome:
+def name_value(ctx: Context, name: tree.Name, env: Env) -> EvalOutcome:
     """Return the value of a bare name: from the scopes, innermost first, or else a built-in one."""
     text, skip = name.text, _skipped(env)
     for level in env.scope.chain():
@@ -199,7 +208,7 @@ def _suggestion(ctx: Context, name: tree.Name, env: Env) -> str:
     return did_you_mean(text, filter(None, known))
 
 
-def entity_value(ctx: Context, entity: Entity, env: Env, span: Span) -> Outcome:
+def entity_value(ctx: Context, entity: Entity, env: Env, span: Span) -> EvalOutcome:
     """Return the value of a declaration that a name refers to."""
     if isinstance(entity, Slot):
         return _read(ctx, entity, env, span)
@@ -215,7 +224,7 @@ def entity_value(ctx: Context, entity: Entity, env: Env, span: Span) -> Outcome:
     raise ctx.report.error("E0205", f"`{entity.name}` is {kind_of(entity)}, not a value", span)
 
 
-def _read(ctx: Context, slot: Slot, env: Env, span: Span) -> Outcome:
+def _read(ctx: Context, slot: Slot, env: Env, span: Span) -> EvalOutcome:
     index = len(slot.layers) - 1
     if slot is env.slot and slot.layers[env.layer].replaces:
         index = env.layer - 1
@@ -237,7 +246,7 @@ def _read(ctx: Context, slot: Slot, env: Env, span: Span) -> Outcome:
     return marked(outcome) if isinstance(outcome, Value) else outcome
 
 
-def _unset(ctx: Context, node: ModelNode, name: str, span: Span) -> Outcome:
+def _unset(ctx: Context, node: ModelNode, name: str, span: Span) -> EvalOutcome:
     """Return what a property reads as where it is not stated."""
     inherited = Properties(ctx, node).slot(name)
     if inherited and inherited.owner is not node:
@@ -260,7 +269,7 @@ def _of_time(ctx: Context, name: str) -> Value:
     return data(time.span, dimension=TIME) if name == "span" else data(float(time.years or 1))
 
 
-def member_value(ctx: Context, node: ModelNode, name: tree.Name, env: Env, span: Span) -> Outcome:
+def member_value(ctx: Context, node: ModelNode, name: tree.Name, env: Env, span: Span) -> EvalOutcome:
     """Return the value of `node.name`."""
     text, found = name.text, node.find(name.text)
     if node.kind == "table":

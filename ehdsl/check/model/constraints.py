@@ -13,7 +13,7 @@ from ehdsl.check.resolve.scope import Declared, ModelNode, Scope, Slot
 from ehdsl.check.values.arithmetic import negated
 from ehdsl.check.values.axes import axis_of, coarsened, common, mask_on, only_where, refined
 from ehdsl.check.values.context import Context, Env
-from ehdsl.check.values.kinds import Condition, Outcome, Value
+from ehdsl.check.values.kinds import Condition, EvalOutcome, Value
 from ehdsl.check.values.unify import no_purchase, report_faults, unify
 from ehdsl.check.vocabulary import GROUPS
 from ehdsl.diagnostics import Span
@@ -45,7 +45,7 @@ def constraint(ctx: Context, declared: Declared) -> Constraint:
         sides = each(lambda side: quantity(ctx, side, env), written)
     sides = beside_months(ctx, sides, written, env)
     if statement.where:
-        parts: list[Outcome] = [where, *sides]
+        parts: list[EvalOutcome] = [where, *sides]
         again, *_ = beside_months(ctx, parts, (statement.where, *written), env)
         assert isinstance(again, Condition)
         where = again

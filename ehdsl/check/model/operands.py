@@ -9,11 +9,11 @@ from ehdsl.check.model.components.members import flow_of, series_names
 from ehdsl.check.model.properties import wrong_kind
 from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.context import MONTHLY, Context, Env
-from ehdsl.check.values.kinds import CarrierName, Condition, Interval, Outcome, Value, what
+from ehdsl.check.values.kinds import CarrierName, Condition, EvalOutcome, Interval, Value, what
 from ehdsl.diagnostics import Span
 from ehdsl.syntax import tree
 
-T = TypeVar("T", bound=Outcome)
+T = TypeVar("T", bound=EvalOutcome)
 
 
 def quantity(ctx: Context, expression: tree.Expression, env: Env) -> Value:
@@ -21,7 +21,7 @@ def quantity(ctx: Context, expression: tree.Expression, env: Env) -> Value:
     return as_quantity(ctx, ctx.evaluate(expression, env), expression.span, env)
 
 
-def as_quantity(ctx: Context, outcome: Outcome, span: Span, env: Env) -> Value:
+def as_quantity(ctx: Context, outcome: EvalOutcome, span: Span, env: Env) -> Value:
     """Return an outcome as a quantity, or report that it is none. A carrier's name gives its flow."""
     if isinstance(outcome, Value):
         return outcome
@@ -55,7 +55,7 @@ def beside_months(ctx: Context, found: Sequence[T], written: Sequence[tree.Expre
     ]
 
 
-def _is_monthly(outcome: Outcome) -> bool:
+def _is_monthly(outcome: EvalOutcome) -> bool:
     return isinstance(outcome, Value) and any(term.axis.name == "month" for term in outcome.linear.terms)
 
 

@@ -12,7 +12,7 @@ from ehdsl.check.resolve.scope import ModelNode, Slot
 from ehdsl.check.values.arithmetic import numbers, single
 from ehdsl.check.values.axes import common
 from ehdsl.check.values.context import Context
-from ehdsl.check.values.kinds import Condition, Outcome, Value, what
+from ehdsl.check.values.kinds import Condition, EvalOutcome, Value, what
 from ehdsl.check.values.unify import report_faults, require, require_data, same_carrier
 from ehdsl.check.vocabulary import OPERATION
 from ehdsl.diagnostics import Span, figure
@@ -22,7 +22,9 @@ from ehdsl.units import NUMBER, TIME, Dimension
 _INHERITED = {*OPERATION, "rated", "lifetime"} - {"was_on", "was_off"}
 
 
-def wrong_kind(ctx: Context, outcome: Outcome, span: Span, name: str, wanted: str, hint: str = "") -> Failed:
+def wrong_kind(
+    ctx: Context, outcome: EvalOutcome, span: Span, name: str, wanted: str, hint: str = ""
+) -> Failed:
     """Report that `name` must be another kind of value, such as a text and not a number."""
     return ctx.report.error("E0205", f"{name} must be {wanted}", span, f"this is {what(outcome)}", hint)
 
@@ -88,7 +90,7 @@ class Properties:
             return self.node.whole.slot(name)
         return found
 
-    def get(self, name: str) -> Outcome:
+    def get(self, name: str) -> EvalOutcome:
         """Return a property's value of any kind, or None if it is not stated."""
         slot = self.slot(name)
         return self.ctx.slot_value(slot, self.mode) if slot else None

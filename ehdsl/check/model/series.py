@@ -11,7 +11,7 @@ from ehdsl.check.model.time import grid
 from ehdsl.check.report import Failed
 from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.context import LISTS, Context
-from ehdsl.check.values.kinds import Cells, Value, data
+from ehdsl.check.values.kinds import SourceCells, Value, data
 from ehdsl.diagnostics import Diagnostic, Span, counted, figure
 from ehdsl.ir.time import Axis, Floats, Indices
 from ehdsl.units import NUMBER, TIME
@@ -95,7 +95,7 @@ def column(ctx: Context, node: ModelNode, name: str, exact: bool, mode: int, spa
         slot = node.slot("")
         assert slot is not None
         lines = series.lines[index].astype(np.int32)
-        cells = Cells(
+        cells = SourceCells(
             span, str(ctx.slot_value(slot)), found.header, lines, peak_ratio, found.bracket, series.beside
         )
         value = data(

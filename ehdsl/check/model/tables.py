@@ -13,7 +13,7 @@ from ehdsl.check.resolve.declare import relative_to
 from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.arithmetic import single
 from ehdsl.check.values.context import Context
-from ehdsl.check.values.kinds import Cells, Condition, TextList, Value
+from ehdsl.check.values.kinds import Condition, SourceCells, TextList, Value
 from ehdsl.diagnostics import Diagnostic, Span
 from ehdsl.units import TIME, Unit, UnitError, times
 
@@ -85,7 +85,7 @@ def column_unit(ctx: Context, column: Column) -> Unit | None:
     return _known_unit(ctx, column.unit or column.bracket)
 
 
-def warn_unit_conflict(ctx: Context, cells: Cells, unit: Unit, span: Span) -> None:
+def warn_unit_conflict(ctx: Context, cells: SourceCells, unit: Unit, span: Span) -> None:
     """Warn if a column's header, or the column beside it, names another unit than the model gives."""
     from ehdsl.data.columns import other_unit
 

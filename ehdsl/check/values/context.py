@@ -14,7 +14,7 @@ from ehdsl import limits
 from ehdsl.check.inputs import Inputs
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.scope import Program, Scope, Slot
-from ehdsl.check.values.kinds import CarrierName, Cells, Outcome, Value
+from ehdsl.check.values.kinds import CarrierName, EvalOutcome, SourceCells, Value
 from ehdsl.check.vocabulary import SERIES
 from ehdsl.diagnostics import Label, Span
 from ehdsl.ir.hub import Auxiliary
@@ -54,8 +54,8 @@ class Callbacks(NamedTuple):
     expressions. These calls are the only ones that go against the order of the parts.
     """
 
-    evaluate: Callable[[Context, tree.Expression, Env], Outcome]
-    slot_value: Callable[[Context, Slot, int, int], Outcome]
+    evaluate: Callable[[Context, tree.Expression, Env], EvalOutcome]
+    slot_value: Callable[[Context, Slot, int, int], EvalOutcome]
     carrier: Callable[[Context, tree.Path, Env], CarrierName]
     own_unit: Callable[[Context, str], Unit]
     timeline: Callable[[Context], Timeline]
@@ -91,7 +91,7 @@ class Context:
         """The decisions that stand in a branch of `if`, so that some of their elements may go unread."""
         self.peaks: list[Span] = []
         """The peak( ) calls in charges."""
-        self.demand_cells: list[Cells] = []
+        self.demand_cells: list[SourceCells] = []
         self.no_time = Timeline(1.0, 1)
         self._done: dict[Hashable, Any] = {}
         self._open: dict[Hashable, Label] = {}
@@ -115,11 +115,11 @@ class Context:
         copy.all_enabled = True
         return copy
 
-    def evaluate(self, expression: tree.Expression, env: Env) -> Outcome:
+    def evaluate(self, expression: tree.Expression, env: Env) -> EvalOutcome:
         """Return the value of an expression."""
         return self.callbacks.evaluate(self, expression, env)
 
-    def slot_value(self, slot: Slot, mode: int = 0) -> Outcome:
+    def slot_value(self, slot: Slot, mode: int = 0) -> EvalOutcome:
         """Return the value of a param or property, after all overrides."""
         return self.callbacks.slot_value(self, slot, len(slot.layers) - 1, mode)
 

@@ -29,7 +29,7 @@ class Origin(NamedTuple):
     is_param: bool
 
 
-class Cells(NamedTuple):
+class SourceCells(NamedTuple):
     """The table cells that a series was read from, for messages.
 
     `peak_ratio` is the largest reading divided by the largest value after averaging to the model's steps.
@@ -64,7 +64,7 @@ class Value(NamedTuple):
     """The unit that it was written in, where that is still known."""
     faults: tuple[Fault, ...] = ()
     origins: tuple[Origin, ...] = ()
-    cells: tuple[Cells, ...] = ()
+    cells: tuple[SourceCells, ...] = ()
     dropped: bool = False
     """It is a product with a constant 0, whose other factors were dropped."""
     first_year: bool = False
@@ -150,10 +150,11 @@ class TextList(NamedTuple):
     items: tuple[str, ...]
 
 
-Outcome = Value | Condition | Interval | CarrierName | Points | TextList | ModelNode | str | None
+EvalOutcome = Value | Condition | Interval | CarrierName | Points | TextList | ModelNode | str | None
+"""Whatever an expression can evaluate to."""
 
 
-def what(outcome: Outcome) -> str:
+def what(outcome: EvalOutcome) -> str:
     """Return what an outcome is, for a message."""
     if isinstance(outcome, Value):
         return "a quantity" if outcome.dimension else "a number"

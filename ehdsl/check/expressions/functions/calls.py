@@ -30,7 +30,7 @@ from ehdsl.check.expressions.functions.tables import rows_or_interval
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.model.time import no_calendar, timeline
 from ehdsl.check.values.context import RATES, Context, Env
-from ehdsl.check.values.kinds import Outcome, unknown
+from ehdsl.check.values.kinds import EvalOutcome, unknown
 from ehdsl.check.vocabulary import FUNCTIONS
 from ehdsl.diagnostics import did_you_mean, listing
 from ehdsl.syntax import tree
@@ -39,7 +39,7 @@ from ehdsl.syntax import tree
 class Builtin(NamedTuple):
     """A built-in function, with the least and the most arguments that it takes."""
 
-    evaluate: Callable[[Context, tree.Call, Env], Outcome]
+    evaluate: Callable[[Context, tree.Call, Env], EvalOutcome]
     least: int = 1
     most: int = 1
     takes_group: bool = False
@@ -69,7 +69,7 @@ BUILTINS = {
 _OTHER_NAMES = {"sum": "total", "avg": "mean", "average": "mean", "ln": "log", "previous": "prev"}
 
 
-def call(ctx: Context, node: tree.Call, env: Env) -> Outcome:
+def call(ctx: Context, node: tree.Call, env: Env) -> EvalOutcome:
     """Evaluate a call, after checking the function's name and the number of its arguments."""
     name = node.function.text
     if name not in BUILTINS:

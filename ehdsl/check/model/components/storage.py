@@ -11,7 +11,7 @@ from ehdsl.check.report import each
 from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.arithmetic import single
 from ehdsl.check.values.context import Context
-from ehdsl.check.values.kinds import Interval, Outcome, Value
+from ehdsl.check.values.kinds import EvalOutcome, Interval, Value
 from ehdsl.check.values.unify import require, same_carrier
 from ehdsl.diagnostics import Span
 from ehdsl.ir.hub import Hub, Storage
@@ -164,7 +164,7 @@ def _boundary(properties: Properties, name: str) -> tuple[Linear, Linear | None]
         return level, level
 
 
-def _level(properties: Properties, name: str, value: Outcome, span: Span) -> Linear:
+def _level(properties: Properties, name: str, value: EvalOutcome, span: Span) -> Linear:
     """Return a level that is given as a share of the size or as an amount."""
     ctx, node = properties.ctx, properties.node
     if not isinstance(value, Value):
