@@ -11,31 +11,34 @@ from ehdsl.diagnostics import Diagnostic, ModelError, Span
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import Linear, Term, Var
 from ehdsl.ir.time import SCALAR, Axis, Mask, Profile
-from ehdsl.lower.bounds import Argument, Reach
+from ehdsl.lower.bounds import ProvenBounds, Tightener
 from ehdsl.lower.problem import Bound, Columns, Rows, Rule
-from ehdsl.lower.rows import compact, holds_anyway, make_rows, single_column
+from ehdsl.lower.rows import compact, is_trivially_true, make_rows, single_column
 from ehdsl.units import Unit
 
 ONE = Linear.constant(1.0)
 
 
-class Builder:
+class ProblemBuilder:
+    """The columns and rows of a problem while a hub is lowered."""
+
     def __init__(self, hub: Hub) -> None:
         self.hub = hub
         self.time = hub.time
         self.columns: dict[Var, Columns] = {}
         self.rows: list[Rows] = []
         self.implied: list[Rows] = []
-        """Rows that every solution keeps. They are not written, and only help to prove bounds."""
-        self.needs: list[Rows] = []
+        """Valid inequalities. They are not written, and only help to prove bounds."""
+        self.dominance_rows: list[Rows] = []
         """Rows that say how large a size has to be at most for any operation to stay possible."""
-        self.arguments: list[Argument] = []
-        self.waiting: list[Callable[[Reach], None]] = []
-        """Rules that need proven bounds."""
+        self.tighteners: list[Tightener] = []
+        self.deferred: list[Callable[[ProvenBounds], None]] = []
+        """Functions that add the big-M rows, once bounds are proven."""
         self._one: Var | None = None
         self._entries = 0
 
     def column(self, var: Var, low: Profile = 0.0, high: Profile = np.inf, integer: bool = False) -> Linear:
+        """Add a decision's columns, and return it as an expression."""
         self.reserve(var.axis.size, var.span)
         lower, upper = low / var.unit.size, high / var.unit.size
         if integer:  # GLPK refuses an integer column with a fractional bound
@@ -52,6 +55,7 @@ class Builder:
         return self._one
 
     def reserve(self, entries: int, span: Span) -> None:
+        """Count coefficients, and raise `ModelError` once they exceed the limit."""
         self._entries += entries
         if self._entries > limits.NONZEROS:
             message = f"the model needs over {limits.NONZEROS:,} coefficients"
@@ -74,7 +78,7 @@ class Builder:
         self.reserve(sum(axis.size if term.rows is None else len(term.rows) for term in terms), rule.span)
         rows = make_rows(rule, Linear(terms), sense, unit, axis, where)
         if rows is not None and not rows.terms:
-            rows = None if holds_anyway(rows) else self.empty(rows)
+            rows = None if is_trivially_true(rows) else self.empty(rows)
         if rows is not None:
             (self.rows if into is None else into).append(rows)
 
@@ -98,14 +102,16 @@ class Builder:
         finite = np.isfinite(np.zeros(axis.size) + right.data(axis))
         self.row(rule, left, sense, right, unit, axis, finite)
 
-    def gate(self, rule: Rule, value: Linear, switch: Linear, unit: Unit, axis: Axis | None = None) -> None:
-        """Hold a value at 0 unless `switch` is 1, by the least factor that can be proven."""
+    def big_m_row(
+        self, rule: Rule, value: Linear, switch: Linear, unit: Unit, axis: Axis | None = None
+    ) -> None:
+        """Add `value <= M * switch`, with the least M that can be proven once all other rows are there."""
         on = axis or self.time.steps
 
-        def add(reach: Reach) -> None:
-            self.row(rule, value, "<=", switch.on(on) * reach.most(value, on, rule), unit, on)
+        def add(proven: ProvenBounds) -> None:
+            self.row(rule, value, "<=", switch.on(on) * proven.big_m(value, on, rule), unit, on)
 
-        self.waiting.append(add)
+        self.deferred.append(add)
 
     def before(self, value: Linear, start: Linear | None = None) -> Linear:
         """Return a value one step earlier. With `start`, a period does not wrap and that comes first."""

@@ -1,4 +1,4 @@
-"""Numbers that solvers refuse, or do not all read alike."""
+"""Finds numbers that solvers refuse, or do not all read alike."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ _NOISE = 1e-15
 
 
 def too_large(problem: Problem) -> list[Diagnostic]:
-    """Solvers refuse a coefficient of 1e15, and most take a bound or cost of 1e20 for infinity."""
+    """Return an error for each number too large for solvers.
+
+    They refuse a coefficient of 1e15, and most take a bound or cost of 1e20 for infinity.
+    """
     faults: dict[Span, Diagnostic] = {}
 
     def check(values: Profile, limit: float, name: str, span: Span) -> None:
@@ -39,8 +42,8 @@ def too_large(problem: Problem) -> list[Diagnostic]:
     return list(faults.values())
 
 
-def doubtful(problem: Problem) -> list[Diagnostic]:
-    """Warn of coefficients so small, or so far apart, that solvers will differ."""
+def numerical_warnings(problem: Problem) -> list[Diagnostic]:
+    """Return warnings of coefficients so small, or so far apart, that solvers will differ."""
     found: dict[Span, Diagnostic] = {}
     integers = {block.var for block in problem.columns if block.integer}
     for rows in problem.rows:
@@ -50,13 +53,15 @@ def doubtful(problem: Problem) -> list[Diagnostic]:
             assert term.var is not None
             sizes = np.abs(spread(term.coef, 1))
             tiny = sizes[(sizes <= _DROPPED) & (sizes > _NOISE * own)]
-            name, reach = f"`{term.var.name}`", figure(own, 2)
+            name, own_text = f"`{term.var.name}`", figure(own, 2)
             if len(tiny):
                 message = f"{name} has a coefficient of {figure(tiny.max(), 2)} here, which some solvers drop"
             elif term.var in integers and own > 1e7 * min(tops) > 0:
-                message = f"{name} switches a flow of up to {reach} {rows.unit.name}, so it may leak"
+                message = f"{name} switches a flow of up to {own_text} {rows.unit.name}, so it may leak"
             elif 0 < own * _SPREAD < top:
-                message = f"coefficients here range from {reach} to {figure(top, 2)}, so solvers may differ"
+                message = (
+                    f"coefficients here range from {own_text} to {figure(top, 2)}, so solvers may differ"
+                )
         if message:
             hint = "round tiny data to 0, give sizes realistic upper ends, or give the carrier another unit"
             found.setdefault(

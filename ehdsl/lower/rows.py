@@ -82,6 +82,7 @@ def _merged(terms: list[Term], shape: Axis) -> list[Term]:
 
 
 def largest(coef: Profile) -> float:
+    """Return the largest absolute value."""
     return float(np.abs(coef).max()) if isinstance(coef, np.ndarray) else abs(coef)
 
 
@@ -95,7 +96,7 @@ def _scale(terms: list[Term], unit: Unit) -> float:
     )
 
 
-def holds_anyway(rows: Rows) -> bool:
+def is_trivially_true(rows: Rows) -> bool:
     """Say whether rows without a decision are true."""
     rhs, noise = spread(rows.rhs, rows.size), 1e-9
     return bool(

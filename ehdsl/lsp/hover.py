@@ -9,17 +9,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ehdsl.check.axes import axis_of
-from ehdsl.check.context import LISTS, Context, Env
-from ehdsl.check.flows import amount_unit, flow_unit
-from ehdsl.check.members import has_member, member
-from ehdsl.check.metrics import metric_unit
-from ehdsl.check.names import member_value
-from ehdsl.check.scope import Declared, FileNode, Node, Scope, Slot
-from ehdsl.check.series import column
-from ehdsl.check.tables import column_unit, table_of
-from ehdsl.check.values import CarrierName, Condition, Interval, Outcome, Value
-from ehdsl.check.variables import variable_value
+from ehdsl.check.expressions.names import member_value
+from ehdsl.check.model.components.flows import amount_unit, flow_unit
+from ehdsl.check.model.components.members import has_member, member
+from ehdsl.check.model.metrics import metric_unit
+from ehdsl.check.model.series import column
+from ehdsl.check.model.tables import column_unit, table_of
+from ehdsl.check.model.variables import variable_value
+from ehdsl.check.resolve.scope import Declared, FileNode, ModelNode, Scope, Slot
+from ehdsl.check.values.axes import axis_of
+from ehdsl.check.values.context import LISTS, Context, Env
+from ehdsl.check.values.kinds import CarrierName, Condition, EvalOutcome, Interval, Value
 from ehdsl.diagnostics import Source, Span, counted, figure, listing
 from ehdsl.lsp.cursor import written_out
 from ehdsl.lsp.symbols import Symbol, only, series, stated, trying
@@ -120,7 +120,7 @@ def _facts(ctx: Context, symbol: Symbol) -> Iterator[str]:
             yield from _carrier(member(ctx, entity.owner, name, 0, span))
     elif isinstance(entity, Declared):
         yield from _of_declared(ctx, entity)
-    elif isinstance(entity, Node):
+    elif isinstance(entity, ModelNode):
         yield from _of_node(ctx, entity)
     elif owner and symbol.kind == "column":
         yield from _of_column(ctx, owner, symbol.doc, span)
@@ -130,7 +130,7 @@ def _facts(ctx: Context, symbol: Symbol) -> Iterator[str]:
         )
 
 
-def _of_column(ctx: Context, table: Node, header: str, span: Span) -> Iterator[str]:
+def _of_column(ctx: Context, table: ModelNode, header: str, span: Span) -> Iterator[str]:
     found = [other for other in table_of(ctx, table).columns if other.header == header]
     if len(found) == 1 and ctx.program.time:
         yield from _outcome(ctx, column(ctx, table, header, True, 0, span), span)
@@ -152,7 +152,7 @@ def _of_declared(ctx: Context, entity: Declared) -> Iterator[str]:
                 yield f"{default}: {comment}" if comment else default
 
 
-def _of_node(ctx: Context, node: Node) -> Iterator[str]:
+def _of_node(ctx: Context, node: ModelNode) -> Iterator[str]:
     if node.kind == "metric":
         yield f"unit: `{metric_unit(ctx, node).name or 1}`"
     elif node.kind == "table":
@@ -166,7 +166,7 @@ def _of_node(ctx: Context, node: Node) -> Iterator[str]:
         yield from (f"{noun}: {listing([f'`{n}`' for n in names])}" for noun, names in lists.items() if names)
 
 
-def _outcome(ctx: Context, outcome: Outcome, span: Span) -> Iterator[str]:
+def _outcome(ctx: Context, outcome: EvalOutcome, span: Span) -> Iterator[str]:
     if isinstance(outcome, CarrierName):
         yield f"carrier: `{outcome.carrier.name}`"
     elif isinstance(outcome, Condition) and not outcome.faults:
