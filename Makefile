@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint studies passes benchmark
+.PHONY: demo test lint studies passes benchmark versions
 
 demo: $(VENV)/.base
 	$(BIN)/ehdsl solve examples/quickstart/model.hub
@@ -27,6 +27,22 @@ passes: $(VENV)/.dev
 
 benchmark: $(VENV)/.base
 	$(BIN)/python -m tests.benchmarks
+
+# The tests with the oldest and the newest dependencies that pyproject.toml allows, on the oldest Python
+# and on PYTHON_NEWEST. No wheels of the oldest versions exist for a new Python.
+PYTHON_OLDEST ?= python3.11
+PYTHON_NEWEST ?= $(PYTHON)
+versions: $(VENV)/.base
+	$(PIP) uv
+	$(call test_with,oldest,$(PYTHON_OLDEST),lowest-direct)
+	$(call test_with,newest,$(PYTHON_OLDEST),highest)
+	$(call test_with,newest-python,$(PYTHON_NEWEST),highest)
+
+define test_with
+$(BIN)/uv venv --quiet --clear --seed --python $(2) .venv-$(1)
+$(BIN)/uv pip install --quiet --python .venv-$(1) --resolution $(3) --editable '.[pandas,typical,lsp,cluster,test]'
+.venv-$(1)/bin/pytest -n auto
+endef
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

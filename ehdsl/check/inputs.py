@@ -30,9 +30,12 @@ class Inputs:
         """The text of each model file, as it was last read."""
         return {key[0]: file.source for key, (_, file) in self._kept.items() if isinstance(file, File)}
 
-    def resolve(self, path: Path) -> Path:
-        """Return the absolute path, without links, that the user's machine means by `path`."""
-        return Path(os.path.realpath(path))
+    def resolve(self, written: str, inside: Path | None = None) -> Path:
+        """Return the absolute path, without links, that a path means on the user's machine.
+
+        `inside` is the model file that it is written in, if any.
+        """
+        return Path(os.path.realpath(inside.parent / written if inside else written))
 
     def locate(self, path: Path) -> Path:
         """Return where the file with this absolute path is on this machine."""

@@ -122,7 +122,7 @@ def conduct(
             common.tell(f"stopped before the end; {way}")
         try:  # files first, so that a closed pipe does not cost them; the result is printed even if they fail
             if output:
-                write_study(output, document, study.inputs.known.copies)
+                write_study(output, document, study.inputs.known.paths)
             if report:
                 from ehdsl.report import write_study_report
 
@@ -140,7 +140,7 @@ def _reported(study: Study, scenario: str | None, findings: Findings) -> Model:
     """Return what the runs have in common, or the first run's model where that is no whole one."""
     from ehdsl.api import open_model
 
-    study.inputs.read = dict.fromkeys(study.inputs.known.copies)  # the report lists the files of all runs
+    study.inputs.read = dict.fromkeys(study.inputs.known.paths)  # the report lists the files of all runs
     if findings.kind != "compare":
         with suppress(ModelError):
             return open_model(study.model, scenario, study.settings, study.inputs)

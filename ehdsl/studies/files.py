@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from ehdsl import limits
@@ -13,12 +13,21 @@ from ehdsl.check import Inputs
 
 
 class Manifest(NamedTuple):
-    """The files of one run, by their paths on the user's machine."""
+    """The files of one run. Paths are texts with `/`, since the worker may run another operating system."""
 
-    links: dict[Path, Path]
-    """What each path that the model writes resolves to."""
-    copies: dict[Path, str]
-    """The name of each file's copy, which holds a digest of its bytes."""
+    links: dict[tuple[str, str], str]
+    """For a model file and a path that is written in it, the absolute path that this means."""
+    copies: dict[str, str]
+    """For each absolute path the name of the file's copy, which holds a digest of its bytes."""
+
+    @property
+    def paths(self) -> list[Path]:
+        """The user's files that were copied."""
+        return [Path(path) for path in self.copies]
+
+
+def _link(written: str, inside: Path | None) -> tuple[str, str]:
+    return inside.as_posix() if inside else "", str(PurePosixPath(written.replace("\\", "/")))
 
 
 def unpack(folder: Path, contents: Mapping[str, bytes]) -> None:
@@ -36,35 +45,39 @@ class Copies(Inputs):
         self.folder = folder
         self.known = Manifest({}, {})
 
-    def resolve(self, path: Path) -> Path:
-        return self.known.links.get(path) or super().resolve(path)
+    def resolve(self, written: str, inside: Path | None = None) -> Path:
+        known = self.known.links.get(_link(written, inside))
+        return Path(known) if known else super().resolve(written, inside)
 
     def locate(self, path: Path) -> Path:
         # The standard library is the one thing that another machine finds under a path of its own.
-        return self.folder / self.known.copies[path] if path in self.known.copies else path
+        copy = self.known.copies.get(path.as_posix())
+        return self.folder / copy if copy else path
 
 
 class Snapshot(Copies):
     """Copies each file when it is first read."""
 
-    def resolve(self, path: Path) -> Path:
-        return self.known.links.setdefault(path, super().resolve(path))
+    def resolve(self, written: str, inside: Path | None = None) -> Path:
+        path = super().resolve(written, inside)
+        self.known.links[_link(written, inside)] = path.as_posix()
+        return path
 
     def locate(self, path: Path) -> Path:
-        content = None
+        content, key = None, path.as_posix()
         with suppress(OSError, ValueError):  # the reader says what is wrong with such a file
-            if path not in self.known.copies and path.is_file() and path.stat().st_size <= limits.TABLE_BYTES:
+            if key not in self.known.copies and path.is_file() and path.stat().st_size <= limits.TABLE_BYTES:
                 content = path.read_bytes()
         if content is not None:
             name = f"{hashlib.sha256(content).hexdigest()[:32]}/{path.name}"
             unpack(self.folder, {name: content})
-            self.known.copies[path] = name
+            self.known.copies[key] = name
         return super().locate(path)
 
     def manifest(self) -> Manifest:
         """Return the files that were read since `read` was last cleared."""
-        links, copies = self.known
+        (links, copies), read = self.known, dict.fromkeys(path.as_posix() for path in self.read)
         return Manifest(
-            {written: path for written, path in links.items() if path in self.read},
-            {path: copies[path] for path in self.read if path in copies},
+            {link: path for link, path in links.items() if path in read},
+            {path: copies[path] for path in read if path in copies},
         )

@@ -34,7 +34,7 @@ def declare(
     """Return the declarations of the model at `path`, with the scenario and the overrides applied."""
     declarer = _Declarer(inputs, report)
     program = declarer.program
-    program.root = declarer.load(inputs.resolve(path), os.fspath(path), "", (), False)
+    program.root = declarer.load(inputs.resolve(os.fspath(path)), os.fspath(path), "", (), False)
     declarer.finish_files()
     for name in program.scenarios:
         with suppress(Failed):
@@ -330,7 +330,7 @@ def relative_to(file: FileNode, text: str, inputs: Inputs | None = None) -> tupl
     """Return the path that a file means by `text`, and how messages show it."""
     text = text.replace("\\", "/").replace("\0", "")
     shown = os.path.normpath(os.path.join(os.path.dirname(file.file.source.path), text))
-    return (inputs or Inputs()).resolve(file.path.parent / text), shown
+    return (inputs or Inputs()).resolve(text, file.path), shown
 
 
 def _same_carrier(a: Entity, b: Entity) -> bool:
