@@ -85,7 +85,7 @@ def column_unit(ctx: Context, column: Column) -> Unit | None:
 
 def doubt_given_unit(ctx: Context, cells: Cells, unit: Unit, span: Span) -> None:
     """Warn if a column that has no known unit still names another than the model gives."""
-    from ehdsl.data.columns import other_unit
+    from ehdsl.data.core.columns import other_unit
 
     stated = _known_unit(ctx, cells.beside)
     if stated and not stated.equals(unit):

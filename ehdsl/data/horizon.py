@@ -7,14 +7,14 @@ import re
 import numpy as np
 
 from ehdsl import limits
-from ehdsl.data import zones
-from ehdsl.data.arrays import Ints
-from ehdsl.data.calendar import Calendar
-from ehdsl.data.errors import DataError, quoted
-from ehdsl.data.matching import into_year, not_covered, standard_edges
+from ehdsl.data.align.calendar import Calendar
+from ehdsl.data.align.matching import into_year, not_covered, standard_edges
+from ehdsl.data.core import zones
+from ehdsl.data.core.arrays import Ints
+from ehdsl.data.core.errors import DataError, quoted
+from ehdsl.data.core.zones import DAY, HOUR, Zone
 from ehdsl.data.table import Table
-from ehdsl.data.timeline import Timeline
-from ehdsl.data.zones import DAY, HOUR, Zone
+from ehdsl.data.timestamps.timeline import Timeline
 
 _START = r"(\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?) ?(Z|[-+]\d\d:?\d\d)?"
 

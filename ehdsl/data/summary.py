@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.data import zones
-from ehdsl.data.columns import Column, reference
-from ehdsl.data.errors import DataError
-from ehdsl.data.numbers import read_numbers
+from ehdsl.data.align.timing import Timing
+from ehdsl.data.core import zones
+from ehdsl.data.core.columns import Column, reference
+from ehdsl.data.core.errors import DataError
+from ehdsl.data.numbers.column import read_numbers
 from ehdsl.data.table import Table
-from ehdsl.data.timing import Timing
 from ehdsl.diagnostics import Diagnostic
 
 

@@ -9,18 +9,18 @@ from pathlib import Path
 
 import numpy as np
 
-from ehdsl.data.arrays import Floats, first
-from ehdsl.data.calendar import Calendar
-from ehdsl.data.columns import Column
-from ehdsl.data.errors import DataError, quoted
-from ehdsl.data.frame import Frame
-from ehdsl.data.matching import Match, match_calendar, match_rows
-from ehdsl.data.options import Options, OptionValue, check_options
-from ehdsl.data.reading import read_frame
-from ehdsl.data.series import Series, SeriesReader
-from ehdsl.data.stamp_columns import TIME_WORDS, find_stamps
-from ehdsl.data.timing import Timing
-from ehdsl.data.zones import HOUR
+from ehdsl.data.align.calendar import Calendar
+from ehdsl.data.align.matching import Match, match_calendar, match_rows
+from ehdsl.data.align.series import Series, SeriesReader
+from ehdsl.data.align.timing import Timing
+from ehdsl.data.core.arrays import Floats, first
+from ehdsl.data.core.columns import Column
+from ehdsl.data.core.errors import DataError, quoted
+from ehdsl.data.core.frame import Frame
+from ehdsl.data.core.options import Options, OptionValue, check_options
+from ehdsl.data.core.zones import HOUR
+from ehdsl.data.formats.registry import read_frame
+from ehdsl.data.timestamps.detect import TIME_WORDS, find_stamps
 from ehdsl.diagnostics import Diagnostic
 
 

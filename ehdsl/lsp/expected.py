@@ -53,7 +53,7 @@ def written(ctx: Context, cursor: Cursor) -> Symbol | None:
 
 def _column(ctx: Context, known: Symbols, word: Token) -> Symbol | None:
     """A column has many spellings."""
-    from ehdsl.data.columns import matching_columns
+    from ehdsl.data.core.columns import matching_columns
 
     first = next(iter(known.values()))
     assert first.owner is not None

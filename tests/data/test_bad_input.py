@@ -10,9 +10,9 @@ import pytest
 from ehdsl import limits
 from ehdsl.data import DataError, read_table
 from ehdsl.data.summary import summarize
+from tests.data.formats.test_xlsx import SHEET, altered, workbook
+from tests.data.layout.test_layout import SAME
 from tests.data.tables import calendar, fault, own_calendar, stamped, times
-from tests.data.test_layout import SAME
-from tests.data.test_workbooks import SHEET, altered, workbook
 
 SEEDS = [text if isinstance(text, bytes) else text.encode() for text in SAME.values()] + [
     text.encode()

@@ -6,6 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from ehdsl.cli.data import data
+from ehdsl.data.formats.registry import FIXED_LAYOUTS, SERVICES, WORKBOOKS
 from tests.data.tables import stamped, times
 
 
@@ -63,5 +64,6 @@ def test_a_clean_file_needs_no_heavy_module(tmp_path):
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, check=True, text=True
     )
     heavy = {"charset_normalizer", "python_calamine", "zoneinfo", "numpy.ma"}
-    heavy |= {f"ehdsl.data.{name}" for name in ("notation", "reshape", "services", "workbook")}
+    heavy |= {f"ehdsl.data.{name}" for name in ("numbers.localized", "layout.reshape", "layout.metadata")}
+    heavy |= {f"ehdsl.data.formats.{name}" for name in (*WORKBOOKS, *FIXED_LAYOUTS, *SERVICES)}
     assert not heavy & set(modules.stdout.split())

@@ -50,7 +50,11 @@ def typed(workspace, text, offsets):
 def test_a_year_is_read_once_and_clustered_only_on_save(tmp_path, monkeypatch):
     pytest.importorskip("tsam", reason="typical days need the extra `typical`")
     calls = Counter()
-    for name in ("ehdsl.data.table.read_frame", "ehdsl.data.series.read_numbers", "ehdsl.check.typical.pick"):
+    for name in (
+        "ehdsl.data.table.read_frame",
+        "ehdsl.data.align.series.read_numbers",
+        "ehdsl.check.typical.pick",
+    ):
         module, _, function = name.rpartition(".")
 
         def counting(*arguments, real=getattr(import_module(module), function), function=function, **options):  # noqa: B008

@@ -1,0 +1,144 @@
+"""Which slots of a table's timeline make up each step of a calendar."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ehdsl.data.align.calendar import Calendar
+from ehdsl.data.align.timing import Timing
+from ehdsl.data.core import zones
+from ehdsl.data.core.arrays import Floats, Ints, Mask, first
+from ehdsl.data.core.errors import DataError, too_large
+from ehdsl.data.core.frame import ROWS
+from ehdsl.data.core.options import Options
+from ehdsl.data.core.zones import DAY, HOUR
+from ehdsl.data.timestamps.resolve import BY_ROWS, is_leap
+from ehdsl.data.timestamps.timeline import Timeline
+from ehdsl.diagnostics import Diagnostic, counted
+
+_OUTSIDE = -1
+
+
+class Match(NamedTuple):
+    """Time in pieces, each within one step and one slot."""
+
+    timeline: Timeline
+    slots: Ints
+    """The slot of each piece."""
+    hours: Floats
+    """How long each piece's whole slot lasts."""
+    firsts: Ints | None = None
+    """The first piece of each step; None if each step is one piece."""
+    shares: Floats | None = None
+    """The share of its step that each piece is."""
+    notes: tuple[Diagnostic, ...] = ()
+
+    def used(self) -> Mask:
+        used = np.zeros(len(self.timeline.rows), np.bool_)
+        used[self.slots] = True
+        return used
+
+
+def match_rows(timeline: Timeline) -> Match:
+    return Match(timeline, np.arange(len(timeline.rows)), np.diff(timeline.edges) / HOUR)
+
+
+def match_calendar(timing: Timing, calendar: Calendar, shown: str, options: Options) -> Match:
+    timeline = timing.timeline(calendar.clock, calendar.step)
+    typical, notes = timing.stamps.typical, timing.end_doubt(timeline) + timing.clock_doubt(calendar)
+    edges, slots = timeline.edges, np.arange(len(timeline.rows))
+    leap = np.zeros(len(slots), np.bool_)
+    if typical:
+        if len(slots) * (calendar.end - calendar.start) > ROWS * 366 * DAY:
+            raise too_large(shown, "rows once its year is repeated over the calendar", ROWS)
+        edges, slots, leap = _every_year(timeline, calendar)
+    elif timeline.zone and not calendar.clock:
+        offset = _offset_at_start(timeline.zone, calendar)
+        edges = edges + offset
+    if timeline.zone and not calendar.clock and (not typical or timeline.zone.name == "UTC"):
+        clock = zones.fixed_zone(0 if typical else offset).name
+        message = (
+            f"{shown} has a time zone and the calendar has none, so the calendar is taken to be in {clock}"
+        )
+        notes += (Diagnostic("W0504", message, hint="give `time` a `timezone`"),)
+    steps = np.append(calendar.starts, calendar.end)
+    low, high = int(np.searchsorted(edges, steps[0], "right")) - 1, int(np.searchsorted(edges, steps[-1]))
+    if low < 0 or high == len(edges) or (slots[low:high] == _OUTSIDE).any():
+        raise not_covered(timing, timeline, calendar, shown)
+    if (index := first(leap[low:high])) is not None:
+        year = zones.year_of(int(edges[low + index]))
+        if options.leap_day != "repeat":
+            message = f"{shown} is a typical year without 29 February, which the calendar has in {year}"
+            raise DataError("E0518", message, '`leap_day = "repeat"` uses 28 February twice')
+        notes += (Diagnostic("W0501", f"{shown}: 28 February stands in for 29 February {year}"),)
+    edges, slots = edges[low : high + 1], slots[low:high]
+    hours = np.diff(edges) / HOUR
+    inner = edges[1:-1][(edges[1:-1] - calendar.start) % calendar.step > 0]
+    cuts = np.sort(np.concatenate((steps, inner))) if len(inner) else steps
+    pieces = np.searchsorted(edges, cuts[:-1], "right") - 1
+    if not len(inner):
+        return Match(timeline, slots[pieces], hours[pieces], notes=notes)
+    firsts = np.searchsorted(cuts, calendar.starts)
+    return Match(timeline, slots[pieces], hours[pieces], firsts, np.diff(cuts) / calendar.step, notes)
+
+
+def _offset_at_start(zone: zones.Zone, calendar: Calendar) -> int:
+    return calendar.start - int(zones.to_instants(calendar.starts[:1], zone)[0])
+
+
+def not_covered(
+    timing: Timing, timeline: Timeline, calendar: Calendar, shown: str, option: str | None = None
+) -> DataError:
+    start, end = int(timeline.edges[0]), int(timeline.edges[-1])
+    span = zones.span_text(start, end, timeline.zone)
+    hint = f"shorten the calendar with `start` and `steps`, or extend the table; {BY_ROWS}"
+    if timing.stamps.typical:
+        span = f"a typical year's {span}".replace(f"{zones.year_of((start + end) // 2)}-", "")
+    elif doubts := timing.end_doubt(timeline):
+        hint = f"the stamps are read as starts; {doubts[0].hint}"
+    elif timing.stamps.marks is None and start - calendar.start == timeline.step:
+        hint = 'if each stamp marks the end of its interval, say `stamps = "end"`'
+    elif end <= calendar.start or start >= calendar.end:
+        hint = f"`typical = true` lets a table of one year stand for any year; {BY_ROWS}"
+    rows = counted(int((~timeline.gaps).sum()), "row")
+    message = f"{shown} covers {span} in {rows}, but the calendar runs from {calendar.describe()}"
+    return DataError("E0517", message, hint, option)
+
+
+def standard_edges(timeline: Timeline) -> tuple[Ints, int | None]:
+    """Return a typical year's edges in its standard time, and that time's offset if the table has a clock."""
+    offset = timeline.zone.standard_offset(int(timeline.edges[0])) if timeline.zone else None
+    return timeline.edges + (offset or 0), offset
+
+
+def into_year(wall: Ints, shift: int) -> Ints:
+    """Return the same days and times `shift` years on. A 29 February that is none there falls on 1 March."""
+    months = zones.month_of(wall)
+    moved = zones.month_start(months + 12 * shift) + wall - zones.month_start(months)
+    return np.minimum(moved, zones.month_start(months + 12 * shift + 1))
+
+
+def _every_year(timeline: Timeline, calendar: Calendar) -> tuple[Ints, Ints, Mask]:
+    """Repeat a typical year over the calendar. Return edges, slots, and which are a 29 February."""
+    edges, offset = standard_edges(timeline)
+    if calendar.clock is None:
+        offset = 0
+    elif offset is None:
+        offset = calendar.clock.standard_offset(calendar.start)
+    own = zones.year_of(int(edges[0] + edges[-1]) // 2)
+    slots = np.append(np.arange(len(timeline.rows)), _OUTSIDE)
+    parts = []
+    for year in range(zones.year_of(calendar.start - 2 * DAY), zones.year_of(calendar.end + 2 * DAY) + 1):
+        moved = into_year(edges, year - own)
+        parts.append((moved, slots, np.zeros(len(slots), np.bool_)))
+        if is_leap(year) and not is_leap(own) and 0 < timeline.step <= DAY:
+            leap_day = int(zones.month_start(np.array([(year - 1970) * 12 + 2]))[0]) - DAY
+            copied = (moved >= leap_day - DAY) & (moved < leap_day)
+            parts.append((moved[copied] + DAY, slots[copied], np.ones(copied.sum(), np.bool_)))
+    starts, slots, leap = (np.concatenate(part) for part in zip(*parts, strict=True))
+    order = np.argsort(starts, kind="stable")
+    # Of several that start together only the last has any length.
+    order = order[np.append(np.diff(starts[order]) > 0, True)]
+    return starts[order] - offset, slots[order[:-1]], leap[order[:-1]]

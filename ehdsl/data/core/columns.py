@@ -1,0 +1,152 @@
+"""Headers to names and units."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ehdsl.data.core.errors import DataError, quoted
+from ehdsl.data.core.unicode import normalize
+from ehdsl.diagnostics import closest, listing
+from ehdsl.units import is_unit
+
+_BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
+_CELSIUS = (
+    "c",
+    "°c",
+    "oc",
+    "degc",
+    "deg.c",
+    "celsius",
+    "degreec",
+    "degreesc",
+    "degreecelsius",
+    "degreescelsius",
+)
+# Only spellings that can mean one thing: `mw` may be a milliwatt.
+_SPELLINGS = {"kw": "kW", "kwh": "kWh", "wh": "Wh", "w": "W", "gw": "GW", "gwh": "GWh", "gj": "GJ"}
+_SPELLINGS |= {"eur": "EUR", "euro": "EUR", "usd": "USD", "hr": "h", "percent": "%", "therms": "therm"}
+_SPELLINGS |= {"mmbtu": "MMBtu", "btu": "Btu"}
+_SYMBOLS = {"€": "EUR", "£": "GBP", "US$": "USD", "MWH": "MWh", "μ": "u", "**": "^", "·": "*", " per ": "/"}
+
+
+class Column(NamedTuple):
+    header: str
+    name: str
+    """What to write after the dot; empty if only the header in brackets finds the column."""
+    unit: str | None
+    bracket: str | None
+    """What stands where a unit would, if it is no built-in unit."""
+    position: int
+
+
+def read_unit(text: str) -> str | None:
+    """Return the built-in unit that a file's text spells."""
+    text = unicodedata.normalize("NFKC", text).strip().removeprefix("in ")
+    if text.lower().replace(" ", "") in _CELSIUS:
+        return "degC"
+    for symbol, meant in _SYMBOLS.items():
+        text = text.replace(symbol, meant)
+    text = re.sub(r" ?/ ?", "/", text)
+    text = re.sub(r"[ .]([a-zA-Z]+)\^?-([123])\b", r"/\1\2", text)
+    text = re.sub(r"(?<=[a-z])\^?1\b|\^(?=[23]\b)", "", text)
+    text = re.sub(r"\b([kMG]Wh?)[_ ]?(?:el|th|e)\b", r"\1", text)
+    text = re.sub(r"[a-zA-Z]+", lambda word: _SPELLINGS.get(word[0].lower(), word[0]), text)
+    return text if 0 < len(text) < 40 and text != "1" and " " not in text and is_unit(text) else None
+
+
+def other_unit(label: str, given: str) -> tuple[str, str] | None:
+    """Return the word in a column's label that speaks against the unit given to it, and what converts it.
+
+    The second is a formula in which `{}` stands for the column.
+    """
+    scaled = r"(?i)(?<![a-z\d])(?<!\d[ _])([kmg])wh?(?![a-z])"
+    words, prefixes = list(re.finditer(scaled, label)), re.findall(r"\b([kMG]?)Wh?\b", given)
+    if words and prefixes and {word[1].lower() for word in words}.isdisjoint(map(str.lower, prefixes)):
+        steps = "-kmg".index(words[-1][1].lower()) - "-kmg".index(prefixes[-1].lower() or "-")
+        steps *= -1 if re.search(r"/[kMG]?W", given) else 1
+        return words[-1][0], f"{{}} {'*' if steps > 0 else '/'} {1000 ** abs(steps)}"
+    cents = re.search(r"(?i)(?<![^\W_])(ct|cents?|c|p|rp|[öø]re|¢)(?=(?: ?/ ?|[ _]per[ _]|_)kwh)", label)
+    if cents and re.match(r"[A-Z]{3}/|€", given):
+        return cents[1], "{} / 100"
+    fahrenheit = re.search(r"(?i)°\s?F\b|deg[ _.]?F\b|fahrenheit|(?<=[\[(])F(?=[\])])", label)
+    return (fahrenheit[0], "({} - 32) / 1.8") if fahrenheit and given == "degC" else None
+
+
+def unbracketed(text: str) -> str:
+    match = _BRACKETS.fullmatch(text)
+    return (match[1] or match[2] or "").strip() if match else text
+
+
+def make_columns(headers: Sequence[str], stated: Sequence[str]) -> list[Column]:
+    """Return the columns. `stated` holds the unit that the file gives each apart from its header, or ''."""
+    headers = [" ".join(header.split()) for header in headers]
+    spellings = [_spellings(header, position) for position, header in enumerate(headers)]
+    claims = [Counter(_key(names[rank]) for names in spellings) for rank in range(3)]
+    columns = []
+    for position, (header, names) in enumerate(zip(headers, spellings, strict=True)):
+        texts = [(square or round_).strip() for square, round_ in _BRACKETS.findall(header)][::-1]
+        texts = [text for text in (*texts, stated[position]) if text.strip("-")]
+        unit = next(filter(None, map(read_unit, texts)), None)
+        # The first spelling that `find_column` leads to this column alone.
+        name = next(
+            (
+                name
+                for rank, name in enumerate(names)
+                if name and [claim[_key(name)] for claim in claims[: rank + 1]] == [*[0] * rank, 1]
+            ),
+            "",
+        )
+        bracket = texts[0] if texts and not unit else None
+        columns.append(Column(header, name if name.isidentifier() else "", unit, bracket, position))
+    return columns
+
+
+def _spellings(header: str, position: int) -> tuple[str, str, str]:
+    """Return the names of a column: without its brackets, with them, and by its place."""
+    header = unicodedata.normalize("NFKC", header).lower()
+    short, full = ("_".join(re.findall(r"[^\W_]+", text)) for text in (_BRACKETS.sub(" ", header), header))
+    return short, full, f"column_{position + 1}"
+
+
+def _key(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).replace("_", "").replace(" ", "").casefold()
+
+
+def _written(header: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", normalize(header)).split())
+
+
+def reference(column: Column) -> str:
+    """Return how a model writes the column after the table's name."""
+    return f".{column.name}" if column.name else f'["{column.header}"]'
+
+
+def matching_columns(columns: Sequence[Column], name: str, exact: bool) -> list[Column]:
+    """Return the columns that a name, or if `exact` a header as written, may mean."""
+    if exact and (found := [column for column in columns if _written(column.header) == _written(name)]):
+        return found
+    keys = [[_key(text) for text in _spellings(column.header, column.position)] for column in columns]
+    for rank in range(3):
+        if found := [c for c, key in zip(columns, keys, strict=True) if key[rank] == _key(name) != ""]:
+            return found
+    return []
+
+
+def find_column(columns: Sequence[Column], name: str, exact: bool, shown: str, advice: str = "") -> Column:
+    found = matching_columns(columns, name, exact)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        headers = listing([quoted(column.header) for column in found])
+        hint = f"write {listing([f'`{reference(column)}`' for column in found], 'or')}"
+        raise DataError("E0506", f"{quoted(name)} fits {len(found)} columns of {shown}: {headers}", hint)
+    known = [column.header if exact and column.header else column.name or column.header for column in columns]
+    longer = [other for other in known if _key(other).startswith(_key(name))]
+    match = longer[0] if len(longer) == 1 else closest(name, known)
+    others = f"its columns are {listing([quoted(other) for other in known])}{advice}"
+    hint = f"did you mean {quoted(match)}?" if match else others
+    raise DataError("E0505", f"{shown} has no column {quoted(name)}", hint)

@@ -1,0 +1,107 @@
+"""The list of file formats, and the function that picks one for a file.
+
+A format is a module of this package, with one function and one entry in one of three tables:
+
+- `WORKBOOKS` hold binary files. `read_sheet` converts one sheet to text, and reading goes on from there.
+- `FIXED_LAYOUTS` hold text with a record structure of its own. `read` builds the frame directly.
+- `SERVICES` hold ordinary tables from a known publisher. `recognize` adds what the publisher's conventions
+  say, such as the time zone.
+
+The first entry that fits wins. A file that fits none is read as delimited text. Modules are listed by name
+and imported on first use, so that a plain CSV file pays for none of them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+from ehdsl.data.core.errors import DataError
+from ehdsl.data.core.frame import Frame, Source
+from ehdsl.data.core.options import Options
+from ehdsl.data.formats import delimited
+from ehdsl.data.formats.text import read_bytes
+from ehdsl.data.layout.extract import extract_table
+
+if TYPE_CHECKING:
+    from ehdsl.data.layout.metadata import Metadata
+
+Signature = Callable[[bytes], bool]
+"""A quick test of whether some content is in a format."""
+
+WORKBOOKS: dict[str, Signature] = {
+    "xlsx": lambda data: data.startswith(b"PK\x03\x04"),  # any zip archive, so list other zip formats first
+}
+FIXED_LAYOUTS: dict[str, Signature] = {
+    "epw": lambda text: b"LOCATION" in text[:10] and b"DATA PERIODS" in text[:100_000],
+}
+SERVICES = (
+    "tmy3",
+    "pvgis",
+    "open_meteo",
+    "nsrdb",
+)
+
+
+class WorkbookFormat(Protocol):
+    """A module in `WORKBOOKS`. Its signature is tested on the file's raw bytes."""
+
+    def read_sheet(self, data: bytes, shown: str, options: Options) -> tuple[bytes, Source]:
+        """Return the sheet that holds the table as tab-separated UTF-8, and what is known of the file."""
+
+
+class FixedLayoutFormat(Protocol):
+    """A module in `FIXED_LAYOUTS`. Its signature is tested on the file's text, as UTF-8."""
+
+    def read(self, data: bytes, shown: str, options: Options, source: Source) -> Frame:
+        """Return the data rows of the text."""
+
+
+class ServiceFormat(Protocol):
+    """A module in `SERVICES`. It is tried only on a table with lines above or below it."""
+
+    def recognize(self, frame: Frame, metadata: Metadata) -> Frame | None:
+        """Return the frame with the service's conventions applied, or None if the file is not from it."""
+
+
+def read_frame(path: Path, shown: str, options: Options) -> Frame:
+    """Read a file in any known format and return its data rows. Messages call the file `shown`."""
+    data, separator = read_bytes(path, shown), None
+    workbook: WorkbookFormat | None = _detect(WORKBOOKS, data)
+    if workbook:
+        data, source = workbook.read_sheet(data, shown, options)
+        separator = "\t"
+    elif options.sheet is not None:
+        raise DataError("E0503", f"{shown} is no workbook, so it has no sheets", option="sheet")
+    else:
+        data, source = delimited.read_text(data, shown, options)
+    frame = _read_rows(data, shown, options, source, separator)
+    if options.keep or options.layout == "matrix" or len(frame.columns) > 23:
+        from ehdsl.data.layout.reshape import reshape
+
+        frame = reshape(frame, options)
+    return frame
+
+
+def _read_rows(text: bytes, shown: str, options: Options, source: Source, separator: str | None) -> Frame:
+    fixed: FixedLayoutFormat | None = _detect(FIXED_LAYOUTS, text)
+    if fixed:
+        return fixed.read(text, shown, options, source)
+    frame, metadata = extract_table(text, shown, options, source, separator)
+    if metadata is not None:
+        for name in SERVICES:
+            service: ServiceFormat = _load(name)
+            if (recognized := service.recognize(frame, metadata)) is not None:
+                return recognized
+    return frame
+
+
+def _detect(formats: Mapping[str, Signature], content: bytes) -> Any:
+    """Return the module of the first format whose signature fits, or None."""
+    return next((_load(name) for name, fits in formats.items() if fits(content)), None)
+
+
+def _load(name: str) -> Any:
+    return import_module(f"ehdsl.data.formats.{name}")

@@ -1,0 +1,1 @@
+"""Finds the table within delimited text (separator, header, data rows, units) and reshapes it."""

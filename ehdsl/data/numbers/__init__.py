@@ -1,0 +1,1 @@
+"""Parses cells as numbers, and works out which decimal mark a file uses."""

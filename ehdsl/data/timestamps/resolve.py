@@ -1,0 +1,235 @@
+"""A table's stamps as times on a wall clock: the order within dates, and typical years."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ehdsl.data.core import zones
+from ehdsl.data.core.arrays import Ints, Mask, commonest, first
+from ehdsl.data.core.errors import DataError, quoted
+from ehdsl.data.core.frame import Frame
+from ehdsl.data.core.options import Options
+from ehdsl.data.core.zones import DAY, HOUR, Zone
+from ehdsl.data.timestamps.detect import END_WORDS, StampColumns, find_stamps, read_stamp_fields
+from ehdsl.data.timestamps.parse import Fields, read_fields
+from ehdsl.diagnostics import listing
+
+BY_ROWS = '`align = "rows"` ignores the stamps'
+# A typical year that names none. Both begin on a Sunday, as EPW files do by default.
+_COMMON_YEAR, _LEAP_YEAR = 2023, 2012
+
+
+class Stamps(NamedTuple):
+    wall: Ints
+    offsets: Ints | None
+    lengths: Ints | None
+    """How long each row lasts by its own end stamp, where rows have one that their spacing does not imply."""
+    marks: str | None
+    """As the option `stamps`; None if nothing says."""
+    zone: Zone | None
+    """The clock that the file or its options state."""
+    typical: bool
+    numbered: bool
+    """Whether a column counts each day's hours from 1."""
+    doubt: DataError | None
+    """Why the dates cannot be trusted, though the order of the rows can."""
+
+
+def read_stamps(frame: Frame, found: StampColumns, options: Options) -> Stamps:
+    fields = read_stamp_fields(frame, found)
+    if fields.has_offset.any() and (row := first(fields.readable & ~fields.has_offset)) is not None:
+        message = f"{_cell(frame, found, row)} has no offset from UTC, though other stamps have one"
+        raise DataError("E0511", message, BY_ROWS)
+    typical = options.typical if options.typical is not None else frame.source.typical
+    orders = _orders(fields, found, frame, options)
+    tried = {order: _wall(_ordered(fields, order), typical) for order in orders}
+    sound = {order: wall for order, (wall, valid, _) in tried.items() if valid.all()}
+    if not sound:
+        row = int(max((valid for _, valid, _ in tried.values()), key=np.count_nonzero).argmin())
+        hint = f"correct it, or say with `last_line` where the data ends; {BY_ROWS}"
+        if options.dates and fields.unordered[row]:
+            hint = f'it was read with `dates = "{options.dates}"`'
+        problem = "is no valid time stamp" if found.text(frame, row).strip() else "has no time stamp"
+        raise DataError("E0511", f"{_cell(frame, found, row)} {problem}", hint)
+    order, doubt = _choose(sound, frame, found)
+    wall, _, typical = tried[order]
+    if options.typical and not typical:
+        message = f"{frame.shown} holds more than one year, so it is no typical year"
+        raise DataError("E0503", message, option="typical")
+    # A day of 25 hours runs to hour 25, and a gas day further.
+    ending = bool(DAY <= fields.seconds.max() <= DAY + HOUR and (fields.seconds > 0).all())
+    marks = options.stamps or frame.source.stamps or _marks(fields, found.header, ending)
+    days = marks == "end" and not options.stamps and not fields.seconds.any()
+    if days and not (zones.month_of(wall + DAY) > zones.month_of(wall)).all():
+        message = f"{_cell(frame, found, 0)} may be the last day of its period or the first of the next"
+        hint = 'say `stamps = "end"` if periods end as that day begins; else stamp rows with their first day'
+        doubt = doubt or DataError("E0512", message, hint)
+    if marks == "end":
+        wall = wall + short_of_end(wall)
+    zone = options.timezone or frame.source.column_zones.get(found.lead.header) or frame.source.zone
+    zone = zone or zones.zone_in(f"{found.header} {found.lead.bracket}")
+    offsets = fields.offset if fields.has_offset.any() else None
+    if options.typical and zone and offsets is None and np.ptp(fields.year):
+        # Clocks change on other days in the year into which the rows were laid.
+        offsets = _offsets(_wall(_ordered(fields, order), False)[0], zone)
+    return Stamps(
+        wall,
+        offsets,
+        None if typical or marks not in (None, "start") else _lengths(frame, found, fields, order, wall),
+        marks,
+        zone,
+        typical,
+        "hour" in found.parts and ending,
+        doubt,
+    )
+
+
+def _offsets(wall: Ints, zone: Zone) -> Ints:
+    """Return each local time's offset. Of two rows with one time, the later is of the second pass."""
+    order = slice(None, None, -1 if commonest(np.sign(np.diff(wall))) < 0 else 1)
+    first_pass = np.zeros(len(wall), np.bool_)
+    first_pass[np.unique(wall[order], return_index=True)[1]] = True
+    return wall - np.where(first_pass[order], *zone.readings(wall))
+
+
+def short_of_end(wall: Ints) -> int:
+    """Return the minute or second by which all stamps precede a quarter hour, as `00:59` does, or 0."""
+    lack = int(-wall[0] % 900)
+    return lack if lack in (1, 60) and not ((wall + lack) % 900).any() else 0
+
+
+def _marks(fields: Fields, header: str, ending: bool) -> str | None:
+    """Return which moment the stamps mark, if their form or their header says so."""
+    if fields.ends is not None:
+        return "start"
+    if ending:
+        return "end"
+    if re.search(r"(?i)(?<![a-z])(start|from|von|van|begin)", header):
+        return "start"
+    return "end" if re.search(END_WORDS, header) else None
+
+
+def _cell(frame: Frame, found: StampColumns, row: int) -> str:
+    text = found.text(frame, row).strip()
+    return f"{frame.place(row, found.lead)}: {quoted(text) if text else 'the row'}"
+
+
+def _orders(fields: Fields, found: StampColumns, frame: Frame, options: Options) -> list[str]:
+    """Return the orders of day, month and year that the dates' form allows."""
+    if options.dates or not fields.unordered.any():
+        return [options.dates or "day-first"]
+    if match := re.search(r"(?i)(?<![-/.a-z])(dd|mm|tt)[-/.](dd|mm)\b", found.header):
+        return ["month-first" if match[1].lower() == "mm" else "day-first"]
+    row = int(fields.unordered.argmax())
+    text = found.text(frame, row)
+    # A year in front is usual with hyphens. With other marks it shows in a last number that runs fastest.
+    changes = [np.count_nonzero(np.diff(part)) for part in (fields.day, fields.month, fields.year)]
+    marks = "-/." if changes[2] > max(changes[:2]) else "-"
+    year_first = ["year-first"] * bool(re.match(rf"\s*\d\d[{marks}]\d\d?[{marks}]\d\d(?!\d)", text))
+    if re.search(r"\d\. ?\d\d?\.", text[:20]) and fields.month.max() <= 12:
+        return ["day-first", *year_first]  # No country writes the month first with dots.
+    return ["day-first", "month-first", *year_first]
+
+
+def _ordered(fields: Fields, order: str) -> Fields:
+    year, month, day = fields.year, fields.month, fields.day
+    if order == "month-first":
+        month, day = np.where(fields.unordered, (day, month), (month, day))
+    elif order == "year-first":
+        year, day = np.where(fields.unordered, (day, year), (year, day))
+    if year.min() < 100:
+        year = np.where((year >= 0) & (year < 100), year + np.where(year < 70, 2000, 1900), year)
+    return fields._replace(year=year, month=month, day=day)
+
+
+def _wall(fields: Fields, typical: bool | None) -> tuple[Ints, Mask, bool]:
+    """Return the stamps as seconds, which are valid, and whether they were laid into a typical year."""
+    year, month, day = fields.year, fields.month, fields.day
+    valid = fields.readable & (month >= 1) & (month <= 12) & (day >= 1)
+    yearless = bool((year[valid] < 0).all())
+    one_year = bool((year == year[0]).all())
+    places = (month * 32 + day) * (2 * DAY) + fields.seconds
+    if not yearless and not one_year and typical is not False:
+        typical = _is_stitched(fields, places, bool(typical))
+    if typical := typical or yearless:
+        leap = bool(((month == 2) & (day == 29)).any())
+        own = int(year[0])
+        fits = one_year and zones.FIRST_YEAR <= own <= zones.LAST_YEAR and is_leap(own) == leap
+        year = np.full_like(year, own if fits else _LEAP_YEAR if leap else _COMMON_YEAR)
+    valid &= (year >= zones.FIRST_YEAR) & (year <= zones.LAST_YEAR)
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0)
+    lowest = int(months.min())
+    starts = zones.month_start(np.arange(lowest, int(months.max()) + 2))
+    valid &= day * DAY <= np.diff(starts)[months - lowest]
+    return starts[months - lowest] + (day - 1) * DAY + fields.seconds, valid, bool(typical)
+
+
+def is_leap(year: int) -> bool:
+    return year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
+
+
+def _is_stitched(fields: Fields, places: Ints, expected: bool) -> bool:
+    """Say whether rows of several years run through the months of one."""
+    steps = np.diff(places)
+    if expected:
+        return len(np.unique(places)) > 0.99 * len(places)
+    changes = np.flatnonzero(np.diff(fields.year))
+    at_months = (fields.month[changes] != fields.month[changes + 1]).all()
+    dense = 20 * len(changes) < len(places)
+    return bool(at_months and dense and ((steps >= 0).all() or (steps <= 0).all()))
+
+
+def _choose(walls: dict[str, Ints], frame: Frame, found: StampColumns) -> tuple[str, DataError | None]:
+    """Return the order that gives an unbroken run of stamps; if several do, also the error that says so."""
+    if len(walls) > 1:
+        walls = {order: wall for order, wall in walls.items() if _is_unbroken(wall)} or walls
+    order, wall = next(iter(walls.items()))
+    for other in list(walls.values())[1:]:
+        if (row := first(other != wall)) is not None:
+            dates = listing([zones.label(int(each[row]))[:10] for each in walls.values()], "or")
+            hint = "say " + listing([f'`dates = "{name}"`' for name in walls], "or")
+            error = DataError("E0512", f"{_cell(frame, found, row)} may be {dates}", hint)
+            same_order = (np.argsort(wall, kind="stable") == np.argsort(other, kind="stable")).all()
+            if not (same_order and _is_unbroken(wall)):
+                raise error
+            return order, error
+    return order, None
+
+
+def _is_unbroken(wall: Ints) -> bool:
+    wall = np.sort(wall)
+    steps = wall[1:] - wall[:-1]
+    steps = steps[steps > 0]
+    if not len(steps):
+        return True
+    usual = commonest(steps)
+    return bool((np.abs(steps - usual) <= (3 * DAY if usual >= 28 * DAY else HOUR)).all())
+
+
+def _lengths(frame: Frame, found: StampColumns, fields: Fields, order: str, wall: Ints) -> Ints | None:
+    if fields.ends is not None:
+        ends = read_fields(fields.ends)
+    else:
+        last = max(column.position for column in found.parts.values())
+        named = any(re.search(END_WORDS, column.header) for column in frame.columns[last + 1 :])
+        second = find_stamps(frame, None, last) if named else None
+        if second is None or not re.search(END_WORDS, second.header):
+            return None
+        ends = read_stamp_fields(frame, second)
+    end_wall, valid, _ = _wall(_ordered(ends, order), False)
+    lengths = np.where(valid, end_wall - wall, 0)
+    # Periods of whole days often name their last day, not the next period's first.
+    inclusive = np.isin(end_wall + DAY, wall).sum() > np.isin(end_wall, wall).sum()
+    lengths += DAY * (inclusive and not (wall % DAY).any())
+    steps = np.abs(np.diff(wall))
+    even = len(steps) and (steps == steps[0]).all()
+    return None if even and not leaves_gaps(wall, lengths, int(steps[0])) else lengths
+
+
+def leaves_gaps(wall: Ints, lengths: Ints, step: int) -> bool:
+    """Say whether most rows end well before the next begins. An end such as `00:59` leaves no gap."""
+    short = 0 < commonest(lengths) < step - 60 and step < 28 * DAY
+    return short and 2 * int(np.isin(wall + lengths, wall).sum()) < len(wall)
