@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import re
 import zipfile
 from copy import copy
 
@@ -15,7 +14,7 @@ from ehdsl.data.core.frame import Source
 from ehdsl.data.core.options import Options
 from ehdsl.data.formats.text import SAVE_AGAIN
 from ehdsl.data.formats.workbook import cell_text, choose_sheet, sheet_text
-from ehdsl.data.formats.xlsx_xml import filled_cells, marked_cells
+from ehdsl.data.formats.xlsx_xml import filled_cells, is_sheet, marked_cells, shared_strings
 
 _SPARSE_CELLS = 2_000_000
 """The empty cells that a sheet may span beyond ten for each filled one: all of them take memory."""
@@ -77,21 +76,20 @@ def _check_size(archive: zipfile.ZipFile, shown: str) -> None:
     ):
         content = read(member)
         if "sharedstrings" in name:
-            lengths = [len(text) for text in re.split(rb"<(?:\w+:)?si[\s>/]", content)[1:]]
-            claims = re.findall(rb"""uniqueCount\s*=\s*["'](\d{1,30})""", content)
-            if any(int(claim) > limits.TABLE_CELLS for claim in claims):
+            lengths, claimed = shared_strings(content)
+            if claimed > limits.TABLE_CELLS:
                 raise too_large(shown, "cells", limits.TABLE_CELLS)
-        elif b"sheetData" in content and _check_sheet(content, lengths, shown) > limits.TABLE_BYTES:
+        elif is_sheet(content) and _check_sheet(content, lengths, shown) > limits.TABLE_BYTES:
             raise inflated
 
 
 def _check_sheet(content: bytes, lengths: list[int], shown: str) -> int:
     """Check the area that a sheet's cells span, and return the bytes of the shared texts that they use."""
     height = width = filled = shared = 0
-    for row, column, attributes, value in filled_cells(content):
-        filled, height, width = filled + 1, max(height, row), max(width, column)
-        if (b'"s"' in attributes or b"'s'" in attributes) and value.isdigit() and int(value) < len(lengths):
-            shared += lengths[int(value)]
+    for cell in filled_cells(content):
+        filled, height, width = filled + 1, max(height, cell.row), max(width, cell.column)
+        if cell.type == "s" and cell.value.isdecimal() and int(cell.value) < len(lengths):
+            shared += lengths[int(cell.value)]
     if height * width > limits.TABLE_CELLS:
         raise too_large(shown, "cells", limits.TABLE_CELLS)
     if height * width > _SPARSE_CELLS + 10 * filled:

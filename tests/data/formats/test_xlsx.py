@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 from datetime import date, datetime, time
 
@@ -80,6 +81,25 @@ def test_a_damaged_workbook(read):
     assert fault("E0501", read, altered(content, "xl/workbook.xml", lambda xml: b"<"))
 
 
+@pytest.mark.parametrize("part", [SHEET, "xl/sharedStrings.xml", "xl/styles.xml", "xl/workbook.xml"])
+def test_a_dtd_is_refused(read, part):
+    dtd = b'?><!DOCTYPE a [<!ENTITY b "c">]>'
+    content = altered(workbook(a=[["x"], [1]]), part, lambda xml: xml.replace(b"?>", dtd, 1))
+    assert "damaged" in fault("E0501", read, content)
+
+
+def test_xml_that_is_nested_too_deeply(read):
+    deep = b"<a>" * 200 + b"</a>" * 200 + b"</worksheet>"
+    content = altered(workbook(a=[["x"], [1]]), SHEET, lambda xml: xml.replace(b"</worksheet>", deep))
+    assert "damaged" in fault("E0501", read, content)
+
+
+def test_a_control_character_in_a_text(read):
+    content = workbook(a=[["x", "note"], [1, "one"], [2, "two"]])
+    content = altered(content, "xl/sharedStrings.xml", lambda xml: xml.replace(b">one", b">o\x02ne"))
+    assert values(read(content)) == [1, 2]
+
+
 def formatted(header, cells):
     """Return a workbook whose second sheet has a column of values, each with its number format."""
     content = io.BytesIO()
@@ -96,6 +116,14 @@ def formatted(header, cells):
 def test_percentages_are_read_as_shown(read, header):
     table = read(formatted(header, [(0.35, "0%"), (0.12345, "0.0 %"), (1, 10)]))
     assert (values(table), table.column("x").unit) == ([35, 12.345, 100], "%")
+
+
+def test_percentages_in_a_long_sheet_with_namespace_prefixes(read):
+    def prefixed(xml):
+        return re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x=")
+
+    content = formatted("x", [(share / 100, "0%") for share in range(3000)])
+    assert values(read(altered(content, "xl/worksheets/sheet2.xml", prefixed))) == list(range(3000))
 
 
 def test_a_percent_sign_that_is_only_text(read):
