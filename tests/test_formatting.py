@@ -15,7 +15,8 @@ MODELS = [
     path
     for path in sorted((ROOT / "examples").rglob("*.hub"))
     if any(
-        isinstance(found, tree.Objective) for found in parse(Source("", path.read_text("utf-8"))).statements
+        isinstance(found, tree.ObjectiveDeclaration)
+        for found in parse(Source("", path.read_text("utf-8"))).statements
     )
 ]
 SPACED = {"=", "+=", "-=", "+", "*", "->", ",", ":", "{", "}", ";", "<=", ">=", "NEWLINE"}

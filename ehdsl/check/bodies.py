@@ -33,7 +33,7 @@ class Bodies:
         return self.report.error("E0202", f"{what} is defined twice", span, "the second", related=related)
 
     def misplaced(self, statement: tree.Statement, node: Node) -> Failed:
-        what = statement.definition.kind if isinstance(statement, tree.Component) else None
+        what = statement.definition.kind if isinstance(statement, tree.ComponentDeclaration) else None
         what = what or type(statement).__name__.lower().removesuffix("declaration").rstrip("s")
         where = "at the top level" if isinstance(node, FileNode) else f"inside a {node.kind}"
         homes = {"mode": "inside a converter", **dict.fromkeys(_PLAIN, "at the top level or inside a hub")}
@@ -77,7 +77,7 @@ class Bodies:
     ) -> None:
         if isinstance(statement, tree.Assignment):
             self.assign(node, statement, scope, order)
-        elif isinstance(statement, tree.Broken):
+        elif isinstance(statement, tree.ErrorNode):
             self._broken(node, statement, scope, order)
         elif isinstance(statement, tree.Param):
             slot = node.slot(statement.name.text) or Slot(statement.name.text, node, True)
@@ -85,25 +85,25 @@ class Bodies:
             slot.layers.append(Layer(statement.name.span, statement.value, scope, order))
         elif node.kind in ("metric", "table", "time"):
             raise self.misplaced(statement, node)
-        elif isinstance(statement, tree.Charge):
+        elif isinstance(statement, tree.ChargeDeclaration):
             node.charges.append((statement, scope))
-        elif isinstance(statement, tree.Variable):
+        elif isinstance(statement, tree.VariableDeclaration):
             name = statement.name
             variable = Declared("variable", node.qualify(name.text), name.span, statement, scope)
             self.place(node, name, variable, fresh)
-        elif isinstance(statement, tree.Constraint):
+        elif isinstance(statement, tree.ConstraintDeclaration):
             name, key = statement.name, f"constraint {statement.name.text}"
             if key in fresh:
                 raise self.duplicate(f"the constraint `{name.text}`", name.span, fresh[key])
             fresh[key] = name.span
             added = Declared("constraint", node.qualify(name.text), name.span, statement, scope)
             _add_constraint(node, name.text, added)
-        elif isinstance(statement, tree.Component):
+        elif isinstance(statement, tree.ComponentDeclaration):
             self._component(node, statement, scope, fresh)
         else:
             raise self.misplaced(statement, node)
 
-    def _broken(self, node: Node, statement: tree.Broken, scope: Scope, order: int) -> None:
+    def _broken(self, node: Node, statement: tree.ErrorNode, scope: Scope, order: int) -> None:
         node.damaged = True
         for name in statement.names if statement.keyword not in ("constraint", "unit", "scenario") else ():
             if name.text in properties(node.kind) or node.slot(name.text):
@@ -161,7 +161,7 @@ class Bodies:
         return self.report.error("E0204", message.replace("the time `time`", "`time`"), word.span, hint=hint)
 
     def _component(
-        self, parent: Node, statement: tree.Component, scope: Scope, fresh: dict[str, Span]
+        self, parent: Node, statement: tree.ComponentDeclaration, scope: Scope, fresh: dict[str, Span]
     ) -> None:
         name, kind = statement.name[-1], statement.definition.kind or ""
         if len(statement.name) > 1:
@@ -255,7 +255,9 @@ class Bodies:
             found = found.find(word.text) if isinstance(found, Node) else None
         if isinstance(found, Declared) and found.kind == "type":
             return found
-        params = [s.name.text for s in definition.body if isinstance(s, tree.Param | tree.Variable)]
+        params = [
+            s.name.text for s in definition.body if isinstance(s, tree.Param | tree.VariableDeclaration)
+        ]
         may_be_carrier = definition.kind in ("source", "sink", "demand", "store", "link")
         if may_be_carrier and (found is not None or head[0].text in params):
             return None
@@ -309,9 +311,9 @@ def _add_constraint(node: Node, name: str, constraint: Declared) -> None:
 
 def stage(statement: tree.Statement) -> int:
     """Order statements so that each finds the names that it needs."""
-    if isinstance(statement, tree.Component):
+    if isinstance(statement, tree.ComponentDeclaration):
         return 2 if len(statement.name) == 1 else 3
-    if isinstance(statement, tree.Broken):
+    if isinstance(statement, tree.ErrorNode):
         return 1
     return 4 if isinstance(statement, tree.Assignment) else 0
 

@@ -27,7 +27,7 @@ _MIRRORED = {"<=": ">=", ">=": "<="}
 
 def constraint(ctx: Context, declared: Declared) -> Constraint:
     statement, env = declared.statement, Env(declared.scope)
-    assert isinstance(statement, tree.Constraint)
+    assert isinstance(statement, tree.ConstraintDeclaration)
     relation, span = statement.relation, statement.relation.span
     while isinstance(relation, tree.Group):
         relation = relation.inner
@@ -115,11 +115,11 @@ def _coarsest(ctx: Context, value: Linear, where: Condition, span: Span) -> tupl
     return Linear(terms), where if holds is None else Condition(np.asarray(holds) > 0, axis)
 
 
-def objective(ctx: Context, statement: tree.Objective, scope: Scope) -> tuple[Stage, ...]:
+def objective(ctx: Context, statement: tree.ObjectiveDeclaration, scope: Scope) -> tuple[Stage, ...]:
     return tuple(each(lambda stage: _stage(ctx, stage, scope), statement.stages))
 
 
-def _stage(ctx: Context, stage: tree.Stage, scope: Scope) -> Stage:
+def _stage(ctx: Context, stage: tree.ObjectiveStage, scope: Scope) -> Stage:
     value, span = quantity(ctx, stage.value, Env(scope)), stage.value.span
     no_purchase(ctx, value)
     settle(ctx, value.faults)

@@ -86,7 +86,7 @@ class _Declarer:
                     self._merge(file, other, span)
             for statement, scope, order, fresh in self._later:
                 if stage(statement) == wanted:
-                    if isinstance(statement, tree.Component) and wanted == 2:
+                    if isinstance(statement, tree.ComponentDeclaration) and wanted == 2:
                         scope.file.imported.pop(statement.name[0].text, None)
                     with self.report.within(scope.uses):
                         self._statement(statement, scope, order, fresh, False)
@@ -158,7 +158,7 @@ class _Declarer:
                     self._share(
                         name, Declared("carrier", name.text, name.span, statement, scope), scope, fresh
                     )
-        elif isinstance(statement, tree.Metric):
+        elif isinstance(statement, tree.MetricDeclaration):
             self._share(statement.name, self._block("metric", statement, scope), scope, fresh)
         elif isinstance(statement, tree.Data):
             table = self._block("table", statement, scope)
@@ -170,7 +170,7 @@ class _Declarer:
                 raise bodies.duplicate("`time`", statement.span, program.time.span)
             program.time = self._block("time", statement, scope)
             fresh["time"] = program.time.span
-        elif isinstance(statement, tree.Objective):
+        elif isinstance(statement, tree.ObjectiveDeclaration):
             if program.objective and (not replace or "minimize" in fresh):
                 raise bodies.duplicate("the objective", statement.span, program.objective[0].span)
             program.objective, fresh["minimize"] = (statement, scope), statement.span
@@ -189,11 +189,11 @@ class _Declarer:
         elif isinstance(statement, tree.Assignment):
             self._assign(statement, scope, order, replace)
         else:
-            if isinstance(statement, tree.Broken):
+            if isinstance(statement, tree.ErrorNode):
                 self._broken(statement, scope, order)
             bodies.add(node, statement, scope, order, fresh)
 
-    def _broken(self, statement: tree.Broken, scope: Scope, order: int) -> None:
+    def _broken(self, statement: tree.ErrorNode, scope: Scope, order: int) -> None:
         self.program.broken.add(statement.keyword)
         for name in statement.names:
             if statement.keyword == "unit":
@@ -216,7 +216,9 @@ class _Declarer:
             raise self.report.error("E0206", message, statement.span, hint=hint, related=related)
         self.bodies.assign(file, statement, scope, order, True)
 
-    def _block(self, kind: str, statement: tree.Metric | tree.Data | tree.Time, scope: Scope) -> Node:
+    def _block(
+        self, kind: str, statement: tree.MetricDeclaration | tree.Data | tree.Time, scope: Scope
+    ) -> Node:
         if isinstance(statement, tree.Time):
             node = Node(kind, "time", statement.span._replace(end=statement.span.start + 4), scope.node)
         else:
@@ -288,14 +290,16 @@ class _Declarer:
     def _make_room(self, statement: tree.Statement, scope: Scope, order: int, fresh: dict[str, Span]) -> None:
         """Declare in the place of whatever has the same name, in whichever file that is."""
         file = scope.file
-        if isinstance(statement, tree.Constraint):
+        if isinstance(statement, tree.ConstraintDeclaration):
             for other in self.program.files.values():
                 if other.name == file.name and f"constraint {statement.name.text}" not in fresh:
                     other.constraints.pop(statement.name.text, None)
         name = getattr(statement, "name", None)
-        if isinstance(statement, tree.Component) and len(statement.name) == 1:
+        if isinstance(statement, tree.ComponentDeclaration) and len(statement.name) == 1:
             name = statement.name[0]
-        if not isinstance(name, tree.Name) or isinstance(statement, tree.Constraint | tree.UnitDeclaration):
+        if not isinstance(name, tree.Name) or isinstance(
+            statement, tree.ConstraintDeclaration | tree.UnitDeclaration
+        ):
             self._statement(statement, scope, order, fresh, True)
             return
         known = file.find(name.text)

@@ -51,11 +51,13 @@ def check_dormant(ctx: Context) -> None:
 def _added_by_scenarios(ctx: Context) -> set[str]:
     """Return the names that are there only in a scenario, which may also be the one that needs them."""
     return {
-        statement.name[-1].text if isinstance(statement, tree.Component) else statement.name.text
+        statement.name[-1].text if isinstance(statement, tree.ComponentDeclaration) else statement.name.text
         for scenario in ctx.program.scenarios.values()
         if isinstance(scenario.statement, tree.Scenario)
         for statement in scenario.statement.body
-        if isinstance(statement, tree.Component | tree.Param | tree.Variable | tree.Data)
+        if isinstance(
+            statement, tree.ComponentDeclaration | tree.Param | tree.VariableDeclaration | tree.Data
+        )
     }
 
 

@@ -61,7 +61,7 @@ def _evaluate(ctx: Context, node: tree.Expression, env: Env) -> Outcome:
             return None if node.value is None else Condition(np.array([node.value]))
         case tree.Unary():
             return _unary(ctx, node, env)
-        case tree.Series():
+        case tree.SeriesLiteral():
             return _list(ctx, node, env)
         case tree.If():
             return _if(ctx, node, env)
@@ -70,7 +70,7 @@ def _evaluate(ctx: Context, node: tree.Expression, env: Env) -> Outcome:
         case tree.As():
             value = quantity(ctx, node.value, env)
             return value._replace(carrier=carrier(ctx, node.carrier, env).carrier.name)
-        case tree.Point():
+        case tree.CurvePoint():
             raise ctx.report.error("E0409", "a point can only stand in piecewise( ) or curve( )", node.span)
 
 
@@ -195,7 +195,7 @@ def _product(
     return result
 
 
-def _list(ctx: Context, node: tree.Series, env: Env) -> Outcome:
+def _list(ctx: Context, node: tree.SeriesLiteral, env: Env) -> Outcome:
     items = node.items
     if items and all(isinstance(item, tree.Text) for item in items):
         return Texts(tuple(item.value for item in items if isinstance(item, tree.Text)))

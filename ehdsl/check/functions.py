@@ -202,14 +202,14 @@ def _prev(ctx: Context, node: tree.Call, env: Env) -> Value:
     return value._replace(linear=Linear(terms), faults=tuple(faults), cells=())
 
 
-def _points(ctx: Context, node: tree.Call, arguments: tuple[tree.Expression, ...]) -> list[tree.Point]:
-    points = [point for point in arguments if isinstance(point, tree.Point)]
+def _points(ctx: Context, node: tree.Call, arguments: tuple[tree.Expression, ...]) -> list[tree.CurvePoint]:
+    points = [point for point in arguments if isinstance(point, tree.CurvePoint)]
     if len(points) < len(arguments):
         raise _misuse(ctx, node, "an argument that is no point")
     return points
 
 
-def _rising(ctx: Context, points: list[tree.Point], values: list[Value]) -> Floats:
+def _rising(ctx: Context, points: list[tree.CurvePoint], values: list[Value]) -> Floats:
     xs = [single(ctx, value, point.x.span, "a point") for point, value in zip(points, values, strict=True)]
     for point, (before, x) in zip(points[1:], pairwise(xs), strict=True):
         if x <= before:
@@ -248,7 +248,7 @@ def _piecewise(ctx: Context, node: tree.Call, env: Env) -> Value:
 def _curve(ctx: Context, node: tree.Call, env: Env) -> Points:
     points = _points(ctx, node, node.arguments)
 
-    def load(point: tree.Point) -> Value:
+    def load(point: tree.CurvePoint) -> Value:
         value = require(ctx, quantity(ctx, point.x, env), NUMBER, point.x.span, "a load")
         in_range(ctx, value, point.x.span, "a load", high=1.0)
         return value

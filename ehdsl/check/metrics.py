@@ -23,11 +23,11 @@ from ehdsl.ir.time import SCALAR, Timeline
 from ehdsl.syntax import tree
 from ehdsl.units import PER_TIME, PURE, TIME, Unit, times
 
-Written = tuple[Node, tree.Charge, Scope]
+Written = tuple[Node, tree.ChargeDeclaration, Scope]
 
 
 def metric_unit(ctx: Context, metric: Node) -> Unit:
-    assert isinstance(metric.statement, tree.Metric)
+    assert isinstance(metric.statement, tree.MetricDeclaration)
     return ctx.unit(metric.statement.unit) if metric.statement.unit else PURE
 
 
@@ -89,7 +89,7 @@ def rate(ctx: Context, written: Written) -> Linear:
         )
 
 
-def _rate(ctx: Context, charge: tree.Charge, scope: Scope) -> Linear:
+def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope) -> Linear:
     name, span = charge.metric, charge.rate.span
     metric = ctx.program.shared.get(name.text)
     value = None
@@ -127,7 +127,7 @@ def _no_metric(ctx: Context, name: tree.Name, scope: Scope) -> Failed:
     return Failed()
 
 
-def _wrong_rate(charge: tree.Charge, value: Value, unit: Unit) -> Diagnostic:
+def _wrong_rate(charge: tree.ChargeDeclaration, value: Value, unit: Unit) -> Diagnostic:
     span = charge.rate.span
     label = f"this is {value.phrase}; `{charge.metric.text}` needs {unit.name or 'a number'} per time"
     if value.dimension != unit.dimension:

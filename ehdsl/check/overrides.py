@@ -50,12 +50,15 @@ def missing_target_hint(program: Program, node: Node, name: str) -> str:
 def _stated(definition: tree.Definition) -> list[str]:
     """Return the values that a body sets, and the metrics that it charges."""
     values = [tree.dotted(s.target) for s in definition.body if isinstance(s, tree.Assignment)]
-    return values + [f"{s.metric.text} +=" for s in definition.body if isinstance(s, tree.Charge)]
+    return values + [f"{s.metric.text} +=" for s in definition.body if isinstance(s, tree.ChargeDeclaration)]
 
 
 def doubt_replacement(report: Report, old: Node, new: Node) -> None:
     """Warn where a second declaration reads like an addition to the first, which it replaces whole."""
-    if not (isinstance(old.statement, tree.Component) and isinstance(new.statement, tree.Component)):
+    if not (
+        isinstance(old.statement, tree.ComponentDeclaration)
+        and isinstance(new.statement, tree.ComponentDeclaration)
+    ):
         return
     before, after = old.statement.definition, new.statement.definition
     heads = {tree.dotted(found.head) if found.head else "" for found in (before, after)}

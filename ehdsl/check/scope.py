@@ -85,7 +85,7 @@ class Node:
         self.parent = parent
         self.members: dict[str, Entity] = {}
         self.constraints: dict[str, Declared] = {}
-        self.charges: list[tuple[tree.Charge, Scope]] = []
+        self.charges: list[tuple[tree.ChargeDeclaration, Scope]] = []
         self.signature: tuple[tree.Definition, Scope] | None = None
         """The definition that names its carriers."""
         self.ends: tuple[tuple[tree.Path, tree.Path], Scope] | None = None
@@ -170,7 +170,7 @@ class Program:
         self.units: dict[str, Slot] = {}
         self.scenarios: dict[str, Declared] = {}
         self.time: Node | None = None
-        self.objective: tuple[tree.Objective, Scope] | None = None
+        self.objective: tuple[tree.ObjectiveDeclaration, Scope] | None = None
         self.trials: list[Node] = []
         """The types that nothing uses, each written out with its defaults."""
         self.broken: set[str] = set()

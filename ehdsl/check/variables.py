@@ -39,7 +39,7 @@ def variable_value(ctx: Context, declared: Declared, span: Span) -> Value:
 def _variable(ctx: Context, declared: Declared) -> tuple[Variable, Unit]:
     """A variable in degC counts from 0 degC, so that its whole numbers and its results are in degC."""
     statement = declared.statement
-    assert isinstance(statement, tree.Variable)
+    assert isinstance(statement, tree.VariableDeclaration)
     axis = _axis(ctx, statement.per)
     if statement.bounds is None:
         hint = f"write `= 0 ..` after `{statement.name.text}` and its unit"

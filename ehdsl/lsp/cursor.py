@@ -37,10 +37,12 @@ class Cursor(NamedTuple):
 
 
 def body_of(statement: tree.Statement) -> Sequence[tree.Statement]:
-    if isinstance(statement, tree.Component | tree.Type):
+    if isinstance(statement, tree.ComponentDeclaration | tree.Type):
         return statement.definition.body
     return (
-        statement.body if isinstance(statement, tree.Time | tree.Metric | tree.Data | tree.Scenario) else ()
+        statement.body
+        if isinstance(statement, tree.Time | tree.MetricDeclaration | tree.Data | tree.Scenario)
+        else ()
     )
 
 
@@ -100,7 +102,7 @@ def _enter(
     body, keyword = tuple(body_of(statement)), head[0].kind
     declared = [program.time, *scope.node.members.values()]
     node = next((node for node in declared if isinstance(node, Node) and node.statement is statement), None)
-    if node is None and isinstance(statement, tree.Component | tree.Type):
+    if node is None and isinstance(statement, tree.ComponentDeclaration | tree.Type):
         name = statement.name if isinstance(statement, tree.Type) else statement.name[-1]
         node = written_out(program, name, statement.definition, scope)
     elif node is None and (keyword in KINDS or keyword in _BLOCKS) and head[1:2] and head[1].kind != ".":

@@ -40,15 +40,15 @@ def outline(statements: Sequence[tree.Statement], places: Places) -> list[types.
 
 def _names(statement: tree.Statement, keyword: str) -> Sequence[tree.Name]:
     match statement:
-        case tree.Import() | tree.Assignment() | tree.Charge():
+        case tree.Import() | tree.Assignment() | tree.ChargeDeclaration():
             return ()
-        case tree.Broken():
+        case tree.ErrorNode():
             return statement.names if statement.keyword in NAMING else ()
         case tree.Carriers():
             return statement.names
-        case tree.Component():
+        case tree.ComponentDeclaration():
             return [tree.Name(tree.span_of(statement.name), tree.dotted(statement.name))]
-        case tree.Time() | tree.Objective():
+        case tree.Time() | tree.ObjectiveDeclaration():
             return [tree.Name(statement.span._replace(end=statement.span.start + len(keyword)), keyword)]
         case _:
             return [statement.name]

@@ -18,7 +18,7 @@ T = TypeVar("T")
 Node = TypeVar("Node", bound=Expression)
 Body = tuple[Statement, ...]
 Traits = tuple[Name | None, bool]
-Stages = tuple[Token, list[tree.Stage]]
+Stages = tuple[Token, list[tree.ObjectiveStage]]
 
 
 class Refusal(Exception):
@@ -119,7 +119,7 @@ class Builder:
         return tree.Carriers(self._from(word), tuple(names), unit)
 
     def metric(self, word: Token, name: Name, unit: UnitText | None, body: Body) -> Statement:
-        return tree.Metric(self._from(word), name, unit, body)
+        return tree.MetricDeclaration(self._from(word), name, unit, body)
 
     def param(self, word: Token, name: Name, value: Expression | None) -> Statement:
         return tree.Param(self._from(word), name, value)
@@ -133,7 +133,7 @@ class Builder:
     def variable(
         self, word: Token, name: Name, unit: UnitText | None, bounds: Expression | None, traits: Traits
     ) -> Statement:
-        return tree.Variable(self._from(word), name, unit, bounds, *traits)
+        return tree.VariableDeclaration(self._from(word), name, unit, bounds, *traits)
 
     def continuous(self, per: Name | None) -> Traits:
         return per, False
@@ -147,13 +147,13 @@ class Builder:
     def constraint(
         self, word: Token, name: Name, _: Token, relation: Expression, where: Expression | None
     ) -> Statement:
-        return tree.Constraint(self._from(word), name, relation, where)
+        return tree.ConstraintDeclaration(self._from(word), name, relation, where)
 
     def first_stage(self, sense: Token, value: Expression) -> Stages:
-        return sense, [tree.Stage(sense.kind == "maximize", value)]
+        return sense, [tree.ObjectiveStage(sense.kind == "maximize", value)]
 
     def next_stage(self, stages: Stages, _: Token, sense: Token, value: Expression) -> Stages:
-        stages[1].append(tree.Stage(sense.kind == "maximize", value))
+        stages[1].append(tree.ObjectiveStage(sense.kind == "maximize", value))
         return stages
 
     def same_sense(self, stages: Stages, _: Token, value: Expression) -> Stages:
@@ -161,24 +161,24 @@ class Builder:
         return stages
 
     def objective(self, stages: Stages) -> Statement:
-        return tree.Objective(self._from(stages[0]), tuple(stages[1]))
+        return tree.ObjectiveDeclaration(self._from(stages[0]), tuple(stages[1]))
 
     def assignment(self, target: Path, _: Token, value: Expression) -> Statement:
         return tree.Assignment(self._from(target[0]), target, value)
 
     def charge(self, metric: Name, operator: Token, rate: Expression) -> Statement:
-        return tree.Charge(self._from(metric), metric, 1 if operator.kind == "+=" else -1, rate)
+        return tree.ChargeDeclaration(self._from(metric), metric, 1 if operator.kind == "+=" else -1, rate)
 
     def scenario(self, word: Token, name: Name, parents: Sequence[Name], body: Body) -> Statement:
         return tree.Scenario(self._from(word), name, tuple(parents), body)
 
-    def broken(self, finish: Callable[[], tree.Broken], _: Body) -> Statement:
+    def broken(self, finish: Callable[[], tree.ErrorNode], _: Body) -> Statement:
         return finish()
 
     # Components
 
     def component(self, kind: Token, name: Path, *rest: Definition) -> Statement:
-        return tree.Component(self._from(kind), name, self.of_kind(kind, rest[-1]))
+        return tree.ComponentDeclaration(self._from(kind), name, self.of_kind(kind, rest[-1]))
 
     def type_(self, word: Token, name: Name, _: Token, definition: Definition) -> Statement:
         return tree.Type(self._from(word), name, definition)
@@ -237,13 +237,13 @@ class Builder:
         return self._nested(tree.Group(self._from(opener), inner), [inner])
 
     def series(self, opener: Token, items: Sequence[Expression], _: Token) -> Expression:
-        return self._nested(tree.Series(self._from(opener), tuple(items)), items)
+        return self._nested(tree.SeriesLiteral(self._from(opener), tuple(items)), items)
 
     def call(self, name: Name, _open: Token, arguments: Sequence[Expression], _close: Token) -> Expression:
         return self._nested(tree.Call(self._from(name), name, tuple(arguments)), arguments)
 
     def point(self, x: Expression, _: Token, y: Expression) -> Expression:
-        return self._nested(tree.Point(self._from(x), x, y), [x, y])
+        return self._nested(tree.CurvePoint(self._from(x), x, y), [x, y])
 
     def unary(self, operator: Token, operand: Expression) -> Expression:
         return self._nested(tree.Unary(self._from(operator), operator.kind, operand), [operand])

@@ -11,7 +11,7 @@ from ehdsl.syntax.lexer import tokens
 from ehdsl.syntax.parser import parse
 from ehdsl.syntax.writer import INDENT, Writer
 
-_COMPACT = (tree.Time, tree.Metric, tree.Data)
+_COMPACT = (tree.Time, tree.MetricDeclaration, tree.Data)
 
 
 def format_source(source: Source) -> str:
@@ -47,7 +47,7 @@ def _content(file: tree.File) -> Iterator[object]:
 
 
 def _body(statement: tree.Statement) -> Sequence[tree.Statement]:
-    if isinstance(statement, tree.Component | tree.Type):
+    if isinstance(statement, tree.ComponentDeclaration | tree.Type):
         return statement.definition.body
     return statement.body if isinstance(statement, (*_COMPACT, tree.Scenario)) else ()
 
@@ -95,7 +95,7 @@ class _Formatter:
     def _joints(self, statement: tree.Statement) -> list[int] | None:
         """Return the tokens that a `;` precedes on a single line, or None if the body needs more lines."""
         body = _body(statement)
-        settings = isinstance(statement, tree.Component | tree.Scenario) and all(
+        settings = isinstance(statement, tree.ComponentDeclaration | tree.Scenario) and all(
             isinstance(inner, tree.Assignment) for inner in body
         )
         if len(body) > 1 and not settings and not isinstance(statement, _COMPACT):

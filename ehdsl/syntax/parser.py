@@ -20,7 +20,7 @@ from ehdsl.syntax.tables import grammar
 
 
 def parse(source: Source) -> tree.File:
-    """Return the tree of a model, with a `Broken` in the place of each faulty statement."""
+    """Return the tree of a model, with an `ErrorNode` in the place of each faulty statement."""
     layout = Layout(source)
     parser = _Parser(source, layout)
     statements = parser.run()
@@ -92,13 +92,13 @@ class _Parser:
         self._index += 1
 
     def _recover(self, refusal: Diagnostic | None) -> None:
-        """Put a `Broken` in the place of the statement so far, and go on at its body or its end."""
+        """Put an `ErrorNode` in the place of the statement so far, and go on at its body or its end."""
         first, height = self._starts[-1]
         stop = self._index
         while self._tokens[stop].kind not in BOUNDS:
             stop += 1
         self._report(refusal, first, stop)
-        if self._errors > limits.ERRORS:  # no more will be shown, so the rest is one `Broken`
+        if self._errors > limits.ERRORS:  # no more will be shown, so the rest is one `ErrorNode`
             stop = self._end_of_body(stop)
         del self._state.value_stack[height:], self._state.state_stack[height + 1 :]
         self._feed("BROKEN", lambda: salvage(self._tokens[first : self._index]))

@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from ehdsl.diagnostics import closest
 from ehdsl.syntax.lexer import KEYWORDS, NAMING, STATEMENT_WORDS, Token
-from ehdsl.syntax.tree import Broken, Name
+from ehdsl.syntax.tree import ErrorNode, Name
 
 _OTHER_WORDS = {
     "storage": "store", "battery": "store", "supply": "source", "load": "demand", "bus": "carrier",
@@ -28,12 +28,12 @@ def meant_keyword(statement: Sequence[Token]) -> str | None:
     return _OTHER_WORDS.get(word.lower()) or closest(word, STATEMENT_WORDS)
 
 
-def salvage(statement: Sequence[Token]) -> Broken:
+def salvage(statement: Sequence[Token]) -> ErrorNode:
     first = statement[0]
     keyword = first.kind if first.kind in KEYWORDS else meant_keyword(statement) or ""
     words = frozenset(token.text for token in statement if is_word(token) or token.kind == "UNIT")
     names = tuple(Name(token.span, token.text) for token in _declared(keyword, statement) if is_word(token))
-    return Broken(first.span.to(statement[-1].span), keyword, names, words)
+    return ErrorNode(first.span.to(statement[-1].span), keyword, names, words)
 
 
 def _declared(keyword: str, statement: Sequence[Token]) -> Sequence[Token]:

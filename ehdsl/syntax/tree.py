@@ -64,7 +64,7 @@ class WithUnit(NamedTuple):
     unit: UnitText
 
 
-class Series(NamedTuple):
+class SeriesLiteral(NamedTuple):
     """`[a, b, c]`."""
 
     span: Span
@@ -110,7 +110,7 @@ class If(NamedTuple):
     otherwise: Expression
 
 
-class Point(NamedTuple):
+class CurvePoint(NamedTuple):
     """`x: y`, as an argument of a call."""
 
     span: Span
@@ -131,8 +131,8 @@ class Range(NamedTuple):
 
 
 Expression = (
-    Name | Number | Text | Constant | Member | Header | WithUnit | Series | Group
-    | Unary | Binary | As | If | Point | Call | Range
+    Name | Number | Text | Constant | Member | Header | WithUnit | SeriesLiteral | Group
+    | Unary | Binary | As | If | CurvePoint | Call | Range
 )  # fmt: skip
 
 
@@ -156,7 +156,7 @@ class Carriers(NamedTuple):
     unit: UnitText | None
 
 
-class Metric(NamedTuple):
+class MetricDeclaration(NamedTuple):
     """Without `in UNIT` a metric is a pure number."""
 
     span: Span
@@ -183,7 +183,7 @@ class Time(NamedTuple):
     body: tuple[Statement, ...]
 
 
-class Variable(NamedTuple):
+class VariableDeclaration(NamedTuple):
     """`var NAME [in UNIT] [= RANGE] [per WORD] [integer]`."""
 
     span: Span
@@ -194,7 +194,7 @@ class Variable(NamedTuple):
     integer: bool
 
 
-class Constraint(NamedTuple):
+class ConstraintDeclaration(NamedTuple):
     """`relation` is any expression; the checker asks for a comparison."""
 
     span: Span
@@ -203,16 +203,16 @@ class Constraint(NamedTuple):
     where: Expression | None
 
 
-class Stage(NamedTuple):
+class ObjectiveStage(NamedTuple):
     """One stage of an objective. After `then` it keeps the sense before it, unless it states one."""
 
     maximize: bool
     value: Expression
 
 
-class Objective(NamedTuple):
+class ObjectiveDeclaration(NamedTuple):
     span: Span
-    stages: tuple[Stage, ...]
+    stages: tuple[ObjectiveStage, ...]
 
 
 class Assignment(NamedTuple):
@@ -223,7 +223,7 @@ class Assignment(NamedTuple):
     value: Expression
 
 
-class Charge(NamedTuple):
+class ChargeDeclaration(NamedTuple):
     """`metric += rate` has sign 1, `metric -= rate` sign -1."""
 
     span: Span
@@ -256,7 +256,7 @@ class Definition(NamedTuple):
     body: tuple[Statement, ...]
 
 
-class Component(NamedTuple):
+class ComponentDeclaration(NamedTuple):
     """A component, mode or hub. A scenario adds one to a hub under a dotted name."""
 
     span: Span
@@ -277,7 +277,7 @@ class Scenario(NamedTuple):
     body: tuple[Statement, ...]
 
 
-class Broken(NamedTuple):
+class ErrorNode(NamedTuple):
     """A statement with a syntax error, so that the checker can keep quiet about what follows from it.
 
     `keyword` is the reserved word that it starts with or meant to, else ''. `names` are what it declares,
@@ -291,8 +291,9 @@ class Broken(NamedTuple):
 
 
 Statement = (
-    Import | UnitDeclaration | Carriers | Metric | Param | Data | Time | Variable | Constraint
-    | Objective | Assignment | Charge | Component | Type | Scenario | Broken
+    Import | UnitDeclaration | Carriers | MetricDeclaration | Param | Data | Time | VariableDeclaration
+    | ConstraintDeclaration | ObjectiveDeclaration | Assignment | ChargeDeclaration | ComponentDeclaration
+    | Type | Scenario | ErrorNode
 )  # fmt: skip
 
 

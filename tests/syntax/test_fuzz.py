@@ -84,5 +84,5 @@ def test_a_damaged_model_gives_diagnostics_or_formats(seed):
             assert 0 <= diagnostic.span.start <= diagnostic.span.end <= len(file.source.text)
             assert not any(kind in diagnostic.render() for kind in ("NAME", "NUMBER", "END", "STRAY", "DEEP"))
         if not file.diagnostics:
-            assert not any(isinstance(statement, tree.Broken) for statement in file.statements)
+            assert not any(isinstance(statement, tree.ErrorNode) for statement in file.statements)
             assert_formats(file)
