@@ -1,4 +1,8 @@
-"""Users' files to columns and time stamps. docs/data.md says what is read, and how."""
+"""Reads users' data files into columns of numbers with time stamps.
+
+docs/data.md says what is read, and how. The parts, each importing only those before it, are `core`,
+`numbers`, `timestamps`, `layout`, and then `formats` and `align`. `table` puts them together.
+"""
 
 from ehdsl.data.align.calendar import Calendar
 from ehdsl.data.align.series import Series

@@ -1,4 +1,4 @@
-"""The model's calendar, from a table's stamps or from a start, a count and a step."""
+"""Builds the model's calendar, from a table's stamps or from a start, a count and a step."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ehdsl.data.core.arrays import Ints
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.zones import DAY, HOUR, Zone
 from ehdsl.data.table import Table
-from ehdsl.data.timestamps.timeline import Timeline
+from ehdsl.data.timestamps.timeline import RowTimeline
 
 _START = r"(\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?) ?(Z|[-+]\d\d:?\d\d)?"
 
@@ -59,7 +59,7 @@ def _read_start(text: str) -> tuple[int, Zone | None]:
 def _instant(wall: int, clock: Zone | None) -> int:
     if clock is None:
         return wall
-    early, late = (int(reading[0]) for reading in clock.readings(np.array([wall])))
+    early, late = (int(reading[0]) for reading in clock.instants_of(np.array([wall])))
     # Where the clock skips midnight, the day begins with the hour after it.
     if early > late and wall % DAY:
         raise DataError("E0520", f"the clock skips {zones.label(wall)} in {clock.name}", option="start")
@@ -116,7 +116,7 @@ def _from_table(
     return calendar
 
 
-def _typical_edges(timeline: Timeline, start: int | None, clock: Zone | None) -> Ints:
+def _typical_edges(timeline: RowTimeline, start: int | None, clock: Zone | None) -> Ints:
     """Return a typical year's edges as instants, in the year of `start` if there is one."""
     edges, offset = standard_edges(timeline)
     if start is not None:

@@ -1,4 +1,4 @@
-"""How a table is read, as plain data for `ehdsl data`."""
+"""Describes how a table was read, as plain data for the command `ehdsl data`."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ from ehdsl.diagnostics import Diagnostic
 
 
 class ColumnSummary(NamedTuple):
+    """One column's name, unit and kind, with the count, range and sum of its numbers."""
+
     header: str
     write: str
     """What follows the table's name in a model."""
@@ -29,6 +31,8 @@ class ColumnSummary(NamedTuple):
 
 
 class TimeSummary(NamedTuple):
+    """A table's time stamps: their columns, period, step and zone, and the moment that they mark."""
+
     columns: list[str]
     start: str
     end: str
@@ -39,12 +43,15 @@ class TimeSummary(NamedTuple):
 
 
 class Summary(NamedTuple):
+    """All that `ehdsl data` shows of a table's content."""
+
     time: TimeSummary | None
     columns: list[ColumnSummary]
     diagnostics: list[Diagnostic]
 
 
 def summarize(table: Table) -> Summary:
+    """Return a table's summary. Errors in its stamps and cells are listed in it, not raised."""
     found = [*table.frame.notes, *table.unread_stamps()]
     time = None
     if table.timing:
@@ -59,7 +66,7 @@ def summarize(table: Table) -> Summary:
 
 def _time(timing: Timing, found: list[Diagnostic]) -> TimeSummary:
     timeline = timing.timeline(None)
-    found += timing.end_doubt(timeline)
+    found += timing.end_stamp_warnings(timeline)
     try:
         timing.check_clock(timeline, np.ones(len(timeline.rows), np.bool_))
     except DataError as error:

@@ -1,4 +1,4 @@
-"""A table as the checker sees it. Cells and stamps are understood only when they are asked for."""
+"""`Table`, the interface through which the checker reads a data file."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from ehdsl.data.align.calendar import Calendar
-from ehdsl.data.align.matching import Match, match_calendar, match_rows
+from ehdsl.data.align.matching import Alignment, match_calendar, match_rows
 from ehdsl.data.align.series import Series, SeriesReader
 from ehdsl.data.align.timing import Timing
 from ehdsl.data.core.arrays import Floats, first
 from ehdsl.data.core.columns import Column
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.frame import Frame
-from ehdsl.data.core.options import Options, OptionValue, check_options
+from ehdsl.data.core.options import OptionValue, TableOptions, check_options
 from ehdsl.data.core.zones import HOUR
 from ehdsl.data.formats.registry import read_frame
 from ehdsl.data.timestamps.detect import TIME_WORDS, find_stamps
@@ -31,21 +31,27 @@ def read_table(path: Path, shown: str, options: Mapping[str, OptionValue]) -> Ta
 
 
 class Table:
-    def __init__(self, frame: Frame, options: Options) -> None:
+    """A data file's columns. Cells and stamps are parsed on first use, and the results are cached."""
+
+    def __init__(self, frame: Frame, options: TableOptions) -> None:
         self.frame, self.options = frame, options
         self.columns: Sequence[Column] = frame.columns
         found = find_stamps(frame, options.time_column) if options.align != "rows" else None
         self.timing = Timing(frame, found, options) if found else None
         self._series: dict[tuple[int, Calendar | None], Series] = {}
-        self._matches: dict[Calendar, Match] = {}
+        self._matches: dict[Calendar, Alignment] = {}
 
     @property
     def stamped(self) -> bool:
+        """Whether the table has time stamps that are used."""
         return self.timing is not None
 
     @cached_property
     def row_count(self) -> int:
-        """As many as `series` gives without a calendar. Faulty stamps are reported where they are used."""
+        """The number of values that `series` gives without a calendar.
+
+        If the stamps are invalid it is the number of rows; their error is raised where they are used.
+        """
         try:
             return len(self.timing.by_rows().rows) if self.timing else len(self.frame)
         except DataError:
@@ -53,13 +59,14 @@ class Table:
 
     @cached_property
     def step_hours(self) -> float | None:
-        """The usual length of a row; None for months, and without sound stamps."""
+        """The usual length of a row in hours; None for months, and without valid stamps."""
         try:
             return (self.timing.by_rows().step / HOUR or None) if self.timing else None
         except DataError:
             return None
 
     def column(self, name: str, exact: bool = False) -> Column:
+        """Return the one column with this name or, if `exact`, this header. Else raise `DataError`."""
         return self.frame.column(name, exact)
 
     def series(self, column: Column, calendar: Calendar | None) -> Series:
@@ -82,8 +89,8 @@ class Table:
         match = self._match(timing, calendar)
         timing.check(match.timeline, match.used())
         if calendar is None:
-            if timing.stamps.doubt and not 0 < match.timeline.step < 24 * HOUR:
-                raise timing.stamps.doubt
+            if timing.stamps.ambiguity and not 0 < match.timeline.step < 24 * HOUR:
+                raise timing.stamps.ambiguity
             if match.hours[0] * HOUR == 1 and not match.timeline.step:
                 raise DataError(
                     "E0519", f"{self.frame.shown} has one stamp, which does not say how long its row lasts"
@@ -101,6 +108,7 @@ class Table:
         return longest
 
     def need_stamps(self, user: str, option: str | None = None) -> Timing:
+        """Return the table's timing, or raise an error which says that `user` needs time stamps."""
         if self.timing:
             return self.timing
         hint = "add a column of stamps such as 2023-01-31 06:00"
@@ -109,7 +117,7 @@ class Table:
         raise DataError("E0519", f"{user} needs time stamps, and {self.frame.shown} gives none", hint, option)
 
     def unread_stamps(self) -> tuple[Diagnostic, ...]:
-        """Warn of a column that seems to hold stamps in a form that is not understood."""
+        """Return a warning if a column seems to hold stamps in a form that is not understood."""
         if self.timing or self.options.align == "rows":
             return ()
         for column in self.columns:
@@ -124,7 +132,7 @@ class Table:
                 return (Diagnostic("W0507", f"{self.frame.place(0, column)}: {problem}", hint=hint),)
         return ()
 
-    def _match(self, timing: Timing, calendar: Calendar | None) -> Match:
+    def _match(self, timing: Timing, calendar: Calendar | None) -> Alignment:
         if calendar is None:
             return match_rows(timing.by_rows())
         if calendar not in self._matches:

@@ -1,4 +1,4 @@
-"""The names that fit at the cursor, as an editor's list."""
+"""Turns the candidate names at the cursor into the protocol's completion items."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from lsprotocol import types
 
 from ehdsl.check.context import Context
 from ehdsl.diagnostics import Span
+from ehdsl.lsp.candidates import candidates
 from ehdsl.lsp.cursor import Cursor
-from ehdsl.lsp.expected import expected
 from ehdsl.lsp.hover import documentation, title
-from ehdsl.lsp.places import Places
+from ehdsl.lsp.positions import PositionMapper
 
 _Kind = types.CompletionItemKind
 # In the order in which they are offered.
@@ -25,13 +25,14 @@ _KINDS = {
 _RANKS = {kind: rank for rank, kind in enumerate(_KINDS)}
 
 
-def completions(ctx: Context, cursor: Cursor, places: Places) -> list[types.CompletionItem]:
+def completions(ctx: Context, cursor: Cursor, positions: PositionMapper) -> list[types.CompletionItem]:
+    """Return the completion items at the cursor, ranked by their kind."""
     last = cursor.before[-1] if cursor.before else None
     if last and last.kind in ("..", "TEXT", "NUMBER") and last.span.end == cursor.offset:
         return []  # the line may well end here, and Enter would pick from the list
-    replaced = places.range(_replaced(cursor))
+    replaced = positions.range(_replaced(cursor))
     items = []
-    for name, symbol in expected(ctx, cursor).items():
+    for name, symbol in candidates(ctx, cursor).items():
         kind, doc = symbol.kind if symbol.kind in _KINDS else "", documentation(symbol)
         item = types.CompletionItem(
             label=name,

@@ -1,4 +1,7 @@
-"""What surrounds a place in the text. It is read from tokens, since a half-written statement has no tree."""
+"""Finds the word, statement and scope at a position.
+
+It works from tokens, since a half-written statement has no tree.
+"""
 
 from __future__ import annotations
 
@@ -12,14 +15,16 @@ from ehdsl.check.report import Failed, Report
 from ehdsl.check.scope import Declared, Node, Program, Scope
 from ehdsl.diagnostics import ModelError, Source, Span
 from ehdsl.syntax import Token, tokens, tree
-from ehdsl.syntax.layout import BOUNDS, Layout
+from ehdsl.syntax.layout import BOUNDARIES, Layout
 from ehdsl.syntax.lexer import KINDS
-from ehdsl.syntax.salvage import is_word
+from ehdsl.syntax.recovery import is_word
 
 _BLOCKS = {"metric": "metric", "data": "table", "time": "time"}
 
 
 class Cursor(NamedTuple):
+    """A position in a document, with the word, statement and scope around it."""
+
     offset: int
     word: Token
     """The word, unit or text at the cursor; an empty NAME if there is none."""
@@ -33,10 +38,12 @@ class Cursor(NamedTuple):
 
     @property
     def kinds(self) -> list[str]:
+        """The kinds of the tokens in `before`."""
         return [token.kind for token in self.before]
 
 
 def body_of(statement: tree.Statement) -> Sequence[tree.Statement]:
+    """Return the statements within a statement's braces; none if it has no body."""
     if isinstance(statement, tree.ComponentDeclaration | tree.Type):
         return statement.definition.body
     return (
@@ -47,7 +54,7 @@ def body_of(statement: tree.Statement) -> Sequence[tree.Statement]:
 
 
 def locate(program: Program, offset: int) -> Cursor | None:
-    """Return None in a comment or a number."""
+    """Return the cursor at an offset in the program's main file, or None in a comment or a number."""
     file = program.root.file
     word = Token(Span(file.source, offset, offset), "NAME", "")
     for token in tokens(file.source):
@@ -84,7 +91,7 @@ def _statements(word: Token) -> list[list[Token]]:
             open_.append([])
         elif token.kind == "}":
             open_.pop()
-        if token.kind not in BOUNDS:
+        if token.kind not in BOUNDARIES:
             open_[-1].append(token._replace(span=token.span._replace(source=source)))
         elif token.kind != "{":
             open_[-1] = []
@@ -104,7 +111,7 @@ def _enter(
     node = next((node for node in declared if isinstance(node, Node) and node.statement is statement), None)
     if node is None and isinstance(statement, tree.ComponentDeclaration | tree.Type):
         name = statement.name if isinstance(statement, tree.Type) else statement.name[-1]
-        node = written_out(program, name, statement.definition, scope)
+        node = instantiate(program, name, statement.definition, scope)
     elif node is None and (keyword in KINDS or keyword in _BLOCKS) and head[1:2] and head[1].kind != ".":
         node = Node(_BLOCKS.get(keyword, keyword), "", statement.span, scope.node)
     return (Scope(node, scope) if node else scope), body
@@ -126,8 +133,11 @@ def layers_of(
     return layers
 
 
-def written_out(program: Program, name: tree.Name, definition: tree.Definition, scope: Scope) -> Node:
-    """Return a type, or a component that the model lacks, with its defaults. Its carriers need not exist."""
+def instantiate(program: Program, name: tree.Name, definition: tree.Definition, scope: Scope) -> Node:
+    """Return a node for a type, or for a component that the model lacks, with its defaults filled in.
+
+    Its carriers need not exist.
+    """
     layers = layers_of(program, definition, scope)
     kind = next((layer.kind for layer, _ in layers if layer.kind), "type")
     node = Node(kind, name.text, name.span, scope.node)

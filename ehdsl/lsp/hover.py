@@ -1,4 +1,4 @@
-"""What there is to say about a name: its declaration, value, unit, carrier and comment."""
+"""Writes the hover text for a name: its declaration, value, unit, carrier and comment."""
 
 from __future__ import annotations
 
@@ -21,8 +21,8 @@ from ehdsl.check.tables import column_unit, table_of
 from ehdsl.check.values import CarrierName, Condition, Interval, Outcome, Value
 from ehdsl.check.variables import variable_value
 from ehdsl.diagnostics import Source, Span, counted, figure, listing
-from ehdsl.lsp.cursor import written_out
-from ehdsl.lsp.symbols import Symbol, only, series, stated, trying
+from ehdsl.lsp.cursor import instantiate
+from ehdsl.lsp.symbols import Symbol, ignoring_errors, only, own_members, series
 from ehdsl.syntax import tokens, tree
 from ehdsl.units import NUMBER, Unit, base_unit, describe
 
@@ -30,9 +30,9 @@ _LONGEST = 200
 
 
 def hover(ctx: Context, symbol: Symbol) -> str:
-    """Return Markdown."""
+    """Return the hover text for a symbol, as Markdown."""
     facts: list[str] = []
-    with trying(ctx):
+    with ignoring_errors(ctx):
         for fact in _facts(ctx, symbol):  # those before a failure are kept
             facts.append(fact)
     blocks = [
@@ -66,6 +66,7 @@ def _head(span: Span) -> str:
 
 
 def documentation(symbol: Symbol) -> str:
+    """Return a symbol's built-in help, and the comments above and beside its declarations."""
     entity = symbol.entity
     if symbol.kind == "column":
         return f"The column `{symbol.doc}`."
@@ -144,7 +145,7 @@ def _of_declared(ctx: Context, entity: Declared) -> Iterator[str]:
     elif entity.kind == "variable":
         yield from _outcome(ctx, variable_value(ctx, entity, entity.span), entity.span)
     elif isinstance(entity.statement, tree.Type):
-        node = written_out(ctx.program, entity.statement.name, entity.statement.definition, entity.scope)
+        node = instantiate(ctx.program, entity.statement.name, entity.statement.definition, entity.scope)
         for name, slot in node.members.items():
             if isinstance(slot, Slot) and slot.is_param:
                 value, comment = slot.layers[-1].value, _comment(slot.span).replace("\n", " ")
@@ -162,7 +163,7 @@ def _of_node(ctx: Context, node: Node) -> Iterator[str]:
     elif node.kind == "time":
         yield f"{counted(ctx.time.count, 'step')} of {figure(ctx.time.step)} h"
     else:
-        lists = {"series": series(ctx, node), "params": only(stated(node), "param")}
+        lists = {"series": series(ctx, node), "params": only(own_members(node), "param")}
         yield from (f"{noun}: {listing([f'`{n}`' for n in names])}" for noun, names in lists.items() if names)
 
 

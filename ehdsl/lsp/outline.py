@@ -1,4 +1,4 @@
-"""A file's declarations, nested as they are written."""
+"""Builds the document outline: a file's declarations, nested as they are written."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from lsprotocol import types
 
 from ehdsl.lsp.cursor import body_of
-from ehdsl.lsp.places import Places
+from ehdsl.lsp.positions import PositionMapper
 from ehdsl.syntax import tree
 from ehdsl.syntax.lexer import NAMING
 
@@ -20,7 +20,8 @@ _KINDS = {
 }  # fmt: skip
 
 
-def outline(statements: Sequence[tree.Statement], places: Places) -> list[types.DocumentSymbol]:
+def outline(statements: Sequence[tree.Statement], positions: PositionMapper) -> list[types.DocumentSymbol]:
+    """Return a document symbol for each name that the statements declare."""
     found = []
     for statement in statements:
         span = statement.span
@@ -30,9 +31,9 @@ def outline(statements: Sequence[tree.Statement], places: Places) -> list[types.
                 name=name.text,
                 detail=keyword,
                 kind=_KINDS.get(keyword, _Kind.Object),
-                range=places.range(span),
-                selection_range=places.range(name.span),
-                children=outline(body_of(statement), places),
+                range=positions.range(span),
+                selection_range=positions.range(name.span),
+                children=outline(body_of(statement), positions),
             )
             found.append(symbol)
     return found

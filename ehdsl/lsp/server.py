@@ -1,4 +1,4 @@
-"""The protocol: which message asks for what, and when diagnostics are sent."""
+"""The pygls server, which routes each message to its handler and publishes diagnostics."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from pathlib import Path
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 
-from ehdsl.lsp.answers import Answers
-from ehdsl.lsp.places import TOP, Places
+from ehdsl.lsp.handlers import RequestHandlers
+from ehdsl.lsp.positions import TOP, PositionMapper
 from ehdsl.lsp.workspace import Workspace
 from ehdsl.version import __version__
 
@@ -22,6 +22,8 @@ _log = logging.getLogger(__name__)
 
 
 class _Server(LanguageServer):
+    """The server's state: the open documents, and the diagnostics last sent for each."""
+
     def __init__(self) -> None:
         # Whole texts: pygls would also end lines at characters where editors do not.
         super().__init__("ehdsl", __version__, text_document_sync_kind=types.TextDocumentSyncKind.Full)
@@ -32,11 +34,13 @@ class _Server(LanguageServer):
         """For each document, its version and diagnostics as last published."""
         self._timer: asyncio.TimerHandle | None = None
 
-    def answers(self, uri: str) -> Answers | None:
-        places = Places(self.models, self.workspace.position_codec.client_num_units)
-        return Answers(places, uri) if uri in self.models.documents else None
+    def handlers(self, uri: str) -> RequestHandlers | None:
+        """Return the request handlers of a document, or None if it is not open."""
+        positions = PositionMapper(self.models, self.workspace.position_codec.client_num_units)
+        return RequestHandlers(positions, uri) if uri in self.models.documents else None
 
     def check_after(self, seconds: float) -> None:
+        """Check all open documents after a delay. A later call restarts the delay."""
         if self._timer:
             self._timer.cancel()
         self._timer = asyncio.get_running_loop().call_later(seconds, self._publish)
@@ -53,8 +57,8 @@ class _Server(LanguageServer):
         try:
             if uri in self.saved:
                 self.models.compile(uri)
-            answers = self.answers(uri)
-            return answers.diagnostics() if answers else []
+            handlers = self.handlers(uri)
+            return handlers.diagnostics() if handlers else []
         except Exception as error:  # else the last diagnostics would stay, as if they still held
             _log.exception("checking %s failed", uri)
             message = f"internal error: ehdsl itself has a fault ({type(error).__name__}: {error})"
@@ -110,32 +114,32 @@ def _changed_on_disk(ls: _Server, params: types.DidChangeWatchedFilesParams) -> 
 
 @_server.feature(types.TEXT_DOCUMENT_HOVER)
 def _hover(ls: _Server, params: types.HoverParams) -> types.Hover | None:
-    answers = ls.answers(params.text_document.uri)
-    return answers.hover(params.position) if answers else None
+    handlers = ls.handlers(params.text_document.uri)
+    return handlers.hover(params.position) if handlers else None
 
 
 @_server.feature(types.TEXT_DOCUMENT_DEFINITION)
 def _definition(ls: _Server, params: types.DefinitionParams) -> types.Location | None:
-    answers = ls.answers(params.text_document.uri)
-    return answers.definition(params.position) if answers else None
+    handlers = ls.handlers(params.text_document.uri)
+    return handlers.definition(params.position) if handlers else None
 
 
 @_server.feature(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(trigger_characters=[".", '"']))
 def _completion(ls: _Server, params: types.CompletionParams) -> list[types.CompletionItem] | None:
-    answers = ls.answers(params.text_document.uri)
-    return answers.completion(params.position) if answers else None
+    handlers = ls.handlers(params.text_document.uri)
+    return handlers.completion(params.position) if handlers else None
 
 
 @_server.feature(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
 def _outline(ls: _Server, params: types.DocumentSymbolParams) -> list[types.DocumentSymbol] | None:
-    answers = ls.answers(params.text_document.uri)
-    return answers.outline() if answers else None
+    handlers = ls.handlers(params.text_document.uri)
+    return handlers.outline() if handlers else None
 
 
 @_server.feature(types.TEXT_DOCUMENT_FORMATTING)
 def _formatting(ls: _Server, params: types.DocumentFormattingParams) -> list[types.TextEdit] | None:
-    answers = ls.answers(params.text_document.uri)
-    return answers.formatting() if answers else None
+    handlers = ls.handlers(params.text_document.uri)
+    return handlers.formatting() if handlers else None
 
 
 def serve() -> int:

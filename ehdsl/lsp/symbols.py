@@ -1,4 +1,4 @@
-"""The names that a body, a component or a table offers."""
+"""Lists the symbols that a scope, a component or a table offers."""
 
 from __future__ import annotations
 
@@ -20,6 +20,8 @@ from ehdsl.diagnostics import ModelError, Span
 
 
 class Symbol(NamedTuple):
+    """A name that the editor can complete or describe, with its kind, such as `param` or `column`."""
+
     name: str
     kind: str
     doc: str = ""
@@ -34,19 +36,21 @@ Symbols = dict[str, Symbol]
 
 
 @contextmanager
-def trying(ctx: Context) -> Iterator[None]:
-    """Ask the checker for more than the model needed. What it cannot work out is left out."""
+def ignoring_errors(ctx: Context) -> Iterator[None]:
+    """Run a query to the checker, and end the `with` block silently if the checker fails."""
     ctx.report = Report()
     with suppress(Failed, ModelError, RecursionError), np.errstate(all="ignore"):
         yield
 
 
 def built_in(kind: str, names: Mapping[str, str] | Iterable[str], owner: Node | None = None) -> Symbols:
+    """Return symbols for names that the language defines. A mapping gives each its line of help."""
     docs = names if isinstance(names, Mapping) else dict.fromkeys(names, "")
     return {name: Symbol(name, kind, doc, owner=owner) for name, doc in docs.items()}
 
 
 def symbol_of(name: str, entity: Entity) -> Symbol:
+    """Return the symbol for an entity of the checker."""
     if not isinstance(entity, Slot):
         return Symbol(name, entity.kind, entity=entity, place=entity.span)
     if entity.is_param:
@@ -56,28 +60,32 @@ def symbol_of(name: str, entity: Entity) -> Symbol:
 
 
 def declared(entities: Mapping[str, Entity | None]) -> Symbols:
+    """Return the symbols for entities of the checker, by name."""
     return {name: symbol_of(name, entity) for name, entity in entities.items() if name and entity}
 
 
 def only(symbols: Symbols, *kinds: str) -> Symbols:
+    """Return the symbols that are of one of these kinds."""
     return {name: symbol for name, symbol in symbols.items() if symbol.kind in kinds}
 
 
-def stated(node: Node) -> Symbols:
+def own_members(node: Node) -> Symbols:
+    """Return the members that the model declares or sets in a node."""
     return declared({name: node.find(name) for name in node.names()})
 
 
 def settable(ctx: Context, node: Node) -> Symbols:
     """Return what may stand left of `=`, or before a dot there."""
-    found = built_in("property", vocabulary.properties(node.kind), node) | stated(node)
+    found = built_in("property", vocabulary.properties(node.kind), node) | own_members(node)
     found |= declared({"time": ctx.program.time}) if node is ctx.program.root else {}
     return {name: symbol for name, symbol in found.items() if isinstance(symbol.entity, Slot | Node | None)}
 
 
 def series(ctx: Context, node: Node) -> Symbols:
+    """Return a component's flows and other time series, such as a store's `level`."""
     docs = vocabulary.SERIES.get(node.kind, {})
     names = list(docs)
-    with trying(ctx):
+    with ignoring_errors(ctx):
         names = series_names(ctx, node) if node.signature else names
     found = {}
     for name in names:
@@ -89,8 +97,9 @@ def series(ctx: Context, node: Node) -> Symbols:
 
 
 def columns(ctx: Context, node: Node, by_header: bool) -> Symbols:
+    """Return a table's columns, by their headers or else by their names."""
     found = {}
-    with trying(ctx):
+    with ignoring_errors(ctx):
         for column in table_of(ctx, node).columns:
             if name := column.header if by_header else column.name:
                 found[name] = Symbol(name, "column", column.header, None, node, file_of(ctx, node))
@@ -98,8 +107,9 @@ def columns(ctx: Context, node: Node, by_header: bool) -> Symbols:
 
 
 def file_of(ctx: Context, table: Node) -> Path | None:
+    """Return the path of a table's file, or None if it cannot be worked out."""
     slot = table.slot("")
-    with trying(ctx):
+    with ignoring_errors(ctx):
         if slot and isinstance(text := ctx.slot_value(slot), str):
             return relative_to(slot.layers[-1].scope.file, text)[0]
     return None
@@ -114,7 +124,7 @@ def parts(ctx: Context, node: Node) -> Symbols:
         found |= built_in("property", {"span": "The time that the model stands for."}, node)
     if node.kind in vocabulary.COMPONENT_KINDS:
         found |= only(declared(ctx.program.shared), "metric")
-    return found | series(ctx, node) | stated(node)
+    return found | series(ctx, node) | own_members(node)
 
 
 def visible(ctx: Context, scope: Scope, skip: Entity | None = None) -> Symbols:
@@ -126,6 +136,6 @@ def visible(ctx: Context, scope: Scope, skip: Entity | None = None) -> Symbols:
     found |= built_in("calendar", vocabulary.CALENDAR)
     found |= declared({"time": ctx.program.time, **ctx.program.shared})
     for node in nodes:
-        own = {name: symbol for name, symbol in stated(node).items() if symbol.entity is not skip}
+        own = {name: symbol for name, symbol in own_members(node).items() if symbol.entity is not skip}
         found |= own if isinstance(node, FileNode) else series(ctx, node) | own
     return found

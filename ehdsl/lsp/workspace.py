@@ -1,4 +1,4 @@
-"""The open documents, each checked again only when something that it rests on has changed."""
+"""Tracks the open documents, and checks one again only when a file that it reads has changed."""
 
 from __future__ import annotations
 
@@ -17,15 +17,17 @@ from ehdsl.syntax import tree
 
 
 class Analysis(NamedTuple):
+    """The cached result of checking one document."""
+
     file: tree.File
     diagnostics: list[Diagnostic]
     context: Context | None
-    stamps: dict[Path, Hashable]
-    """The state of each file that the check read."""
+    fingerprints: dict[Path, Hashable]
+    """For each file that the check read, its unsaved text or its modification time and size."""
 
 
 class _Inputs(Inputs):
-    """Also notes unsaved files as read, and where each file lies that messages name."""
+    """The checker's inputs, extended to record unsaved files as read and the path behind each file's name."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -38,6 +40,8 @@ class _Inputs(Inputs):
 
 
 class Workspace:
+    """The open documents by URI, with their unsaved texts and their latest analyses."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         """Where a document that has no file yet looks for its imports and tables."""
@@ -47,6 +51,7 @@ class Workspace:
         self._analyses: dict[str, Analysis] = {}
 
     def edit(self, uri: str, text: str) -> None:
+        """Set a document's text, and open the document if it is new."""
         if uri not in self.documents:
             on_disk = to_fs_path(uri) if uri.startswith("file:") else None
             self.documents[uri] = Path(os.path.realpath(on_disk or self.folder / quote(uri, safe="")))
@@ -54,6 +59,7 @@ class Workspace:
         self._inputs.unsaved[self.documents[uri]] = self._texts[uri]
 
     def close(self, uri: str) -> None:
+        """Forget a document's unsaved text and its analysis."""
         self._analyses.pop(uri, None)
         self._texts.pop(uri, None)
         self.documents.pop(uri, None)
@@ -62,29 +68,33 @@ class Workspace:
             self._inputs = _Inputs()  # lets go of the tables
 
     def file(self, uri: str) -> tree.File:
+        """Return a document's syntax tree."""
         path = self.documents[uri]
         return self._inputs.model(path, str(path))
 
     def path_of(self, source: Source) -> Path:
+        """Return the path of a source that has been read."""
         return self._inputs.paths[source.path]
 
     def uri_of(self, path: Path) -> str:
-        """Prefer the editor's own spelling, which may go through a link or name no file."""
+        """Return a path's URI. An open document keeps the editor's, which may be a link or name no file."""
         return next((uri for uri, known in self.documents.items() if known == path), path.as_uri())
 
     def analysis(self, uri: str) -> Analysis:
-        """Return the check that is quick enough for each key: it picks no typical days."""
+        """Return a document's analysis. It skips clustering into typical days, to keep up with typing."""
         known = self._analyses.get(uri)
-        if known is None or any(self._stamp(path) != stamp for path, stamp in known.stamps.items()):
+        if known is None or any(
+            self._fingerprint(path) != fingerprint for path, fingerprint in known.fingerprints.items()
+        ):
             self._inputs.read = {}
             checked = check(self.documents[uri], inputs=self._inputs, library=True, cluster=False)
-            stamps = {path: self._stamp(path) for path in self._inputs.read}
-            known = Analysis(self.file(uri), checked.diagnostics, checked.context, stamps)
+            fingerprints = {path: self._fingerprint(path) for path in self._inputs.read}
+            known = Analysis(self.file(uri), checked.diagnostics, checked.context, fingerprints)
             self._analyses[uri] = known
         return known
 
     def compile(self, uri: str) -> None:
-        """Add what only lowering and the scenarios show. It stands until the next change."""
+        """Add the diagnostics from lowering and from the scenarios. They last until the next change."""
         from ehdsl.api import open_model, scenario_diagnostics
 
         known = self.analysis(uri)
@@ -99,10 +109,10 @@ class Workspace:
             found = model.diagnostics + scenario_diagnostics(model, path, known.context.program.scenarios)
         except ModelError as error:
             found = error.diagnostics
-        stamps = known.stamps | {read: self._stamp(read) for read in self._inputs.read}
-        self._analyses[uri] = known._replace(diagnostics=found, stamps=stamps)
+        fingerprints = known.fingerprints | {read: self._fingerprint(read) for read in self._inputs.read}
+        self._analyses[uri] = known._replace(diagnostics=found, fingerprints=fingerprints)
 
-    def _stamp(self, path: Path) -> Hashable:
+    def _fingerprint(self, path: Path) -> Hashable:
         if path in self._inputs.unsaved:
             return self._inputs.unsaved[path]
         try:

@@ -1,4 +1,4 @@
-"""Pictures of a model and its results: the HTML report, and the hub's graph."""
+"""Draws a model and its results: the HTML report, and the hub's graph."""
 
 from ehdsl.report.single import write_report
 from ehdsl.report.study import write_study_report

@@ -1,7 +1,7 @@
-"""Where the boxes and lines of the report's diagrams go.
+"""Lays out the boxes and lines of the report's hub and network diagrams.
 
-In a hub each carrier is an upright bar. A component stands beside the bar that it draws on, in a row that
-it has to itself as far as its lines reach, so that no line crosses a box.
+In a hub each carrier is an upright bar. A component stands beside the bar that it draws on, in a row that it
+has to itself as far as its lines reach, so that no line crosses a box.
 """
 
 from __future__ import annotations
@@ -64,6 +64,7 @@ def _box(part: Component, site: Site, bars: Mapping[str, int], note: str) -> Jso
 
 
 def hub_diagram(site: Site, palette: Palette, sizes: Mapping[str, str] | None, idle: set[str]) -> Json:
+    """Return the positions of one hub's bars, boxes and lines. `idle` names the unused components."""
     buses = _ordered(site)
     bars = {bus.name: k for k, bus in enumerate(buses)}
     kinds = ("source", "converter", "link", "store", "demand", "sink")
@@ -126,7 +127,7 @@ def _ring(names: list[str], links: list[Component]) -> list[str]:
 
 
 def network_diagram(hub: Hub, names: list[str], palette: Palette, sizes: Mapping[str, str] | None) -> Json:
-    """Lay the hubs on a ring, where no link runs through a hub that it does not serve."""
+    """Return the positions of the hubs and their links. Hubs lie on a ring, so no link crosses one."""
     links = [part for part in network.active(hub) if part.kind == "link"]
     few, margin = len(names) <= _FEW_HUBS, max(len(_short(name)) for name in names) * _LETTER + 40
     across = 280.0 if few else max(220.0, 2.6 * len(names))

@@ -1,4 +1,4 @@
-"""A model's graph as Mermaid or DOT text."""
+"""Writes a model's graph as Mermaid or DOT text."""
 
 from __future__ import annotations
 
@@ -23,14 +23,18 @@ _MERMAID_SHAPES = {
 _DOT_SHAPES = {"carrier": "ellipse", "source": "parallelogram", "converter": "box", "store": "cylinder"}
 
 
-class _Node(NamedTuple):
+class _GraphNode(NamedTuple):
+    """A carrier or a component, with the two lines of its label."""
+
     key: str
     kind: str
     lines: tuple[str, str]
     colour: str
 
 
-class _Edge(NamedTuple):
+class _GraphEdge(NamedTuple):
+    """A flow or a link between two nodes, given by their keys."""
+
     start: str
     end: str
     both_ways: bool
@@ -38,12 +42,12 @@ class _Edge(NamedTuple):
     """A link's label."""
 
 
-def _graph(hub: Hub) -> tuple[dict[str, list[_Node]], list[_Edge]]:
+def _graph(hub: Hub) -> tuple[dict[str, list[_GraphNode]], list[_GraphEdge]]:
     """Return each hub's nodes, and the edges. Keys are numbered, since a name may be a keyword there."""
     palette, keys = Palette(hub), {bus.name: f"b{k}" for k, bus in enumerate(hub.buses)}
     clusters = {
         site.name: [
-            _Node(
+            _GraphNode(
                 keys[bus.name],
                 "carrier",
                 (bus.carrier, per_hour(bus.unit).name),
@@ -58,14 +62,14 @@ def _graph(hub: Hub) -> tuple[dict[str, list[_Node]], list[_Edge]]:
         key, lines = f"c{k}", (local_name(part.name), network.caption(part))
         if part.kind == "link":
             start, end, both_ways = network.ends(part)
-            edges.append(_Edge(keys[start.name], keys[end.name], both_ways, lines))
+            edges.append(_GraphEdge(keys[start.name], keys[end.name], both_ways, lines))
             continue
-        clusters[part.flows[0].bus.hub].append(_Node(key, part.kind, lines, palette.of(part.name)))
+        clusters[part.flows[0].bus.hub].append(_GraphNode(key, part.kind, lines, palette.of(part.name)))
         signs: dict[str, list[int]] = {}
         for bus, sign in network.ports(part):
             signs.setdefault(keys[bus.name], []).append(sign)
         edges += [
-            _Edge(key, at, False) if found == [1] else _Edge(at, key, len(found) > 1)
+            _GraphEdge(key, at, False) if found == [1] else _GraphEdge(at, key, len(found) > 1)
             for at, found in signs.items()
         ]
     return clusters, edges
@@ -77,6 +81,7 @@ def _mermaid_text(*lines: str) -> str:
 
 
 def mermaid(hub: Hub) -> Iterator[str]:
+    """Yield the lines of the model's graph as a Mermaid flowchart."""
     clusters, edges = _graph(hub)
     yield "flowchart LR"
     for k, (name, nodes) in enumerate(clusters.items()):
@@ -102,6 +107,7 @@ def _dot_text(*lines: str) -> str:
 
 
 def dot(hub: Hub) -> Iterator[str]:
+    """Yield the lines of the model's graph in Graphviz's DOT language."""
     clusters, edges = _graph(hub)
     yield f"digraph {_dot_text(hub.name)} {{"
     yield '  graph [rankdir=LR, fontname="Helvetica"];'

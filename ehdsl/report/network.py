@@ -1,4 +1,4 @@
-"""What is joined to what: the part of a model that every picture of it starts from."""
+"""A model's topology: its hubs, buses and components, from which every diagram is drawn."""
 
 from __future__ import annotations
 
@@ -18,10 +18,12 @@ class Site(NamedTuple):
 
 
 def active(hub: Hub) -> list[Component]:
+    """Return the components that are enabled and have flows."""
     return [part for part in hub.components if part.enabled and part.flows]
 
 
 def sites(hub: Hub) -> list[Site]:
+    """Return each hub that has flows, with its buses and components."""
     found: dict[str, Site] = {}
     used = {flow.bus.name for part in active(hub) for flow in part.flows}
     for bus in hub.buses:

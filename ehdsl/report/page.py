@@ -1,4 +1,4 @@
-"""Fills the templates, and writes the one file."""
+"""Renders a report's templates into one self-contained HTML file."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 from ehdsl.diagnostics import Diagnostic, ModelError, counted, figure
 from ehdsl.files import replacing, spare
 from ehdsl.report import diagram, network
-from ehdsl.report.operation import Arrays
 from ehdsl.report.palette import Palette
+from ehdsl.report.time_series import PackedArrays
 from ehdsl.results.figures import Json
 from ehdsl.results.summary import percent, size_notes, span_of, steps_of
 
@@ -25,23 +25,24 @@ _OPEN_HUBS = 6
 
 
 def number(value: float, digits: int = 4) -> str:
-    """Return a figure without the solver's noise."""
+    """Return a number as text with `digits` significant digits, without the solver's rounding noise."""
     return figure(round(value, 9) + 0.0, digits)
 
 
 def gap_text(gap: float | None) -> str:
+    """Return an optimality gap as a percentage, or `not known`."""
     return "not known" if gap is None else percent(gap)
 
 
 class Page:
-    """Gathers what a report's script will draw."""
+    """One report while it is built. It collects the charts and series that the page's script will draw."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
         self.palette = Palette(model.hub)
         self.sites = network.sites(model.hub)
-        self.arrays = Arrays()
-        self.clock: Json | None = None
+        self.arrays = PackedArrays()
+        self.time_axis: Json | None = None
         self._charts: list[Json] = []
 
     def chart(self, spec: Json) -> Json:
@@ -62,6 +63,7 @@ class Page:
         }
 
     def write(self, path: str | os.PathLike[str], template: str, **content: Any) -> None:
+        """Render a template with `content`, and write it with its styles, scripts and data inlined."""
         import jinja2
 
         from ehdsl.report.provenance import provenance
@@ -88,7 +90,7 @@ class Page:
             counted=counted,
             style=(_HERE / "static" / "report.css").read_text("utf-8"),
             scripts=[file.read_text("utf-8") for file in [_plotly(), *scripts]] if self._charts else [],
-            data={"charts": self._charts, "clock": self.clock},
+            data={"charts": self._charts, "clock": self.time_axis},
             arrays=self.arrays.packed(),
             **content,
         )

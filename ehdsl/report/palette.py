@@ -1,4 +1,4 @@
-"""One colour for each component and each carrier."""
+"""Assigns a colour to each component and each carrier."""
 
 from __future__ import annotations
 
@@ -49,19 +49,22 @@ def local_name(name: str) -> str:
 
 
 class Palette:
-    """Past two dozen components nobody tells colours apart, so like-named parts of hubs then share one."""
+    """The colours of one model's components and carriers.
+
+    Beyond two dozen components, those with the same name in different hubs share a colour.
+    """
 
     def __init__(self, hub: Hub) -> None:
         self._by_local_name = len(hub.components) > _DISTINCT
         demands = dict.fromkeys(self._key(part.name) for part in hub.components if part.kind == "demand")
         self._given = dict(zip(demands, _DEMANDS, strict=False))
         others = [self._key(part.name) for part in hub.components if self._key(part.name) not in self._given]
-        self._given |= _customary(others, _COMPONENTS)
+        self._given |= _conventional_colours(others, _COMPONENTS)
         self._free = _unused(_COMPONENTS, self._given)
         for name in others:
             self.of(name)
         carriers = list(dict.fromkeys(bus.carrier for bus in hub.buses))
-        self.carriers = _customary(carriers, _CARRIERS)
+        self.carriers = _conventional_colours(carriers, _CARRIERS)
         free = _unused(_CARRIERS, self.carriers)
         self.carriers |= {name: next(free) for name in carriers if name not in self.carriers}
 
@@ -83,7 +86,7 @@ class Palette:
         return self.of(owner or name.removesuffix(".power"))
 
 
-def _customary(names: Sequence[str], colours: Mapping[str, str]) -> dict[str, str]:
+def _conventional_colours(names: Sequence[str], colours: Mapping[str, str]) -> dict[str, str]:
     """Give each colour to the first name that calls for it."""
     found: dict[str, str] = {}
     for colour, pattern in colours.items():

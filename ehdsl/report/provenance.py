@@ -1,4 +1,4 @@
-"""What a reader needs to repeat a run: the command, the files and the versions."""
+"""Collects what a reader needs to repeat a run: the command, the files and the versions."""
 
 from __future__ import annotations
 
@@ -49,6 +49,7 @@ def _digest(model: Model, path: Path) -> str:
 
 
 def provenance(model: Model) -> Json:
+    """Return the run's command, settings, model texts, table checksums and software versions."""
     from importlib.metadata import version
 
     inputs, library = model.inputs, shipped("stdlib")

@@ -1,4 +1,7 @@
-"""Sankey diagrams. Widths compare only within one unit, so a carrier that is no energy gets its own."""
+"""Builds Sankey diagrams from a result's balances.
+
+Widths compare only within one unit, so each carrier that is not an energy gets its own diagram.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +11,7 @@ from collections.abc import Sequence
 from ehdsl.ir.hub import Bus, Component
 from ehdsl.report import network
 from ehdsl.report.palette import NEUTRAL, Palette, local_name
-from ehdsl.report.ribbons import Node, Ribbon, lay_out
+from ehdsl.report.sankey_layout import Ribbon, SankeyNode, lay_out
 from ehdsl.results.figures import Json
 from ehdsl.results.summary import TRACE, readable
 from ehdsl.units import ENERGY
@@ -30,7 +33,7 @@ def _sankey(
 ) -> Json:
     shown, unit = {bus.name for bus in buses}, buses[0].unit
     short = len({bus.hub for bus in buses}) == 1 or len(parts) > _MANY_PARTS
-    widths: dict[tuple[Node, Node], float] = defaultdict(float)
+    widths: dict[tuple[SankeyNode, SankeyNode], float] = defaultdict(float)
     for part in parts:
         amounts = [
             (bus, sign, balances[bus.name]["from" if sign > 0 else "to"][part.name] * bus.unit.size)
@@ -55,19 +58,24 @@ def _sankey(
 
 def _ribbons(
     part: Component, name: str, amounts: list[tuple[Bus, int, float]], palette: Palette
-) -> list[tuple[Node, Node, float]]:
+) -> list[tuple[SankeyNode, SankeyNode, float]]:
     colour, whole = palette.of(part.name), len(amounts) == len(network.ports(part))
     surplus = sum(sign * amount for _, sign, amount in amounts)
 
-    def ribbon(bus: Bus, sign: int, amount: float, node: Node) -> tuple[Node, Node, float]:
-        at = Node(bus.carrier, palette.carriers[bus.carrier])
+    def ribbon(bus: Bus, sign: int, amount: float, node: SankeyNode) -> tuple[SankeyNode, SankeyNode, float]:
+        at = SankeyNode(bus.carrier, palette.carriers[bus.carrier])
         return (node, at, amount) if sign > 0 else (at, node, amount)
 
     if part.kind in ("store", "link") and whole:  # what comes back to the same carrier is no new supply
-        node = Node("links (net)", NEUTRAL) if part.kind == "link" else Node(f"{name} (net)", colour)
+        node = (
+            SankeyNode("links (net)", NEUTRAL) if part.kind == "link" else SankeyNode(f"{name} (net)", colour)
+        )
         return [ribbon(amounts[0][0], 1 if surplus > 0 else -1, abs(surplus), node)]
     if part.kind == "link":
-        return [ribbon(*port, Node(f"{name} ({'in' if port[1] > 0 else 'out'})", colour)) for port in amounts]
+        return [
+            ribbon(*port, SankeyNode(f"{name} ({'in' if port[1] > 0 else 'out'})", colour))
+            for port in amounts
+        ]
     if not whole:  # its other side is in another unit, so its losses are not known
         here = {bus.name for bus, *_ in amounts}
         others = [
@@ -76,9 +84,9 @@ def _ribbons(
             if bus.name not in here
         ]
         name += f" ({', '.join(others)})"
-    node = Node(name, colour)
+    node = SankeyNode(name, colour)
     found = [ribbon(*port, node) for port in amounts]
     if part.kind == "converter" and whole:
-        gain, loss = Node(f"{name} gain", NEUTRAL), Node(f"{name} loss", NEUTRAL)
+        gain, loss = SankeyNode(f"{name} gain", NEUTRAL), SankeyNode(f"{name} loss", NEUTRAL)
         found.append((gain, node, surplus) if surplus > 0 else (node, loss, -surplus))
     return found

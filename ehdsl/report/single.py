@@ -6,7 +6,7 @@ import os
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
-from ehdsl.report import network, operation
+from ehdsl.report import network, time_series
 from ehdsl.report.page import Page, number
 from ehdsl.report.palette import NEUTRAL, local_name
 from ehdsl.report.sankey import sankeys
@@ -45,7 +45,7 @@ def write_report(path: str | os.PathLike[str], model: Model, result: Result) -> 
         if abs(amount) > max(TRACE * sum(bus["from"].values()), 1e-6)
     }
     pictures = page.diagrams(sizes, {part.name for part in hub.components} - busy)
-    page.clock = operation.clock(hub.time, page.arrays)
+    page.time_axis = time_series.time_axis(hub.time, page.arrays)
     for site, shown in zip(page.sites, pictures["hubs"], strict=True):
         shown["with_series"] = page.arrays.count < _MOST_VALUES
         shown["carriers"] = _carriers(page, site, result, balances, shown["with_series"])
@@ -107,8 +107,8 @@ def _carriers(
             ]
             for side in ("from", "to")
         ]
-        spec = with_series and operation.dispatch(site, bus, result, page.palette, page.arrays)
-        mapped = page.clock and page.clock["grid"]
+        spec = with_series and time_series.dispatch(site, bus, result, page.palette, page.arrays)
+        mapped = page.time_axis and page.time_axis["grid"]
         found.append(
             {"name": bus.carrier, "unit": unit, "rows": list(zip_longest(*sides))}
             | {"dispatch": spec and page.chart(spec | {"kind": "dispatch"})}

@@ -1,4 +1,4 @@
-"""The report of a comparison, a sweep or a front."""
+"""The report of a study: a comparison, a sweep or a Pareto front."""
 
 from __future__ import annotations
 

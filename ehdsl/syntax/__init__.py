@@ -1,4 +1,4 @@
-"""From a model's text to its tree. The formatter is in `ehdsl.syntax.format`."""
+"""Parses a model's text into its syntax tree. The formatter is in `ehdsl.syntax.format`."""
 
 from ehdsl.syntax.lexer import KEYWORDS, Token, tokens
 from ehdsl.syntax.parser import parse

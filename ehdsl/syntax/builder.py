@@ -1,4 +1,4 @@
-"""Makes the tree's nodes as the parser reduces the rules of grammar/ehdsl.lark."""
+"""Builds the tree's nodes as the parser reduces the rules of grammar/ehdsl.lark."""
 
 from __future__ import annotations
 
@@ -15,26 +15,30 @@ from ehdsl.syntax.tree import Definition, Expression, Name, Path, Statement, Uni
 ELSE_IFS = 1000
 
 T = TypeVar("T")
-Node = TypeVar("Node", bound=Expression)
+ExpressionT = TypeVar("ExpressionT", bound=Expression)
 Body = tuple[Statement, ...]
 Traits = tuple[Name | None, bool]
 Stages = tuple[Token, list[tree.ObjectiveStage]]
 
 
-class Refusal(Exception):
-    """A statement that follows the grammar and still cannot stand."""
+class BuildError(Exception):
+    """Raised for a statement that fits the grammar but is past a limit, such as a number too large."""
 
     def __init__(self, diagnostic: Diagnostic) -> None:
         self.diagnostic = diagnostic
 
 
 def too_deep(span: Span) -> Diagnostic:
+    """Return the error for nesting beyond the limit."""
     message = f"this is nested more than {limits.NESTING} deep"
     return Diagnostic("E0109", message, span, hint="give its parts names of their own")
 
 
-class Builder:
-    """A method gets all the children of its rule, keywords and signs too."""
+class TreeBuilder:
+    """The parser's semantic actions: one method for each rule or alias of the same name in the grammar.
+
+    A method gets all the children of its rule, keywords and signs too, and returns the rule's value.
+    """
 
     def __init__(self, source: Source) -> None:
         self.end = 0
@@ -46,27 +50,36 @@ class Builder:
     def _from(self, first: Token | Expression) -> Span:
         return Span(self._source, first.span.start, self.end)
 
-    def _nested(self, node: Node, inner: Iterable[Expression], beside: Expression | None = None) -> Node:
-        """Note how deep a node is. `beside` is a link of a chain, which later passes walk in a loop."""
+    def _nested(
+        self, node: ExpressionT, inner: Iterable[Expression], beside: Expression | None = None
+    ) -> ExpressionT:
+        """Record a node's depth and return the node. Raise `BuildError` if it is too deep.
+
+        `beside` is the rest of a chain such as `a + b + c`. It adds no depth, since later passes walk it in a
+        loop.
+        """
         depth = 1 + max((self._depths.get(child.span, 0) for child in inner), default=0)
         depth = max(depth, self._depths.get(beside.span, 0)) if beside else depth
         if depth > limits.NESTING:
-            raise Refusal(too_deep(node.span))
+            raise BuildError(too_deep(node.span))
         self._depths[node.span] = depth
         return node
 
     # Lists and optional parts
 
     def nothing(self) -> None:
-        return None
+        """Return the value of an optional part that is absent."""
+        return
 
     def no_items(self) -> tuple[()]:
         return ()
 
     def first(self, item: T, _: Token) -> T:
+        """Return the first of two children, and drop the token after it."""
         return item
 
     def second(self, _: Token, item: T) -> T:
+        """Return the second of two children, and drop the token before it."""
         return item
 
     def first_item(self, item: T) -> list[T]:
@@ -101,7 +114,7 @@ class Builder:
 
     def next_word(self, path: Path, _: Token, name: Name) -> Path:
         if len(path) > limits.NESTING:
-            raise Refusal(too_deep(self._from(path[0])))
+            raise BuildError(too_deep(self._from(path[0])))
         return (*path, name)
 
     def time_path(self, time: Name, _: Token, path: Path) -> Path:
@@ -136,12 +149,15 @@ class Builder:
         return tree.VariableDeclaration(self._from(word), name, unit, bounds, *traits)
 
     def continuous(self, per: Name | None) -> Traits:
+        """Return the traits of a `var` without `integer`."""
         return per, False
 
     def whole(self, _: Token, per: Name | None) -> Traits:
+        """Return the traits of a `var` that ends in `integer` or `integer per WORD`."""
         return per, True
 
     def per_whole(self, _per: Token, per: Name, _integer: Token) -> Traits:
+        """Return the traits of a `var` that ends in `per WORD integer`."""
         return per, True
 
     def constraint(
@@ -157,6 +173,7 @@ class Builder:
         return stages
 
     def same_sense(self, stages: Stages, _: Token, value: Expression) -> Stages:
+        """Add a stage that names no sense, and so keeps that of the stage before it."""
         stages[1].append(stages[1][-1]._replace(value=value))
         return stages
 
@@ -173,6 +190,7 @@ class Builder:
         return tree.Scenario(self._from(word), name, tuple(parents), body)
 
     def broken(self, finish: Callable[[], tree.ErrorNode], _: Body) -> Statement:
+        """Return the `ErrorNode` that error recovery prepared, now that its body is read too."""
         return finish()
 
     # Components
@@ -184,25 +202,31 @@ class Builder:
         return tree.Type(self._from(word), name, definition)
 
     def of_kind(self, kind: Token, definition: Definition) -> Definition:
+        """Return the definition with its kind, such as `source`, filled in."""
         return definition._replace(kind=kind.kind)
 
     def headed(self, head: Path | None, body: Body) -> Definition:
+        """Return a definition that names a carrier or a type before its body."""
         return Definition(None, head, (), (), None, None, body)
 
     def headless(self, body: Body) -> Definition:
+        """Return a definition that has only a body."""
         return self.headed(None, body)
 
     def with_flow(self, head: Path, _: Token, flow: Expression, body: Body) -> Definition:
+        """Return the definition of a demand in the short form `heat = site.heat`."""
         return self.headed(head, body)._replace(flow=flow)
 
     def with_ports(
         self, inputs: list[tree.Port], _: Token, outputs: list[tree.Port], body: Body
     ) -> Definition:
+        """Return the definition of a converter or mode, as in `gas -> heat at 92%`."""
         return self.headless(body)._replace(inputs=tuple(inputs), outputs=tuple(outputs))
 
     def with_ends(
         self, head: Path, _from: Token, start: Path, _to: Token, end: Path, body: Body
     ) -> Definition:
+        """Return the definition of a link, as in `heat from north to south`."""
         return self.headed(head, body)._replace(ends=(start, end))
 
     def port(self, carrier: Path, _: Token | None = None, ratio: Expression | None = None) -> tree.Port:
@@ -215,7 +239,7 @@ class Builder:
         if math.isinf(value) or (value == 0 and token.text.lower().partition("e")[0].strip("0._")):
             message = f"this number is too {'large' if value else 'small'} to compute with"
             hint = "a range without an upper end is `0 ..`" if value else ""
-            raise Refusal(Diagnostic("E0106", message, token.span, hint=hint))
+            raise BuildError(Diagnostic("E0106", message, token.span, hint=hint))
         return tree.Number(token.span, value)
 
     def constant(self, token: Token) -> Expression:
@@ -261,7 +285,7 @@ class Builder:
         self._else_ifs[node.span] = self._else_ifs.get(other.span, 0) + 1
         if self._else_ifs[node.span] > ELSE_IFS:
             message = f"this `if` has more than {ELSE_IFS:,} conditions"
-            raise Refusal(
+            raise BuildError(
                 Diagnostic("E0109", message, word.span, hint="keep the values in a list or a table")
             )
         if isinstance(other, tree.If):

@@ -1,4 +1,4 @@
-"""The one canonical layout of a model."""
+"""The formatter behind `ehdsl fmt`, which gives a model its one canonical layout."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from ehdsl.diagnostics import ModelError, Source, Span
 from ehdsl.syntax import tree
 from ehdsl.syntax.lexer import tokens
 from ehdsl.syntax.parser import parse
-from ehdsl.syntax.writer import INDENT, Writer
+from ehdsl.syntax.printer import INDENT, Printer
 
 _COMPACT = (tree.Time, tree.MetricDeclaration, tree.Data)
 
@@ -17,7 +17,8 @@ _COMPACT = (tree.Time, tree.MetricDeclaration, tree.Data)
 def format_source(source: Source) -> str:
     """Return the model's text in the canonical layout.
 
-    A doubtful comma raises ModelError just as an error does: a space after it would hide the doubt.
+    Raise ModelError at a syntax error, and also at a warning about a comma: formatting would put a space
+    after the comma and so hide the mistake.
     """
     file = parse(source)
     if file.diagnostics:
@@ -53,46 +54,49 @@ def _body(statement: tree.Statement) -> Sequence[tree.Statement]:
 
 
 class _Formatter:
+    """Walks the statements, and decides which bodies go on one line."""
+
     def __init__(self, source: Source) -> None:
-        self._writer = Writer(source)
-        self._starts = {token.span.start: index for index, token in enumerate(self._writer.code)}
-        self._stops = {token.span.end: index + 1 for index, token in enumerate(self._writer.code)}
+        self._printer = Printer(source)
+        self._starts = {token.span.start: index for index, token in enumerate(self._printer.code)}
+        self._stops = {token.span.end: index + 1 for index, token in enumerate(self._printer.code)}
 
     def file(self, statements: Sequence[tree.Statement]) -> str:
-        self._block(statements, 0, len(self._writer.code))
-        return self._writer.text()
+        """Return the formatted text of a file's statements."""
+        self._block(statements, 0, len(self._printer.code))
+        return self._printer.text()
 
     def _block(self, statements: Sequence[tree.Statement], indent: int, stop: int) -> None:
         for number, statement in enumerate(statements):
-            self._writer.new_line(self._starts[statement.span.start], indent, spaced=number > 0)
+            self._printer.new_line(self._starts[statement.span.start], indent, spaced=number > 0)
             self._statement(statement, indent)
-        self._writer.comments(stop, indent, spaced=bool(statements))
+        self._printer.comments(stop, indent, spaced=bool(statements))
 
     def _statement(self, statement: tree.Statement, indent: int) -> None:
-        writer = self._writer
+        printer = self._printer
         start, stop = self._starts[statement.span.start], self._stops[statement.span.end]
-        if writer.code[stop - 1].kind != "}":
-            writer.wrap(start, stop, indent + INDENT)
+        if printer.code[stop - 1].kind != "}":
+            printer.wrap(start, stop, indent + INDENT)
             return
-        joints = self._joints(statement)
-        if joints is not None and writer.fits(start, stop, len(joints)):
-            for joint in joints:
-                writer.write(start, joint, indent)
-                writer.append(";")
-                start = joint
-            writer.write(start, stop, indent)
+        semicolons = self._semicolons(statement)
+        if semicolons is not None and printer.fits(start, stop, len(semicolons)):
+            for semicolon in semicolons:
+                printer.write(start, semicolon, indent)
+                printer.append(";")
+                start = semicolon
+            printer.write(start, stop, indent)
             return
-        brace, body = writer.partner[stop - 1], _body(statement)
-        is_empty = not body and not writer.has_comment(brace, stop)
+        brace, body = printer.partner[stop - 1], _body(statement)
+        is_empty = not body and not printer.has_comment(brace, stop)
         # A head's further lines are set off from those of its body.
-        writer.wrap(start, brace, indent + 2 * INDENT, len(" { }" if is_empty else " {"))
-        writer.write(brace, brace + 1, indent)
+        printer.wrap(start, brace, indent + 2 * INDENT, len(" { }" if is_empty else " {"))
+        printer.write(brace, brace + 1, indent)
         if not is_empty:
             self._block(body, indent + INDENT, stop - 1)
-            writer.start_line(indent)
-        writer.write(stop - 1, stop, indent)
+            printer.start_line(indent)
+        printer.write(stop - 1, stop, indent)
 
-    def _joints(self, statement: tree.Statement) -> list[int] | None:
+    def _semicolons(self, statement: tree.Statement) -> list[int] | None:
         """Return the tokens that a `;` precedes on a single line, or None if the body needs more lines."""
         body = _body(statement)
         settings = isinstance(statement, tree.ComponentDeclaration | tree.Scenario) and all(
@@ -100,10 +104,10 @@ class _Formatter:
         )
         if len(body) > 1 and not settings and not isinstance(statement, _COMPACT):
             return None
-        joints: list[int] = []
+        semicolons: list[int] = []
         for number, inner in enumerate(body):
-            found = self._joints(inner)
+            found = self._semicolons(inner)
             if found is None:
                 return None
-            joints += [self._starts[inner.span.start]] * (number > 0) + found
-        return joints
+            semicolons += [self._starts[inner.span.start]] * (number > 0) + found
+        return semicolons

@@ -1,4 +1,4 @@
-"""What the writer of a faulty statement most likely meant."""
+"""Hints for syntax errors, which say what the author most likely meant."""
 
 from __future__ import annotations
 
@@ -47,8 +47,8 @@ _FORMS = {
 _VALUE_STARTS = ("NUMBER", "NAME", "(", "[", "time")
 
 
-class Place:
-    """The token that the parser could not take, in its statement."""
+class ErrorSite:
+    """The token that the parser rejected, with its statement and the kinds of token that were `accepted`."""
 
     def __init__(self, statement: Sequence[Token], index: int, accepted: Set[str]) -> None:
         self.statement = statement
@@ -59,6 +59,7 @@ class Place:
         self.keyword = statement[0].kind
 
     def kind(self, offset: int) -> str:
+        """Return the kind of the token at `offset` from the rejected one, or '' outside the statement."""
         index = self.index + offset
         return self.statement[index].kind if 0 <= index < len(self.statement) else ""
 
@@ -75,7 +76,7 @@ class Place:
 
     @cached_property
     def in_value(self) -> bool:
-        """Whether the statement's head is over."""
+        """Whether the token stands in an expression, such as after `=`, not in the statement's head."""
         starts = (
             ASSIGNMENTS | {"at", "minimize", "maximize"} | ({":"} if self.keyword == "constraint" else set())
         )
@@ -83,16 +84,17 @@ class Place:
         return any(token.kind in starts for token in before)
 
 
-def character_hint(place: Place) -> str:
-    text = place.token.text
+def character_hint(site: ErrorSite) -> str:
+    """Return a hint for a character that the language does not use, or ''."""
+    text = site.token.text
     if text in _INSTEAD:
         return f"write `{_INSTEAD[text]}`"
     if text in SOFT_BREAKS:
         return "it is a word processor's line break: put a plain line end in its place"
-    if text in "'’" and place.kind(-1) == "NUMBER":
+    if text in "'’" and site.kind(-1) == "NUMBER":
         return "`_` may group digits, as in `1_200`"
     if text in "€£$¥%°":
-        if place.kind(-1) == "UNIT" or place.kind(-2) == "UNIT":
+        if site.kind(-1) == "UNIT" or site.kind(-2) == "UNIT":
             return "a unit holds no space"
         return "a unit follows its number, as in `5 EUR` and `35%`"
     return (
@@ -100,75 +102,70 @@ def character_hint(place: Place) -> str:
     )
 
 
-def hint_for(place: Place) -> str:
+def hint_for(site: ErrorSite) -> str:
+    """Return the first hint that applies to an unexpected token, or ''."""
     for rule in (_start, _separator, _misspelt, _operator, _unit, _juxtaposed):
-        if hint := rule(place):
+        if hint := rule(site):
             return hint
-    if not place.in_value and place.keyword in _FORMS:
-        return f"write it like `{_FORMS[place.keyword]}`"
+    if not site.in_value and site.keyword in _FORMS:
+        return f"write it like `{_FORMS[site.keyword]}`"
     return ""
 
 
-def _start(place: Place) -> str:
-    kind = place.token.kind
-    if place.index == 0 and kind in OPERATORS | {"->", ",", "at"}:
+def _start(site: ErrorSite) -> str:
+    kind = site.token.kind
+    if site.index == 0 and kind in OPERATORS | {"->", ",", "at"}:
         return f"to go on with the line before, put the `{kind}` at its end"
-    if place.keyword not in ("NAME", "time") or place.in_value or place.index == 0:
+    if site.keyword not in ("NAME", "time") or site.in_value or site.index == 0:
         return ""
     if kind in ("+=", "-="):
         return "a charge names only its metric, and stands in the body of its component"
-    if place.index == 1 and kind == ":" and place.kind(1) == "NAME" and place.kind(2) in ("{", "->"):
+    if site.index == 1 and kind == ":" and site.kind(1) == "NAME" and site.kind(2) in ("{", "->"):
         return "a component starts with its kind, as in `source grid: elec`"
-    if place.keyword == "NAME" and kind == "{":
-        name = "".join(token.text for token in place.statement[: place.index])
+    if site.keyword == "NAME" and kind == "{":
+        name = "".join(token.text for token in site.statement[: site.index])
         return f"a value is set as in `{name}.size = ...`, and a new component starts with its kind"
-    if place.index == 1 and kind == "NAME" and place.kind(1) in ASSIGNMENTS:
+    if site.index == 1 and kind == "NAME" and site.kind(1) in ASSIGNMENTS:
         return "a name holds no space, and a new value starts with `param`"
-    return "a value is set with `=`, as in `size = 500 kW`" if place.keyword == "NAME" else ""
+    return "a value is set with `=`, as in `size = 500 kW`" if site.keyword == "NAME" else ""
 
 
-def _separator(place: Place) -> str:
-    kind = place.token.kind
-    if kind == ";" and place.openers:
+def _separator(site: ErrorSite) -> str:
+    kind = site.token.kind
+    if kind == ";" and site.openers:
         return "values in brackets are separated by `,`"
-    if place.openers or "END" not in place.accepted:
+    if site.openers or "END" not in site.accepted:
         return ""
-    run_on = place.kind(-1) == "}" or (
-        kind in ("NAME", ",") and place.in_value and place.kind(1) in ASSIGNMENTS
-    )
-    run_on |= kind in ASSIGNMENTS and place.kind(-1) == "UNIT" and not is_unit(place.previous.text)
-    run_on |= (
-        kind == "," and place.in_value and (place.kind(1) in ("END", "}") or place.kind(2) in ASSIGNMENTS)
-    )
+    run_on = site.kind(-1) == "}" or (kind in ("NAME", ",") and site.in_value and site.kind(1) in ASSIGNMENTS)
+    run_on |= kind in ASSIGNMENTS and site.kind(-1) == "UNIT" and not is_unit(site.previous.text)
+    run_on |= kind == "," and site.in_value and (site.kind(1) in ("END", "}") or site.kind(2) in ASSIGNMENTS)
     if run_on:
         return "statements are separated by `;` or a line end"
-    return "a series stands in `[ ]`" if kind == "," and place.keyword in ("NAME", "param") else ""
+    return "a series stands in `[ ]`" if kind == "," and site.keyword in ("NAME", "param") else ""
 
 
-def _misspelt(place: Place) -> str:
-    token = place.token
-    if place.kind(-1) == "UNIT" and not is_unit(place.previous.text):
-        token = place.previous  # the `than` of `if a > 1 than 2`
+def _misspelt(site: ErrorSite) -> str:
+    token = site.token
+    if site.kind(-1) == "UNIT" and not is_unit(site.previous.text):
+        token = site.previous  # the `than` of `if a > 1 than 2`
     if token.kind not in ("NAME", "UNIT"):
         return ""
     word = closest(
-        token.text, [word for word in KEYWORDS & place.accepted if word[0] == token.text[0].lower()]
+        token.text, [word for word in KEYWORDS & site.accepted if word[0] == token.text[0].lower()]
     )
     return f"did you mean `{word}`?" if word else ""
 
 
-def _operator(place: Place) -> str:
-    kind, previous = place.token.kind, place.kind(-1)
+def _operator(site: ErrorSite) -> str:
+    kind, previous = site.token.kind, site.kind(-1)
     if (previous, kind) in _PAIRS:
         return f"write `{_PAIRS[previous, kind]}`"
-    if not place.in_value:
-        return "a name holds only letters, digits and `_`" if kind == "-" and place.index == 2 else ""
+    if not site.in_value:
+        return "a name holds only letters, digits and `_`" if kind == "-" and site.index == 2 else ""
     if kind == "=":
         return "to compare, write `==`" if previous in VALUE_ENDS else ""
     if kind in COMPARISONS and previous in VALUE_ENDS:
-        if place.keyword == "constraint" and not any(
-            t.kind == "where" for t in place.statement[: place.index]
-        ):
+        if site.keyword == "constraint" and not any(t.kind == "where" for t in site.statement[: site.index]):
             return "comparisons do not chain: write one constraint for each"
         return "comparisons do not chain: write `a < b and b < c`"
     if kind == ".." and previous == "=":
@@ -179,12 +176,12 @@ def _operator(place: Place) -> str:
         return "put `( )` around the value and its `as`"
     if kind == "to":
         return "a range is written `0 .. 2 MW`"
-    return "every `if` needs an `else`" if "else" in place.accepted and kind not in _VALUE_STARTS else ""
+    return "every `if` needs an `else`" if "else" in site.accepted and kind not in _VALUE_STARTS else ""
 
 
-def _unit(place: Place) -> str:
-    token, previous = place.token, place.previous
-    if previous.kind == "UNIT" and token.kind in ("/", "*", "^") and not place.in_value:
+def _unit(site: ErrorSite) -> str:
+    token, previous = site.token, site.previous
+    if previous.kind == "UNIT" and token.kind in ("/", "*", "^") and not site.in_value:
         return "a unit holds no space, as in `EUR/kW` and `W/(m2*K)`"
     if token.kind != "NAME":
         return ""
@@ -192,20 +189,20 @@ def _unit(place: Place) -> str:
         return f"a unit holds no space: write `{previous.text}{token.text}`"
     if previous.kind == "UNIT" and is_unit(token.text) and len(token.text) > 1:
         return "a unit holds no space, as in `EUR/kW` and `W/(m2*K)`"
-    if previous.kind == "NAME" and place.in_value and is_unit(token.text):
+    if previous.kind == "NAME" and site.in_value and is_unit(token.text):
         return f"a unit follows a number, list, column or `( )`: write `({previous.text}) {token.text}`"
     return ""
 
 
-def _juxtaposed(place: Place) -> str:
-    token, previous = place.token, place.previous
-    if not place.in_value or previous.kind not in VALUE_ENDS:
+def _juxtaposed(site: ErrorSite) -> str:
+    token, previous = site.token, site.previous
+    if not site.in_value or previous.kind not in VALUE_ENDS:
         return ""
     if previous.kind == "NAME" and token.kind == "NUMBER" and token.text[0] == ".":
         return 'a column whose header is no plain word is written `site["2023"]`'
     if token.kind == "UNIT" or token.kind not in _VALUE_STARTS:
         return ""
-    if place.openers and place.openers[-1].kind == "[" and token.kind == "NUMBER":
+    if site.openers and site.openers[-1].kind == "[" and token.kind == "NUMBER":
         return "values in brackets are separated by `,`"
     if previous.kind == token.kind == "NUMBER" and len(token.text.partition(".")[0]) == 3:
         return f"a number holds no space: write `{previous.text}_{token.text}`"

@@ -1,7 +1,7 @@
-"""Where statements and bodies end.
+"""The layout pass between the lexer and the parser, which finds where statements and bodies end.
 
-Line ends and `;` become END tokens, and braces come out balanced. Indentation means nothing in a
-sound file; it only tells where a bracket or brace was most likely forgotten.
+Line ends and `;` become END tokens, and braces come out balanced. Indentation means nothing in a valid file;
+error recovery uses it to tell where a bracket or brace was most likely forgotten.
 """
 
 from __future__ import annotations
@@ -22,35 +22,41 @@ from ehdsl.syntax.lexer import (
     tokens,
 )
 
-BOUNDS = ("END", "{", "}")
+BOUNDARIES = ("END", "{", "}")
 """The tokens between which a statement, or the head of one with a body, lies."""
 
-_GOES_ON = OPERATORS | ASSIGNMENTS | {",", ":", "->", "if", "then", "else", "at", "where"}
-_JOINS = frozenset({"then", "else", "where", "{"})
+_CONTINUES_AFTER = OPERATORS | ASSIGNMENTS | {",", ":", "->", "if", "then", "else", "at", "where"}
+_CONTINUES_BEFORE = frozenset({"then", "else", "where", "{"})
 _HAS_BODY = KINDS | {"metric", "data", "time", "type", "scenario"}
 _OUTSIDE_COMPONENTS = STATEMENT_WORDS - {"param", "var", "constraint", "mode"}
 
 
 @dataclass
-class _Body:
+class _OpenBody:
+    """A `{` whose `}` has not been reached yet."""
+
     brace: Token
     keyword: str
     indent: int
-    """That of the line on which its statement starts."""
+    """The indentation of the line on which its statement starts."""
     indented: bool = False
-    """Whether what it holds is set off from that line."""
+    """Whether its content is indented further than that line."""
 
 
 class Layout:
-    """`tokens` ends in an END. A `}` that closes nothing is STRAY, and an opener past the limit DEEP."""
+    """A source's tokens as the parser takes them, and the `errors` found in its braces and comments.
+
+    `tokens` ends in an END. A `}` that closes nothing has the kind STRAY, and a bracket or brace beyond the
+    nesting limit has the kind DEEP.
+    """
 
     def __init__(self, source: Source) -> None:
         self.tokens: list[Token] = []
-        self.faults: list[Diagnostic] = []
+        self.errors: list[Diagnostic] = []
         self._source = source
         self._code: list[Token] = []
         self._indents: dict[int, int] = {}  # by the index of each line's first token
-        self._bodies: list[_Body] = []
+        self._bodies: list[_OpenBody] = []
         self._brackets = 0
         self._keyword = ""  # the kind of the statement's first token; empty between statements
         self._indent = 0
@@ -73,7 +79,7 @@ class Layout:
             elif token.text[0] != "#":
                 span = token.span._replace(end=token.span.start + 2)
                 message = f"a comment starts with `#`, not `{span.text}`"
-                self.faults.append(Diagnostic("E0105", message, span))
+                self.errors.append(Diagnostic("E0105", message, span))
 
     def _unmatched_braces(self) -> tuple[list[int], list[int]]:
         opened: list[int] = []
@@ -137,9 +143,9 @@ class Layout:
         if not self._keyword:
             return False
         kind, last = self._kind(index), self.tokens[-1].kind
-        if kind in _JOINS:
+        if kind in _CONTINUES_BEFORE:
             return last != "}"
-        if kind == "}" or not (self._brackets or last in _GOES_ON):
+        if kind == "}" or not (self._brackets or last in _CONTINUES_AFTER):
             return False
         if last == "then" and kind in SENSES and self._keyword in SENSES:
             return True
@@ -168,7 +174,7 @@ class Layout:
             self._stray.pop()
             brace = self._insert("{")
             self._open(brace)
-            self.faults.append(Diagnostic("E0104", "expected `{` before the lines that follow", brace.span))
+            self.errors.append(Diagnostic("E0104", "expected `{` before the lines that follow", brace.span))
         else:
             self._end_statement(None)
         self._indent = indent
@@ -196,10 +202,10 @@ class Layout:
         self._keyword, self._brackets = "", 0
 
     def _open(self, brace: Token) -> None:
-        self._bodies.append(_Body(brace, self._keyword, self._indent))
+        self._bodies.append(_OpenBody(brace, self._keyword, self._indent))
         self._keyword, self._brackets = "", 0
 
-    def _close(self) -> _Body:
+    def _close(self) -> _OpenBody:
         body = self._bodies.pop()
         self._keyword, self._indent, self._brackets = body.keyword, body.indent, 0
         return body
@@ -210,7 +216,7 @@ class Layout:
         self._insert("}")
         if not quietly:
             related = (Label(before.span, "expected `}` before this"),) if before else ()
-            self.faults.append(Diagnostic("E0104", "this `{` is never closed", brace.span, related=related))
+            self.errors.append(Diagnostic("E0104", "this `{` is never closed", brace.span, related=related))
 
     def _insert(self, kind: str, span: Span | None = None) -> Token:
         end = self.tokens[-1].span.end if self.tokens else 0

@@ -1,4 +1,4 @@
-"""From text to tokens."""
+"""The lexer, which splits a model's text into tokens."""
 
 from __future__ import annotations
 
@@ -25,10 +25,10 @@ CLOSERS = {"(": ")", "[": "]"}
 
 
 class Token(NamedTuple):
-    """A piece of text.
+    """One token of a model's text.
 
-    `kind` is NAME, NUMBER, UNIT, TEXT, COMMENT, NEWLINE or BAD, or else the keyword or sign itself.
-    `text` is its plain spelling: with an ASCII minus, composed letters and, for TEXT, no quotes.
+    `kind` is NAME, NUMBER, UNIT, TEXT, COMMENT, NEWLINE or BAD, or else the keyword or sign itself. `text` is
+    its plain spelling: with an ASCII minus, composed letters and, for TEXT, no quotes.
     """
 
     span: Span
@@ -37,7 +37,7 @@ class Token(NamedTuple):
 
 
 SOFT_BREAKS = "\v\x85\u2028\u2029"
-"""Some editors show these as line ends and others do not, so no text may follow one, even in a comment."""
+"""Characters that only some editors show as line ends. No text may follow one, even in a comment."""
 _SPACE = rf"(?:[^\S\n{SOFT_BREAKS}]|[{SOFT_BREAKS}](?!.)|[\u200b\u2060\ufeff])*+"
 _MINUSES = "\u2212\u2013\u2010\u2011"
 _PLAIN_MINUS = str.maketrans(dict.fromkeys(_MINUSES, "-"))
@@ -63,7 +63,7 @@ _NO_FACTOR = re.compile(r"""\(|\["|\.[^\W\d]""")
 
 
 def tokens(source: Source) -> list[Token]:
-    """Return all of the text but its spaces. What fits no other kind of token is BAD."""
+    """Return the text's tokens, with comments and line ends. Text that fits no other kind is a BAD token."""
     text = source.text
     found: list[Token] = []
     position, last = 0, ""
@@ -114,14 +114,14 @@ def _divisor_end(text: str, start: int) -> int | None:
     return end + 1 if end and text.startswith(")", end) else None
 
 
-def _product_end(text: str, start: int, joints: str) -> int | None:
+def _product_end(text: str, start: int, operators: str) -> int | None:
     end = None
     # A call or a column is no part of a unit: `500 kW/site.cop` divides.
     while (factor := _FACTOR.match(text, start)) and factor[0] not in KEYWORDS:
         if _NO_FACTOR.match(text, factor.end()):
             break
         end = factor.end()
-        if not text.startswith(tuple(joints), end):
+        if not text.startswith(tuple(operators), end):
             break
         start = end + 1
     return end

@@ -1,4 +1,4 @@
-"""Feeds tokens to the LALR parser, and carries on after an error."""
+"""Drives the LALR parser, with error recovery at the end of each statement."""
 
 from __future__ import annotations
 
@@ -11,38 +11,40 @@ import lark
 from ehdsl import limits
 from ehdsl.diagnostics import Diagnostic, Source
 from ehdsl.syntax import tree
-from ehdsl.syntax.builder import Builder, Refusal
-from ehdsl.syntax.commas import doubtful_commas
-from ehdsl.syntax.layout import BOUNDS, Layout
-from ehdsl.syntax.mistakes import explain
-from ehdsl.syntax.salvage import salvage
-from ehdsl.syntax.tables import grammar
+from ehdsl.syntax.builder import BuildError, TreeBuilder
+from ehdsl.syntax.comma_lint import lint_commas
+from ehdsl.syntax.errors import explain
+from ehdsl.syntax.layout import BOUNDARIES, Layout
+from ehdsl.syntax.parse_tables import grammar
+from ehdsl.syntax.recovery import error_node
 
 
 def parse(source: Source) -> tree.File:
-    """Return the tree of a model, with an `ErrorNode` in the place of each faulty statement."""
+    """Return a model's tree and diagnostics. An `ErrorNode` stands for each statement with a syntax error."""
     layout = Layout(source)
     parser = _Parser(source, layout)
     statements = parser.run()
 
-    faults = layout.faults[: limits.ERRORS + 1]
-    found = parser.diagnostics + [fault for fault in faults if fault.code != "E0104"]
+    errors = layout.errors[: limits.ERRORS + 1]
+    found = parser.diagnostics + [error for error in errors if error.code != "E0104"]
     # A quote or bracket that is left open hides the braces on its line.
     lines = {diagnostic.line for diagnostic in found if diagnostic.code in ("E0104", "E0105", "E0109")}
-    found += [fault for fault in faults if fault.code == "E0104" and fault.line not in lines]
+    found += [error for error in errors if error.code == "E0104" and error.line not in lines]
     found.sort(key=lambda diagnostic: diagnostic.span.start if diagnostic.span else 0)
     return tree.File(source, statements, tuple(found))
 
 
 class _Parser:
+    """Feeds tokens to lark one by one, so that it can unwind lark's stack after an error."""
+
     def __init__(self, source: Source, layout: Layout) -> None:
         self.diagnostics: list[Diagnostic] = []
         self._tokens = layout.tokens
         self._index = 0
-        self._builder = Builder(source)
+        self._builder = TreeBuilder(source)
         self._errors = 0
-        self._blamed = -1  # the first token of the last statement that had an error
-        self._quiet_until = -1  # an offset in the text
+        self._last_failed = -1  # the first token of the last statement that had an error
+        self._suppress_until = -1  # an offset in the text
 
         language: Any = grammar()  # lark's annotations do not cover its interactive parser
         self._lalr = language.parse_interactive()
@@ -62,13 +64,14 @@ class _Parser:
         return lambda children: method(*children)
 
     def run(self) -> tuple[tree.Statement, ...]:
+        """Parse all tokens, and return the top-level statements."""
         while self._index < len(self._tokens):
             try:
                 self._advance()
             except lark.UnexpectedToken:
                 self._recover(None)
-            except Refusal as refusal:
-                self._recover(refusal.diagnostic)
+            except BuildError as build_error:
+                self._recover(build_error.diagnostic)
         return tuple(self._lalr.feed_token(lark.Token("$END", "")))
 
     def _feed(self, kind: str, value: object) -> None:
@@ -82,27 +85,27 @@ class _Parser:
         first = self._starts[-1][0]
         self._feed(token.kind, token)
         self._builder.end = token.span.end
-        if token.kind in BOUNDS:
-            if first != self._blamed and self._tokens[self._index - 1].kind != "}":
-                self.diagnostics += doubtful_commas(self._tokens[first : self._index])
+        if token.kind in BOUNDARIES:
+            if first != self._last_failed and self._tokens[self._index - 1].kind != "}":
+                self.diagnostics += lint_commas(self._tokens[first : self._index])
             if token.kind != "{":
                 self._starts.pop()
             if token.kind != "}":
                 self._starts.append((self._index + 1, len(self._state.value_stack)))
         self._index += 1
 
-    def _recover(self, refusal: Diagnostic | None) -> None:
-        """Put an `ErrorNode` in the place of the statement so far, and go on at its body or its end."""
+    def _recover(self, build_error: Diagnostic | None) -> None:
+        """Replace the statement so far with an `ErrorNode`, and go on at its body or its end."""
         first, height = self._starts[-1]
         stop = self._index
-        while self._tokens[stop].kind not in BOUNDS:
+        while self._tokens[stop].kind not in BOUNDARIES:
             stop += 1
-        self._report(refusal, first, stop)
+        self._report(build_error, first, stop)
         if self._errors > limits.ERRORS:  # no more will be shown, so the rest is one `ErrorNode`
             stop = self._end_of_body(stop)
         del self._state.value_stack[height:], self._state.state_stack[height + 1 :]
-        self._feed("BROKEN", lambda: salvage(self._tokens[first : self._index]))
-        self._index, self._blamed = stop, first
+        self._feed("BROKEN", lambda: error_node(self._tokens[first : self._index]))
+        self._index, self._last_failed = stop, first
 
     def _end_of_body(self, start: int) -> int:
         depth = 0
@@ -113,17 +116,21 @@ class _Parser:
                 return index
         return len(self._tokens) - 1
 
-    def _report(self, refusal: Diagnostic | None, first: int, stop: int) -> None:
+    def _report(self, build_error: Diagnostic | None, first: int, stop: int) -> None:
         token = self._tokens[self._index]
         # One error more than is shown lets the caller say that there are more.
-        if first == self._blamed or token.span.start <= self._quiet_until or self._errors > limits.ERRORS:
+        if (
+            first == self._last_failed
+            or token.span.start <= self._suppress_until
+            or self._errors > limits.ERRORS
+        ):
             return
         self._errors += 1
-        if refusal:
-            self.diagnostics.append(refusal)
+        if build_error:
+            self.diagnostics.append(build_error)
             return
         accepted = {self._kinds.get(name, name) for name in self._lalr.accepts()}
         self.diagnostics.append(explain(self._tokens[first : stop + 1], self._index - first, accepted))
         if token.kind == "{":  # as in `x = {1, 2}`: what follows was never meant as a body
             text = token.span.source.text
-            self._quiet_until = text.find("\n", token.span.start) % (len(text) + 1)
+            self._suppress_until = text.find("\n", token.span.start) % (len(text) + 1)

@@ -1,4 +1,4 @@
-"""From a model file's bytes to its text."""
+"""Reads a model file and decodes it to text, whatever its encoding."""
 
 from __future__ import annotations
 
@@ -39,12 +39,14 @@ def read_bytes(path: Path, shown: str) -> bytes:
 
 
 def check_size(data: bytes, shown: str) -> None:
+    """Raise ModelError if a model's file is larger than the limit."""
     if len(data) > limits.MODEL_BYTES:
         message = f"{shown} is larger than a model may be ({limits.MODEL_BYTES / 1e6:g} MB)"
         raise ModelError([Diagnostic("E0102", message, hint="keep long series in a table, read with `data`")])
 
 
 def decode_source(data: bytes, shown: str) -> Source:
+    """Return a model's bytes as text with Unix line ends. Raise ModelError if they are not text."""
     check_size(data, shown)
     text = _decode(data).removesuffix("\x1a")  # the end-of-file mark of old Windows tools
     sample = text[:_SAMPLE]

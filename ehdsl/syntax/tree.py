@@ -26,11 +26,15 @@ class UnitText(NamedTuple):
 
 
 class Number(NamedTuple):
+    """A number literal, without its sign or unit."""
+
     span: Span
     value: float
 
 
 class Text(NamedTuple):
+    """A string literal. `value` is without the quotes."""
+
     span: Span
     value: str
 
@@ -43,7 +47,7 @@ class Constant(NamedTuple):
 
 
 class Member(NamedTuple):
-    """`base.name`; in `time.step` the base is the name `time`."""
+    """A member access, `base.name`. In `time.step` the base is the name `time`."""
 
     span: Span
     base: Expression
@@ -51,7 +55,7 @@ class Member(NamedTuple):
 
 
 class Header(NamedTuple):
-    """`table["header"]`."""
+    """A column chosen by its header: `table["header"]`."""
 
     span: Span
     base: Expression
@@ -59,27 +63,29 @@ class Header(NamedTuple):
 
 
 class WithUnit(NamedTuple):
+    """A value followed by a unit, as in `5 kW`."""
+
     span: Span
     value: Expression
     unit: UnitText
 
 
 class SeriesLiteral(NamedTuple):
-    """`[a, b, c]`."""
+    """A list of values: `[a, b, c]`."""
 
     span: Span
     items: tuple[Expression, ...]
 
 
 class Group(NamedTuple):
-    """`( inner )`."""
+    """An expression in parentheses."""
 
     span: Span
     inner: Expression
 
 
 class Unary(NamedTuple):
-    """`-`, `+` or `not`. `-5 degC` is `-` around `5 degC`."""
+    """A prefix operation: `-`, `+` or `not`. `-5 degC` is `-` around `5 degC`."""
 
     span: Span
     operator: str
@@ -87,7 +93,7 @@ class Unary(NamedTuple):
 
 
 class Binary(NamedTuple):
-    """One of `+ - * / ^ < <= > >= == != and or`."""
+    """An infix operation: one of `+ - * / ^ < <= > >= == != and or`."""
 
     span: Span
     operator: str
@@ -96,7 +102,7 @@ class Binary(NamedTuple):
 
 
 class As(NamedTuple):
-    """`value as carrier`."""
+    """A value that is given a carrier: `value as carrier`."""
 
     span: Span
     value: Expression
@@ -104,6 +110,8 @@ class As(NamedTuple):
 
 
 class If(NamedTuple):
+    """A conditional expression: `if condition then a else b`."""
+
     span: Span
     condition: Expression
     then: Expression
@@ -111,7 +119,7 @@ class If(NamedTuple):
 
 
 class CurvePoint(NamedTuple):
-    """`x: y`, as an argument of a call."""
+    """A pair `x: y`, as an argument of a call."""
 
     span: Span
     x: Expression
@@ -119,12 +127,16 @@ class CurvePoint(NamedTuple):
 
 
 class Call(NamedTuple):
+    """A function call: `function(a, b)`."""
+
     span: Span
     function: Name
     arguments: tuple[Expression, ...]
 
 
 class Range(NamedTuple):
+    """A range `low .. high`, whose upper end may be left out."""
+
     span: Span
     low: Expression
     high: Expression | None
@@ -137,7 +149,7 @@ Expression = (
 
 
 class Import(NamedTuple):
-    """`import std.heat` has a path as its target, `import "file.hub"` a text."""
+    """An import. `import std.heat` has a path as its target, `import "file.hub"` a text."""
 
     span: Span
     target: Path | Text
@@ -145,19 +157,23 @@ class Import(NamedTuple):
 
 
 class UnitDeclaration(NamedTuple):
+    """A new unit: `unit NAME = VALUE`."""
+
     span: Span
     name: Name
     value: Expression
 
 
 class Carriers(NamedTuple):
+    """A declaration of carriers: `carrier A, B [in UNIT]`."""
+
     span: Span
     names: tuple[Name, ...]
     unit: UnitText | None
 
 
 class MetricDeclaration(NamedTuple):
-    """Without `in UNIT` a metric is a pure number."""
+    """A metric: `metric NAME [in UNIT] [{ ... }]`. Without a unit it is a pure number."""
 
     span: Span
     name: Name
@@ -166,12 +182,16 @@ class MetricDeclaration(NamedTuple):
 
 
 class Param(NamedTuple):
+    """A parameter: `param NAME [= VALUE]`."""
+
     span: Span
     name: Name
     value: Expression | None
 
 
 class Data(NamedTuple):
+    """A table: `data NAME = FILE [{ options }]`."""
+
     span: Span
     name: Name
     file: Expression
@@ -179,12 +199,14 @@ class Data(NamedTuple):
 
 
 class Time(NamedTuple):
+    """The model's time settings: `time { ... }`."""
+
     span: Span
     body: tuple[Statement, ...]
 
 
 class VariableDeclaration(NamedTuple):
-    """`var NAME [in UNIT] [= RANGE] [per WORD] [integer]`."""
+    """A decision variable: `var NAME [in UNIT] [= RANGE] [per WORD] [integer]`."""
 
     span: Span
     name: Name
@@ -195,7 +217,10 @@ class VariableDeclaration(NamedTuple):
 
 
 class ConstraintDeclaration(NamedTuple):
-    """`relation` is any expression; the checker asks for a comparison."""
+    """A constraint: `constraint NAME: RELATION [where CONDITION]`.
+
+    `relation` may be any expression here; the checker requires a comparison.
+    """
 
     span: Span
     name: Name
@@ -211,6 +236,8 @@ class ObjectiveStage(NamedTuple):
 
 
 class ObjectiveDeclaration(NamedTuple):
+    """The objective: `minimize A [then B ...]`, or the same with `maximize`."""
+
     span: Span
     stages: tuple[ObjectiveStage, ...]
 
@@ -224,7 +251,7 @@ class Assignment(NamedTuple):
 
 
 class ChargeDeclaration(NamedTuple):
-    """`metric += rate` has sign 1, `metric -= rate` sign -1."""
+    """A contribution to a metric. `metric += rate` has sign 1, `metric -= rate` sign -1."""
 
     span: Span
     metric: Name
@@ -265,12 +292,16 @@ class ComponentDeclaration(NamedTuple):
 
 
 class Type(NamedTuple):
+    """A reusable component type: `type NAME = DEFINITION`."""
+
     span: Span
     name: Name
     definition: Definition
 
 
 class Scenario(NamedTuple):
+    """A named set of changes to the model, on top of those of its `parents`."""
+
     span: Span
     name: Name
     parents: tuple[Name, ...]
@@ -278,10 +309,10 @@ class Scenario(NamedTuple):
 
 
 class ErrorNode(NamedTuple):
-    """A statement with a syntax error, so that the checker can keep quiet about what follows from it.
+    """A statement with a syntax error. It lets the checker suppress the errors that follow from it.
 
-    `keyword` is the reserved word that it starts with or meant to, else ''. `names` are what it declares,
-    or the target that it assigns or charges (its first word). `words` are all the words in it.
+    `keyword` is the reserved word that it starts with or meant to, else ''. `names` are what it declares, or
+    the target that it assigns or charges (its first word). `words` are all the words in it.
     """
 
     span: Span
@@ -298,7 +329,10 @@ Statement = (
 
 
 class File(NamedTuple):
-    """Any statement parses in any body; the checker says where one does not belong."""
+    """A parsed file, with its syntax errors and warnings.
+
+    Any statement parses in any body; the checker says where one does not belong.
+    """
 
     source: Source
     statements: tuple[Statement, ...]
@@ -306,8 +340,10 @@ class File(NamedTuple):
 
 
 def dotted(path: Path) -> str:
+    """Return a path as text, such as `north.boiler`."""
     return ".".join(name.text for name in path)
 
 
 def span_of(path: Path) -> Span:
+    """Return the span from a path's first word to its last."""
     return path[0].span.to(path[-1].span)

@@ -9,8 +9,8 @@ import pytest
 from lsprotocol import types
 
 from ehdsl.diagnostics import Source
-from ehdsl.lsp.answers import Answers
-from ehdsl.lsp.places import Places
+from ehdsl.lsp.handlers import RequestHandlers
+from ehdsl.lsp.positions import PositionMapper
 from ehdsl.lsp.workspace import Workspace
 from ehdsl.syntax import tokens
 from tests.lsp.support import LIBRARY, MODEL, position
@@ -35,16 +35,16 @@ SCRAPS = [
 def typed(workspace, text, offsets):
     """Ask all that an editor asks after a key, and return the diagnostics."""
     workspace.edit(URI, text)
-    answers = Answers(Places(workspace, len), URI)
-    answers.outline()
-    answers.formatting()
+    handlers = RequestHandlers(PositionMapper(workspace, len), URI)
+    handlers.outline()
+    handlers.formatting()
     for offset in offsets:
         at = types.Position(**position(text.replace("😀", "x"), offset))
-        if hover := answers.hover(at):
+        if hover := handlers.hover(at):
             assert hover.range.start <= at <= hover.range.end
-        answers.definition(at)
-        assert all(item.text_edit.range.end == at for item in answers.completion(at)[:1])
-    return answers.diagnostics()
+        handlers.definition(at)
+        assert all(item.text_edit.range.end == at for item in handlers.completion(at)[:1])
+    return handlers.diagnostics()
 
 
 def test_a_year_is_read_once_and_clustered_only_on_save(tmp_path, monkeypatch):

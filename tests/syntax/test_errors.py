@@ -90,9 +90,9 @@ def test_commas_beyond_doubt(text):
 
 def test_a_faulty_statement_is_broken_in_its_body():
     (component,) = parsed("source a: b {\n  size = 1 +* c\n  rated = d\n}").statements
-    broken, sound = component.definition.body
+    broken, valid = component.definition.body
     assert (broken.span.text, broken.keyword, broken.words) == ("size = 1 +* c", "", {"size", "c"})
-    assert isinstance(sound, tree.Assignment)
+    assert isinstance(valid, tree.Assignment)
 
 
 def test_the_body_of_a_faulty_head_is_still_read():

@@ -1,4 +1,4 @@
-"""Seeded random models, sound and damaged."""
+"""Seeded random models, valid and damaged."""
 
 import random
 

@@ -4,7 +4,7 @@ import pytest
 
 from ehdsl import limits
 from ehdsl.diagnostics import ModelError
-from ehdsl.syntax import decode_source, read_source, tables
+from ehdsl.syntax import decode_source, parse_tables, read_source
 from tests.syntax.support import SAMPLE, statements
 
 WESTERN = "# Größe der Anlage\nparam wärme = 5 €/m²\n"
@@ -56,7 +56,7 @@ def test_a_pipe_is_not_waited_for(tmp_path):
 @pytest.fixture
 def parse_afresh(tmp_path, monkeypatch):
     def parse_sample():
-        tables.grammar.cache_clear()
+        parse_tables.grammar.cache_clear()
         return len(statements(SAMPLE))
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
@@ -76,4 +76,4 @@ def test_the_tables_are_cached_and_a_damaged_cache_is_mended(tmp_path, parse_afr
 def test_the_grammar_has_no_conflicts_and_needs_no_cache(tmp_path, parse_afresh):
     (tmp_path / "ehdsl").write_text("a file where the folder would be")
     assert parse_afresh()
-    assert tables.grammar().options.strict
+    assert parse_tables.grammar().options.strict

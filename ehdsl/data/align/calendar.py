@@ -1,4 +1,4 @@
-"""The model's steps as instants."""
+"""`Calendar`, which places the model's steps in real time."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ehdsl.data.core.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Calendar:
-    """`steps` steps of `step` seconds from the instant `start`. Without a clock, times count as UTC."""
+    """`steps` steps of `step` seconds from the instant `start`, in the time zone `clock` or else UTC."""
 
     start: int
     step: int
@@ -23,14 +23,17 @@ class Calendar:
 
     @property
     def end(self) -> int:
+        """The instant at which the last step ends."""
         return self.start + self.steps * self.step
 
     @property
     def zone(self) -> str | None:
+        """The name of the time zone, if there is one."""
         return self.clock.name if self.clock else None
 
     @cached_property
     def starts(self) -> Ints:
+        """The instant at which each step starts."""
         starts = np.arange(self.start, self.end, self.step, dtype=np.int64)
         starts.flags.writeable = False
         return starts
@@ -43,6 +46,7 @@ class Calendar:
         return local
 
     def label(self, index: int) -> str:
+        """Return a step's local start as `2023-01-18 06:00`."""
         return zones.label(int(self.starts[index]), self.clock)
 
     def iso(self) -> list[str]:
@@ -59,5 +63,6 @@ class Calendar:
         return (end - start) / zones.HOUR
 
     def describe(self) -> str:
+        """Return the calendar's period, count of steps and step length, for a message."""
         span = zones.span_text(self.start, self.end, self.clock)
         return f"{span} in {self.steps:,} step{'s' * (self.steps != 1)} of {zones.duration(self.step)}"

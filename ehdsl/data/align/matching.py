@@ -1,4 +1,4 @@
-"""Which slots of a table's timeline make up each step of a calendar."""
+"""Works out which slots of a table's timeline make up each step of a calendar."""
 
 from __future__ import annotations
 
@@ -11,20 +11,23 @@ from ehdsl.data.align.timing import Timing
 from ehdsl.data.core import zones
 from ehdsl.data.core.arrays import Floats, Ints, Mask, first
 from ehdsl.data.core.errors import DataError, too_large
-from ehdsl.data.core.frame import ROWS
-from ehdsl.data.core.options import Options
+from ehdsl.data.core.frame import MAX_ROWS
+from ehdsl.data.core.options import TableOptions
 from ehdsl.data.core.zones import DAY, HOUR
-from ehdsl.data.timestamps.resolve import BY_ROWS, is_leap
-from ehdsl.data.timestamps.timeline import Timeline
+from ehdsl.data.timestamps.resolve import ALIGN_ROWS_HINT, is_leap
+from ehdsl.data.timestamps.timeline import RowTimeline
 from ehdsl.diagnostics import Diagnostic, counted
 
 _OUTSIDE = -1
 
 
-class Match(NamedTuple):
-    """Time in pieces, each within one step and one slot."""
+class Alignment(NamedTuple):
+    """The overlap of a table's slots with the model's steps, from which values are resampled.
 
-    timeline: Timeline
+    Time is cut into pieces, each of which lies within one step and one slot.
+    """
+
+    timeline: RowTimeline
     slots: Ints
     """The slot of each piece."""
     hours: Floats
@@ -36,23 +39,29 @@ class Match(NamedTuple):
     notes: tuple[Diagnostic, ...] = ()
 
     def used(self) -> Mask:
+        """Mark the slots that overlap some step."""
         used = np.zeros(len(self.timeline.rows), np.bool_)
         used[self.slots] = True
         return used
 
 
-def match_rows(timeline: Timeline) -> Match:
-    return Match(timeline, np.arange(len(timeline.rows)), np.diff(timeline.edges) / HOUR)
+def match_rows(timeline: RowTimeline) -> Alignment:
+    """Return the alignment in which each slot is one step."""
+    return Alignment(timeline, np.arange(len(timeline.rows)), np.diff(timeline.edges) / HOUR)
 
 
-def match_calendar(timing: Timing, calendar: Calendar, shown: str, options: Options) -> Match:
+def match_calendar(timing: Timing, calendar: Calendar, shown: str, options: TableOptions) -> Alignment:
+    """Return the alignment of a table with a calendar. Raise `DataError` if it does not cover it."""
     timeline = timing.timeline(calendar.clock, calendar.step)
-    typical, notes = timing.stamps.typical, timing.end_doubt(timeline) + timing.clock_doubt(calendar)
+    typical, notes = (
+        timing.stamps.typical,
+        timing.end_stamp_warnings(timeline) + timing.zone_warnings(calendar),
+    )
     edges, slots = timeline.edges, np.arange(len(timeline.rows))
     leap = np.zeros(len(slots), np.bool_)
     if typical:
-        if len(slots) * (calendar.end - calendar.start) > ROWS * 366 * DAY:
-            raise too_large(shown, "rows once its year is repeated over the calendar", ROWS)
+        if len(slots) * (calendar.end - calendar.start) > MAX_ROWS * 366 * DAY:
+            raise too_large(shown, "rows once its year is repeated over the calendar", MAX_ROWS)
         edges, slots, leap = _every_year(timeline, calendar)
     elif timeline.zone and not calendar.clock:
         offset = _offset_at_start(timeline.zone, calendar)
@@ -79,9 +88,9 @@ def match_calendar(timing: Timing, calendar: Calendar, shown: str, options: Opti
     cuts = np.sort(np.concatenate((steps, inner))) if len(inner) else steps
     pieces = np.searchsorted(edges, cuts[:-1], "right") - 1
     if not len(inner):
-        return Match(timeline, slots[pieces], hours[pieces], notes=notes)
+        return Alignment(timeline, slots[pieces], hours[pieces], notes=notes)
     firsts = np.searchsorted(cuts, calendar.starts)
-    return Match(timeline, slots[pieces], hours[pieces], firsts, np.diff(cuts) / calendar.step, notes)
+    return Alignment(timeline, slots[pieces], hours[pieces], firsts, np.diff(cuts) / calendar.step, notes)
 
 
 def _offset_at_start(zone: zones.Zone, calendar: Calendar) -> int:
@@ -89,38 +98,39 @@ def _offset_at_start(zone: zones.Zone, calendar: Calendar) -> int:
 
 
 def not_covered(
-    timing: Timing, timeline: Timeline, calendar: Calendar, shown: str, option: str | None = None
+    timing: Timing, timeline: RowTimeline, calendar: Calendar, shown: str, option: str | None = None
 ) -> DataError:
+    """Return the error for a table that does not cover the calendar, with a hint at the likely cause."""
     start, end = int(timeline.edges[0]), int(timeline.edges[-1])
     span = zones.span_text(start, end, timeline.zone)
-    hint = f"shorten the calendar with `start` and `steps`, or extend the table; {BY_ROWS}"
+    hint = f"shorten the calendar with `start` and `steps`, or extend the table; {ALIGN_ROWS_HINT}"
     if timing.stamps.typical:
         span = f"a typical year's {span}".replace(f"{zones.year_of((start + end) // 2)}-", "")
-    elif doubts := timing.end_doubt(timeline):
-        hint = f"the stamps are read as starts; {doubts[0].hint}"
+    elif warnings := timing.end_stamp_warnings(timeline):
+        hint = f"the stamps are read as starts; {warnings[0].hint}"
     elif timing.stamps.marks is None and start - calendar.start == timeline.step:
         hint = 'if each stamp marks the end of its interval, say `stamps = "end"`'
     elif end <= calendar.start or start >= calendar.end:
-        hint = f"`typical = true` lets a table of one year stand for any year; {BY_ROWS}"
+        hint = f"`typical = true` lets a table of one year stand for any year; {ALIGN_ROWS_HINT}"
     rows = counted(int((~timeline.gaps).sum()), "row")
     message = f"{shown} covers {span} in {rows}, but the calendar runs from {calendar.describe()}"
     return DataError("E0517", message, hint, option)
 
 
-def standard_edges(timeline: Timeline) -> tuple[Ints, int | None]:
+def standard_edges(timeline: RowTimeline) -> tuple[Ints, int | None]:
     """Return a typical year's edges in its standard time, and that time's offset if the table has a clock."""
     offset = timeline.zone.standard_offset(int(timeline.edges[0])) if timeline.zone else None
     return timeline.edges + (offset or 0), offset
 
 
 def into_year(wall: Ints, shift: int) -> Ints:
-    """Return the same days and times `shift` years on. A 29 February that is none there falls on 1 March."""
+    """Return the same dates and times `shift` years later. In a common year, 29 February becomes 1 March."""
     months = zones.month_of(wall)
     moved = zones.month_start(months + 12 * shift) + wall - zones.month_start(months)
     return np.minimum(moved, zones.month_start(months + 12 * shift + 1))
 
 
-def _every_year(timeline: Timeline, calendar: Calendar) -> tuple[Ints, Ints, Mask]:
+def _every_year(timeline: RowTimeline, calendar: Calendar) -> tuple[Ints, Ints, Mask]:
     """Repeat a typical year over the calendar. Return edges, slots, and which are a 29 February."""
     edges, offset = standard_edges(timeline)
     if calendar.clock is None:

@@ -1,4 +1,4 @@
-"""A column's numbers to one value a step: faulty cells, duplicates, gaps and means."""
+"""Turns a column into one value for each step: checks cells, merges duplicates, fills and resamples."""
 
 from __future__ import annotations
 
@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.data.align.matching import Match
-from ehdsl.data.align.timing import FILLS, Timing
+from ehdsl.data.align.matching import Alignment
+from ehdsl.data.align.timing import FILL_HINT, Timing
 from ehdsl.data.core.arrays import Floats, Ints, Mask, first, last_true
 from ehdsl.data.core.columns import Column
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.frame import Frame
-from ehdsl.data.core.options import Options
+from ehdsl.data.core.options import TableOptions
 from ehdsl.data.core.zones import HOUR
 from ehdsl.data.layout.unit_column import unit_beside
 from ehdsl.data.numbers.column import read_numbers
 from ehdsl.data.numbers.plain import Numbers
-from ehdsl.data.timestamps.timeline import Timeline
+from ehdsl.data.timestamps.timeline import RowTimeline
 from ehdsl.diagnostics import Diagnostic, counted, figure
 
 _CODES = (-999.0, -999.9, -9999.0, -9999.9, -99999.0)
@@ -26,6 +26,8 @@ _HOW = {"zero": "with 0", "previous": "with the value before", "interpolate": "b
 
 
 class Series(NamedTuple):
+    """A column's values, one for each step or row, with their lines in the file and the warnings."""
+
     values: Floats
     """In the column's own unit."""
     lines: Ints
@@ -38,15 +40,16 @@ class Series(NamedTuple):
 
 
 class SeriesReader:
-    """Reads one column once, and gathers the warnings on the way."""
+    """Reads one column into a `Series`, and collects the warnings on the way. Use it only once."""
 
-    def __init__(self, frame: Frame, column: Column, options: Options) -> None:
+    def __init__(self, frame: Frame, column: Column, options: TableOptions) -> None:
         self._frame, self._column, self._options = frame, column, options
         self._numbers: Numbers = read_numbers(frame, column, options)
         self._notes = list(frame.notes)
         self._beside: str | None = None
 
     def by_rows(self) -> Series:
+        """Return one value for each row, in the file's order."""
         frame, values = self._frame, self._numbers.values
         rows = np.arange(len(frame))
         self._check_cells(rows)
@@ -56,7 +59,8 @@ class SeriesReader:
             self._note("W0503", len(values) - 1, text, "`last_line = N` says where the data ends")
         return Series(values, frame.lines, None, (*self._notes, *frame.row_notes), self._beside)
 
-    def by_time(self, match: Match, timing: Timing) -> Series:
+    def by_time(self, match: Alignment, timing: Timing) -> Series:
+        """Return one value for each step: the time-weighted mean of the rows that overlap it."""
         timeline, used = match.timeline, match.used()
         timing.check(timeline, used)
         repeats = used[timeline.repeat_slots]
@@ -100,8 +104,8 @@ class SeriesReader:
         if (index := first(frame.short[rows] & ~numbers.empty[rows])) is not None:
             text = "the row has fewer cells than the others, so this one may be cut off or out of place"
             self._note("W0508", rows[index], text, "give the row all its separators")
-        self._beside, doubts = unit_beside(frame, self._column, rows[~numbers.empty[rows]])
-        self._notes += doubts
+        self._beside, warnings = unit_beside(frame, self._column, rows[~numbers.empty[rows]])
+        self._notes += warnings
         for code in _CODES if (values <= max(_CODES)).any() else ():
             if (index := first(values == code)) is not None:
                 hint = f'if so, say `missing_marks = "{code:g}"`'
@@ -123,10 +127,10 @@ class SeriesReader:
         more = f" ({counted(others, 'more cell')} of the column cannot be read)" if others else ""
         if self._numbers.empty[row]:
             problem = f"{quoted(text)} stands for no value" if text else "the cell is empty"
-            return DataError("E0508", f"{place}: {problem}{more}", FILLS)
-        from ehdsl.data.numbers.localized import readings
+            return DataError("E0508", f"{place}: {problem}{more}", FILL_HINT)
+        from ehdsl.data.numbers.localized import parse_both_ways
 
-        point, comma = readings(text, self._column.unit)
+        point, comma = parse_both_ways(text, self._column.unit)
         if self._numbers.ambiguous[row]:
             problem = f"may be {point:.15g} or {comma:.15g}"
             hint = f'say `decimal = "."` for {point:.15g}, or `decimal = ","` for {comma:.15g}'
@@ -143,7 +147,7 @@ class SeriesReader:
             hint = "other cells of the column are percentages, so give this one a `%` too"
         return DataError("E0507", f"{place}: {quoted(text)} is not a number{more}", hint)
 
-    def _merge(self, values: Floats, timeline: Timeline, wanted: Mask, timing: Timing) -> None:
+    def _merge(self, values: Floats, timeline: RowTimeline, wanted: Mask, timing: Timing) -> None:
         """Make one value of the rows that share a stamp."""
         slots, rows, how = timeline.repeat_slots, timeline.repeat_rows, self._options.duplicates
         others = self._numbers.values[rows]

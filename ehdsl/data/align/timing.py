@@ -1,4 +1,4 @@
-"""When each row of a table holds, and the errors of its stamps."""
+"""`Timing`, which gives a table's timeline and reports gaps, duplicates and time zone problems."""
 
 from __future__ import annotations
 
@@ -12,13 +12,13 @@ from ehdsl.data.core import zones
 from ehdsl.data.core.arrays import Mask, first, text_of
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.frame import Frame
-from ehdsl.data.core.options import Options
+from ehdsl.data.core.options import TableOptions
 from ehdsl.data.core.zones import DAY, HOUR, Zone
 from ehdsl.data.numbers.plain import read_plain
 from ehdsl.data.timestamps.detect import StampColumns
 from ehdsl.data.timestamps.parse import has_clock, is_stamp
-from ehdsl.data.timestamps.resolve import BY_ROWS, Stamps, read_stamps, short_of_end
-from ehdsl.data.timestamps.timeline import LongGapError, Timeline, lay_out
+from ehdsl.data.timestamps.resolve import ALIGN_ROWS_HINT, Stamps, inclusive_end_shift, read_stamps
+from ehdsl.data.timestamps.timeline import LongGapError, RowTimeline, build_timeline
 from ehdsl.diagnostics import Diagnostic, counted, listing
 
 # One zone for each common rule of clock changes.
@@ -30,35 +30,43 @@ _RULES = (
     "Australia/Sydney",
     "Pacific/Auckland",
 )
-FILLS = '`missing = "interpolate"`, `"previous"` or `"zero"` fills it'
+FILL_HINT = '`missing = "interpolate"`, `"previous"` or `"zero"` fills it'
 
 
 class Timing:
-    def __init__(self, frame: Frame, found: StampColumns, options: Options) -> None:
+    """The time index of one table. It parses the stamps on first use, and caches each timeline."""
+
+    def __init__(self, frame: Frame, found: StampColumns, options: TableOptions) -> None:
         self._frame, self._options = frame, options
         self.found = found
-        self._timelines: dict[tuple[Zone | None, int], Timeline] = {}
+        self._timelines: dict[tuple[Zone | None, int], RowTimeline] = {}
 
     @cached_property
     def stamps(self) -> Stamps:
+        """The table's stamps. Raises `DataError` if they cannot be read."""
         return read_stamps(self._frame, self.found, self._options)
 
     @property
     def has_own_clock(self) -> bool:
+        """Whether the file or its options give a time zone or offsets from UTC."""
         return self.stamps.zone is not None or self.stamps.offsets is not None
 
-    def timeline(self, zone: Zone | None, lone_step: int = 0) -> Timeline:
-        """Return the rows' intervals, on the clock `zone` unless the table has its own."""
-        if self.stamps.doubt:
-            raise self.stamps.doubt
-        return self._laid_out(zone, lone_step)
+    def timeline(self, zone: Zone | None, lone_step: int = 0) -> RowTimeline:
+        """Return the rows' intervals, in the time zone `zone` unless the table has its own."""
+        if self.stamps.ambiguity:
+            raise self.stamps.ambiguity
+        return self._cached_timeline(zone, lone_step)
 
-    def by_rows(self) -> Timeline:
-        """Return the rows' order, for which neither the true dates nor the name of the zone matter."""
-        timeline = self._laid_out(None, 0)
-        return self._laid_out(self._likely_zone, 0) if timeline.faults and self._likely_zone else timeline
+    def by_rows(self) -> RowTimeline:
+        """Return a timeline that is good only for the rows' order and lengths. It needs no named zone."""
+        timeline = self._cached_timeline(None, 0)
+        return (
+            self._cached_timeline(self._likely_zone, 0)
+            if timeline.irregularities and self._likely_zone
+            else timeline
+        )
 
-    def _laid_out(self, zone: Zone | None, lone_step: int) -> Timeline:
+    def _cached_timeline(self, zone: Zone | None, lone_step: int) -> RowTimeline:
         stamps = self.stamps
         # A typical year without a clock of its own keeps standard time.
         zone = stamps.zone or (None if stamps.typical or stamps.offsets is not None else zone)
@@ -68,10 +76,10 @@ class Timing:
             lone_step = DAY if len(re.findall(r"\d+|[^\W\d]+", text)) != 2 else 31 * DAY
         if (zone, lone_step) not in self._timelines:
             try:
-                timeline = lay_out(stamps, zone, lone_step)
+                timeline = build_timeline(stamps, zone, lone_step)
             except LongGapError as error:
                 message = f"{self._stamp(error.args[0])} lies far beyond the stamp before it"
-                raise DataError("E0513", message, f"correct it; {BY_ROWS}") from None
+                raise DataError("E0513", message, f"correct it; {ALIGN_ROWS_HINT}") from None
             self._check_skipped(timeline)
             self._timelines[zone, lone_step] = timeline
         return self._timelines[zone, lone_step]
@@ -79,13 +87,13 @@ class Timing:
     def _stamp(self, row: int) -> str:
         return f"{self._frame.place(row)}: {quoted(self.found.text(self._frame, row))}"
 
-    def _check_skipped(self, timeline: Timeline) -> None:
-        """A row for a time that never was may only be a placeholder; else the file keeps another clock."""
+    def _check_skipped(self, timeline: RowTimeline) -> None:
+        """Raise an error if a row holds a number at a local time that daylight saving time skips."""
         if not timeline.zone or not len(timeline.skipped):
             return
         frame = self._frame
         for column in [column for column in frame.columns if column not in self.found.parts.values()]:
-            cells = frame.cut(column.position, frame.rows[timeline.skipped])
+            cells = frame.get_cells(column.position, frame.rows[timeline.skipped])
             # Commas and spaces may be the marks of a number; a date's dots or a time's colon are none.
             bare = np.strings.replace(np.strings.replace(cells, b",", b""), b" ", b"")
             if (index := first(~np.isnan(read_plain(bare).values))) is not None:
@@ -103,22 +111,22 @@ class Timing:
         """A zone whose clock changes explain gaps or duplicates of stamps that name no clock."""
         if self.has_own_clock or self.stamps.typical:
             return None
-        plain = self._laid_out(None, 0)
-        if _is_long(plain) and self._options.duplicates == "error":
+        plain = self._cached_timeline(None, 0)
+        if _is_long_format(plain) and self._options.duplicates == "error":
             return None
-        fewest, best = plain.faults, None
+        fewest, best = plain.irregularities, None
         for zone in map(Zone, _RULES):
             try:
-                faults = self._laid_out(zone, 0).faults
+                irregularities = self._cached_timeline(zone, 0).irregularities
             except DataError:
                 continue
-            if faults < fewest:
-                fewest, best = faults, zone
+            if irregularities < fewest:
+                fewest, best = irregularities, zone
         return best
 
-    def check(self, timeline: Timeline, used: Mask) -> None:
-        """Raise the first fault of the stamps that lies in the used slots and that no option settles."""
-        if not timeline.faults:
+    def check(self, timeline: RowTimeline, used: Mask) -> None:
+        """Raise an error at the first uneven step or gap in the `used` slots that no option allows."""
+        if not timeline.irregularities:
             return
         self.check_clock(timeline, used)
         if (slot := first(timeline.uneven & used)) is not None:
@@ -126,7 +134,7 @@ class Timing:
             apart = zones.duration(int(timeline.edges[following] - timeline.edges[slot]))
             usual = zones.duration(timeline.step) if timeline.step else "whole months"
             message = f"comes {apart} after the stamp before it, but most rows are {usual} apart"
-            hint = f"bring the rows to one step; {BY_ROWS}"
+            hint = f"bring the rows to one step; {ALIGN_ROWS_HINT}"
             raise DataError("E0516", f"{self._stamp(timeline.rows[following])} {message}", hint)
         if self._options.missing == "error" and (slot := first(timeline.gaps & used)) is not None:
             end = slot + int(timeline.gaps[slot:].argmin())
@@ -134,14 +142,14 @@ class Timing:
             others = int((timeline.gaps & used)[end:].sum())
             message = f"{self._stamp(timeline.rows[end])} follows a gap: no row covers {span}"
             message += f"; later gaps lack {counted(others, 'more row')}" if others else ""
-            hint = f"{FILLS}; {BY_ROWS}"
+            hint = f"{FILL_HINT}; {ALIGN_ROWS_HINT}"
             if self._options.typical and not self.has_own_clock:
                 hint = f"if the stamps follow clock changes, give the table its `timezone`; else {hint}"
             raise DataError("E0513", message, hint)
 
-    def check_clock(self, timeline: Timeline, used: Mask) -> None:
-        """Refuse to treat a clock change in the used slots as a gap or a duplicate."""
-        if not timeline.faults or timeline.zone or not (zone := self._likely_zone):
+    def check_clock(self, timeline: RowTimeline, used: Mask) -> None:
+        """Raise an error if a gap or duplicate in the `used` slots is a clock change in an unnamed zone."""
+        if not timeline.irregularities or timeline.zone or not (zone := self._likely_zone):
             return
         slots = np.append(np.flatnonzero(timeline.gaps), timeline.repeat_slots)
         wall = timeline.edges[slots]
@@ -154,11 +162,12 @@ class Timing:
             hint = f'name it, as in `timezone = "{zone.name}"`, in `time` or among the table\'s options'
             raise DataError("E0515", message, hint)
 
-    def duplicate(self, timeline: Timeline, index: int) -> DataError:
-        """Return the error for one of the timeline's repeats."""
+    def duplicate(self, timeline: RowTimeline, index: int) -> DataError:
+        """Return the error for the duplicate row `timeline.repeat_rows[index]`."""
         row, earlier = int(timeline.repeat_rows[index]), int(timeline.rows[timeline.repeat_slots[index]])
-        hint = f'`duplicates = "first"`, `"last"`, `"mean"` or `"sum"` makes one value of them; {BY_ROWS}'
-        if _is_long(timeline):
+        hint = '`duplicates = "first"`, `"last"`, `"mean"` or `"sum"` makes one value of them'
+        hint += f"; {ALIGN_ROWS_HINT}"
+        if _is_long_format(timeline):
             hint = self._column_hint(earlier, row) or f"if no column gives the time of day, add one; {hint}"
         message = f"{self._stamp(row)} repeats the stamp of line {self._frame.lines[earlier]}"
         return DataError("E0514", message, hint)
@@ -177,13 +186,13 @@ class Timing:
                 return f'pick rows with `keep = "{column.header}={one}"`; it holds {listing(kinds, most=6)}'
         return ""
 
-    def end_doubt(self, timeline: Timeline) -> tuple[Diagnostic, ...]:
-        """Warn of stamps that are read as starts, but lie where ends or middles of intervals would."""
+    def end_stamp_warnings(self, timeline: RowTimeline) -> tuple[Diagnostic, ...]:
+        """Return a warning if stamps that are read as starts look like ends or middles of intervals."""
         wall, step = self.stamps.wall, timeline.step
         if self.stamps.marks or not 0 < step <= DAY:
             return ()
         low, high = int(wall.min()), int(wall.max())
-        if (low % DAY == step and not high % DAY) or short_of_end(wall):
+        if (low % DAY == step and not high % DAY) or inclusive_end_shift(wall):
             moment = "end"
         elif low % DAY == step // 2 == -high % DAY and step <= HOUR:
             moment = "middle"
@@ -193,20 +202,20 @@ class Timing:
         message = f"{self._frame.shown}: the stamps run {span} and may mark {moment}s, but are read as starts"
         return (Diagnostic("W0505", message, hint=f'say `stamps = "{moment}"` or `stamps = "start"`'),)
 
-    def clock_doubt(self, calendar: Calendar) -> tuple[Diagnostic, ...]:
-        """Warn where the file speaks of a clock that settles no offset, and may not be the calendar's."""
+    def zone_warnings(self, calendar: Calendar) -> tuple[Diagnostic, ...]:
+        """Return a warning if the file names a zone, such as `CST`, that may not be the calendar's."""
         frame, zone = self._frame, calendar.clock
         if zone is None or self.has_own_clock:
             return ()
         texts = [self.found.header, self.found.lead.bracket or "", *frame.sample(self.found.lead.position)]
         names = zones.clock_names(" ".join(texts))
-        remarks = [frame.source.clock_remark]
+        remarks = [frame.source.zone_remark]
         for column in frame.columns:
             if re.fullmatch(r"time_?zone|zeitzone|tz|utc_?offset", column.name):
                 remarks += frame.sample(column.position)
         for remark in filter(None, remarks):
             names |= zones.clock_names(remark) or (set() if re.match("(?i)lo[ck]al", remark) else {remark})
-        if not names or zone.is_called(names, calendar.starts):
+        if not names or zone.has_name(names, calendar.starts):
             return ()
         named = listing([quoted(name) for name in sorted(names)], most=3)
         message = f"{frame.shown} names the clock {named}, but its stamps are read in {zone.name}"
@@ -214,6 +223,6 @@ class Timing:
         return (Diagnostic("W0510", message, hint=hint),)
 
 
-def _is_long(timeline: Timeline) -> bool:
+def _is_long_format(timeline: RowTimeline) -> bool:
     """Say whether so many stamps repeat that the table must hold several series."""
     return 2 * len(timeline.repeat_rows) > len(timeline.rows)

@@ -1,4 +1,4 @@
-"""The kinds of array that this pass hands around."""
+"""Aliases for the numpy array types that this package uses, and small helpers on them."""
 
 from __future__ import annotations
 
@@ -19,15 +19,16 @@ def characters(cells: Cells) -> Bytes:
 
 
 def text_of(cell: bytes) -> str:
+    """Return a cell as a string, with U+FFFD for bytes that are not UTF-8."""
     return cell.decode(errors="replace")
 
 
 def first(mask: Mask) -> int | None:
-    """Return the index of the first true entry."""
+    """Return the index of the first true entry, or None if there is none."""
     return int(mask.argmax()) if mask.any() else None
 
 
-def commonest(values: Ints) -> int:
+def most_frequent(values: Ints) -> int:
     """Return the most frequent value, and of several such the smallest."""
     if (values == values[0]).all():
         return int(values[0])

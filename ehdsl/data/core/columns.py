@@ -1,4 +1,4 @@
-"""Headers to names and units."""
+"""Derives column names and units from headers, and looks columns up by name."""
 
 from __future__ import annotations
 
@@ -34,17 +34,19 @@ _SYMBOLS = {"€": "EUR", "£": "GBP", "US$": "USD", "MWH": "MWh", "μ": "u", "*
 
 
 class Column(NamedTuple):
+    """One column of a table: its header as written, its name in a model, and its unit."""
+
     header: str
     name: str
-    """What to write after the dot; empty if only the header in brackets finds the column."""
+    """The identifier in `table.name`; empty if the column can only be written `table["header"]`."""
     unit: str | None
     bracket: str | None
-    """What stands where a unit would, if it is no built-in unit."""
+    """The text in the place of a unit, such as `kVA` in `S [kVA]`, if it is not a built-in unit."""
     position: int
 
 
 def read_unit(text: str) -> str | None:
-    """Return the built-in unit that a file's text spells."""
+    """Return the built-in unit that a text spells, such as `degC` for `°C`, or None."""
     text = unicodedata.normalize("NFKC", text).strip().removeprefix("in ")
     if text.lower().replace(" ", "") in _CELSIUS:
         return "degC"
@@ -59,9 +61,9 @@ def read_unit(text: str) -> str | None:
 
 
 def other_unit(label: str, given: str) -> tuple[str, str] | None:
-    """Return the word in a column's label that speaks against the unit given to it, and what converts it.
+    """Return the word in a column's label that contradicts the unit `given`, and a conversion; else None.
 
-    The second is a formula in which `{}` stands for the column.
+    The conversion is a formula in which `{}` stands for the column, such as `{} * 1000`.
     """
     scaled = r"(?i)(?<![a-z\d])(?<!\d[ _])([kmg])wh?(?![a-z])"
     words, prefixes = list(re.finditer(scaled, label)), re.findall(r"\b([kMG]?)Wh?\b", given)
@@ -77,6 +79,7 @@ def other_unit(label: str, given: str) -> tuple[str, str] | None:
 
 
 def unbracketed(text: str) -> str:
+    """Return the text without the `[ ]` or `( )` around it, if it has any."""
     match = _BRACKETS.fullmatch(text)
     return (match[1] or match[2] or "").strip() if match else text
 
@@ -84,7 +87,7 @@ def unbracketed(text: str) -> str:
 def make_columns(headers: Sequence[str], stated: Sequence[str]) -> list[Column]:
     """Return the columns. `stated` holds the unit that the file gives each apart from its header, or ''."""
     headers = [" ".join(header.split()) for header in headers]
-    spellings = [_spellings(header, position) for position, header in enumerate(headers)]
+    spellings = [_name_candidates(header, position) for position, header in enumerate(headers)]
     claims = [Counter(_key(names[rank]) for names in spellings) for rank in range(3)]
     columns = []
     for position, (header, names) in enumerate(zip(headers, spellings, strict=True)):
@@ -105,7 +108,7 @@ def make_columns(headers: Sequence[str], stated: Sequence[str]) -> list[Column]:
     return columns
 
 
-def _spellings(header: str, position: int) -> tuple[str, str, str]:
+def _name_candidates(header: str, position: int) -> tuple[str, str, str]:
     """Return the names of a column: without its brackets, with them, and by its place."""
     header = unicodedata.normalize("NFKC", header).lower()
     short, full = ("_".join(re.findall(r"[^\W_]+", text)) for text in (_BRACKETS.sub(" ", header), header))
@@ -129,7 +132,7 @@ def matching_columns(columns: Sequence[Column], name: str, exact: bool) -> list[
     """Return the columns that a name, or if `exact` a header as written, may mean."""
     if exact and (found := [column for column in columns if _written(column.header) == _written(name)]):
         return found
-    keys = [[_key(text) for text in _spellings(column.header, column.position)] for column in columns]
+    keys = [[_key(text) for text in _name_candidates(column.header, column.position)] for column in columns]
     for rank in range(3):
         if found := [c for c, key in zip(columns, keys, strict=True) if key[rank] == _key(name) != ""]:
             return found
@@ -137,6 +140,7 @@ def matching_columns(columns: Sequence[Column], name: str, exact: bool) -> list[
 
 
 def find_column(columns: Sequence[Column], name: str, exact: bool, shown: str, advice: str = "") -> Column:
+    """Return the one column that `name` matches. Raise `DataError` if none or several do."""
     found = matching_columns(columns, name, exact)
     if len(found) == 1:
         return found[0]

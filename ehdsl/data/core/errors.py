@@ -1,4 +1,4 @@
-"""Faults in a table."""
+"""The exception for errors in a table, and helpers for its messages."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from ehdsl.diagnostics import Diagnostic
 
 
 class DataError(Exception):
-    """A fault in a table or a calendar. `option` is the option or `time` property at fault, if one is."""
+    """An error in a table or a calendar. `option` names the option or `time` property at fault, if any."""
 
     def __init__(self, code: str, message: str, hint: str = "", option: str | None = None) -> None:
         super().__init__(code, message, hint, option)
@@ -18,6 +18,7 @@ class DataError(Exception):
 
 
 def too_large(shown: str, what: str, limit: int) -> DataError:
+    """Return the error for a file that has more than `limit` of `what`, such as "cells"."""
     hint = "keep only the rows and columns that the model needs"
     return DataError("E0502", f"{shown} is too large: it has more than {limit:,} {what}", hint)
 

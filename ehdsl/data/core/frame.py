@@ -1,4 +1,4 @@
-"""A table's data rows, before any cell is understood."""
+"""`Frame`, a table's data rows as unparsed text, and `FileInfo`, what else is known of its file."""
 
 from __future__ import annotations
 
@@ -14,13 +14,13 @@ from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.zones import Zone
 from ehdsl.diagnostics import Diagnostic
 
-ROWS = 5 * limits.STEPS
+MAX_ROWS = 5 * limits.STEPS
 """The most rows that a table may have, also after reshaping."""
 
 
 @dataclass(frozen=True)
-class Source:
-    """What is known of a file beyond its rows."""
+class FileInfo:
+    """What is known of a file beyond its rows: its format, its dialect and its conventions for time."""
 
     kind: str
     """Such as `CSV`, `xlsx` or `EPW`."""
@@ -31,8 +31,8 @@ class Source:
     header_line: int | None = None
     zone: Zone | None = None
     column_zones: Mapping[str, Zone] = field(default_factory=dict)
-    """The clock of single columns, by their headers."""
-    clock_remark: str = ""
+    """The time zones of single columns, by their headers."""
+    zone_remark: str = ""
     """What a title line says of the time zone."""
     stamps: str | None = None
     """Which moment a stamp marks: as the option, or `within` for any moment of a whole hour."""
@@ -47,20 +47,29 @@ class Source:
 
 @dataclass(frozen=True)
 class Frame:
+    """A table's columns and data rows. Cells are still text, and are fetched one column at a time.
+
+    Every format produces one. `lines`, `rows`, `overflowing` and `short` have an entry for each data row.
+    """
+
     shown: str
-    source: Source
+    """The file's name as messages give it."""
+    source: FileInfo
     columns: list[Column]
     lines: Ints
-    cut: Callable[[int, Ints], Cells]
-    """Returns a column's cells for some entries of `rows`."""
+    """Each row's line in the file, counted from 1."""
+    get_cells: Callable[[int, Ints], Cells]
+    """Returns the cells of the column at a position, for some entries of `rows`."""
     rows: Ints
+    """Each row's index in the storage behind `get_cells`."""
     overflowing: Mask
     """Rows with more cells than the header has."""
     short: Mask
     """Rows with fewer cells than most have."""
     notes: tuple[Diagnostic, ...] = ()
+    """Warnings about the table as a whole."""
     row_notes: tuple[Diagnostic, ...] = ()
-    """Doubts that matter only where the table is matched by row."""
+    """Warnings that matter only if the table is aligned by row, not by time stamp."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -70,21 +79,25 @@ class Frame:
         return [column.header for column in self.columns]
 
     def cells(self, position: int) -> Cells:
-        return self.cut(position, self.rows)
+        """Return all cells of the column at `position`."""
+        return self.get_cells(position, self.rows)
 
     def text(self, position: int, row: int) -> str:
-        return text_of(self.cut(position, self.rows[row : row + 1])[0])
+        """Return one cell as a string."""
+        return text_of(self.get_cells(position, self.rows[row : row + 1])[0])
 
     def sample(self, position: int) -> list[str]:
         """Return the filled cells among the column's first few and some spread over the rest."""
         rows = np.concatenate((self.rows[:5], self.rows[5 :: len(self) // 5 + 1]))
-        return [text_of(cell) for cell in self.cut(position, rows).tolist() if cell]
+        return [text_of(cell) for cell in self.get_cells(position, rows).tolist() if cell]
 
     def take(self, kept: Mask) -> Frame:
+        """Return a frame with only the rows that `kept` marks."""
         parts = {name: getattr(self, name)[kept] for name in ("lines", "rows", "overflowing", "short")}
         return replace(self, **parts)
 
     def column(self, name: str, exact: bool, option: str | None = None) -> Column:
+        """Return the column with this name or, if `exact`, this header. An error blames `option`."""
         line, encoding = self.source.header_line, self.source.encoding
         advice = "" if line == 1 else "; `header = N` says which line holds the names"
         if encoding and not encoding.startswith("utf"):
@@ -96,5 +109,6 @@ class Frame:
             raise
 
     def place(self, row: int, column: Column | None = None) -> str:
+        """Return a location for a message, such as "site.csv, line 7, column `heat`"."""
         where = f"{self.shown}, {'row' if self.source.sheet else 'line'} {self.lines[row]}"
         return f"{where}, column {quoted(column.header or column.name)}" if column else where

@@ -1,4 +1,4 @@
-"""What a file cannot say itself."""
+"""The options of a `data` statement, and their validation."""
 
 from __future__ import annotations
 
@@ -31,6 +31,7 @@ OPTIONS = {
     "missing_marks": 'Cells that stand for no value, such as ["-999"]',
     "duplicates": 'What rows with one stamp give: "first", "last", "mean" or "sum" (default: "error")',
 }
+"""Each option's name and its line of help."""
 _CHOICES = {
     "separator": (",", ";", "|", "tab", "space"),
     "decimal": (".", ","),
@@ -44,8 +45,8 @@ _CHOICES = {
 }
 
 
-class Options(NamedTuple):
-    """The options, checked. None leaves the matter to the file."""
+class TableOptions(NamedTuple):
+    """A table's validated options, as described in `OPTIONS`. None means: detect it from the file."""
 
     sheet: str | None = None
     encoding: str | None = None
@@ -67,8 +68,9 @@ class Options(NamedTuple):
     duplicates: str = "error"
 
 
-def check_options(given: Mapping[str, OptionValue]) -> Options:
-    return Options(**{name: _checked(name, value) for name, value in given.items()})
+def check_options(given: Mapping[str, OptionValue]) -> TableOptions:
+    """Return the options with their values validated. Raise `DataError` at an unknown name or a bad value."""
+    return TableOptions(**{name: _checked(name, value) for name, value in given.items()})
 
 
 def _checked(name: str, value: OptionValue) -> Any:

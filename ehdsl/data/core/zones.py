@@ -1,4 +1,7 @@
-"""Clocks: offsets from UTC for whole arrays of instants. All times are seconds since 1970."""
+"""Time zones, and conversions between UTC and local time for whole arrays.
+
+All times are seconds since 1970. An *instant* counts them in UTC, and a *wall* time on the local clock.
+"""
 
 from __future__ import annotations
 
@@ -24,13 +27,18 @@ _FIXED = r"(?i)(?:UTC|GMT|Z|(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)"
 
 
 class Zone(NamedTuple):
-    """A clock. `offsets[i]` holds up to the instant `changes[i]`; a zone of the IANA database has none."""
+    """A time zone.
+
+    `offsets[i]` is its offset from UTC up to the instant `changes[i]`. A zone of the IANA database has only a
+    name, by which its offsets are looked up.
+    """
 
     name: str
     offsets: tuple[int, ...] = ()
     changes: tuple[int, ...] = ()
 
     def offset_at(self, instants: Ints) -> Ints:
+        """Return the offset from UTC, in seconds, at each instant."""
         changes, offsets = list(self.changes), list(self.offsets)
         if not offsets and len(instants):
             for block in range(int(instants.min()) // _BLOCK, int(instants.max()) // _BLOCK + 1):
@@ -40,7 +48,7 @@ class Zone(NamedTuple):
             del changes[0]
         return np.array(offsets, np.int64)[np.searchsorted(np.array(changes, np.int64), instants, "right")]
 
-    def readings(self, wall: Ints) -> tuple[Ints, Ints]:
+    def instants_of(self, wall: Ints) -> tuple[Ints, Ints]:
         """Return the first and the last instant at which the clock shows each time.
 
         For a time that the clock skips, the first lies after the last.
@@ -53,8 +61,8 @@ class Zone(NamedTuple):
             wall - np.where(fits_before & ~fits_after, before, after),
         )
 
-    def is_called(self, names: set[str], instants: Ints) -> bool:
-        """Say whether the names hold this clock's own, or its abbreviation or offset at each instant."""
+    def has_name(self, names: set[str], instants: Ints) -> bool:
+        """Say whether, at every instant, `names` holds the zone's name, abbreviation or offset."""
         from zoneinfo import ZoneInfo
 
         def spellings(instant: int, offset: int) -> set[str | None]:
@@ -70,11 +78,13 @@ class Zone(NamedTuple):
 
 
 def to_wall(instants: Ints, zone: Zone | None) -> Ints:
+    """Return the local time of each instant. Without a zone, the two are the same."""
     return instants + zone.offset_at(instants) if zone else instants
 
 
 def to_instants(wall: Ints, zone: Zone | None) -> Ints:
-    return zone.readings(wall)[0] if zone else wall
+    """Return the instant of each local time; of a time that occurs twice, the first."""
+    return zone.instants_of(wall)[0] if zone else wall
 
 
 @cache
@@ -100,15 +110,20 @@ def _changes(name: str, block: int) -> list[tuple[int, int]]:
 
 
 def offset_text(offset: int) -> str:
+    """Return an offset in seconds as `+01:00`."""
     return f"{'-' if offset < 0 else '+'}{abs(offset) // HOUR:02}:{abs(offset) % HOUR // 60:02}"
 
 
 def fixed_zone(offset: int) -> Zone:
+    """Return the zone with a constant offset from UTC, given in seconds."""
     return Zone("UTC" + offset_text(offset) if offset else "UTC", (offset,))
 
 
 def parse_offset(cells: list[str], per_hour: int = 1) -> Zone | None:
-    """Return the zone whose offset from UTC the first cell gives, in hours or parts of one."""
+    """Return the fixed zone whose offset from UTC is the number in the first cell, or None.
+
+    The number counts hours, or else units of which `per_hour` make an hour.
+    """
     if not cells or not re.fullmatch(r"[-+]?\d{1,5}([.,]\d+)?", cells[0]):
         return None
     hours = float(cells[0].replace(",", ".")) / per_hour
@@ -116,7 +131,7 @@ def parse_offset(cells: list[str], per_hour: int = 1) -> Zone | None:
 
 
 def zone_of_offsets(instants: Ints, offsets: Ints) -> Zone:
-    """Return the clock that stamps with these offsets follow."""
+    """Return a time zone that has these offsets at these instants."""
     order = np.argsort(instants, kind="stable")
     instants, offsets = instants[order], offsets[order]
     changes = np.flatnonzero(np.diff(offsets)) + 1
@@ -150,7 +165,7 @@ def find_zone(name: str) -> Zone:
 
 
 def zone_in(text: str) -> Zone | None:
-    """Return the clock that a header or a title names, as in `Time (UTC+1)`."""
+    """Return the time zone that a header or a title names, as in `Time (UTC+1)`, or None."""
     fixed = r"(?i:utc|gmt)(?: ?[-+](?:0?\d|1[0-4])(?::?[0-5]\d)?)?(?![A-Za-z\d]| ?[-+/]|\.\d)"
     # In `(UTC-05:00) Eastern Time` the offset is only the winter's.
     text = re.sub(r"\((?:UTC|GMT) ?[-+][\d:]+\) (?=[A-Z])", "", text)
@@ -174,10 +189,12 @@ def month_start(months: Ints) -> Ints:
 
 
 def month_of(wall: Ints) -> Ints:
+    """Return the month of each time, counted from January 1970."""
     return wall.astype("M8[s]").astype("M8[M]").astype(np.int64)
 
 
 def year_of(wall: int) -> int:
+    """Return the calendar year of a time."""
     return int(month_of(np.array([wall]))[0]) // 12 + 1970
 
 
@@ -185,7 +202,7 @@ def label(instant: int, zone: Zone | None = None) -> str:
     """Return `2023-01-18 06:00`, with the offset where the clock shows that time twice."""
     wall = to_wall(np.array([instant]), zone)
     text = str(wall.astype("M8[s]")[0]).replace("T", " ").removesuffix(":00")
-    if zone and np.not_equal(*zone.readings(wall))[0]:
+    if zone and np.not_equal(*zone.instants_of(wall))[0]:
         return f"{text} {offset_text(int(wall[0]) - instant)}"
     return text
 
@@ -199,6 +216,7 @@ def duration(seconds: int) -> str:
 
 
 def span_text(start: int, end: int, zone: Zone | None) -> str:
+    """Return a period as messages give it: `2023-01-01 00:00 to 2023-01-02 00:00 UTC (24 h)`."""
     clock = f" {zone.name}" if zone and not zone.changes else ""
     hours = f"{(end - start) / HOUR:,.2f}".rstrip("0").rstrip(".")
     return f"{label(start, zone)} to {label(end, zone)}{clock} ({hours} h)"

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 
-from ehdsl.data.core.frame import Source
-from ehdsl.data.core.options import Options
+from ehdsl.data.core.frame import FileInfo
+from ehdsl.data.core.options import TableOptions
 from ehdsl.data.formats.text import decode
 
 
-def read_text(data: bytes, shown: str, options: Options) -> tuple[bytes, Source]:
+def read_text(data: bytes, shown: str, options: TableOptions) -> tuple[bytes, FileInfo]:
     """Return the file as UTF-8, and what is known of it. Spaces that separate cells become tabs."""
     data, encoding = decode(data, shown, options.encoding)
     if options.separator == "space":
         data = re.sub(rb"[ \t]+", b"\t", data).replace(b"\n\t", b"\n").removeprefix(b"\t")
-    return data, Source("CSV", encoding)
+    return data, FileInfo("CSV", encoding)

@@ -1,4 +1,4 @@
-"""What weather and PV services say outside their rows: the clock, the units and the codes for no value."""
+"""EnergyPlus weather (EPW) files: a typical year, with fields in fixed places and no header."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ehdsl.data.core.arrays import Cells, Ints, commonest
+from ehdsl.data.core.arrays import Cells, Ints, most_frequent
 from ehdsl.data.core.columns import make_columns
 from ehdsl.data.core.errors import DataError
-from ehdsl.data.core.frame import Frame, Source
-from ehdsl.data.core.options import Options
+from ehdsl.data.core.frame import FileInfo, Frame
+from ehdsl.data.core.options import TableOptions
 from ehdsl.data.core.zones import parse_offset
 from ehdsl.data.layout.grid import Grid
 
@@ -46,15 +46,15 @@ _EPW = {
 }
 
 
-def read(data: bytes, shown: str, options: Options, source: Source) -> Frame:
-    """Read an EnergyPlus weather file, whose fields have fixed places and no header."""
+def read(data: bytes, shown: str, options: TableOptions, source: FileInfo) -> Frame:
+    """Return the weather rows, with the names, units and missing-value codes that the format defines."""
     separator = next((mark for mark in ",;\t" if mark.encode() in data[:12]), ",")
     grid = Grid(data, separator, shown)
     above = [grid.row(index) for index in range(min(len(grid), 40))]
     top = next((index for index, row in enumerate(above) if row[0] == "DATA PERIODS"), len(grid))
     rows = np.flatnonzero(~grid.blank() & (grid.lines <= (options.last_line or grid.lines[-1])))
     rows = rows[rows > top]
-    width = commonest(grid.widths[rows]) if len(rows) else 0
+    width = most_frequent(grid.widths[rows]) if len(rows) else 0
     if width < 7:
         raise DataError("E0504", f"{shown} begins as an EPW file but holds no rows of weather")
     fields = [field for field in _EPW if field < width]
@@ -70,7 +70,7 @@ def read(data: bytes, shown: str, options: Options, source: Source) -> Frame:
         missing_codes={position: code for position, code in enumerate(codes) if code},
     )
 
-    def cut(position: int, wanted: Ints) -> Cells:
+    def get_cells(position: int, wanted: Ints) -> Cells:
         return grid.cells(fields[position], wanted)
 
     columns = make_columns(names, units)
@@ -79,7 +79,7 @@ def read(data: bytes, shown: str, options: Options, source: Source) -> Frame:
         source,
         columns,
         grid.lines[rows],
-        cut,
+        get_cells,
         rows,
         grid.overflowing(width, rows),
         grid.widths[rows] < width,

@@ -19,8 +19,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from ehdsl.data.core.errors import DataError
-from ehdsl.data.core.frame import Frame, Source
-from ehdsl.data.core.options import Options
+from ehdsl.data.core.frame import FileInfo, Frame
+from ehdsl.data.core.options import TableOptions
 from ehdsl.data.formats import delimited
 from ehdsl.data.formats.text import read_bytes
 from ehdsl.data.layout.extract import extract_table
@@ -48,14 +48,14 @@ SERVICES = (
 class WorkbookFormat(Protocol):
     """A module in `WORKBOOKS`. Its signature is tested on the file's raw bytes."""
 
-    def read_sheet(self, data: bytes, shown: str, options: Options) -> tuple[bytes, Source]:
+    def read_sheet(self, data: bytes, shown: str, options: TableOptions) -> tuple[bytes, FileInfo]:
         """Return the sheet that holds the table as tab-separated UTF-8, and what is known of the file."""
 
 
 class FixedLayoutFormat(Protocol):
     """A module in `FIXED_LAYOUTS`. Its signature is tested on the file's text, as UTF-8."""
 
-    def read(self, data: bytes, shown: str, options: Options, source: Source) -> Frame:
+    def read(self, data: bytes, shown: str, options: TableOptions, source: FileInfo) -> Frame:
         """Return the data rows of the text."""
 
 
@@ -66,7 +66,7 @@ class ServiceFormat(Protocol):
         """Return the frame with the service's conventions applied, or None if the file is not from it."""
 
 
-def read_frame(path: Path, shown: str, options: Options) -> Frame:
+def read_frame(path: Path, shown: str, options: TableOptions) -> Frame:
     """Read a file in any known format and return its data rows. Messages call the file `shown`."""
     data, separator = read_bytes(path, shown), None
     workbook: WorkbookFormat | None = _detect(WORKBOOKS, data)
@@ -85,7 +85,9 @@ def read_frame(path: Path, shown: str, options: Options) -> Frame:
     return frame
 
 
-def _read_rows(text: bytes, shown: str, options: Options, source: Source, separator: str | None) -> Frame:
+def _read_rows(
+    text: bytes, shown: str, options: TableOptions, source: FileInfo, separator: str | None
+) -> Frame:
     fixed: FixedLayoutFormat | None = _detect(FIXED_LAYOUTS, text)
     if fixed:
         return fixed.read(text, shown, options, source)

@@ -1,4 +1,4 @@
-"""A file's bytes, and those as UTF-8 text with `\\n` as the only line end."""
+"""Reads a file's bytes, and decodes text in any encoding to UTF-8 with Unix line ends."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ehdsl.data.core.unicode import normalize
 from ehdsl.diagnostics import did_you_mean
 from ehdsl.encodings import marked_encoding, unmarked_utf16
 
-_FOREIGN = {
+_UNSUPPORTED = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"\x1f\x8b": "a gzip archive",
     b"%PDF": "a PDF document",
@@ -24,6 +24,7 @@ SAVE_AGAIN = "save it as CSV or as an .xlsx workbook"
 
 
 def read_bytes(path: Path, shown: str) -> bytes:
+    """Return a file's content. Raise `DataError` if it is missing, too large or no regular file."""
     try:
         status = path.stat()
         # Opening a pipe would wait for a writer, and a device may never end.
@@ -44,13 +45,13 @@ def read_bytes(path: Path, shown: str) -> bytes:
 
 def decode(data: bytes, shown: str, encoding: str | None) -> tuple[bytes, str]:
     """Return the text as UTF-8, and the encoding that it had."""
-    for start, kind in _FOREIGN.items():
+    for start, kind in _UNSUPPORTED.items():
         if data.startswith(start) and not data[:64].isascii():
             raise DataError("E0501", f"{shown} is {kind}, which cannot be read", SAVE_AGAIN)
-    name = marked_encoding(data) or encoding or unmarked_utf16(data) or _unmarked(data)
+    name = marked_encoding(data) or encoding or unmarked_utf16(data) or _guess_encoding(data)
     if name != "utf-8" or not data.isascii():
         try:
-            # A stray byte in UTF-8 spoils only the cell that it stands in.
+            # A stray byte in UTF-8 affects only the cell that it stands in.
             data = normalize(
                 data.decode(name, "replace" if name == "utf-8" and not encoding else "strict")
             ).encode()
@@ -72,13 +73,13 @@ def decode(data: bytes, shown: str, encoding: str | None) -> tuple[bytes, str]:
     return data if data.endswith(b"\n") else data + b"\n", name
 
 
-def _unmarked(data: bytes) -> str:
+def _guess_encoding(data: bytes) -> str:
     if data.isascii():
         return "utf-8"
     text = data.decode(errors="replace")
-    spoilt = text.count("\ufffd") - data.count("\ufffd".encode())
-    sound = len(text) - len(text.encode("ascii", "ignore")) - spoilt
-    return "utf-8" if sound >= spoilt else _code_page(data)
+    invalid = text.count("\ufffd") - data.count("\ufffd".encode())
+    valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
+    return "utf-8" if valid >= invalid else _code_page(data)
 
 
 def _code_page(data: bytes) -> str:

@@ -14,6 +14,7 @@ from ehdsl.diagnostics import did_you_mean, listing
 
 
 def choose_sheet(book: CalamineWorkbook, shown: str, wanted: str | None) -> str:
+    """Return the name of the sheet `wanted`, or else of the only visible sheet that holds numbers."""
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
     if wanted is not None:
@@ -44,6 +45,7 @@ def sheet_text(rows: Iterable[Iterable[object]], mark: str) -> bytes:
 
 
 def cell_text(cell: object, mark: str) -> str:
+    """Return a cell's value as the text that a CSV file would hold, with `mark` as the decimal mark."""
     if isinstance(cell, float):
         text = repr(cell).removesuffix(".0")
         # A fourth decimal keeps a true number from looking like thousands.

@@ -1,4 +1,4 @@
-"""An xlsx sheet as tab-separated text, so that one reader serves all tables."""
+"""Excel's .xlsx workbooks. A sheet is converted to tab-separated text, and then read like any table."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from python_calamine import CalamineWorkbook
 
 from ehdsl import limits
 from ehdsl.data.core.errors import DataError, too_large
-from ehdsl.data.core.frame import Source
-from ehdsl.data.core.options import Options
+from ehdsl.data.core.frame import FileInfo
+from ehdsl.data.core.options import TableOptions
 from ehdsl.data.formats.text import SAVE_AGAIN
 from ehdsl.data.formats.workbook import cell_text, choose_sheet, sheet_text
 from ehdsl.data.formats.xlsx_xml import filled_cells, is_sheet, marked_cells, shared_strings
@@ -20,8 +20,8 @@ _SPARSE_CELLS = 2_000_000
 """The empty cells that a sheet may span beyond ten for each filled one: all of them take memory."""
 
 
-def read_sheet(data: bytes, shown: str, options: Options) -> tuple[bytes, Source]:
-    """Return the text of the sheet that holds the table, and its name."""
+def read_sheet(data: bytes, shown: str, options: TableOptions) -> tuple[bytes, FileInfo]:
+    """Return the sheet that holds the table as tab-separated UTF-8, and what is known of the file."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         _check_size(archive, shown)
@@ -41,7 +41,7 @@ def read_sheet(data: bytes, shown: str, options: Options) -> tuple[bytes, Source
         raise
     except BaseException:  # A panic in the workbook library is no Exception.
         raise DataError("E0501", f"{shown} is damaged, or is no .xlsx workbook", SAVE_AGAIN) from None
-    return text, Source("xlsx", sheet=name)
+    return text, FileInfo("xlsx", sheet=name)
 
 
 def _check_size(archive: zipfile.ZipFile, shown: str) -> None:

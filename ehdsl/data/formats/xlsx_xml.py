@@ -27,6 +27,8 @@ _LONGEST_VALUE = 40
 
 @dataclass(slots=True)
 class _Element:
+    """An XML element, without its children."""
+
     name: str
     """The tag without its namespace prefix."""
     attributes: dict[str, str]

@@ -1,4 +1,4 @@
-"""A file to its frame: the passes over its text, in order."""
+"""Builds a `Frame` from delimited text, by finding its header, its data rows and its units."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ehdsl.data.core.arrays import Ints, Mask, commonest
+from ehdsl.data.core.arrays import Ints, Mask, most_frequent
 from ehdsl.data.core.columns import make_columns, unbracketed
 from ehdsl.data.core.errors import DataError
-from ehdsl.data.core.frame import Frame, Source
-from ehdsl.data.core.options import Options
+from ehdsl.data.core.frame import FileInfo, Frame
+from ehdsl.data.core.options import TableOptions
 from ehdsl.data.layout.body import find_body
 from ehdsl.data.layout.grid import Grid
-from ehdsl.data.layout.header import find_head
+from ehdsl.data.layout.header import find_header
 from ehdsl.data.numbers.plain import read_plain, unit_in_cells
 
 if TYPE_CHECKING:
@@ -23,19 +23,19 @@ if TYPE_CHECKING:
 
 
 def extract_table(
-    data: bytes, shown: str, options: Options, source: Source, separator: str | None
+    data: bytes, shown: str, options: TableOptions, source: FileInfo, separator: str | None
 ) -> tuple[Frame, Metadata | None]:
     """Return the table in a UTF-8 text, and the lines around it if there are any.
 
     A `separator` of None is taken from the options, or else detected.
     """
-    separator, head = find_head(data, shown, options, separator)
+    separator, head = find_header(data, shown, options, separator)
     grid = Grid(data, separator, shown)
     body = find_body(grid, head, shown, options.last_line)
     if not len(body.rows):
         option = None if options.last_line is None else "last_line"
         raise DataError("E0504", f"{shown} holds no rows of numbers", option=option)
-    usual = commonest(grid.widths[body.rows])
+    usual = most_frequent(grid.widths[body.rows])
     headers = [""] * usual if head.header is None else grid.row(head.header)
     headers[0] = re.sub(r"^(#|//) *(?=\S)", "", headers[0])
     units = [] if head.units is None else [unbracketed(cell) for cell in grid.row(head.units)]
@@ -48,7 +48,7 @@ def extract_table(
         grid.lines[body.rows],
         grid.cells,
         body.rows,
-        grid.overflowing(len(headers), body.rows) | _spilling(grid, headers, body.rows),
+        grid.overflowing(len(headers), body.rows) | _split_by_comma(grid, headers, body.rows),
         grid.widths[body.rows] < np.minimum(usual, len(headers)),
         body.notes,
         body.row_notes,
@@ -70,7 +70,7 @@ def extract_table(
     return frame, metadata
 
 
-def _spilling(grid: Grid, headers: list[str], rows: Ints) -> Mask:
+def _split_by_comma(grid: Grid, headers: list[str], rows: Ints) -> Mask:
     """Mark rows in which a comma within a number has pushed its digits into a last column that is empty."""
     wide: Mask = grid.widths[rows] > len(headers)
     if grid.separator != "," or not any(headers) or not wide.any() or (wide.all() and headers[-1]):

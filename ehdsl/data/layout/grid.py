@@ -1,4 +1,4 @@
-"""Text to rows of cells. Only the cells' places are found; a column's text is cut out on demand."""
+"""Splits delimited text into rows and cells. Only offsets are kept; text is copied out on demand."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ import numpy as np
 from ehdsl import limits
 from ehdsl.data.core.arrays import Bytes, Cells, Ints, Mask, characters
 from ehdsl.data.core.errors import too_large
-from ehdsl.data.core.frame import ROWS
+from ehdsl.data.core.frame import MAX_ROWS
 
-COLUMNS = 20_000
+MAX_COLUMNS = 20_000
 PADDING = " \t\"'="
 """What spreadsheets put around a value, as in `="123"`."""
 _WIDTH = 96
-"""Longer cells are cut, so that one long remark cannot widen a whole column. """
+"""Longer cells are truncated, so that one long remark cannot widen a whole column."""
 _NEWLINE, _QUOTE = 10, 34
 
 
@@ -29,8 +29,8 @@ class Grid:
         self._bytes: Bytes = np.frombuffer(self._data, np.uint8)
         marks = self._bytes == _NEWLINE
         line_count = np.count_nonzero(marks)
-        if line_count > ROWS:
-            raise too_large(shown, "lines", ROWS)
+        if line_count > MAX_ROWS:
+            raise too_large(shown, "lines", MAX_ROWS)
         if separator:
             marks |= self._bytes == ord(separator)
         if self.has_quotes:
@@ -41,8 +41,8 @@ class Grid:
         del marks
         last = np.flatnonzero(self._bytes[self._ends] == _NEWLINE)
         self.widths: Ints = np.diff(last, prepend=-1)
-        if self.widths.max() > COLUMNS:
-            raise too_large(shown, "columns", COLUMNS)
+        if self.widths.max() > MAX_COLUMNS:
+            raise too_large(shown, "columns", MAX_COLUMNS)
         self._first = last - self.widths + 1
         self._starts = np.concatenate(([0], self._ends[last[:-1]] + 1))
         self.lines: Ints = np.arange(1, len(last) + 1)
@@ -81,6 +81,7 @@ class Grid:
         return ~np.logical_or.reduceat(~_among(self._bytes, nothing), self._starts) if maybe.any() else maybe
 
     def row(self, index: int) -> list[str]:
+        """Return one row's cells as strings, without their quotes and padding."""
         start, cells = int(self._starts[index]), []
         for end in self._ends[self._first[index] :][: self.widths[index]].tolist():
             text = self._data[start : min(end, start + 1000)].decode(errors="replace").strip()

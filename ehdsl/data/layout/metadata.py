@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ehdsl.data.core.columns import read_unit
-from ehdsl.data.core.frame import Source
+from ehdsl.data.core.frame import FileInfo
 from ehdsl.data.core.zones import zone_in
 from ehdsl.data.layout.header import Row
 
@@ -46,11 +46,11 @@ def stated_units(metadata: Metadata, headers: list[str]) -> list[str]:
     return [unit if read_unit(unit) else "" for unit in units]
 
 
-def with_stated_zones(source: Source, metadata: Metadata) -> Source:
+def with_stated_zones(source: FileInfo, metadata: Metadata) -> FileInfo:
     """Return `source` with the time zones that the metadata gives the table and single columns."""
     zones = {header: zone for header, text in _listed_units(metadata).items() if (zone := zone_in(text))}
     stated = titled[1] if (titled := re.search(_ZONE_TITLE, metadata.text)) else ""
-    return replace(source, column_zones=zones, zone=source.zone or zone_in(stated), clock_remark=stated)
+    return replace(source, column_zones=zones, zone=source.zone or zone_in(stated), zone_remark=stated)
 
 
 def _listed_units(metadata: Metadata) -> dict[str, str]:

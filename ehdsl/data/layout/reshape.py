@@ -1,4 +1,4 @@
-"""Long tables and day-by-time matrices to one row a step."""
+"""Filters long-format tables and unpivots day-by-time matrices, to give one row for each step."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ import numpy as np
 from ehdsl.data.core.arrays import Cells, Ints, Mask, text_of
 from ehdsl.data.core.columns import make_columns
 from ehdsl.data.core.errors import DataError, quoted, too_large
-from ehdsl.data.core.frame import ROWS, Frame
-from ehdsl.data.core.options import Options
+from ehdsl.data.core.frame import MAX_ROWS, Frame
+from ehdsl.data.core.options import TableOptions
 from ehdsl.data.core.unicode import normalize
 from ehdsl.data.core.zones import DAY
 from ehdsl.data.layout.grid import PADDING
@@ -22,12 +22,13 @@ from ehdsl.diagnostics import did_you_mean, listing
 _PER_DAY = (2, 3, 4, 6, 8, 12, 24, 48, 96, 144, 288, 1440)
 
 
-def reshape(frame: Frame, options: Options) -> Frame:
+def reshape(frame: Frame, options: TableOptions) -> Frame:
+    """Return the frame with only the rows that `keep` selects, and unpivoted if it is a matrix."""
     if options.keep:
         frame = frame.take(_kept(frame, options.keep))
     clocks = {column.position: column.header for column in frame.columns if is_clock(column.header)}
     if options.layout == "matrix" or (options.layout is None and len(clocks) >= 23):
-        return _unfold(frame, clocks or _numbered(frame), options.time_column)
+        return _unpivot(frame, clocks or _numbered(frame), options.time_column)
     return frame
 
 
@@ -66,7 +67,7 @@ def _numbered(frame: Frame) -> dict[int, str]:
     return {position: f"{minute // 60:02}:{minute % 60:02}" for position, minute in minutes.items()}
 
 
-def _unfold(frame: Frame, clocks: dict[int, str], time_column: str | None) -> Frame:
+def _unpivot(frame: Frame, clocks: dict[int, str], time_column: str | None) -> Frame:
     """Return the matrix as the columns `date`, `time` and `value`."""
     found = find_stamps(frame, time_column)
     dates = (
@@ -76,8 +77,8 @@ def _unfold(frame: Frame, clocks: dict[int, str], time_column: str | None) -> Fr
     if len(labels) > 1 and re.fullmatch(r"0?0:00(:00)?", labels[-1]):
         labels[-1] = "24:00"
     count = len(labels)
-    if count * len(frame) > ROWS:
-        raise too_large(frame.shown, "values", ROWS)
+    if count * len(frame) > MAX_ROWS:
+        raise too_large(frame.shown, "values", MAX_ROWS)
     values = np.stack([frame.cells(position) for position in clocks], axis=1).ravel()
     times = np.tile(np.array([label.encode() for label in labels]), len(frame))
     headers = [*(column.header or "date" for column in dates), "time", "value"]
@@ -85,13 +86,13 @@ def _unfold(frame: Frame, clocks: dict[int, str], time_column: str | None) -> Fr
     units = {frame.columns[position].unit or "" for position in clocks}
     stated = [*[""] * (len(headers) - 1), units.pop() if len(units) == 1 else ""]
 
-    def cut(position: int, rows: Ints) -> Cells:
+    def get_cells(position: int, rows: Ints) -> Cells:
         return cells[position][rows]
 
     return replace(
         frame,
         columns=make_columns(headers, stated),
-        cut=cut,
+        get_cells=get_cells,
         rows=np.arange(len(values)),
         lines=np.repeat(frame.lines, count),
         overflowing=np.repeat(frame.overflowing, count),

@@ -1,4 +1,4 @@
-"""A column that holds the unit of its neighbour, as `Unit` in `Usage,Unit,Cost`."""
+"""Finds a column that holds the unit of its neighbour, as `Unit` does in `Usage,Unit,Cost`."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def _holds_numbers(frame: Frame, position: int) -> bool:
 
 
 def _unit_column(frame: Frame, column: Column) -> Column | None:
-    """Units stand to the right of their numbers, or else to the left."""
+    """Return the column of units to the right of `column`, or else to its left, or None."""
     for side in (1, -1):
         position = column.position + side
         if not 0 <= position < len(frame.columns) or not _NAME.fullmatch(frame.columns[position].name):

@@ -8,11 +8,12 @@ import numpy as np
 
 from ehdsl.data.core.columns import Column
 from ehdsl.data.core.frame import Frame
-from ehdsl.data.core.options import Options
+from ehdsl.data.core.options import TableOptions
 from ehdsl.data.numbers.plain import Numbers, looks_grouped, read_plain
 
 
-def read_numbers(frame: Frame, column: Column, options: Options) -> Numbers:
+def read_numbers(frame: Frame, column: Column, options: TableOptions) -> Numbers:
+    """Return a column's numbers, with its missing and ambiguous cells marked."""
     cells = frame.cells(column.position)
     plain = read_plain(cells, options.decimal or ".")
     values, empty, ambiguous = plain.values, cells == b"", np.zeros(len(cells), np.bool_)
@@ -23,9 +24,9 @@ def read_numbers(frame: Frame, column: Column, options: Options) -> Numbers:
     points_only &= not (only_grouped and looks_grouped(cells, plain.values))
     settled = options.decimal or points_only or not only_grouped
     if not settled or (np.isnan(values) & ~empty).any():
-        from ehdsl.data.numbers.localized import read_notation
+        from ehdsl.data.numbers.localized import read_localized
 
-        values, empty, ambiguous = read_notation(
+        values, empty, ambiguous = read_localized(
             frame, column, cells, options.decimal or ("." if points_only else None)
         )
     if column.position in source.missing_codes:

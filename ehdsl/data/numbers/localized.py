@@ -1,4 +1,7 @@
-"""Numbers with decimal commas, thousands marks, exponents, signs and units; and which mark a file uses."""
+"""The slow path for numbers with decimal commas, thousands separators, exponents or units.
+
+It also works out which decimal mark a file uses.
+"""
 
 from __future__ import annotations
 
@@ -11,9 +14,9 @@ import numpy as np
 from ehdsl.data.core.arrays import Cells, Floats, Mask, text_of
 from ehdsl.data.core.columns import Column, read_unit
 from ehdsl.data.core.frame import Frame
-from ehdsl.data.numbers.plain import NO_VALUE, Numbers, has_hundreds, looks_grouped, read_plain
+from ehdsl.data.numbers.plain import MISSING_MARKS, Numbers, has_hundreds, looks_grouped, read_plain
 
-_DRESSED = re.compile(
+_FORMATTED = re.compile(
     r"([-+]?) ?[€$£]? ?(-?)([\d.,][\d.,' ]*?(?:[eE][-+]?\d{1,3})?) ?(-|[^\d\s.,'].*)?", re.ASCII
 )
 _NO_AMOUNT = r"(^|_)(time|date|datum|(uhr)?zeit|month|monat|period|code|obis|version|id|nr)($|_)"
@@ -30,10 +33,10 @@ def _pattern(mark: str) -> re.Pattern[str]:
     return re.compile(rf"(?=[{mark}]?\d)(?:{whole})(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?")
 
 
-def readings(text: str, unit: str | None) -> tuple[float, float]:
+def parse_both_ways(text: str, unit: str | None) -> tuple[float, float]:
     """Return a cell's number with a decimal point and with a decimal comma; NaN where it has none."""
     bracketed = text.startswith("(") and text.endswith(")")
-    match = _DRESSED.fullmatch(text[1:-1] if bracketed else text)
+    match = _FORMATTED.fullmatch(text[1:-1] if bracketed else text)
     if not match:
         return math.nan, math.nan
     tail = match[4] or ""
@@ -61,8 +64,10 @@ def _both(cells: Cells, unit: str | None) -> tuple[Floats, Floats, Mask]:
     if rest.any():
         distinct, which = np.unique(cells[rest], return_inverse=True)
         texts = [text_of(cell) for cell in distinct.tolist()]
-        point.values[rest], comma.values[rest] = np.array([readings(text, unit) for text in texts])[which].T
-        empty[rest] = np.array([text.lower() in NO_VALUE for text in texts])[which]
+        point.values[rest], comma.values[rest] = np.array([parse_both_ways(text, unit) for text in texts])[
+            which
+        ].T
+        empty[rest] = np.array([text.lower() in MISSING_MARKS for text in texts])[which]
     return point.values, comma.values, empty
 
 
@@ -71,7 +76,8 @@ def _votes(point: Floats, comma: Floats) -> tuple[int, int]:
     return int((np.isnan(comma) & ~np.isnan(point)).sum()), int((np.isnan(point) & ~np.isnan(comma)).sum())
 
 
-def read_notation(frame: Frame, column: Column, cells: Cells, mark: str | None) -> Numbers:
+def read_localized(frame: Frame, column: Column, cells: Cells, mark: str | None) -> Numbers:
+    """Parse cells in any notation. If the decimal mark `mark` is None, it is inferred from the table."""
     point, comma, empty = _both(cells, column.unit)
     if column.unit == "%" and "%" not in column.header and (signed := np.strings.endswith(cells, b"%")).any():
         # Among percentages, a bare 0.5 may be either a half or a half of one percent.
@@ -94,7 +100,7 @@ def _decimal_mark(frame: Frame, cells: Cells, point: Floats, comma: Floats) -> s
     if not points and not commas and not frame.source.sheet:
         rows = frame.rows[:: len(frame) // 500 + 1]
         for other in [each for each in frame.columns[:200] if not re.search(_NO_AMOUNT, each.name)]:
-            votes = _votes(*_both(frame.cut(other.position, rows), other.unit)[:2])
+            votes = _votes(*_both(frame.get_cells(other.position, rows), other.unit)[:2])
             points, commas = points + votes[0], commas + votes[1]
     # A workbook's true numbers have no comma, so they do not settle a text such as 1,234 among them.
     if frame.source.sheet and not commas and not _has_both(cells) and (np.abs(point) > np.abs(comma)).any():

@@ -1,4 +1,4 @@
-"""Which columns hold a table's time stamps, and their fields."""
+"""Finds the columns that hold a table's time stamps, and combines them into one stamp a row."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.data.core.arrays import Cells, Floats, Ints, Mask, commonest
+from ehdsl.data.core.arrays import Cells, Floats, Ints, Mask, most_frequent
 from ehdsl.data.core.columns import Column
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.frame import Frame
 from ehdsl.data.core.zones import DAY, HOUR, month_of, month_start
 from ehdsl.data.numbers.plain import read_plain
-from ehdsl.data.timestamps.parse import Fields, blank_fields, has_clock, is_clock, is_stamp, read_fields
+from ehdsl.data.timestamps.parse import StampFields, blank_fields, has_clock, is_clock, is_stamp, read_fields
 
 TIME_WORDS = r"(?i)time|date|datum|stamp|zeit|fecha|tijd|epoch|unix|utc|^(ts|dt|data|day)$"
 END_WORDS = (
@@ -33,6 +33,8 @@ _EXCEL_EPOCH = 25569
 
 
 class StampColumns(NamedTuple):
+    """The columns that together give each row's time stamp."""
+
     form: str
     """`text`, `parts` (a number in each column), `unix` or `serial` (a spreadsheet's count of days)."""
     parts: dict[str, Column]
@@ -40,13 +42,16 @@ class StampColumns(NamedTuple):
 
     @property
     def lead(self) -> Column:
+        """The leftmost of the columns."""
         return min(self.parts.values(), key=lambda column: column.position)
 
     @property
     def header(self) -> str:
+        """The columns' headers, joined by spaces."""
         return " ".join(column.header for column in self.parts.values())
 
     def text(self, frame: Frame, row: int) -> str:
+        """Return a row's stamp as it is written, with its cells joined by spaces."""
         return " ".join(frame.text(column.position, row) for column in self.parts.values())
 
 
@@ -55,7 +60,10 @@ def _mostly(test: Callable[[str], object], texts: list[str]) -> bool:
 
 
 def find_stamps(frame: Frame, named: str | None, after: int = -1) -> StampColumns | None:
-    """Return the first columns beyond the position `after` that give stamps."""
+    """Return the first columns beyond the position `after` that give stamps, or None.
+
+    `named` is the option `time_column`. If it is given, only that column is tried.
+    """
     parts = {
         role: column
         for column in reversed(frame.columns)
@@ -111,10 +119,11 @@ def _time_of_day(frame: Frame, date: Column, texts: list[str], parts: dict[str, 
     return {}
 
 
-def read_stamp_fields(frame: Frame, found: StampColumns) -> Fields:
+def read_stamp_fields(frame: Frame, found: StampColumns) -> StampFields:
+    """Parse the stamps of all rows from the columns `found`."""
     cells = {role: frame.cells(column.position) for role, column in found.parts.items()}
     if found.form in ("unix", "serial"):
-        return _counted(read_plain(cells["date"]).values, found.form)
+        return _from_epoch(read_plain(cells["date"]).values, found.form)
     if found.form == "text":
         dates = cells["date"]
         if len(cells) > 1:
@@ -131,10 +140,12 @@ def read_stamp_fields(frame: Frame, found: StampColumns) -> Fields:
             ("month", fields.month, 1),
             ("day", fields.day, 1),
         ):
-            target[:] = _whole(cells[role], 9999, fields.readable) if role in cells else absent
+            target[:] = _integers(cells[role], 9999, fields.readable) if role in cells else absent
     if "hour" in cells:
-        fields.seconds[:] = HOUR * _whole(cells["hour"], 25, fields.readable)
-        minutes = _whole(cells["minute"], 60, fields.readable) if "minute" in cells else np.zeros(1, np.int64)
+        fields.seconds[:] = HOUR * _integers(cells["hour"], 25, fields.readable)
+        minutes = (
+            _integers(cells["minute"], 60, fields.readable) if "minute" in cells else np.zeros(1, np.int64)
+        )
         if frame.source.hours_from_one:
             # Hours count from 1, and minutes mark a record's end; in hourly files they mean nothing.
             count = len(np.unique(minutes))
@@ -148,7 +159,7 @@ def read_stamp_fields(frame: Frame, found: StampColumns) -> Fields:
     return fields
 
 
-def _carry_midnight(fields: Fields) -> None:
+def _carry_midnight(fields: StampFields) -> None:
     """Count on past midnight where the date does not change with it, so that sorting moves no row.
 
     Spreadsheets show the 24:00 that ends a day as 00:00, and a gas day runs from 06:00 to 05:00.
@@ -162,7 +173,7 @@ def _carry_midnight(fields: Fields) -> None:
     if np.count_nonzero(backward) > np.count_nonzero(forward):
         seconds, same, forward = seconds[::-1], same[::-1], backward[::-1]
         steps = np.diff(seconds)
-    opening, usual = commonest(seconds[np.append(True, ~same)]), commonest(steps[forward])
+    opening, usual = most_frequent(seconds[np.append(True, ~same)]), most_frequent(steps[forward])
     # The date is that of the day's greater part.
     moved = seconds + DAY * (seconds < opening) - DAY * (opening > DAY // 2)
     regular = np.count_nonzero(same & (np.diff(moved) == usual))
@@ -171,18 +182,18 @@ def _carry_midnight(fields: Fields) -> None:
 
 
 def _joined(dates: Cells, clocks: Cells) -> Cells:
-    # A lone date would pass for midnight, so an empty time must spoil the stamp.
+    # A lone date would pass for midnight, so an empty time must invalidate the stamp.
     return np.strings.add(np.strings.add(dates, b" "), np.where(clocks == b"", b"?", clocks))
 
 
-def _whole(cells: Cells, most: int, readable: Mask) -> Ints:
+def _integers(cells: Cells, most: int, readable: Mask) -> Ints:
     values = read_plain(cells).values
-    sound = (values >= 0) & (values <= most) & (np.floor(values) == values)
-    readable &= sound
-    return np.where(sound, values, 0).astype(np.int64)
+    valid = (values >= 0) & (values <= most) & (np.floor(values) == values)
+    readable &= valid
+    return np.where(valid, values, 0).astype(np.int64)
 
 
-def _counted(values: Floats, form: str) -> Fields:
+def _from_epoch(values: Floats, form: str) -> StampFields:
     """Return the fields of stamps that count from an epoch."""
     seconds = (
         (values - _EXCEL_EPOCH) * DAY if form == "serial" else np.where(values > 1e11, values / 1e3, values)

@@ -1,7 +1,7 @@
-"""The text of time stamps to their fields.
+"""Parses the text of time stamps into year, month, day, time of day and offset.
 
-Stamps that differ only in their digits have one shape. A shape is matched once, and its digits are then read
-for all of its rows at once.
+Stamps that differ only in their digits have one *shape*, such as `0000-00-00`. A shape is matched against the
+patterns once, and its digits are then read for all of its rows at once.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.data.core.arrays import Bytes, Cells, Ints, Mask, characters, commonest
+from ehdsl.data.core.arrays import Bytes, Cells, Ints, Mask, characters, most_frequent
 from ehdsl.data.core.zones import DAY, HOUR
 
 _SHAPE = bytes.maketrans(b"123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", b"000000000abcdefghijklmnopqrstuvwxyz")
@@ -73,8 +73,8 @@ _CLOCKS = {
 _CLOCKS |= {"eet": 2, "eest": 3, "est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 
 
-class Fields(NamedTuple):
-    """A column of stamps, field by field."""
+class StampFields(NamedTuple):
+    """A column of parsed stamps, with one array for each field."""
 
     readable: Mask
     year: Ints
@@ -83,17 +83,20 @@ class Fields(NamedTuple):
     day: Ints
     """In an `unordered` date, the first of its two numbers; `month` is the second."""
     seconds: Ints
+    """The time of day."""
     unordered: Mask
+    """Dates such as `01/02/2023`, whose form does not say whether the day or the month is first."""
     has_offset: Mask
     offset: Ints
     ends: Cells | None = None
-    """What follows the dash of an interval."""
+    """The text of the end, where stamps are intervals such as `2023-01-01 00:00 - 01:00`."""
 
 
-def blank_fields(count: int) -> Fields:
+def blank_fields(count: int) -> StampFields:
+    """Return the fields of `count` stamps, all zero and not yet readable."""
     year, month, day, seconds, offset = np.zeros((5, count), np.int64)
     readable, unordered, has_offset = np.zeros((3, count), np.bool_)
-    return Fields(readable, year, month, day, seconds, unordered, has_offset, offset)
+    return StampFields(readable, year, month, day, seconds, unordered, has_offset, offset)
 
 
 def _shape(text: str) -> str:
@@ -127,6 +130,7 @@ def is_stamp(text: str) -> bool:
 
 
 def has_clock(text: str) -> bool:
+    """Say whether a text is a date with a time of day."""
     match = _match(_shape(text))
     return bool(match and match["hour"])
 
@@ -136,17 +140,18 @@ def is_clock(text: str) -> bool:
     return bool(re.match(r"\d\d?(:\d\d| ?[aApP][mM])", text)) and has_clock(f"2000-01-01 {text[:60]}")
 
 
-def read_fields(cells: Cells) -> Fields:
+def read_fields(cells: Cells) -> StampFields:
+    """Parse a column of stamps. A cell that is no stamp is marked as not `readable`."""
     fields = _read(cells, True)
     # `00:00-00:15` is an interval if what would be its offset moves along with the time.
     if fields.has_offset.any() and np.diff(fields.offset).any() and np.diff(fields.seconds).any():
         lengths = (-fields.offset - fields.seconds) % DAY
-        if np.count_nonzero(lengths == commonest(lengths)) > 0.75 * len(cells):
+        if np.count_nonzero(lengths == most_frequent(lengths)) > 0.75 * len(cells):
             return _read(cells, False)
     return fields
 
 
-def _read(cells: Cells, offsets: bool) -> Fields:
+def _read(cells: Cells, offsets: bool) -> StampFields:
     fields, matrix, ends = blank_fields(len(cells)), characters(cells), None
     for shape, rows in _shapes(cells):
         if match := _match(shape, offsets):
@@ -169,7 +174,7 @@ def _shapes(cells: Cells) -> Iterator[tuple[str, Ints | slice]]:
         yield shapes[rows[0]].decode("latin-1"), rows
 
 
-def _fill(fields: Fields, rows: Ints | slice, matrix: Bytes, match: re.Match[str]) -> None:
+def _fill(fields: StampFields, rows: Ints | slice, matrix: Bytes, match: re.Match[str]) -> None:
     found = {name: text for name, text in match.groupdict().items() if text}
 
     def number(name: str, otherwise: int = 0) -> Ints:

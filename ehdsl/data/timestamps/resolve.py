@@ -1,4 +1,4 @@
-"""A table's stamps as times on a wall clock: the order within dates, and typical years."""
+"""Turns parsed stamps into local times: settles the order of day and month, and typical years."""
 
 from __future__ import annotations
 
@@ -8,53 +8,58 @@ from typing import NamedTuple
 import numpy as np
 
 from ehdsl.data.core import zones
-from ehdsl.data.core.arrays import Ints, Mask, commonest, first
+from ehdsl.data.core.arrays import Ints, Mask, first, most_frequent
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.frame import Frame
-from ehdsl.data.core.options import Options
+from ehdsl.data.core.options import TableOptions
 from ehdsl.data.core.zones import DAY, HOUR, Zone
 from ehdsl.data.timestamps.detect import END_WORDS, StampColumns, find_stamps, read_stamp_fields
-from ehdsl.data.timestamps.parse import Fields, read_fields
+from ehdsl.data.timestamps.parse import StampFields, read_fields
 from ehdsl.diagnostics import listing
 
-BY_ROWS = '`align = "rows"` ignores the stamps'
+ALIGN_ROWS_HINT = '`align = "rows"` ignores the stamps'
 # A typical year that names none. Both begin on a Sunday, as EPW files do by default.
 _COMMON_YEAR, _LEAP_YEAR = 2023, 2012
 
 
 class Stamps(NamedTuple):
+    """A table's time stamps, in the order of its rows."""
+
     wall: Ints
+    """Each row's local time, in seconds since 1970."""
     offsets: Ints | None
+    """Each row's offset from UTC in seconds, if the stamps give one."""
     lengths: Ints | None
     """How long each row lasts by its own end stamp, where rows have one that their spacing does not imply."""
     marks: str | None
-    """As the option `stamps`; None if nothing says."""
+    """Which moment of its interval a stamp marks, as in `FileInfo.stamps`; None if nothing says."""
     zone: Zone | None
-    """The clock that the file or its options state."""
+    """The time zone that the file or its options state."""
     typical: bool
     numbered: bool
     """Whether a column counts each day's hours from 1."""
-    doubt: DataError | None
-    """Why the dates cannot be trusted, though the order of the rows can."""
+    ambiguity: DataError | None
+    """The error to raise if the dates are needed, when only the order of the rows is certain."""
 
 
-def read_stamps(frame: Frame, found: StampColumns, options: Options) -> Stamps:
+def read_stamps(frame: Frame, found: StampColumns, options: TableOptions) -> Stamps:
+    """Return a table's stamps. Raise `DataError` if one is invalid, or the rows' order is ambiguous."""
     fields = read_stamp_fields(frame, found)
     if fields.has_offset.any() and (row := first(fields.readable & ~fields.has_offset)) is not None:
         message = f"{_cell(frame, found, row)} has no offset from UTC, though other stamps have one"
-        raise DataError("E0511", message, BY_ROWS)
+        raise DataError("E0511", message, ALIGN_ROWS_HINT)
     typical = options.typical if options.typical is not None else frame.source.typical
     orders = _orders(fields, found, frame, options)
     tried = {order: _wall(_ordered(fields, order), typical) for order in orders}
-    sound = {order: wall for order, (wall, valid, _) in tried.items() if valid.all()}
-    if not sound:
+    possible = {order: wall for order, (wall, valid, _) in tried.items() if valid.all()}
+    if not possible:
         row = int(max((valid for _, valid, _ in tried.values()), key=np.count_nonzero).argmin())
-        hint = f"correct it, or say with `last_line` where the data ends; {BY_ROWS}"
+        hint = f"correct it, or say with `last_line` where the data ends; {ALIGN_ROWS_HINT}"
         if options.dates and fields.unordered[row]:
             hint = f'it was read with `dates = "{options.dates}"`'
         problem = "is no valid time stamp" if found.text(frame, row).strip() else "has no time stamp"
         raise DataError("E0511", f"{_cell(frame, found, row)} {problem}", hint)
-    order, doubt = _choose(sound, frame, found)
+    order, ambiguity = _choose(possible, frame, found)
     wall, _, typical = tried[order]
     if options.typical and not typical:
         message = f"{frame.shown} holds more than one year, so it is no typical year"
@@ -66,14 +71,14 @@ def read_stamps(frame: Frame, found: StampColumns, options: Options) -> Stamps:
     if days and not (zones.month_of(wall + DAY) > zones.month_of(wall)).all():
         message = f"{_cell(frame, found, 0)} may be the last day of its period or the first of the next"
         hint = 'say `stamps = "end"` if periods end as that day begins; else stamp rows with their first day'
-        doubt = doubt or DataError("E0512", message, hint)
+        ambiguity = ambiguity or DataError("E0512", message, hint)
     if marks == "end":
-        wall = wall + short_of_end(wall)
+        wall = wall + inclusive_end_shift(wall)
     zone = options.timezone or frame.source.column_zones.get(found.lead.header) or frame.source.zone
     zone = zone or zones.zone_in(f"{found.header} {found.lead.bracket}")
     offsets = fields.offset if fields.has_offset.any() else None
     if options.typical and zone and offsets is None and np.ptp(fields.year):
-        # Clocks change on other days in the year into which the rows were laid.
+        # Clocks change on other days in the typical year to which the rows were moved.
         offsets = _offsets(_wall(_ordered(fields, order), False)[0], zone)
     return Stamps(
         wall,
@@ -83,25 +88,25 @@ def read_stamps(frame: Frame, found: StampColumns, options: Options) -> Stamps:
         zone,
         typical,
         "hour" in found.parts and ending,
-        doubt,
+        ambiguity,
     )
 
 
 def _offsets(wall: Ints, zone: Zone) -> Ints:
     """Return each local time's offset. Of two rows with one time, the later is of the second pass."""
-    order = slice(None, None, -1 if commonest(np.sign(np.diff(wall))) < 0 else 1)
+    order = slice(None, None, -1 if most_frequent(np.sign(np.diff(wall))) < 0 else 1)
     first_pass = np.zeros(len(wall), np.bool_)
     first_pass[np.unique(wall[order], return_index=True)[1]] = True
-    return wall - np.where(first_pass[order], *zone.readings(wall))
+    return wall - np.where(first_pass[order], *zone.instants_of(wall))
 
 
-def short_of_end(wall: Ints) -> int:
+def inclusive_end_shift(wall: Ints) -> int:
     """Return the minute or second by which all stamps precede a quarter hour, as `00:59` does, or 0."""
     lack = int(-wall[0] % 900)
     return lack if lack in (1, 60) and not ((wall + lack) % 900).any() else 0
 
 
-def _marks(fields: Fields, header: str, ending: bool) -> str | None:
+def _marks(fields: StampFields, header: str, ending: bool) -> str | None:
     """Return which moment the stamps mark, if their form or their header says so."""
     if fields.ends is not None:
         return "start"
@@ -117,7 +122,7 @@ def _cell(frame: Frame, found: StampColumns, row: int) -> str:
     return f"{frame.place(row, found.lead)}: {quoted(text) if text else 'the row'}"
 
 
-def _orders(fields: Fields, found: StampColumns, frame: Frame, options: Options) -> list[str]:
+def _orders(fields: StampFields, found: StampColumns, frame: Frame, options: TableOptions) -> list[str]:
     """Return the orders of day, month and year that the dates' form allows."""
     if options.dates or not fields.unordered.any():
         return [options.dates or "day-first"]
@@ -134,7 +139,7 @@ def _orders(fields: Fields, found: StampColumns, frame: Frame, options: Options)
     return ["day-first", "month-first", *year_first]
 
 
-def _ordered(fields: Fields, order: str) -> Fields:
+def _ordered(fields: StampFields, order: str) -> StampFields:
     year, month, day = fields.year, fields.month, fields.day
     if order == "month-first":
         month, day = np.where(fields.unordered, (day, month), (month, day))
@@ -145,15 +150,15 @@ def _ordered(fields: Fields, order: str) -> Fields:
     return fields._replace(year=year, month=month, day=day)
 
 
-def _wall(fields: Fields, typical: bool | None) -> tuple[Ints, Mask, bool]:
-    """Return the stamps as seconds, which are valid, and whether they were laid into a typical year."""
+def _wall(fields: StampFields, typical: bool | None) -> tuple[Ints, Mask, bool]:
+    """Return the stamps as seconds, which are valid, and whether they were moved to a typical year."""
     year, month, day = fields.year, fields.month, fields.day
     valid = fields.readable & (month >= 1) & (month <= 12) & (day >= 1)
     yearless = bool((year[valid] < 0).all())
     one_year = bool((year == year[0]).all())
     places = (month * 32 + day) * (2 * DAY) + fields.seconds
     if not yearless and not one_year and typical is not False:
-        typical = _is_stitched(fields, places, bool(typical))
+        typical = _is_spliced_year(fields, places, bool(typical))
     if typical := typical or yearless:
         leap = bool(((month == 2) & (day == 29)).any())
         own = int(year[0])
@@ -168,10 +173,11 @@ def _wall(fields: Fields, typical: bool | None) -> tuple[Ints, Mask, bool]:
 
 
 def is_leap(year: int) -> bool:
+    """Say whether a year is a leap year."""
     return year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
 
 
-def _is_stitched(fields: Fields, places: Ints, expected: bool) -> bool:
+def _is_spliced_year(fields: StampFields, places: Ints, expected: bool) -> bool:
     """Say whether rows of several years run through the months of one."""
     steps = np.diff(places)
     if expected:
@@ -185,7 +191,7 @@ def _is_stitched(fields: Fields, places: Ints, expected: bool) -> bool:
 def _choose(walls: dict[str, Ints], frame: Frame, found: StampColumns) -> tuple[str, DataError | None]:
     """Return the order that gives an unbroken run of stamps; if several do, also the error that says so."""
     if len(walls) > 1:
-        walls = {order: wall for order, wall in walls.items() if _is_unbroken(wall)} or walls
+        walls = {order: wall for order, wall in walls.items() if _is_regular(wall)} or walls
     order, wall = next(iter(walls.items()))
     for other in list(walls.values())[1:]:
         if (row := first(other != wall)) is not None:
@@ -193,23 +199,23 @@ def _choose(walls: dict[str, Ints], frame: Frame, found: StampColumns) -> tuple[
             hint = "say " + listing([f'`dates = "{name}"`' for name in walls], "or")
             error = DataError("E0512", f"{_cell(frame, found, row)} may be {dates}", hint)
             same_order = (np.argsort(wall, kind="stable") == np.argsort(other, kind="stable")).all()
-            if not (same_order and _is_unbroken(wall)):
+            if not (same_order and _is_regular(wall)):
                 raise error
             return order, error
     return order, None
 
 
-def _is_unbroken(wall: Ints) -> bool:
+def _is_regular(wall: Ints) -> bool:
     wall = np.sort(wall)
     steps = wall[1:] - wall[:-1]
     steps = steps[steps > 0]
     if not len(steps):
         return True
-    usual = commonest(steps)
+    usual = most_frequent(steps)
     return bool((np.abs(steps - usual) <= (3 * DAY if usual >= 28 * DAY else HOUR)).all())
 
 
-def _lengths(frame: Frame, found: StampColumns, fields: Fields, order: str, wall: Ints) -> Ints | None:
+def _lengths(frame: Frame, found: StampColumns, fields: StampFields, order: str, wall: Ints) -> Ints | None:
     if fields.ends is not None:
         ends = read_fields(fields.ends)
     else:
@@ -231,5 +237,5 @@ def _lengths(frame: Frame, found: StampColumns, fields: Fields, order: str, wall
 
 def leaves_gaps(wall: Ints, lengths: Ints, step: int) -> bool:
     """Say whether most rows end well before the next begins. An end such as `00:59` leaves no gap."""
-    short = 0 < commonest(lengths) < step - 60 and step < 28 * DAY
+    short = 0 < most_frequent(lengths) < step - 60 and step < 28 * DAY
     return short and 2 * int(np.isin(wall + lengths, wall).sum()) < len(wall)

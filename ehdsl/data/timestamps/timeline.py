@@ -1,4 +1,4 @@
-"""Stamps to an unbroken run of intervals, each with the row that fills it."""
+"""Turns stamps into consecutive intervals, and finds the gaps and duplicates among them."""
 
 from __future__ import annotations
 
@@ -9,23 +9,28 @@ import numpy as np
 
 from ehdsl import limits
 from ehdsl.data.core import zones
-from ehdsl.data.core.arrays import Ints, Mask, commonest, last_true
+from ehdsl.data.core.arrays import Ints, Mask, last_true, most_frequent
 from ehdsl.data.core.zones import DAY, HOUR, Zone
 from ehdsl.data.timestamps.resolve import Stamps, leaves_gaps
 
 
-class Timeline(NamedTuple):
-    """Slot `i` lasts from the instant `edges[i]` to `edges[i + 1]`."""
+class RowTimeline(NamedTuple):
+    """A table's time as consecutive intervals, called slots, each with the row that fills it.
+
+    Slot `i` lasts from the instant `edges[i]` to `edges[i + 1]`.
+    """
 
     edges: Ints
     rows: Ints
     """The first row with the slot's stamp; in a gap, the row before it."""
     gaps: Mask
+    """Slots that no row covers."""
     uneven: Mask
     """Slots that the next stamp cuts short."""
     repeat_slots: Ints
+    """The slot of each entry of `repeat_rows`."""
     repeat_rows: Ints
-    """The further rows of a slot's stamp, in the file's order."""
+    """Rows that repeat an earlier row's stamp, by slot and then in the file's order."""
     skipped: Ints
     """Rows whose time the clock skips. They fill no slot."""
     step: int
@@ -33,16 +38,17 @@ class Timeline(NamedTuple):
     zone: Zone | None
 
     @property
-    def faults(self) -> int:
+    def irregularities(self) -> int:
+        """The number of gaps, uneven slots and duplicate rows."""
         return int(self.gaps.sum() + self.uneven.sum()) + len(self.repeat_rows)
 
 
 class LongGapError(Exception):
-    """A gap too long to lay out, as a mistyped year leaves. Its argument is the row after it."""
+    """A gap too long to fill with slots, as a mistyped year leaves. Its argument is the row after it."""
 
 
-def lay_out(stamps: Stamps, zone: Zone | None, lone_step: int) -> Timeline:
-    """Return the timeline of stamps on a clock. A table of one row is taken to last `lone_step`."""
+def build_timeline(stamps: Stamps, zone: Zone | None, lone_step: int) -> RowTimeline:
+    """Return the timeline of stamps in a time zone. A table of one row lasts `lone_step` seconds."""
     wall, rows = stamps.wall, np.arange(len(stamps.wall))
     steps = np.diff(wall)
     if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
@@ -54,8 +60,8 @@ def lay_out(stamps: Stamps, zone: Zone | None, lone_step: int) -> Timeline:
     zone = stamps.zone or own
     step = _usual_step(wall) or (int(lengths[0]) if lengths is not None and lengths[0] > 0 else lone_step)
     if lengths is not None and leaves_gaps(wall, lengths, step):
-        return _slots(zones.to_instants(wall, own), rows, commonest(lengths), None, None, zone)
-    if step >= 28 * DAY and (months := _by_months(wall, rows, stamps.marks, own)):
+        return _slots(zones.to_instants(wall, own), rows, most_frequent(lengths), None, None, zone)
+    if step >= 28 * DAY and (months := _monthly_timeline(wall, rows, stamps.marks, own)):
         return months._replace(zone=zone)
     # Days keep to the wall clock, whatever their length, and so may blocks of hours.
     if step > HOUR and (step >= DAY or offsets is None) and not (np.diff(wall) % min(step, DAY)).any():
@@ -66,14 +72,14 @@ def lay_out(stamps: Stamps, zone: Zone | None, lone_step: int) -> Timeline:
         return _slots(_starts(wall, step, stamps.marks) - offsets, rows, step, lengths, None, zone)
     if zone is None:
         return _slots(_starts(wall, step, stamps.marks), rows, step, lengths, None, None)
-    return _on_clock(stamps, wall, rows, step, lengths, zone)
+    return _local_timeline(stamps, wall, rows, step, lengths, zone)
 
 
 def _usual_step(times: Ints) -> int:
     steps = np.diff(times)
     if (steps <= 0).any():
         steps = np.diff(np.unique(times))
-    return commonest(steps) if len(steps) else 0
+    return most_frequent(steps) if len(steps) else 0
 
 
 def _starts(times: Ints, step: int, marks: str | None) -> Ints:
@@ -82,8 +88,8 @@ def _starts(times: Ints, step: int, marks: str | None) -> Ints:
     return times - {"end": step, "middle": step // 2}.get(marks or "", 0)
 
 
-def _by_months(wall: Ints, rows: Ints, marks: str | None, zone: Zone | None) -> Timeline | None:
-    """Lay out rows that last whole months, if they do."""
+def _monthly_timeline(wall: Ints, rows: Ints, marks: str | None, zone: Zone | None) -> RowTimeline | None:
+    """Return the timeline of rows that last whole months, or None if they do not."""
     months = zones.month_of(wall)
     into = wall - zones.month_start(months)
     step = _usual_step(months) or 1
@@ -103,13 +109,17 @@ def _by_months(wall: Ints, rows: Ints, marks: str | None, zone: Zone | None) -> 
     return _slots(months, rows, step, None, instants, zone)._replace(step=0)
 
 
-def _on_clock(
+def _local_timeline(
     stamps: Stamps, wall: Ints, rows: Ints, step: int, lengths: Ints | None, zone: Zone
-) -> Timeline:
-    """Lay out local times. Files differ in how they label the hours around a change, so try each way."""
+) -> RowTimeline:
+    """Return the timeline of local times in a zone that may have daylight saving time.
 
-    def attempt(times: Ints, shift: int) -> Timeline:
-        early, late = zone.readings(times)
+    Files differ in how they label the hours around a clock change, so each way is tried and the most regular
+    result is kept.
+    """
+
+    def attempt(times: Ints, shift: int) -> RowTimeline:
+        early, late = zone.instants_of(times)
         twice = np.flatnonzero(early < late)
         # Within the hour that comes twice, a time that is no later than one before it is of the second pass.
         for day in np.unique(times[twice] // DAY) if len(twice) else ():
@@ -123,7 +133,7 @@ def _on_clock(
         return timeline._replace(skipped=rows[early > late])
 
     tried = [attempt(_starts(wall, step, stamps.marks), 0)]
-    if stamps.marks == "end" and (tried[0].faults or len(tried[0].skipped)):
+    if stamps.marks == "end" and (tried[0].irregularities or len(tried[0].skipped)):
         tried.append(attempt(wall, step))
         if stamps.numbered:
             # Markets count a day's hours from 1 to 23 or 25. Hour 25 reads as hour 1 of the next day.
@@ -131,7 +141,7 @@ def _on_clock(
             midnight = (wall - step) // DAY * DAY - DAY * extra
             starts = zones.to_instants(midnight, zone) + wall - step - midnight
             tried.append(_slots(starts, rows, step, None, None, zone))
-    return min(tried, key=lambda timeline: timeline.faults + len(timeline.skipped))
+    return min(tried, key=lambda timeline: timeline.irregularities + len(timeline.skipped))
 
 
 def _slots(
@@ -141,13 +151,21 @@ def _slots(
     lengths: Ints | None,
     to_instants: Callable[[Ints], Ints] | None,
     zone: Zone | None,
-) -> Timeline:
-    """Lay out rows whose starts are counted in any unit that `to_instants` can turn into instants."""
+) -> RowTimeline:
+    """Return the timeline of rows whose starts are in any unit that `to_instants` turns into instants."""
     none, size = np.zeros(0, np.int64), step or 1
     if (np.diff(starts) == size).all() and lengths is None:
-        edges, sound = np.append(starts, starts[-1] + size), np.zeros(len(rows), np.bool_)
-        return Timeline(
-            to_instants(edges) if to_instants else edges, rows, sound, sound, none, none, none, step, zone
+        edges, all_false = np.append(starts, starts[-1] + size), np.zeros(len(rows), np.bool_)
+        return RowTimeline(
+            to_instants(edges) if to_instants else edges,
+            rows,
+            all_false,
+            all_false,
+            none,
+            none,
+            none,
+            step,
+            zone,
         )
     order = np.lexsort((rows, starts))
     new = np.append(True, np.diff(starts[order]) > 0)
@@ -171,6 +189,6 @@ def _slots(
     uneven = (room % sizes > 0)[owner]
     repeat_slots = first_slots[(np.cumsum(new) - 1)[~new]]
     edges = to_instants(edges) if to_instants else edges
-    return Timeline(
+    return RowTimeline(
         edges, rows[owner], (within > 0) & ~uneven, uneven, repeat_slots, repeat_rows, none, step, zone
     )

@@ -1,4 +1,4 @@
-"""The charts over time, and the compact form in which their series go into the page."""
+"""Prepares the report's charts over time, and packs their series for the page."""
 
 from __future__ import annotations
 
@@ -24,15 +24,15 @@ _LEAST_DAYS = 14
 _PRICE_COLOUR = "#1d2733"
 
 
-class Arrays:
-    """Series as 32-bit floats in one compressed block, equal ones once."""
+class PackedArrays:
+    """Stores a page's series as 32-bit floats in one block. Equal series are stored once."""
 
     def __init__(self) -> None:
         self._places: dict[bytes, list[int]] = {}
         self.count = 0
 
     def add(self, values: NDArray[Any]) -> list[int]:
-        """Return the start and the length by which the page finds the values."""
+        """Store the values, and return the start and the length by which the page finds them."""
         raw = values.astype("<f4").tobytes()
         if raw not in self._places:
             self._places[raw] = [self.count, len(values)]
@@ -40,6 +40,7 @@ class Arrays:
         return self._places[raw]
 
     def packed(self) -> str:
+        """Return the block, compressed with zlib and encoded in base64."""
         return base64.b64encode(zlib.compress(b"".join(self._places), 3)).decode()
 
 
@@ -64,7 +65,7 @@ def _marks(time: Timeline) -> list[Json]:
     return marks
 
 
-def _grid(time: Timeline, arrays: Arrays) -> Json | None:
+def _grid(time: Timeline, arrays: PackedArrays) -> Json | None:
     """Return the heat map's cell for each real step, and the model's step that fills it."""
     rows = _per_day(time)
     if rows < 2 or (time.wraps and not time.typical):
@@ -90,7 +91,7 @@ def _grid(time: Timeline, arrays: Arrays) -> Json | None:
     }
 
 
-def clock(time: Timeline, arrays: Arrays) -> Json:
+def time_axis(time: Timeline, arrays: PackedArrays) -> Json:
     """Return the time axis that all charts share."""
     day = _per_day(time)
     # A mean must not mix two periods, which need not be neighbours in time.
@@ -105,7 +106,7 @@ def clock(time: Timeline, arrays: Arrays) -> Json:
     return found | {"grid": _grid(time, arrays)}
 
 
-def dispatch(site: Site, bus: Bus, result: Result, palette: Palette, arrays: Arrays) -> Json | None:
+def dispatch(site: Site, bus: Bus, result: Result, palette: Palette, arrays: PackedArrays) -> Json | None:
     """Return a carrier's flows, store levels and price; None if nothing ever flows."""
     hub = result.hub
     layers, levels = [], []

@@ -21,14 +21,18 @@ _EFFORT = 1200
 """Shared among the pieces of ribbon, so that a large diagram tries fewer orders."""
 
 
-class Node(NamedTuple):
+class SankeyNode(NamedTuple):
+    """A labelled bar of a Sankey diagram: a carrier, a component or a loss."""
+
     name: str
     colour: str
 
 
 class Ribbon(NamedTuple):
-    start: Node
-    end: Node
+    """A flow between two nodes, drawn as wide as its amount."""
+
+    start: SankeyNode
+    end: SankeyNode
     amount: float
     colour: str
 
@@ -37,7 +41,7 @@ class Ribbon(NamedTuple):
 class _Slot:
     """A node, or one ribbon's lane through a column."""
 
-    node: Node | None
+    node: SankeyNode | None
     column: int
     amount: float = 0.0
     y: float = 0.0
@@ -57,11 +61,11 @@ class _Piece:
     into: float = 0.0
 
 
-def _without_loops(ribbons: Sequence[Ribbon]) -> tuple[list[Ribbon], list[Node]]:
+def _break_cycles(ribbons: Sequence[Ribbon]) -> tuple[list[Ribbon], list[SankeyNode]]:
     """Cut each loop at its thinnest ribbon, into two ends that name each other. Also sort the nodes."""
     kept = list(ribbons)
     while True:
-        sorter: TopologicalSorter[Node] = TopologicalSorter()
+        sorter: TopologicalSorter[SankeyNode] = TopologicalSorter()
         for ribbon in kept:
             sorter.add(ribbon.end, ribbon.start)
         try:
@@ -70,13 +74,13 @@ def _without_loops(ribbons: Sequence[Ribbon]) -> tuple[list[Ribbon], list[Node]]
             loop = set(pairwise(error.args[1]))
         cut = min((one for one in kept if (one.start, one.end) in loop), key=lambda one: one.amount)
         kept.remove(cut)
-        kept.append(cut._replace(end=Node(f"on to {cut.end.name}", cut.colour)))
-        kept.append(cut._replace(start=Node(f"back from {cut.start.name}", cut.colour)))
+        kept.append(cut._replace(end=SankeyNode(f"on to {cut.end.name}", cut.colour)))
+        kept.append(cut._replace(start=SankeyNode(f"back from {cut.start.name}", cut.colour)))
 
 
-def _columns(ribbons: list[Ribbon], nodes: list[Node]) -> tuple[list[list[_Slot]], list[list[_Piece]]]:
+def _columns(ribbons: list[Ribbon], nodes: list[SankeyNode]) -> tuple[list[list[_Slot]], list[list[_Piece]]]:
     """Return the slots of each column, and the pieces of each ribbon."""
-    depth: dict[Node, int] = {}
+    depth: dict[SankeyNode, int] = {}
     for node in nodes:
         depth[node] = max((depth[one.start] + 1 for one in ribbons if one.end == node), default=0)
     for node in [node for node in nodes if not depth[node]]:
@@ -109,13 +113,14 @@ def _rank(column: list[_Slot]) -> None:
         slot.y = (k + 0.5) / len(column)
 
 
-def _neighbours(slot: _Slot, forward: bool) -> float:
+def _barycentre(slot: _Slot, forward: bool) -> float:
+    """Return the mean height of a slot's neighbours in the column before or after, weighted by flow."""
     pieces = slot.before if forward else slot.after
     total = sum(piece.amount for piece in pieces)
     return sum((p.left if forward else p.right).y * p.amount for p in pieces) / total if total else slot.y
 
 
-def _untangled(columns: list[list[_Slot]], tries: int) -> list[list[_Slot]]:
+def _reduce_crossings(columns: list[list[_Slot]], tries: int) -> list[list[_Slot]]:
     """Sort each column by its neighbours' places, from several starts, and keep the fewest crossings."""
     best, fewest, shuffler = columns, math.inf, random.Random(0)
     for _ in range(tries):
@@ -124,7 +129,7 @@ def _untangled(columns: list[list[_Slot]], tries: int) -> list[list[_Slot]]:
             _rank(column)
         for forward in (True, False, True, False):
             for column in columns if forward else columns[::-1]:
-                column.sort(key=lambda slot: _neighbours(slot, forward))
+                column.sort(key=lambda slot: _barycentre(slot, forward))
                 _rank(column)
             if (found := _crossings(columns)) < fewest:
                 best, fewest = [list(column) for column in columns], found
@@ -135,7 +140,7 @@ def _room(slot: _Slot, scale: float) -> float:
     return max(slot.amount * scale, _LABEL if slot.node else 0) + _GAP
 
 
-def _settle(column: list[_Slot], scale: float) -> None:
+def _place_vertically(column: list[_Slot], scale: float) -> None:
     """Move slots to where their ribbons run level, as nearly as their order allows."""
     rooms = [_room(slot, scale) for slot in column]
     offsets = [end - room / 2 for end, room in zip(accumulate(rooms), rooms, strict=True)]
@@ -159,9 +164,10 @@ def _stack(pieces: list[_Piece], scale: float) -> list[float]:
 
 
 def lay_out(ribbons: Sequence[Ribbon]) -> Json:
-    ribbons, nodes = _without_loops(ribbons)
+    """Return a diagram's size, the positions of its nodes, and the SVG outline of each ribbon."""
+    ribbons, nodes = _break_cycles(ribbons)
     columns, paths = _columns(ribbons, nodes)
-    columns = _untangled(columns, max(1, _EFFORT // sum(map(len, paths)) // (1 + len(paths) // 30)))
+    columns = _reduce_crossings(columns, max(1, _EFFORT // sum(map(len, paths)) // (1 + len(paths) // 30)))
     scale = min(_THICKEST, 14 * len(nodes)) / max(sum(slot.amount for slot in one) for one in columns)
     slots = [slot for column in columns for slot in column]
     for column in columns:
@@ -174,7 +180,7 @@ def lay_out(ribbons: Sequence[Ribbon]) -> Json:
         for piece, offset in zip(slot.after, _stack(slot.after, scale), strict=True):
             piece.out = offset
     for column in (columns + columns[::-1]) * 12:
-        _settle(column, scale)
+        _place_vertically(column, scale)
     top = min(slot.y - _room(slot, scale) / 2 for slot in slots)
     longest = max(len(slot.node.name) for slot in slots if slot.node and slot.column < len(columns) - 1)
     pitch = max(_WIDTH / (len(columns) - 1), _PITCH, min(20 + 7.0 * longest, 150))

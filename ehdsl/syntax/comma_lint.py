@@ -1,4 +1,4 @@
-"""Commas that were meant as part of a number, as in `0,35` and `1,200`."""
+"""Finds commas that were likely meant as part of a number, as in `0,35` and `1,200`."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _FRACTIONS = re.compile(r"0,\d*[1-9](?:,0,\d*[1-9])+")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
 
 
-def is_tight(statement: Sequence[Token], index: int) -> bool:
+def is_unspaced_comma(statement: Sequence[Token], index: int) -> bool:
     """Say whether the token at `index` is a comma between two numbers, with no space."""
     if not 0 < index < len(statement) - 1 or statement[index].kind != ",":
         return False
@@ -23,9 +23,9 @@ def is_tight(statement: Sequence[Token], index: int) -> bool:
 
 
 def run_at(statement: Sequence[Token], index: int) -> Span:
-    """Return the numbers that are joined by the tight comma at `index` and by those after it."""
+    """Return the span of the numbers joined by the unspaced comma at `index` and by those after it."""
     last = index
-    while is_tight(statement, last + 2):
+    while is_unspaced_comma(statement, last + 2):
         last += 2
     return statement[index - 1].span.to(statement[last + 1].span)
 
@@ -39,36 +39,39 @@ def spellings(run: Span) -> str:
 
 
 def comma_in_number(run: Span) -> Diagnostic:
+    """Return the error for a number that is written with a comma."""
     hint = f"write {spellings(run)}: the decimal mark is a point, and `_` may group digits"
     return Diagnostic("E0106", "a number cannot hold a comma", run, hint=hint)
 
 
 @dataclass
 class _Brackets:
+    """What has been seen so far inside one open `(` or `[`."""
+
     is_call: bool
     runs: list[tuple[Span, bool]] = field(default_factory=list)
-    """Each run of numbers with tight commas, and whether a unit follows it."""
+    """Each run of numbers joined by unspaced commas, and whether a unit follows it."""
     spaced: bool = False
     beside: list[Span] = field(default_factory=list)
     """The runs that are whole arguments beside others, as in `max(x,0,5)`."""
 
 
-def doubtful_commas(statement: Sequence[Token]) -> Iterator[Diagnostic]:
+def lint_commas(statement: Sequence[Token]) -> Iterator[Diagnostic]:
     """Yield a diagnostic for each list or call that parses, but most likely not as it was meant."""
     opened: list[_Brackets] = []
     for index, token in enumerate(statement):
         if token.kind in CLOSERS:
             opened.append(_Brackets(token.kind == "("))
         elif token.kind in (")", "]") and opened:
-            yield from _judge(opened.pop())
+            yield from _lint_brackets(opened.pop())
         elif token.kind == "," and opened:
-            if not is_tight(statement, index):
+            if not is_unspaced_comma(statement, index):
                 following = statement[index + 1]
                 opened[-1].spaced |= following.span.start > token.span.end and following.kind not in (
                     ")",
                     "]",
                 )
-            elif not is_tight(statement, index - 2):
+            elif not is_unspaced_comma(statement, index - 2):
                 run = run_at(statement, index)
                 end = index + 2 * run.text.count(",")
                 has_unit = statement[end].kind == "UNIT"
@@ -78,7 +81,7 @@ def doubtful_commas(statement: Sequence[Token]) -> Iterator[Diagnostic]:
                     opened[-1].beside.append(run)
 
 
-def _judge(brackets: _Brackets) -> Iterator[Diagnostic]:
+def _lint_brackets(brackets: _Brackets) -> Iterator[Diagnostic]:
     for run, _ in brackets.runs:
         if _FRACTIONS.fullmatch(run.text) and re.search(r"\d\d", run.text):
             pairs = ", ".join(pair.replace(",", ".") for pair in re.findall(r"0,\d+", run.text)[:4])

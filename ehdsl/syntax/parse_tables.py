@@ -1,4 +1,4 @@
-"""The grammar's LALR tables, which take longer to build than most models take to compile."""
+"""Builds the grammar's LALR tables and caches them on disk, since building them is slow."""
 
 from __future__ import annotations
 
@@ -28,6 +28,7 @@ class _NoLexer(Lexer):
 
 @cache
 def grammar() -> lark.Lark:
+    """Return lark's parser for the language, from the cache if it is there."""
     text = (shipped("grammar") / "ehdsl.lark").read_text(encoding="utf-8")
     path = _cache_path(text)
     if path and (cached := _load(path)):

@@ -1,4 +1,4 @@
-"""Puts tokens on lines: the spaces between them, the comments beside them, and the line breaks."""
+"""The formatter's pretty-printer, which places spaces, comments and line breaks between tokens."""
 
 from __future__ import annotations
 
@@ -23,6 +23,8 @@ _LEADING = ("where", "else", "then")
 
 
 class _Comment(NamedTuple):
+    """A comment that is waiting to be written."""
+
     text: str
     line_ends: int
     """How many come before it; with none, it stands beside code."""
@@ -30,12 +32,17 @@ class _Comment(NamedTuple):
 
 @dataclass
 class _Line:
+    """One line of output, and the comment at its end."""
+
     code: str
     comment: str = ""
 
 
-class Writer:
-    """Tokens are addressed by index, and a stretch of them by `start` and `stop`, as in a slice."""
+class Printer:
+    """Collects the formatted lines of one source.
+
+    Tokens are addressed by their index in `code`, and a range of them by `start` and `stop`, as in a slice.
+    """
 
     def __init__(self, source: Source) -> None:
         self.code: list[Token] = []
@@ -96,6 +103,7 @@ class Writer:
         self.start_line(indent, blank=spaced and index in self._after_blank)
 
     def start_line(self, indent: int, *, blank: bool = False) -> None:
+        """Start an empty line at `indent`, after a blank one if `blank`."""
         self._lines += [_Line("")] * blank + [_Line(" " * indent)]
         self._indent = indent
 
@@ -111,9 +119,11 @@ class Writer:
         return spaced
 
     def append(self, text: str) -> None:
+        """Add text to the current line."""
         self._lines[-1].code += text
 
     def text(self) -> str:
+        """Return all lines as one text, with the trailing comments of adjacent lines aligned."""
         written = []
         for commented, group in groupby(self._lines, key=lambda line: bool(line.comment)):
             lines = list(group)
@@ -123,9 +133,10 @@ class Writer:
             written += [f"{line.code:{column}}  {line.comment}".rstrip() + "\n" for line in lines]
         return "".join(written)
 
-    # Stretches of tokens
+    # Ranges of tokens
 
     def has_comment(self, start: int, stop: int) -> bool:
+        """Say whether a comment stands between any two of the tokens."""
         return self._commented[stop] > self._commented[start + 1]
 
     def fits(self, start: int, stop: int, more: int = 0, indent: int | None = None) -> bool:

@@ -1,4 +1,4 @@
-"""What can still be told about a statement with a syntax error."""
+"""Error recovery: builds the `ErrorNode` that stands in for a statement with a syntax error."""
 
 from __future__ import annotations
 
@@ -17,20 +17,22 @@ _OTHER_WORDS = {
 
 
 def is_word(token: Token) -> bool:
+    """Say whether a token is a name or a keyword."""
     return token.kind == "NAME" or token.kind in KEYWORDS
 
 
-def meant_keyword(statement: Sequence[Token]) -> str | None:
-    """Return the keyword that a statement's first word, a plain name, is a slip for."""
+def intended_keyword(statement: Sequence[Token]) -> str | None:
+    """Return the keyword that a statement's first word is a typo or a synonym of, or None."""
     if len(statement) < 2 or statement[0].kind != "NAME" or statement[1].kind not in ("NAME", "TEXT", "{"):
         return None
     word = statement[0].text
     return _OTHER_WORDS.get(word.lower()) or closest(word, STATEMENT_WORDS)
 
 
-def salvage(statement: Sequence[Token]) -> ErrorNode:
+def error_node(statement: Sequence[Token]) -> ErrorNode:
+    """Return the node for a statement that did not parse, with the names that it seems to declare."""
     first = statement[0]
-    keyword = first.kind if first.kind in KEYWORDS else meant_keyword(statement) or ""
+    keyword = first.kind if first.kind in KEYWORDS else intended_keyword(statement) or ""
     words = frozenset(token.text for token in statement if is_word(token) or token.kind == "UNIT")
     names = tuple(Name(token.span, token.text) for token in _declared(keyword, statement) if is_word(token))
     return ErrorNode(first.span.to(statement[-1].span), keyword, names, words)

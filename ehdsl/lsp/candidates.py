@@ -1,4 +1,7 @@
-"""Which names fit at the cursor. Completion lists them; hover and definition pick the one that is written."""
+"""Finds the names that are valid at the cursor.
+
+Completion lists them all; hover and go-to-definition pick the one that is written there.
+"""
 
 from __future__ import annotations
 
@@ -33,8 +36,8 @@ _IN_HEAD = {
 }  # fmt: skip
 
 
-def written(ctx: Context, cursor: Cursor) -> Symbol | None:
-    """Return what the word at the cursor stands for."""
+def symbol_at(ctx: Context, cursor: Cursor) -> Symbol | None:
+    """Return the symbol that the word at the cursor stands for, or None."""
     word = cursor.word
     if word.kind == "UNIT":
         own = ctx.program.units.get(word.text)
@@ -44,7 +47,7 @@ def written(ctx: Context, cursor: Cursor) -> Symbol | None:
             return None
         path, _ = relative_to(ctx.program.root, word.text)
         return Symbol(word.text, "file", place=path) if ctx.inputs.exists(path) else None
-    found = _declared_here(ctx, cursor) if is_new_name(cursor) else expected(ctx, cursor)
+    found = _declared_here(ctx, cursor) if is_new_name(cursor) else candidates(ctx, cursor)
     if word.text not in found and (known := only(found, "column")):
         return _column(ctx, known, word)
     symbol = found.get(word.text)
@@ -52,7 +55,7 @@ def written(ctx: Context, cursor: Cursor) -> Symbol | None:
 
 
 def _column(ctx: Context, known: Symbols, word: Token) -> Symbol | None:
-    """A column has many spellings."""
+    """Return the column that a word names in any of its spellings, if exactly one matches."""
     from ehdsl.data.core.columns import matching_columns
 
     first = next(iter(known.values()))
@@ -62,6 +65,7 @@ def _column(ctx: Context, known: Symbols, word: Token) -> Symbol | None:
 
 
 def is_new_name(cursor: Cursor) -> bool:
+    """Say whether the word at the cursor is being declared, as after `param`."""
     kinds = cursor.kinds
     if len(kinds) == 1:
         return kinds[0] in NAMING
@@ -77,10 +81,15 @@ def _declared_here(ctx: Context, cursor: Cursor) -> Symbols:
     if keyword in ("constraint", "scenario"):
         return declared(node.constraints if keyword == "constraint" else ctx.program.scenarios)
     own = cursor.inside.node
-    return declared({cursor.word.text: own}) if keyword in KINDS and own is not node else symbols.stated(node)
+    return (
+        declared({cursor.word.text: own})
+        if keyword in KINDS and own is not node
+        else symbols.own_members(node)
+    )
 
 
-def expected(ctx: Context, cursor: Cursor) -> Symbols:
+def candidates(ctx: Context, cursor: Cursor) -> Symbols:
+    """Return the names and keywords that may be written at the cursor."""
     kinds = cursor.kinds
     if cursor.word.kind == "TEXT":
         return _in_quotes(ctx, cursor)
@@ -167,7 +176,7 @@ def _base(ctx: Context, cursor: Cursor, is_target: bool) -> Node | None:
         if symbol is None or not isinstance(symbol.entity, Node):
             return None
         node = symbol.entity
-        found = symbols.stated(node)
+        found = symbols.own_members(node)
     return node
 
 
