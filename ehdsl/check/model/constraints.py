@@ -28,7 +28,7 @@ _MIRRORED = {"<=": ">=", ">=": "<="}
 def constraint(ctx: Context, declared: Declared) -> Constraint:
     """Return the IR of a `constraint` statement."""
     statement, env = declared.statement, Env(declared.scope)
-    assert isinstance(statement, tree.Constraint)
+    assert isinstance(statement, tree.ConstraintDeclaration)
     relation, span = statement.relation, statement.relation.span
     while isinstance(relation, tree.Group):
         relation = relation.inner
@@ -117,12 +117,12 @@ def _coarsest(ctx: Context, value: Linear, where: Condition, span: Span) -> tupl
     return Linear(terms), where if holds is None else Condition(np.asarray(holds) > 0, axis)
 
 
-def objective(ctx: Context, statement: tree.Objective, scope: Scope) -> tuple[Stage, ...]:
+def objective(ctx: Context, statement: tree.ObjectiveDeclaration, scope: Scope) -> tuple[Stage, ...]:
     """Return the stages of the objective, the most important first."""
     return tuple(each(lambda stage: _stage(ctx, stage, scope), statement.stages))
 
 
-def _stage(ctx: Context, stage: tree.Stage, scope: Scope) -> Stage:
+def _stage(ctx: Context, stage: tree.ObjectiveStage, scope: Scope) -> Stage:
     value, span = quantity(ctx, stage.value, Env(scope)), stage.value.span
     no_purchase(ctx, value)
     report_faults(ctx, value.faults)

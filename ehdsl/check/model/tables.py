@@ -87,7 +87,7 @@ def column_unit(ctx: Context, column: Column) -> Unit | None:
 
 def warn_unit_conflict(ctx: Context, cells: SourceCells, unit: Unit, span: Span) -> None:
     """Warn if a column's header, or the column beside it, names another unit than the model gives."""
-    from ehdsl.data.columns import other_unit
+    from ehdsl.data.core.columns import other_unit
 
     stated = _known_unit(ctx, cells.beside)
     if stated and not stated.equals(unit):

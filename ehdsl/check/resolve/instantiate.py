@@ -52,7 +52,7 @@ class Instantiator:
 
     def misplaced(self, statement: tree.Statement, node: ModelNode) -> Failed:
         """Report a statement that cannot stand in this kind of body."""
-        what = statement.definition.kind if isinstance(statement, tree.Component) else None
+        what = statement.definition.kind if isinstance(statement, tree.ComponentDeclaration) else None
         what = what or type(statement).__name__.lower().removesuffix("declaration").rstrip("s")
         where = "at the top level" if isinstance(node, FileNode) else f"inside a {node.kind}"
         homes = {"mode": "inside a converter", **dict.fromkeys(_PLAIN, "at the top level or inside a hub")}
@@ -99,7 +99,7 @@ class Instantiator:
         """Add one statement to a node."""
         if isinstance(statement, tree.Assignment):
             self.assign(node, statement, scope, order)
-        elif isinstance(statement, tree.Broken):
+        elif isinstance(statement, tree.ErrorNode):
             self._broken(node, statement, scope, order)
         elif isinstance(statement, tree.Param):
             slot = node.slot(statement.name.text) or Slot(statement.name.text, node, True)
@@ -107,25 +107,25 @@ class Instantiator:
             slot.layers.append(Layer(statement.name.span, statement.value, scope, order))
         elif node.kind in ("metric", "table", "time"):
             raise self.misplaced(statement, node)
-        elif isinstance(statement, tree.Charge):
+        elif isinstance(statement, tree.ChargeDeclaration):
             node.charges.append((statement, scope))
-        elif isinstance(statement, tree.Variable):
+        elif isinstance(statement, tree.VariableDeclaration):
             name = statement.name
             variable = Declared("variable", node.qualify(name.text), name.span, statement, scope)
             self.place(node, name, variable, fresh)
-        elif isinstance(statement, tree.Constraint):
+        elif isinstance(statement, tree.ConstraintDeclaration):
             name, key = statement.name, f"constraint {statement.name.text}"
             if key in fresh:
                 raise self.duplicate(f"the constraint `{name.text}`", name.span, fresh[key])
             fresh[key] = name.span
             added = Declared("constraint", node.qualify(name.text), name.span, statement, scope)
             _add_constraint(node, name.text, added)
-        elif isinstance(statement, tree.Component):
+        elif isinstance(statement, tree.ComponentDeclaration):
             self._component(node, statement, scope, fresh)
         else:
             raise self.misplaced(statement, node)
 
-    def _broken(self, node: ModelNode, statement: tree.Broken, scope: Scope, order: int) -> None:
+    def _broken(self, node: ModelNode, statement: tree.ErrorNode, scope: Scope, order: int) -> None:
         node.has_errors = True
         for name in statement.names if statement.keyword not in ("constraint", "unit", "scenario") else ():
             if name.text in properties(node.kind) or node.slot(name.text):
@@ -184,7 +184,7 @@ class Instantiator:
         return self.report.error("E0204", message.replace("the time `time`", "`time`"), word.span, hint=hint)
 
     def _component(
-        self, parent: ModelNode, statement: tree.Component, scope: Scope, fresh: dict[str, Span]
+        self, parent: ModelNode, statement: tree.ComponentDeclaration, scope: Scope, fresh: dict[str, Span]
     ) -> None:
         name, kind = statement.name[-1], statement.definition.kind or ""
         if len(statement.name) > 1:
@@ -281,7 +281,9 @@ class Instantiator:
             found = found.find(word.text) if isinstance(found, ModelNode) else None
         if isinstance(found, Declared) and found.kind == "type":
             return found
-        params = [s.name.text for s in definition.body if isinstance(s, tree.Param | tree.Variable)]
+        params = [
+            s.name.text for s in definition.body if isinstance(s, tree.Param | tree.VariableDeclaration)
+        ]
         may_be_carrier = definition.kind in ("source", "sink", "demand", "store", "link")
         if may_be_carrier and (found is not None or head[0].text in params):
             return None
@@ -335,9 +337,9 @@ def _add_constraint(node: ModelNode, name: str, constraint: Declared) -> None:
 
 def phase(statement: tree.Statement) -> int:
     """Return a statement's rank in the order of processing, in which each finds the names that it needs."""
-    if isinstance(statement, tree.Component):
+    if isinstance(statement, tree.ComponentDeclaration):
         return 2 if len(statement.name) == 1 else 3
-    if isinstance(statement, tree.Broken):
+    if isinstance(statement, tree.ErrorNode):
         return 1
     return 4 if isinstance(statement, tree.Assignment) else 0
 

@@ -90,7 +90,7 @@ class ModelNode:
         self.parent = parent
         self.members: dict[str, Entity] = {}
         self.constraints: dict[str, Declared] = {}
-        self.charges: list[tuple[tree.Charge, Scope]] = []
+        self.charges: list[tuple[tree.ChargeDeclaration, Scope]] = []
         self.signature: tuple[tree.Definition, Scope] | None = None
         """The definition that names its carriers."""
         self.ends: tuple[tuple[tree.Path, tree.Path], Scope] | None = None
@@ -183,7 +183,7 @@ class Program:
         self.units: dict[str, Slot] = {}
         self.scenarios: dict[str, Declared] = {}
         self.time: ModelNode | None = None
-        self.objective: tuple[tree.Objective, Scope] | None = None
+        self.objective: tuple[tree.ObjectiveDeclaration, Scope] | None = None
         self.unused_types: list[ModelNode] = []
         """The types that nothing uses, each instantiated with its defaults."""
         self.broken: set[str] = set()

@@ -22,14 +22,14 @@ from ehdsl.syntax import tree
 from ehdsl.units import NUMBER, base_unit
 
 
-def _points(ctx: Context, node: tree.Call, arguments: tuple[tree.Expression, ...]) -> list[tree.Point]:
-    points = [point for point in arguments if isinstance(point, tree.Point)]
+def _points(ctx: Context, node: tree.Call, arguments: tuple[tree.Expression, ...]) -> list[tree.CurvePoint]:
+    points = [point for point in arguments if isinstance(point, tree.CurvePoint)]
     if len(points) < len(arguments):
         raise misuse(ctx, node, "an argument that is no point")
     return points
 
 
-def _rising(ctx: Context, points: list[tree.Point], values: list[Value]) -> Floats:
+def _rising(ctx: Context, points: list[tree.CurvePoint], values: list[Value]) -> Floats:
     xs = [single(ctx, value, point.x.span, "a point") for point, value in zip(points, values, strict=True)]
     for point, (before, x) in zip(points[1:], pairwise(xs), strict=True):
         if x <= before:
@@ -70,7 +70,7 @@ def curve(ctx: Context, node: tree.Call, env: Env) -> Points:
     """Evaluate `curve(load: ratio, ...)` to its points."""
     points = _points(ctx, node, node.arguments)
 
-    def load(point: tree.Point) -> Value:
+    def load(point: tree.CurvePoint) -> Value:
         value = require(ctx, quantity(ctx, point.x, env), NUMBER, point.x.span, "a load")
         in_range(ctx, value, point.x.span, "a load", high=1.0)
         return value
