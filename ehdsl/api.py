@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ehdsl import emit
+from ehdsl import codes, emit
 from ehdsl.check import Inputs, check
 from ehdsl.diagnostics import Diagnostic, ModelError, Source
 from ehdsl.ir.hub import Hub
@@ -62,7 +62,8 @@ class Model:
         """The warnings for a solve outside ehdsl."""
         message = "an exported file has only the first stage of the objective"
         later = [
-            Diagnostic("W0402", message, stage.span, "this is left out") for stage in self.hub.objective[1:2]
+            Diagnostic(codes.FIRST_STAGE_ONLY, message, stage.span, "this is left out")
+            for stage in self.hub.objective[1:2]
         ]
         return [*self.diagnostics, *later]
 
@@ -165,7 +166,10 @@ def scenario_diagnostics(model: Model, path: StrPath, names: Iterable[str]) -> l
             own = error.diagnostics
         for fault in own:
             # A scenario that switches a part off leaves names unused and devices idle on purpose.
-            if (fault.code, fault.span) not in seen and fault.code not in ("W0201", "W0401"):
+            if (fault.code, fault.span) not in seen and fault.code not in (
+                codes.UNUSED_NAME,
+                codes.NEVER_RUNS,
+            ):
                 seen.add((fault.code, fault.span))
                 found.append(fault._replace(message=f"{fault.message} (in the scenario `{name}`)"))
     return found

@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError
 
 
@@ -51,7 +52,7 @@ def solver_folder() -> Iterator[str]:
 def cannot_write(path: str | os.PathLike[str], error: OSError) -> ModelError:
     """Return the error for an output file that cannot be written."""
     reason = (error.strerror or str(error)).lower()
-    return ModelError([Diagnostic("E0802", f"cannot write {os.fspath(path)}: {reason}")])
+    return ModelError([Diagnostic(codes.CANNOT_WRITE, f"cannot write {os.fspath(path)}: {reason}")])
 
 
 def _identity(path: str | os.PathLike[str]) -> object:

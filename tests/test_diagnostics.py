@@ -9,20 +9,16 @@ import runpy
 import shlex
 import shutil
 import sys
-from pathlib import Path
 
 import pytest
 
 from ehdsl.cli import main
+from tests.diagnostics import manual
 from tests.support import ROOT
 
 FOLDER = ROOT / "tests" / "diagnostics"
 CASES = sorted(path.stem for path in FOLDER.glob("*.hub"))
-CODES = {
-    code
-    for path in (ROOT / "ehdsl").rglob("*.py")
-    for code in re.findall(r'"([EW]0\d{3})"', path.read_text("utf-8"))
-}
+CODES = [code for _, code, _, _ in manual.entries()]
 
 
 @pytest.fixture(scope="module")
@@ -47,11 +43,25 @@ def test_message(case, copy, monkeypatch, capfd, snapshot):
     assert f"{shown}exit status {status}" == snapshot
 
 
-def test_every_code_has_a_model():
-    assert {case[:5] for case in CASES} == CODES
+def test_every_code_stands_once_and_has_a_model():
+    assert sorted({case[:5] for case in CASES}) == sorted(CODES)
 
 
-def test_every_code_has_one_entry_in_the_manual():
-    pages = (Path.read_text(page, "utf-8") for page in (ROOT / "docs" / "diagnostics").glob("*.md"))
-    entries = [code for page in pages for code in re.findall(r"^### ([EW]\d{4}) \S", page, re.MULTILINE)]
-    assert sorted(entries) == sorted(CODES)
+def test_the_source_uses_every_code_and_only_by_its_name():
+    paths = (path for path in (ROOT / "ehdsl").rglob("*.py") if path.name != "codes.py")
+    source = "".join(path.read_text("utf-8") for path in paths)
+    assert set(re.findall(r"\bcodes\.([A-Z_]+)\b", source)) == {name for name, *_ in manual.entries()}
+    assert not re.findall(r'"[EW]\d{4}"', source)
+
+
+@pytest.mark.parametrize("name", manual.PAGES)
+def test_the_manual_is_up_to_date(name):
+    assert (manual.FOLDER / name).read_text("utf-8") == manual.page(name), (
+        "run python -m tests.diagnostics.manual"
+    )
+
+
+def test_the_manual_has_every_hundred_of_codes():
+    hundreds = {code[2] for code in CODES}
+    assert hundreds == {hundred for _, _, headings in manual.PAGES.values() for hundred in headings}
+    assert hundreds == set(re.findall(r"E0(\d)xx", (manual.FOLDER / "README.md").read_text("utf-8")))

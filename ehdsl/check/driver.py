@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.check.expressions.evaluate import evaluate
 from ehdsl.check.expressions.names import carrier, own_unit, slot_value
 from ehdsl.check.inputs import Inputs
@@ -193,18 +193,20 @@ def _check_layout(ctx: Context, nodes: list[ModelNode], parts: list[ModelNode]) 
     program, report = ctx.program, ctx.report
     if program.time is None and not program.broken & {"time", "import", ""}:
         report.error(
-            "E0406",
+            codes.MISSING,
             "the model has no `time`",
             program.root.span,
             hint="add `time { steps = 24; step = 1 h }`",
         )
     if program.objective is None and not program.broken & {"minimize", "maximize", "import", ""}:
-        report.error("E0406", "the model has no objective", program.root.span, hint="add `minimize cost`")
+        report.error(
+            codes.MISSING, "the model has no objective", program.root.span, hint="add `minimize cost`"
+        )
     if any(node.kind == "hub" for node in nodes):
         for node in parts:
             if node.hub is None and node.kind != "link":
                 message = f"the model has hubs, so `{node.name}` must stand inside one"
-                report.error("E0206", message, node.span)
+                report.error(codes.MISPLACED_STATEMENT, message, node.span)
 
 
 def _check_values(ctx: Context, nodes: Iterable[ModelNode]) -> None:
@@ -226,4 +228,6 @@ def _check_values(ctx: Context, nodes: Iterable[ModelNode]) -> None:
 def _check_slot(ctx: Context, slot: Slot) -> None:
     outcome = ctx.slot_value(slot)
     if isinstance(outcome, Value):
-        report_faults(ctx, [fault for fault in outcome.faults if fault.diagnostic.code == "E0405"])
+        report_faults(
+            ctx, [fault for fault in outcome.faults if fault.diagnostic.code == codes.NOT_COMPUTABLE]
+        )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.diagnostics import Diagnostic, Label, ModelError, Span
 
 T = TypeVar("T")
@@ -63,7 +63,7 @@ class Report:
 
     def limit_exceeded(self, message: str, span: Span | None) -> ModelError:
         """Return the exception that ends checking because a limit is passed."""
-        return ModelError([*self.in_order(), Diagnostic("E0801", message, span)])
+        return ModelError([*self.in_order(), Diagnostic(codes.PAST_LIMIT, message, span)])
 
     def in_order(self) -> list[Diagnostic]:
         """Return the diagnostics sorted by file and position."""

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from ehdsl import codes
 from ehdsl.cli.common import json_option, model_options, print_json, show
 from ehdsl.diagnostics import Diagnostic, ModelError, counted, printable
 from ehdsl.version import FORMAT
@@ -50,7 +51,9 @@ def _check(
     inputs = checker.Inputs()
     checked = checker.check(Path(name), scenario, sources(settings), inputs, library=True)
     if checked.context and not checked.context.program.root.file.statements and not checked.diagnostics:
-        found.append(Diagnostic("E0406", f"{name} holds no statement", hint="`ehdsl new DIR` writes a model"))
+        found.append(
+            Diagnostic(codes.MISSING, f"{name} holds no statement", hint="`ehdsl new DIR` writes a model")
+        )
         return None
     if checked.hub is None:
         found += checked.diagnostics

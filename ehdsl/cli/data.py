@@ -31,7 +31,7 @@ _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def data(file: str, settings: tuple[str, ...], as_json: bool) -> None:
-    """Show how a table is read: its columns, units, time stamps and doubts."""
+    """Show how a table is read: its columns, units, time stamps and warnings."""
     from ehdsl.data import DataError, read_table
     from ehdsl.data.summary import summarize
 
@@ -44,7 +44,7 @@ def data(file: str, settings: tuple[str, ...], as_json: bool) -> None:
     else:
         summary = summarize(table)
         diagnostics = summary.diagnostics
-        # A model needs only its own columns to be sound.
+        # A model needs only its own columns to be valid.
         usable = any(column.kind == "number" for column in summary.columns)
         usable |= not any(diagnostic.severity == "error" for diagnostic in diagnostics)
         result |= _to_json(table, summary)

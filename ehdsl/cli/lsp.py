@@ -7,6 +7,7 @@ from importlib.util import find_spec
 
 import click
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError
 
 
@@ -19,7 +20,9 @@ def lsp() -> None:
     """
     if find_spec("pygls") is None:
         hint = "install it with the extra: pip install '.[lsp]' in ehdsl's folder"
-        raise ModelError([Diagnostic("E0803", "`ehdsl lsp` needs the package pygls", hint=hint)])
+        raise ModelError(
+            [Diagnostic(codes.MISSING_PACKAGE, "`ehdsl lsp` needs the package pygls", hint=hint)]
+        )
     from ehdsl.lsp.server import serve
 
     sys.exit(serve())

@@ -11,6 +11,7 @@ from importlib import import_module
 
 import click
 
+from ehdsl import codes
 from ehdsl.version import __version__
 
 _COMMANDS = (
@@ -104,7 +105,7 @@ def _run() -> int:
     except ModelError as error:
         show(error.diagnostics)
     except MemoryError:
-        show([Diagnostic("E0801", "the machine has too little memory for this model")])
+        show([Diagnostic(codes.PAST_LIMIT, "the machine has too little memory for this model")])
     except OSError as error:
         show(cannot_write(error.filename or "the output", error).diagnostics)
     except Exception as error:

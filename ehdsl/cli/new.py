@@ -8,6 +8,7 @@ from pathlib import Path
 
 import click
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError, printable
 from ehdsl.files import write_all
 
@@ -25,7 +26,7 @@ def new(folder: str) -> None:
     paths = [Path(folder, name) for name in _FILES]
     hint = "name another folder, or move the file away"
     taken = [
-        Diagnostic("E0802", f"cannot write {_shown(path)}: it exists already", hint=hint)
+        Diagnostic(codes.CANNOT_WRITE, f"cannot write {_shown(path)}: it exists already", hint=hint)
         for path in paths
         if os.path.lexists(path)
     ]

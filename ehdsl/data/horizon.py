@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.data.align.calendar import Calendar
 from ehdsl.data.align.matching import into_year, not_covered, standard_edges
 from ehdsl.data.core import zones
@@ -28,7 +28,9 @@ def make_calendar(
     if table is not None:
         return _from_table(table, start, steps, step, clock)
     if start is None or steps is None or step is None:
-        raise DataError("E0520", "a calendar needs `start`, `steps` and `step`, or a table with time stamps")
+        raise DataError(
+            codes.FAULTY_CALENDAR, "a calendar needs `start`, `steps` and `step`, or a table with time stamps"
+        )
     wall, stated = _read_start(start)
     return _checked(_instant(wall, stated or clock), step, steps, clock or stated)
 
@@ -39,7 +41,7 @@ def _seconds(hours: float) -> int:
         message = (
             f"a calendar's step must be a whole number of seconds, and {hours:g} h is none that it can use"
         )
-        raise DataError("E0520", message, option="step")
+        raise DataError(codes.FAULTY_CALENDAR, message, option="step")
     return seconds
 
 
@@ -53,7 +55,7 @@ def _read_start(text: str) -> tuple[int, Zone | None]:
     except (ValueError, DataError):
         pass
     message = f"{quoted(text)} is no date between the years {zones.FIRST_YEAR} and {zones.LAST_YEAR}"
-    raise DataError("E0520", message, 'write it as "2023-02-06" or "2023-02-06 08:00"', "start")
+    raise DataError(codes.FAULTY_CALENDAR, message, 'write it as "2023-02-06" or "2023-02-06 08:00"', "start")
 
 
 def _instant(wall: int, clock: Zone | None) -> int:
@@ -62,7 +64,9 @@ def _instant(wall: int, clock: Zone | None) -> int:
     early, late = (int(reading[0]) for reading in clock.instants_of(np.array([wall])))
     # Where the clock skips midnight, the day begins with the hour after it.
     if early > late and wall % DAY:
-        raise DataError("E0520", f"the clock skips {zones.label(wall)} in {clock.name}", option="start")
+        raise DataError(
+            codes.FAULTY_CALENDAR, f"the clock skips {zones.label(wall)} in {clock.name}", option="start"
+        )
     return early
 
 
@@ -70,10 +74,15 @@ def _checked(start: int, step: int, steps: int, clock: Zone | None) -> Calendar:
     if not 1 <= steps <= limits.STEPS:
         message = f"a calendar has from 1 to {limits.STEPS:,} steps, and this one would have {steps:,}"
         raise DataError(
-            "E0520", message, "choose a longer `step` or fewer `steps`" if steps > 0 else "", "steps"
+            codes.FAULTY_CALENDAR,
+            message,
+            "choose a longer `step` or fewer `steps`" if steps > 0 else "",
+            "steps",
         )
     if start + step * steps > int(np.datetime64(f"{zones.LAST_YEAR + 1}", "s").astype(np.int64)):
-        raise DataError("E0520", f"the calendar would end after the year {zones.LAST_YEAR}", option="steps")
+        raise DataError(
+            codes.FAULTY_CALENDAR, f"the calendar would end after the year {zones.LAST_YEAR}", option="steps"
+        )
     return Calendar(start, step, int(steps), clock)
 
 
@@ -94,7 +103,7 @@ def _from_table(
         if not timeline.step or (lengths != lengths[:1]).any():
             problem = "differ in length" if len(edges) > 2 else "do not say how long they last"
             message = f"the rows of {shown} {problem}, so they give the calendar no step"
-            raise DataError("E0520", message, "give `time` a `step`, such as 1 h", "calendar")
+            raise DataError(codes.FAULTY_CALENDAR, message, "give `time` a `step`, such as 1 h", "calendar")
         step = int(lengths[0]) if len(lengths) else timeline.step
     if steps is None and edges[0] <= first < end:
         steps, rest = divmod(end - first, step)
@@ -103,12 +112,12 @@ def _from_table(
             span = zones.span_text(first, end, clock)
             message = f"steps of {zones.duration(step)} do not divide {span}, which {shown} covers"
             hint = f"choose another `step`, or say `steps = {steps}` to leave out the rest" if steps else ""
-            raise DataError("E0520", message, hint, "step")
+            raise DataError(codes.FAULTY_CALENDAR, message, hint, "step")
     calendar = _checked(first, step, 1 if steps is None else steps, clock)
     if steps is None:
         span = zones.span_text(int(edges[0]), end, clock)
         message = f"the calendar starts at {calendar.label(0)}, but {shown} covers {span}"
-        raise DataError("E0517", message, option="start")
+        raise DataError(codes.CALENDAR_NOT_COVERED, message, option="start")
     timing.check_clock(timeline, (edges[1:] > first) & (edges[:-1] < calendar.end))
     # A typical year comes round again; whether it covers the calendar shows when its columns are matched.
     if not timing.stamps.typical and (first < edges[0] or calendar.end > end):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.data.align.timing import Timing
 from ehdsl.data.core import zones
 from ehdsl.data.core.columns import Column, reference
@@ -71,7 +72,7 @@ def _time(timing: Timing, found: list[Diagnostic]) -> TimeSummary:
         timing.check_clock(timeline, np.ones(len(timeline.rows), np.bool_))
     except DataError as error:
         # The model's calendar may yet name the zone.
-        found.append(error.diagnostic._replace(code="W0504"))
+        found.append(error.diagnostic._replace(code=codes.NO_TIME_ZONE))
     start, end = (zones.label(int(edge), timeline.zone) for edge in timeline.edges[[0, -1]])
     if timing.stamps.typical:
         start, end = start[5:], end[5:]

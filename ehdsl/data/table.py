@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.data.align.calendar import Calendar
 from ehdsl.data.align.matching import Alignment, match_calendar, match_rows
 from ehdsl.data.align.series import Series, SeriesReader
@@ -93,7 +94,8 @@ class Table:
                 raise timing.stamps.ambiguity
             if match.hours[0] * HOUR == 1 and not match.timeline.step:
                 raise DataError(
-                    "E0519", f"{self.frame.shown} has one stamp, which does not say how long its row lasts"
+                    codes.NO_STAMPS,
+                    f"{self.frame.shown} has one stamp, which does not say how long its row lasts",
                 )
         if match.firsts is None or calendar is None:
             return match.hours
@@ -103,7 +105,9 @@ class Table:
                 f"the step at {calendar.label(step)} spans rows of {self.frame.shown} that differ in length"
             )
             raise DataError(
-                "E0521", message, "choose a step that divides each row, so that no energy is lost"
+                codes.MIXED_INTERVALS,
+                message,
+                "choose a step that divides each row, so that no energy is lost",
             )
         return longest
 
@@ -114,7 +118,9 @@ class Table:
         hint = "add a column of stamps such as 2023-01-31 06:00"
         if self.options.align == "rows":
             hint = '`align = "rows"` ignores them'
-        raise DataError("E0519", f"{user} needs time stamps, and {self.frame.shown} gives none", hint, option)
+        raise DataError(
+            codes.NO_STAMPS, f"{user} needs time stamps, and {self.frame.shown} gives none", hint, option
+        )
 
     def unread_stamps(self) -> tuple[Diagnostic, ...]:
         """Return a warning if a column seems to hold stamps in a form that is not understood."""
@@ -129,7 +135,11 @@ class Table:
             if (dated and column.position == 0) or ((dated or month) and timely):
                 problem = f"{quoted(text)} is no known form of time stamp, so rows are matched in order"
                 hint = 'write stamps such as 2023-01-31 06:00, or say `align = "rows"`'
-                return (Diagnostic("W0507", f"{self.frame.place(0, column)}: {problem}", hint=hint),)
+                return (
+                    Diagnostic(
+                        codes.STAMPS_NOT_UNDERSTOOD, f"{self.frame.place(0, column)}: {problem}", hint=hint
+                    ),
+                )
         return ()
 
     def _match(self, timing: Timing, calendar: Calendar | None) -> Alignment:

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic
 from ehdsl.ir.linear import Linear, Var, spread, summed, take
 from ehdsl.ir.time import Axis, Floats, Indices, Mask, Profile
@@ -185,7 +186,7 @@ class ProvenBounds:
             if name.endswith((".size", ".power", ".units", ".level")):
                 hint = "end its range at the most that could ever be built"
             self.faults.setdefault(
-                rule.owner, Diagnostic("E0415", message, rule.span, "none can be proven", hint)
+                rule.owner, Diagnostic(codes.NO_BIG_M, message, rule.span, "none can be proven", hint)
             )
             return np.ones(axis.size)
         return most

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.diagnostics import Diagnostic, ModelError, Span
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import Linear, Term, Var
@@ -59,7 +59,7 @@ class ProblemBuilder:
         self._entries += entries
         if self._entries > limits.NONZEROS:
             message = f"the model needs over {limits.NONZEROS:,} coefficients"
-            raise ModelError([Diagnostic("E0801", message, span)])
+            raise ModelError([Diagnostic(codes.PAST_LIMIT, message, span)])
 
     def row(
         self,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, Span, figure
 from ehdsl.ir.linear import spread
 from ehdsl.ir.time import Profile
@@ -26,7 +27,7 @@ def too_large(problem: Problem) -> list[Diagnostic]:
         if not largest(values) < limit:
             message = f"`{name}` needs the number {figure(largest(values))}, which is too large for solvers"
             hint = "check its units; for no limit at all, leave the limit out"
-            faults.setdefault(span, Diagnostic("E0416", message, span, hint=hint))
+            faults.setdefault(span, Diagnostic(codes.NUMBER_TOO_LARGE, message, span, hint=hint))
 
     for block in problem.columns:
         for bound in (spread(block.lower, 1), spread(block.upper, 1)):
@@ -65,7 +66,8 @@ def numerical_warnings(problem: Problem) -> list[Diagnostic]:
         if message:
             hint = "round tiny data to 0, give sizes realistic upper ends, or give the carrier another unit"
             found.setdefault(
-                rows.rule.span, Diagnostic("W0604", message, rows.rule.span, rows.rule.says, hint)
+                rows.rule.span,
+                Diagnostic(codes.EXTREME_NUMBERS, message, rows.rule.span, rows.rule.says, hint),
             )
     objective = problem.stages[0]
     costs = [largest(cost) for var, cost in objective.costs.items() if var.name != "const.one"]
@@ -74,5 +76,5 @@ def numerical_warnings(problem: Problem) -> list[Diagnostic]:
             f"the objective's coefficients range from {figure(min(costs), 2)} to {figure(max(costs), 2)}"
         )
         hint = "the small ones have no effect; to rank goals, write `minimize a then b`"
-        found[objective.span] = Diagnostic("W0604", message, objective.span, hint=hint)
+        found[objective.span] = Diagnostic(codes.EXTREME_NUMBERS, message, objective.span, hint=hint)
     return list(found.values())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lsprotocol import types
 
-from ehdsl.check.context import Context
+from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import ModelError, Span
 from ehdsl.lsp.candidates import symbol_at
 from ehdsl.lsp.completion import completions

@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError, counted, figure
 from ehdsl.files import protect_inputs, replacing
 from ehdsl.report import diagram, network
@@ -108,5 +109,5 @@ def _plotly() -> Path:
     """Find plotly.js without importing the package, which is slow to load."""
     spec = find_spec("plotly")
     if spec is None or spec.origin is None:
-        raise ModelError([Diagnostic("E0802", "cannot write a report without the package plotly")])
+        raise ModelError([Diagnostic(codes.CANNOT_WRITE, "cannot write a report without the package plotly")])
     return Path(spec.origin).parent / "package_data" / "plotly.min.js"

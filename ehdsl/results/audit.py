@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, figure
 from ehdsl.ir.hub import Hub, Peak, Piecewise
 from ehdsl.ir.linear import Values, summed
@@ -24,7 +25,7 @@ def audited(hub: Hub, problem: Problem, values: Floats, digits: int) -> Floats |
         block, element = problem.column_at(index)
         value = f"{figure(values[index], 7)} {block.var.unit.name}".strip()
         message = f"`{block.var.name}` is {value}{time.where(block.var.axis, element)}, {what}"
-        return Diagnostic("E0704", f"the solution breaks the model: {message}", block.var.span)
+        return Diagnostic(codes.AUDIT_FAILED, f"the solution breaks the model: {message}", block.var.span)
 
     if not np.isfinite(values).all():
         return column_fault(int(np.argmin(np.isfinite(values))), "which is no number")
@@ -44,7 +45,7 @@ def audited(hub: Hub, problem: Problem, values: Floats, digits: int) -> Floats |
         amount = f"{figure(excess[broken.argmax()] / rows.scale)} {rows.unit.name}".strip()
         where = time.where(rows.axis, element)
         message = f"the solution breaks the model: `{rows.rule.name}` is off by {amount}{where}"
-        return Diagnostic("E0704", message, rows.rule.span, rows.rule.says)
+        return Diagnostic(codes.AUDIT_FAILED, message, rows.rule.span, rows.rule.says)
     point: Floats = np.clip(np.where(np.abs(whole) < 1e-11, 0.0, whole), m.lower, m.upper)
     return point + 0.0
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.time import Floats
@@ -48,7 +49,7 @@ def result_of_file(
                     f"`optimal` is {claimed.solver}'s word: HiGHS neither confirmed nor beat it in the time"
                 )
                 hint = f"be sure that {path} is of this very scenario, or allow more with --time-limit"
-                warnings = [*warnings, Diagnostic("W0701", message, hint=hint)]
+                warnings = [*warnings, Diagnostic(codes.OPTIMUM_NOT_CONFIRMED, message, hint=hint)]
     except SolutionFileError as error:
         raise ModelError([Diagnostic(error.code, f"{path} {error}", hint=error.hint)]) from None
     return Result(hub, problem, solution, monitor, warnings)

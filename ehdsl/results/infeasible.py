@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, Label, figure, listing
 from ehdsl.ir.hub import Bus, Component, Flow, Hub
 from ehdsl.ir.linear import Values, Var, spread, take
@@ -91,7 +92,7 @@ def why_infeasible(hub: Hub, problem: Problem, monitor: Monitor) -> list[Diagnos
     reason = (
         "the time ran out before the cause was found" if not monitor.left else "no single cause was found"
     )
-    return [Diagnostic("E0601", f"the model has no solution; {reason}")]
+    return [Diagnostic(codes.SHORTFALL, f"the model has no solution; {reason}")]
 
 
 def _each_alone(
@@ -232,7 +233,7 @@ def _surplus(hub: Hub, rows: Rows, gaps: Floats, values: Values) -> Diagnostic:
     where = extent(hub.time, hub.time.steps, gaps, rows.unit.name)
     message = f"{bus.name} has nowhere to go: it is in surplus {where}"
     span, label = makers[0] if len(makers) == 1 else (rows.rule.span, "")
-    return Diagnostic("E0602", message, span, label, hint, tuple(makers[:4]) if len(makers) > 1 else ())
+    return Diagnostic(codes.SURPLUS, message, span, label, hint, tuple(makers[:4]) if len(makers) > 1 else ())
 
 
 def _shortfall(hub: Hub, rows: Rows, gaps: Floats) -> Diagnostic:
@@ -249,7 +250,7 @@ def _shortfall(hub: Hub, rows: Rows, gaps: Floats) -> Diagnostic:
     ]
     span, label = labels[0] if labels else (rows.rule.span, "")
     message = f"{rows.rule.owner} is short {extent(hub.time, steps, gaps, rows.unit.name)}"
-    return Diagnostic("E0601", message, span, label, related=tuple(labels[1:3]))
+    return Diagnostic(codes.SHORTFALL, message, span, label, related=tuple(labels[1:3]))
 
 
 def _in_all(
@@ -282,9 +283,11 @@ def _broken_rule(hub: Hub, rows: Rows, sign: float, gaps: Floats, alone: bool, p
     if rule.kind == "boundary":
         side = "short" if sign == _MORE else "over"
         message = f"`{rule.owner}` cannot keep to its boundary: its level is {side} {where}"
-        return Diagnostic("E0603", message, rule.span, rule.says)
+        return Diagnostic(codes.RULE_CANNOT_HOLD, message, rule.span, rule.says)
     if rule.kind != "constraint":
-        return Diagnostic("E0603", f"`{rule.name}` cannot hold: it is missed {where}", rule.span, rule.says)
+        return Diagnostic(
+            codes.RULE_CANNOT_HOLD, f"`{rule.name}` cannot hold: it is missed {where}", rule.span, rule.says
+        )
     limit, label = (
         next(found.limit for found in hub.constraints if found.span == rule.span and found.name == rule.name),
         "",
@@ -302,5 +305,8 @@ def _broken_rule(hub: Hub, rows: Rows, sign: float, gaps: Floats, alone: bool, p
             label = f"the {which} that is feasible is" if proven else "it needs about"
         label = f"{label} {figure(value, 12) if abs(value) < 1e5 else figure(value, 7)} {unit}".strip()
     return Diagnostic(
-        "E0603", f"the constraint `{rule.name}` cannot hold: it is missed {where}", rule.span, label
+        codes.RULE_CANNOT_HOLD,
+        f"the constraint `{rule.name}` cannot hold: it is missed {where}",
+        rule.span,
+        label,
     )

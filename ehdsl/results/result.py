@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, did_you_mean, listing
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.time import Floats
@@ -114,13 +115,13 @@ class Result:
             message = f"{monitor.stop_reason} stopped the solver before it had a solution"
             hint = "use `typical_days` or a longer step, or a machine with more memory"
             self.diagnostics.append(
-                Diagnostic("E0605", message, hint=hint * (monitor.stop_reason == OUT_OF_MEMORY))
+                Diagnostic(codes.STOPPED, message, hint=hint * (monitor.stop_reason == OUT_OF_MEMORY))
             )
         elif self.status == "failed":
             self.status = "stopped"
             hint = "look for extreme numbers, or export the model and try another solver"
             self.diagnostics.append(
-                Diagnostic("E0605", "HiGHS gave up because of numerical trouble", hint=hint)
+                Diagnostic(codes.STOPPED, "HiGHS gave up because of numerical trouble", hint=hint)
             )
 
     @cached_property
@@ -148,7 +149,7 @@ class Result:
                 duals = duals_at(self.hub, self._problem, self.point, monitor)
         if duals is None:
             self.diagnostics.append(
-                Diagnostic("W0605", "there are no shadow prices: the solve for them did not finish")
+                Diagnostic(codes.NO_PRICES, "there are no shadow prices: the solve for them did not finish")
             )
             return Prices({}, {})
         return prices_of(self.hub, self._problem, duals)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, Label, listing
 from ehdsl.ir.hub import Bus, Component, Flow, Hub
 from ehdsl.ir.linear import CAPITAL, Values
@@ -42,7 +43,7 @@ def _both_at_once(hub: Hub, values: Values) -> Iterator[Diagnostic]:
             continue
         if where := _overlap(hub, values[pair[0]], values[pair[1]], pair[0].unit):
             hint = "that burns energy in its losses; if it cannot, add `exclusive = true`"
-            yield Diagnostic("W0601", f"`{part.name}` {doing} at once {where}", part.span, hint=hint)
+            yield Diagnostic(codes.BOTH_WAYS, f"`{part.name}` {doing} at once {where}", part.span, hint=hint)
 
 
 def _buying_and_selling(hub: Hub, problem: Problem, values: Values) -> Iterator[Diagnostic]:
@@ -71,7 +72,9 @@ def _buying_and_selling(hub: Hub, problem: Problem, values: Values) -> Iterator[
                 )
                 rule = f"constraint one_way: {source.name}.on + {sink.name}.on <= 1"
                 hint = f"if one meter serves both, add `{rule}`"
-                yield Diagnostic("W0602", message, source.span, "buys", hint, (Label(sink.span, "sells"),))
+                yield Diagnostic(
+                    codes.BUYING_AND_SELLING, message, source.span, "buys", hint, (Label(sink.span, "sells"),)
+                )
 
 
 def _from_nothing(hub: Hub, values: Values) -> Iterator[Diagnostic]:
@@ -109,7 +112,7 @@ def _from_nothing(hub: Hub, values: Values) -> Iterator[Diagnostic]:
             message = f"{names} form a cycle that makes energy from nothing{hub.time.where(steps, step)}"
             related = tuple(Label(part.span, "in the cycle") for part in parts[1:])
             hint = "check their ratios; heat at two temperatures needs two carriers"
-            yield Diagnostic("W0603", message, parts[0].span, "in the cycle", hint, related)
+            yield Diagnostic(codes.ENERGY_FROM_NOTHING, message, parts[0].span, "in the cycle", hint, related)
             return
 
 

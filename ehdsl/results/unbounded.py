@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, Label, counted, listing
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import Var
@@ -33,7 +34,9 @@ def why_unbounded(hub: Hub, problem: Problem, stage: int, monitor: Monitor) -> D
     """Return the error that names the components of an unbounded ray."""
     monitor.doing("finding the loop that earns without end")
     objective, direction = problem.stages[stage], _direction(problem, stage, monitor)
-    unexplained = Diagnostic("E0604", "the model is unbounded: this can improve without end", objective.span)
+    unexplained = Diagnostic(
+        codes.UNBOUNDED, "the model is unbounded: this can improve without end", objective.span
+    )
     if direction is None:
         return unexplained
     time, moves = hub.time, problem.split(direction)
@@ -69,7 +72,7 @@ def why_unbounded(hub: Hub, problem: Problem, stage: int, monitor: Monitor) -> D
     names = listing([f"`{name}`" for name in owners])
     message = f"the model is unbounded: {names} can earn without end{when}"
     return Diagnostic(
-        "E0604",
+        codes.UNBOUNDED,
         message,
         span,
         label,

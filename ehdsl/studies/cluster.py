@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.diagnostics import Diagnostic, ModelError
 from ehdsl.ir.time import Floats
 from ehdsl.studies.files import Copies, unpack
@@ -39,7 +39,9 @@ class Cluster:
             from distributed import Client
         except ImportError:
             hint = "install it with the extra: pip install '.[cluster]' in ehdsl's folder"
-            fault = Diagnostic("E0803", "`--scheduler` needs the package dask.distributed", hint=hint)
+            fault = Diagnostic(
+                codes.MISSING_PACKAGE, "`--scheduler` needs the package dask.distributed", hint=hint
+            )
             raise ModelError([fault]) from None
         for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
             logging.getLogger(name).setLevel(logging.CRITICAL)  # what goes wrong becomes a diagnostic
@@ -49,7 +51,7 @@ class Cluster:
             reason = "nothing answers there" if isinstance(error, OSError) else "that is no address of one"
             message = f"cannot reach a Dask scheduler at {address}: {reason}"
             hint = "give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786"
-            raise ModelError([Diagnostic("E0905", message, hint=hint)]) from None
+            raise ModelError([Diagnostic(codes.NO_SCHEDULER, message, hint=hint)]) from None
         self.width = width or limits.RUNS
         self._folder = folder
         self._sent: dict[str, Any] = {}

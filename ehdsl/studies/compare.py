@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError, did_you_mean, listing
 from ehdsl.studies.study import Findings, Study, limit_runs
 
@@ -20,13 +21,17 @@ def compare(study: Study, first: str | None, names: Sequence[str]) -> Findings:
     chosen = list(dict.fromkeys([*filter(None, [first]), *(names or known)]))
     there = f"there are {listing(known)}" if known else "the model has none"
     faults = [
-        Diagnostic("E0211", f"unknown scenario `{name}`", hint=did_you_mean(name, [*known, BASE], there))
+        Diagnostic(
+            codes.UNKNOWN_SCENARIO,
+            f"unknown scenario `{name}`",
+            hint=did_you_mean(name, [*known, BASE], there),
+        )
         for name in chosen
         if name not in (*known, BASE)
     ]
     if not chosen:
         hint = "add one, such as `scenario no_chp { chp.enabled = false }`; `ehdsl sweep` varies a value"
-        faults.append(Diagnostic("E0901", "the model has no scenarios to compare", hint=hint))
+        faults.append(Diagnostic(codes.NO_SCENARIOS, "the model has no scenarios to compare", hint=hint))
     if faults:
         unread = any(found.code.startswith("E01") for found in checked.diagnostics)  # it may hide a scenario
         raise ModelError(faults if checked.hub or (known and not unread) else checked.diagnostics)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError, counted, did_you_mean, figure, listing
 from ehdsl.ir.hub import Hub, Metric
 from ehdsl.studies.run import Outcome, Run
@@ -89,7 +90,9 @@ def _hub(study: Study, scenario: str | None, names: Sequence[str]) -> Hub:
     known = [name for name, found in shared.items() if getattr(found, "kind", "") == "metric"]
     there = f"there {'are' if len(known) > 1 else 'is only'} {listing(known)}" if known else ""
     faults = [
-        Diagnostic("E0902", f"the model has no metric `{name}`", hint=did_you_mean(name, known, there))
+        Diagnostic(
+            codes.UNKNOWN_METRIC, f"the model has no metric `{name}`", hint=did_you_mean(name, known, there)
+        )
         for name in names
         if name not in known
     ]
@@ -141,8 +144,10 @@ def _warnings(names: Sequence[str], kept: int, solved: int) -> list[Diagnostic]:
         return []
     if kept == 1:
         message = f"`{names[0]}` and `{names[1]}` do not conflict: one solution is the best in both"
-        return [Diagnostic("W0901", message)]
+        return [Diagnostic(codes.NO_CONFLICT, message)]
     message = (
         f"the front has {counted(kept, 'point')}: {solved - kept} more repeated one of them, or were worse"
     )
-    return [Diagnostic("W0902", message, hint="a front has gaps where the model has yes/no decisions")]
+    return [
+        Diagnostic(codes.FEWER_POINTS, message, hint="a front has gaps where the model has yes/no decisions")
+    ]

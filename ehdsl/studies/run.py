@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ehdsl import codes
 from ehdsl.api import open_model
 from ehdsl.diagnostics import Diagnostic, ModelError
 from ehdsl.ir.time import Floats
@@ -68,7 +69,7 @@ def unsolved(status: str, diagnostics: Sequence[Diagnostic] = ()) -> Outcome:
 def lost(reason: str) -> Outcome:
     """Return the outcome of a run that failed for a reason outside the model."""
     hint = "with `-o DIR`, the same command solves only the runs that are missing"
-    return unsolved("error", [Diagnostic("E0904", f"the run was lost: {reason}", hint=hint)])
+    return unsolved("error", [Diagnostic(codes.RUN_LOST, f"the run was lost: {reason}", hint=hint)])
 
 
 def perform(

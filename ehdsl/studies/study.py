@@ -11,7 +11,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from pathlib import Path
 from typing import NamedTuple, Protocol, Self
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.api import sources
 from ehdsl.check.driver import Checked, check
 from ehdsl.diagnostics import Diagnostic, ModelError, Source
@@ -66,7 +66,7 @@ def limit_runs(count: int) -> None:
     """Refuse a study with too many runs."""
     if count > limits.RUNS:
         message = f"the study has {count:,} runs, and the most is {limits.RUNS:,}"
-        raise ModelError([Diagnostic("E0903", message)])
+        raise ModelError([Diagnostic(codes.TOO_MANY_RUNS, message)])
 
 
 class Study:
@@ -171,7 +171,7 @@ class Study:
             cluster = Cluster(self._scheduler, self.inputs.folder, self._jobs)
             if not cluster.has_workers:
                 message = f"the scheduler at {self._scheduler} has no workers yet, so the study waits for one"
-                self.display.warn(Diagnostic("W0903", message))
+                self.display.warn(Diagnostic(codes.NO_WORKERS, message))
             return cluster
         if self._jobs and self._jobs > 1:
             return Processes(self.inputs.folder, self._jobs)

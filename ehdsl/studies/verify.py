@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.api import Model, open_model
 from ehdsl.diagnostics import Diagnostic, ModelError, listing
 from ehdsl.ir.hub import Hub
@@ -49,7 +50,7 @@ def verification(
     except ModelError as error:
         first = next(found for found in error.diagnostics if found.severity == "error")
         message = f"the design was not verified: over the whole calendar, {first.message}"
-        result.diagnostics.append(first._replace(code="W0905", message=message, hint=""))
+        result.diagnostics.append(first._replace(code=codes.NOT_VERIFIED, message=message, hint=""))
         return {"status": "error"}
     design = {var.name: result.values[var] for var in _design(model.hub) if var in result.values}
     with monitor.catching_ctrl_c():
@@ -61,7 +62,7 @@ def verification(
         status = found.status if found else solution.status.replace("failed", "stopped")
         reason = "was stopped without a solution" if status == "stopped" else f"ended as `{status}`"
         message = f"the design was not verified: the run over the whole calendar {reason}"
-        result.diagnostics.append(Diagnostic("W0905", message))
+        result.diagnostics.append(Diagnostic(codes.NOT_VERIFIED, message))
         return {"status": status}
     document = found.to_json(series=False)
     report = {key: document[key] for key in ("status", "objective", "metrics", "balances")}
@@ -169,4 +170,4 @@ def _warnings(report: Json) -> list[Diagnostic]:
         return []
     message = f"over the whole calendar the design {listing(faults)}"
     message += "" if report["status"] == "optimal" else " (the search for the least was cut short)"
-    return [Diagnostic("W0904", message, hint="use more typical days, or solve without them")]
+    return [Diagnostic(codes.DESIGN_FAILS, message, hint="use more typical days, or solve without them")]

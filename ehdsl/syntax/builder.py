@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.diagnostics import Diagnostic, Source, Span
 from ehdsl.syntax import tree
 from ehdsl.syntax.lexer import Token
@@ -31,7 +31,7 @@ class BuildError(Exception):
 def too_deep(span: Span) -> Diagnostic:
     """Return the error for nesting beyond the limit."""
     message = f"this is nested more than {limits.NESTING} deep"
-    return Diagnostic("E0109", message, span, hint="give its parts names of their own")
+    return Diagnostic(codes.NESTED_TOO_DEEPLY, message, span, hint="give its parts names of their own")
 
 
 class TreeBuilder:
@@ -239,7 +239,7 @@ class TreeBuilder:
         if math.isinf(value) or (value == 0 and token.text.lower().partition("e")[0].strip("0._")):
             message = f"this number is too {'large' if value else 'small'} to compute with"
             hint = "a range without an upper end is `0 ..`" if value else ""
-            raise BuildError(Diagnostic("E0106", message, token.span, hint=hint))
+            raise BuildError(Diagnostic(codes.MALFORMED_NUMBER, message, token.span, hint=hint))
         return tree.Number(token.span, value)
 
     def constant(self, token: Token) -> Expression:
@@ -286,7 +286,9 @@ class TreeBuilder:
         if self._else_ifs[node.span] > ELSE_IFS:
             message = f"this `if` has more than {ELSE_IFS:,} conditions"
             raise BuildError(
-                Diagnostic("E0109", message, word.span, hint="keep the values in a list or a table")
+                Diagnostic(
+                    codes.NESTED_TOO_DEEPLY, message, word.span, hint="keep the values in a list or a table"
+                )
             )
         if isinstance(other, tree.If):
             return self._nested(node, [test, then], other)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, Span
 from ehdsl.syntax.lexer import CLOSERS, Token
 
@@ -41,7 +42,7 @@ def spellings(run: Span) -> str:
 def comma_in_number(run: Span) -> Diagnostic:
     """Return the error for a number that is written with a comma."""
     hint = f"write {spellings(run)}: the decimal mark is a point, and `_` may group digits"
-    return Diagnostic("E0106", "a number cannot hold a comma", run, hint=hint)
+    return Diagnostic(codes.MALFORMED_NUMBER, "a number cannot hold a comma", run, hint=hint)
 
 
 @dataclass
@@ -105,4 +106,4 @@ def _lint_brackets(brackets: _Brackets) -> Iterator[Diagnostic]:
 def _several(run: Span, advice: str) -> Diagnostic:
     count = run.text.count(",") + 1
     hint = f"{advice}; for {count}, put a space after each comma"
-    return Diagnostic("W0101", f"`{run.text[:40]}` is read as {count} values", run, hint=hint)
+    return Diagnostic(codes.COMMA_IN_NUMBER, f"`{run.text[:40]}` is read as {count} values", run, hint=hint)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence, Set
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, Label, Span, listing
 from ehdsl.syntax.builder import too_deep
 from ehdsl.syntax.comma_lint import comma_in_number, is_unspaced_comma, run_at, spellings
@@ -32,20 +33,27 @@ def _token(site: ErrorSite) -> Diagnostic | None:
     if token.kind == "DEEP":
         return too_deep(token.span)
     if token.kind == "STRAY" and not site.openers:
-        return Diagnostic("E0104", "this `}` closes nothing", token.span)
+        return Diagnostic(codes.UNMATCHED_BRACKET, "this `}` closes nothing", token.span)
     # Where a quote is missing, all that follows on its line is out of step.
     last = site.statement[-2] if len(site.statement) > 1 else token
     if last.kind == "BAD" and last.text[0] in '"“”„':
         message = "a text in quotes is not closed on this line"
-        return Diagnostic("E0105", message, last.span, hint='each `"` needs another on the same line')
+        return Diagnostic(
+            codes.UNKNOWN_CHARACTER, message, last.span, hint='each `"` needs another on the same line'
+        )
     if token.kind != "BAD":
         return None
     if len(token.text) > 1 and token.text[0] in "'‘":
         return Diagnostic(
-            "E0105", "a text needs double quotes", token.span, hint=f'write "{token.text[1:-1]}"'
+            codes.UNKNOWN_CHARACTER,
+            "a text needs double quotes",
+            token.span,
+            hint=f'write "{token.text[1:-1]}"',
         )
     shown = _quoted(token) if token.text.isprintable() else f"the character U+{ord(token.text[0]):04X}"
-    return Diagnostic("E0105", f"{shown} has no meaning here", token.span, hint=character_hint(site))
+    return Diagnostic(
+        codes.UNKNOWN_CHARACTER, f"{shown} has no meaning here", token.span, hint=character_hint(site)
+    )
 
 
 def _number(site: ErrorSite) -> Diagnostic | None:
@@ -60,10 +68,10 @@ def _number(site: ErrorSite) -> Diagnostic | None:
         return None
     span = site.previous.span.to(token.span)
     if token.kind == "." and token.span.start == site.previous.span.end:
-        return Diagnostic("E0106", "expected digits after the decimal point", span)
+        return Diagnostic(codes.MALFORMED_NUMBER, "expected digits after the decimal point", span)
     if token.kind == "NUMBER" and token.text[0] == "." and token.span.start == site.previous.span.end:
         hint = "`_` may group digits, as in `1_200_000`"
-        return Diagnostic("E0106", "a number has only one decimal point", span, hint=hint)
+        return Diagnostic(codes.MALFORMED_NUMBER, "a number has only one decimal point", span, hint=hint)
     return None
 
 
@@ -71,16 +79,22 @@ def _bracket(site: ErrorSite) -> Diagnostic | None:
     token = site.token
     if not site.openers:
         stray = token.kind in (")", "]") and "NUMBER" not in site.accepted
-        return Diagnostic("E0104", f"this `{token.kind}` closes nothing", token.span) if stray else None
+        return (
+            Diagnostic(codes.UNMATCHED_BRACKET, f"this `{token.kind}` closes nothing", token.span)
+            if stray
+            else None
+        )
     opener = site.openers[-1]
     closer = CLOSERS[opener.kind]
     if token.kind in (")", "]", "STRAY") and token.kind != closer:
         related = (Label(opener.span, f"to close this `{opener.kind}`"),)
-        return Diagnostic("E0104", f"expected `{closer}`, not `{token.text}`", token.span, related=related)
+        return Diagnostic(
+            codes.UNMATCHED_BRACKET, f"expected `{closer}`, not `{token.text}`", token.span, related=related
+        )
     rest = [token.kind for token in site.statement[site.index :]]
     left_open = len(site.openers) + sum((kind in CLOSERS) - (kind in (")", "]")) for kind in rest) > 0
     if left_open and (token.kind in BOUNDARIES or closer in site.accepted):
-        return Diagnostic("E0104", f"this `{opener.kind}` is never closed", opener.span)
+        return Diagnostic(codes.UNMATCHED_BRACKET, f"this `{opener.kind}` is never closed", opener.span)
     return None
 
 
@@ -106,23 +120,28 @@ def _reserved(site: ErrorSite) -> Diagnostic | None:
 
 def _reserved_word(token: Token, hint: str = "") -> Diagnostic:
     message = f"`{token.text}` is a reserved word and cannot be a name"
-    return Diagnostic("E0107", message, token.span, hint=hint or f"choose another, such as `{token.text}_1`")
+    return Diagnostic(
+        codes.RESERVED_WORD, message, token.span, hint=hint or f"choose another, such as `{token.text}_1`"
+    )
 
 
 def _first_word(site: ErrorSite) -> Diagnostic | None:
     first = site.statement[0]
     if site.index == 0:
         return Diagnostic(
-            "E0108", f"a statement cannot start with {_quoted(first)}", first.span, hint=hint_for(site)
+            codes.UNKNOWN_STATEMENT,
+            f"a statement cannot start with {_quoted(first)}",
+            first.span,
+            hint=hint_for(site),
         )
     if site.index > 1 or first.kind != "NAME":
         return None
     message = f"{_quoted(first)} starts no statement"
     if keyword := intended_keyword(site.statement):
-        return Diagnostic("E0108", message, first.span, hint=f"did you mean `{keyword}`?")
+        return Diagnostic(codes.UNKNOWN_STATEMENT, message, first.span, hint=f"did you mean `{keyword}`?")
     if is_word(site.token) and site.kind(1) in (":", "{"):
         hint = "a component is a source, sink, demand, converter, store or link"
-        return Diagnostic("E0108", message, first.span, hint=hint)
+        return Diagnostic(codes.UNKNOWN_STATEMENT, message, first.span, hint=hint)
     return None
 
 
@@ -135,7 +154,7 @@ def _unexpected(site: ErrorSite) -> Diagnostic:
         message = f"expected {wanted} after {_quoted(previous)}"
     else:
         message = f"unexpected {_quoted(token)} after {_quoted(previous)}"
-    return Diagnostic("E0103", message, span, hint=hint_for(site))
+    return Diagnostic(codes.UNEXPECTED_TOKEN, message, span, hint=hint_for(site))
 
 
 def _wanted(site: ErrorSite) -> str:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from dataclasses import dataclass
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.diagnostics import Diagnostic, Label, Source, Span
 from ehdsl.syntax.lexer import (
     ASSIGNMENTS,
@@ -79,7 +79,7 @@ class Layout:
             elif token.text[0] != "#":
                 span = token.span._replace(end=token.span.start + 2)
                 message = f"a comment starts with `#`, not `{span.text}`"
-                self.errors.append(Diagnostic("E0105", message, span))
+                self.errors.append(Diagnostic(codes.UNKNOWN_CHARACTER, message, span))
 
     def _unmatched_braces(self) -> tuple[list[int], list[int]]:
         opened: list[int] = []
@@ -174,7 +174,9 @@ class Layout:
             self._stray.pop()
             brace = self._insert("{")
             self._open(brace)
-            self.errors.append(Diagnostic("E0104", "expected `{` before the lines that follow", brace.span))
+            self.errors.append(
+                Diagnostic(codes.UNMATCHED_BRACKET, "expected `{` before the lines that follow", brace.span)
+            )
         else:
             self._end_statement(None)
         self._indent = indent
@@ -216,7 +218,9 @@ class Layout:
         self._insert("}")
         if not quietly:
             related = (Label(before.span, "expected `}` before this"),) if before else ()
-            self.errors.append(Diagnostic("E0104", "this `{` is never closed", brace.span, related=related))
+            self.errors.append(
+                Diagnostic(codes.UNMATCHED_BRACKET, "this `{` is never closed", brace.span, related=related)
+            )
 
     def _insert(self, kind: str, span: Span | None = None) -> Token:
         end = self.tokens[-1].span.end if self.tokens else 0

@@ -8,7 +8,7 @@ from typing import Any
 
 import lark
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.diagnostics import Diagnostic, Source
 from ehdsl.syntax import tree
 from ehdsl.syntax.builder import BuildError, TreeBuilder
@@ -26,10 +26,14 @@ def parse(source: Source) -> tree.File:
     statements = parser.run()
 
     errors = layout.errors[: limits.ERRORS + 1]
-    found = parser.diagnostics + [error for error in errors if error.code != "E0104"]
+    found = parser.diagnostics + [error for error in errors if error.code != codes.UNMATCHED_BRACKET]
     # A quote or bracket that is left open hides the braces on its line.
-    lines = {diagnostic.line for diagnostic in found if diagnostic.code in ("E0104", "E0105", "E0109")}
-    found += [error for error in errors if error.code == "E0104" and error.line not in lines]
+    lines = {
+        diagnostic.line
+        for diagnostic in found
+        if diagnostic.code in (codes.UNMATCHED_BRACKET, codes.UNKNOWN_CHARACTER, codes.NESTED_TOO_DEEPLY)
+    }
+    found += [error for error in errors if error.code == codes.UNMATCHED_BRACKET and error.line not in lines]
     found.sort(key=lambda diagnostic: diagnostic.span.start if diagnostic.span else 0)
     return tree.File(source, statements, tuple(found))
 

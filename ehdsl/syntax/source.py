@@ -7,7 +7,7 @@ import stat
 from contextlib import suppress
 from pathlib import Path
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.diagnostics import Diagnostic, ModelError, Source
 from ehdsl.encodings import marked_encoding, unmarked_utf16
 
@@ -42,7 +42,9 @@ def check_size(data: bytes, shown: str) -> None:
     """Raise ModelError if a model's file is larger than the limit."""
     if len(data) > limits.MODEL_BYTES:
         message = f"{shown} is larger than a model may be ({limits.MODEL_BYTES / 1e6:g} MB)"
-        raise ModelError([Diagnostic("E0102", message, hint="keep long series in a table, read with `data`")])
+        raise ModelError(
+            [Diagnostic(codes.MODEL_TOO_LARGE, message, hint="keep long series in a table, read with `data`")]
+        )
 
 
 def decode_source(data: bytes, shown: str) -> Source:
@@ -58,7 +60,7 @@ def decode_source(data: bytes, shown: str) -> Source:
 
 
 def _unreadable(shown: str, reason: str, hint: str = "") -> ModelError:
-    return ModelError([Diagnostic("E0101", f"cannot read {shown}: {reason}", hint=hint)])
+    return ModelError([Diagnostic(codes.UNREADABLE_MODEL, f"cannot read {shown}: {reason}", hint=hint)])
 
 
 def _decode(data: bytes) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.expressions.functions.calls import call
 from ehdsl.check.expressions.lints import (
     warn_calendar_year,
@@ -101,7 +102,9 @@ def _evaluate(ctx: Context, node: tree.Expression, env: Env) -> EvalOutcome:
             value = quantity(ctx, node.value, env)
             return value._replace(carrier=carrier(ctx, node.carrier, env).carrier.name)
         case tree.CurvePoint():
-            raise ctx.report.error("E0409", "a point can only stand in piecewise( ) or curve( )", node.span)
+            raise ctx.report.error(
+                codes.WRONG_CALL, "a point can only stand in piecewise( ) or curve( )", node.span
+            )
 
 
 def _part(ctx: Context, node: tree.Member | tree.Header, env: Env) -> EvalOutcome:
@@ -112,7 +115,7 @@ def _part(ctx: Context, node: tree.Member | tree.Header, env: Env) -> EvalOutcom
         return column(ctx, base, node.header.value, True, env.mode, node.span)
     wanted = "columns" if isinstance(node, tree.Header) else "parts"
     raise ctx.report.error(
-        "E0205", f"`{node.base.span.text}` is {what(base)}, and has no {wanted}", node.base.span
+        codes.WRONG_KIND, f"`{node.base.span.text}` is {what(base)}, and has no {wanted}", node.base.span
     )
 
 
@@ -132,7 +135,7 @@ def _with_unit(ctx: Context, node: tree.WithUnit, env: Env, sign: float) -> Valu
     if own is not None or value.dimension:
         message = f"this is already in {own.name if own else value.unit_name}, so it cannot be in {unit.name}"
         hint = f"leave out `{unit.name}`; units are converted where needed"
-        raise ctx.report.error("E0308", message, node.unit.span, hint=hint)
+        raise ctx.report.error(codes.SECOND_UNIT, message, node.unit.span, hint=hint)
     if is_column and value.cells[0].span.text == node.value.span.text:
         warn_unit_conflict(ctx, value.cells[0], unit, node.span)
     linear = value.linear * (sign * unit.size) + zero
@@ -283,5 +286,7 @@ def _range(ctx: Context, node: tree.Range, env: Env) -> Interval:
     if bare and no_share and isinstance(node.high, tree.WithUnit):
         unit = node.high.unit.text
         hint = f"write `{node.low.span.text}{' ' * (unit != '%')}{unit} .. {node.high.span.text}`"
-        raise ctx.report.error("E0309", "each end of a range needs its unit", node.low.span, hint=hint)
+        raise ctx.report.error(
+            codes.RANGE_END_WITHOUT_UNIT, "each end of a range needs its unit", node.low.span, hint=hint
+        )
     return Interval(low, high, node.low.span, node.high.span)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ehdsl import codes
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.context import Context, Env
@@ -34,7 +35,9 @@ def warn_calendar_year(ctx: Context, node: tree.Binary, values: Sequence[Value],
     for side, other in ((node.left, values[1]), (node.right, values[0])):
         if _is_calendar(ctx, side, env, "year") and (date := _number(other) or 0) >= _FIRST_DATE:
             message = f"`year` counts from 1, so it is never near {date:g}"
-            ctx.report.warn("W0404", message, node.span, hint="the plan's first year is `year == 1`")
+            ctx.report.warn(
+                codes.NOT_IN_CALENDAR, message, node.span, hint="the plan's first year is `year == 1`"
+            )
 
 
 def warn_empty_window(ctx: Context, operands: Sequence[tree.Expression], env: Env) -> None:
@@ -52,7 +55,7 @@ def warn_empty_window(ctx: Context, operands: Sequence[tree.Expression], env: En
         if side == ">" and low > high:
             message = f"this never holds: `{name}` cannot be above {figure(low)} and below {figure(high)}"
             hint = f"for a span that wraps round, write `({first.text} or {second.text})`"
-            ctx.report.warn("W0404", message, operands[0].span.to(operands[-1].span), hint=hint)
+            ctx.report.warn(codes.NOT_IN_CALENDAR, message, operands[0].span.to(operands[-1].span), hint=hint)
 
 
 def warn_celsius_product(ctx: Context, factors: Sequence[Value], spans: Sequence[Span]) -> None:
@@ -64,14 +67,16 @@ def warn_celsius_product(ctx: Context, factors: Sequence[Value], spans: Sequence
     if per_kelvin and len(hot) == 1 and hot[0][0].celsius:
         message = "an absolute temperature stands beside a value per kelvin"
         hint = "a difference of temperatures is in K, or is written as `(80 degC - 10 degC)`"
-        ctx.report.warn("W0302", message, hot[0][1], "273.15 K more than it says", hint)
+        ctx.report.warn(codes.ABSOLUTE_TEMPERATURE, message, hot[0][1], "273.15 K more than it says", hint)
 
 
 def warn_negated_celsius(ctx: Context, value: Value, span: Span, operand: Span) -> None:
     """Warn of `-frost` after `param frost = 5 degC`."""
     if value.celsius:
         hint = f"for as many degrees below zero, write `0 degC - ({operand.text} - 0 degC)`"
-        ctx.report.warn("W0302", "this negates an absolute temperature", span, "below 0 K", hint)
+        ctx.report.warn(
+            codes.ABSOLUTE_TEMPERATURE, "this negates an absolute temperature", span, "below 0 K", hint
+        )
 
 
 def warn_partial_group(ctx: Context, call: tree.Call, group: Axis) -> None:
@@ -92,7 +97,7 @@ def warn_partial_group(ctx: Context, call: tree.Call, group: Axis) -> None:
         if share > 1:
             label = "all the weighted steps lie in this month"
             hint = "weights move no step to another month: use `typical_days`, or `period` as the group"
-        ctx.report.warn("W0406", message, call.span, label, hint)
+        ctx.report.warn(codes.PARTIAL_GROUP, message, call.span, label, hint)
 
 
 def warn_ineffective_prev(ctx: Context, value: Value, span: Span) -> None:
@@ -103,7 +108,7 @@ def warn_ineffective_prev(ctx: Context, value: Value, span: Span) -> None:
         name = "year" if axes == {time.plan} else "period"
         message = f"prev( ) is one step earlier in the same {name}, so this is the value itself"
         hint = f"to compare two, pick each, as in `total(if {name} == 2 then x else 0)`"
-        ctx.report.warn("W0408", message, span, hint=hint)
+        ctx.report.warn(codes.PREV_OF_GROUP, message, span, hint=hint)
 
 
 def warn_metric_in_hub(ctx: Context, metric: ModelNode, env: Env, span: Span) -> None:
@@ -115,4 +120,4 @@ def warn_metric_in_hub(ctx: Context, metric: ModelNode, env: Env, span: Span) ->
     if hubs > 1:
         message = f"`{metric.name}` is that of all hubs, also inside one"
         hint = f"write this once, at the top level; there one hub's part is `{hub.name}.{metric.name}`"
-        ctx.report.warn("W0203", message, span, hint=hint)
+        ctx.report.warn(codes.METRIC_OF_ALL_HUBS, message, span, hint=hint)

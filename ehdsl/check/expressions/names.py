@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.model.components.members import flows_hint, has_member, member, series_names
 from ehdsl.check.model.metrics import metric_value, written_charges
 from ehdsl.check.model.properties import Properties, in_range, wrong_kind
@@ -50,7 +51,7 @@ def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> EvalOutcome:
                     raise Failed  # a library leaves it to the model
                 hint = f"give it in a scenario, or with --set '{slot.full_name}=...'"
                 raise ctx.report.error(
-                    "E0203", f"the param `{slot.name}` has no value", layer.span, hint=hint
+                    codes.PARAM_WITHOUT_VALUE, f"the param `{slot.name}` has no value", layer.span, hint=hint
                 )
             related = [Label(layer.span, "it has no default")]
             with ctx.report.within(owner.scope.uses if owner.scope else ()):
@@ -58,7 +59,9 @@ def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> EvalOutcome:
                     f"`{owner.name}` needs a value for `{slot.name}`",
                     f"add `{slot.name} = ...` to its body",
                 )
-                raise ctx.report.error("E0203", message, owner.span, hint=hint, related=related)
+                raise ctx.report.error(
+                    codes.PARAM_WITHOUT_VALUE, message, owner.span, hint=hint, related=related
+                )
         outcome: EvalOutcome = ctx.known((slot, index, 0))
         if isinstance(outcome, CarrierName):
             return outcome
@@ -137,11 +140,13 @@ def carrier(ctx: Context, path: tree.Path, env: Env) -> CarrierName:
     if "import" in ctx.program.broken or (found is not None and kind_of(found) == "a faulty"):
         raise Failed
     if found is not None:
-        raise ctx.report.error("E0205", f"`{text}` is {kind_of(found)}, not a carrier", span)
+        raise ctx.report.error(codes.WRONG_KIND, f"`{text}` is {kind_of(found)}, not a carrier", span)
     known = [name for name, entity in ctx.program.shared.items() if isinstance(entity, Declared)]
     other = f", or set `{env.slot.name}` to one of the model's" if env.slot and env.scope.uses else ""
     hint = did_you_mean(text, known, f"declare it with `carrier {text}`{other}")
-    ctx.report.add(Diagnostic("E0201", f"unknown carrier `{text}`", span, hint=hint), [("carrier", text)])
+    ctx.report.add(
+        Diagnostic(codes.UNKNOWN_NAME, f"unknown carrier `{text}`", span, hint=hint), [("carrier", text)]
+    )
     raise Failed
 
 
@@ -172,10 +177,10 @@ def name_value(ctx: Context, name: tree.Name, env: Env) -> EvalOutcome:
     for level in env.scope.chain():
         if text in properties(level.node.kind) and not (skip and skip.name == text):
             return _unset(ctx, level.node, text, name.span)
-    if "import" in ctx.program.broken or ctx.report.has("E0201", name.span):
+    if "import" in ctx.program.broken or ctx.report.has(codes.UNKNOWN_NAME, name.span):
         raise Failed
     hint = _suggestion(ctx, name, env)
-    diagnostic = Diagnostic("E0201", f"unknown name `{text}`", name.span, hint=hint)
+    diagnostic = Diagnostic(codes.UNKNOWN_NAME, f"unknown name `{text}`", name.span, hint=hint)
     if text in written_charges(ctx):
         return unknown(diagnostic)  # a metric that the model lacks, which a product with 0 does not need
     ctx.report.add(diagnostic, [("name", text, hint)])
@@ -221,7 +226,7 @@ def entity_value(ctx: Context, entity: Entity, env: Env, span: Span) -> EvalOutc
         return variable_value(ctx, entity, span)
     if entity.kind == "faulty":
         raise Failed
-    raise ctx.report.error("E0205", f"`{entity.name}` is {kind_of(entity)}, not a value", span)
+    raise ctx.report.error(codes.WRONG_KIND, f"`{entity.name}` is {kind_of(entity)}, not a value", span)
 
 
 def _read(ctx: Context, slot: Slot, env: Env, span: Span) -> EvalOutcome:
@@ -259,7 +264,7 @@ def _unset(ctx: Context, node: ModelNode, name: str, span: Span) -> EvalOutcome:
         return Condition(np.array([FLAGS[name] or (name, node.kind) == ("exclusive", "converter")]))
     if node.has_errors:
         raise Failed
-    return unknown(Diagnostic("E0406", f"`{node.name}` has no `{name}`", span))
+    return unknown(Diagnostic(codes.MISSING, f"`{node.name}` has no `{name}`", span))
 
 
 def _of_time(ctx: Context, name: str) -> Value:
@@ -292,5 +297,8 @@ def member_value(ctx: Context, node: ModelNode, name: tree.Name, env: Env, span:
     otherwise = f"it has {listing(series or node.names())}" if series or node.names() else ""
     hint = did_you_mean(text, [*series, *node.names()], otherwise)
     raise ctx.report.error(
-        "E0201", f"`{node.name or span.text.rpartition('.')[0]}` has no `{text}`", name.span, hint=hint
+        codes.UNKNOWN_NAME,
+        f"`{node.name or span.text.rpartition('.')[0]}` has no `{text}`",
+        name.span,
+        hint=hint,
     )

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
+from ehdsl import codes
 from ehdsl.check.model.components.assemble import component
 from ehdsl.check.model.components.flows import is_disabled
 from ehdsl.check.model.constraints import constraint
@@ -22,8 +23,24 @@ from ehdsl.check.vocabulary import COMPONENT_KINDS
 from ehdsl.diagnostics import Diagnostic, ModelError
 from ehdsl.syntax import tree
 
-_IN_ANY_USE = ("E0201", "E0301", "E0302", "E0409", "E0411")
-_ONCE_ENABLED = (*_IN_ANY_USE, "E0205", "E0303", "E0304", "E0305", "E0306", "E0307", "E0401", "E0402")
+_IN_ANY_USE = (
+    codes.UNKNOWN_NAME,
+    codes.AMOUNT_NOT_RATE,
+    codes.UNKNOWN_UNIT,
+    codes.WRONG_CALL,
+    codes.MALFORMED_CONSTRAINT,
+)
+_ONCE_ENABLED = (
+    *_IN_ANY_USE,
+    codes.WRONG_KIND,
+    codes.WRONG_UNIT,
+    codes.UNITS_DIFFER,
+    codes.CARRIERS_DIFFER,
+    codes.WRONG_RATIO_UNIT,
+    codes.WRONG_CHARGE_UNIT,
+    codes.NONLINEAR,
+    codes.DECISION_NOT_DATA,
+)
 
 
 def check_inactive_code(ctx: Context) -> None:
@@ -42,7 +59,7 @@ def check_inactive_code(ctx: Context) -> None:
             for found in as_if_active.report.diagnostics[known:]:
                 if found.span is None or found.span.source not in own:
                     continue
-                if found.code == "E0201" and found.span.text.rpartition(".")[2] in later:
+                if found.code == codes.UNKNOWN_NAME and found.span.text.rpartition(".")[2] in later:
                     continue
                 if (
                     found.code in _ONCE_ENABLED
@@ -50,7 +67,7 @@ def check_inactive_code(ctx: Context) -> None:
                     else _is_error_in_any_use(ctx, found, node)
                 ):
                     message = f"{why}, this is an error: {found.message}"
-                    ctx.report.add(found._replace(code="W0204", message=message))
+                    ctx.report.add(found._replace(code=codes.MISTAKE_IN_INACTIVE_CODE, message=message))
 
 
 def _added_by_scenarios(ctx: Context) -> set[str]:
@@ -88,7 +105,7 @@ def _is_error_in_any_use(ctx: Context, found: Diagnostic, node: ModelNode) -> bo
     An unknown name may not: a type's user chooses its carriers, and a library's user its metrics and units.
     """
     assert found.span is not None
-    if found.code not in ("E0201", "E0302"):
+    if found.code not in (codes.UNKNOWN_NAME, codes.UNKNOWN_UNIT):
         return found.code in _IN_ANY_USE
     in_model = ctx.program.time is not None
     return found.span.text not in _carriers(node) and (in_model or found.hint.startswith("did you mean"))

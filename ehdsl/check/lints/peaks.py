@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ehdsl import codes
 from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Diagnostic, Label, figure
 
@@ -16,4 +17,4 @@ def check_hidden_peaks(ctx: Context) -> None:
             )
             related = (Label(ctx.peaks[0], "so this bills too little"),)
             hint = "use the table's own step, if that is the interval that the tariff measures"
-            ctx.report.add(Diagnostic("W0403", message, cells.span, "", hint, related))
+            ctx.report.add(Diagnostic(codes.AVERAGED_PEAKS, message, cells.span, "", hint, related))

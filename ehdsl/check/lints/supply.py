@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.model.components.assemble import bus
 from ehdsl.check.model.components.flows import enabled, ends, is_disabled, modes_of, ports
 from ehdsl.check.model.properties import Properties
@@ -92,7 +93,9 @@ def check_supply(ctx: Context, nodes: Sequence[ModelNode], components: dict[str,
         idle_by_choice = node.kind == "source" and some_disabled
         if node not in live and node.kind != "demand" and not idle_by_choice:
             hint = "a surplus needs a `sink`" if "takes" in reasons[0] else ""
-            ctx.report.warn("W0401", f"`{node.name}` can never run: {reasons[0]}", node.span, hint=hint)
+            ctx.report.warn(
+                codes.NEVER_RUNS, f"`{node.name}` can never run: {reasons[0]}", node.span, hint=hint
+            )
     for found in components.values():
         _never_available(ctx, found)
 
@@ -113,7 +116,7 @@ def _unsupplied(ctx: Context, node: ModelNode, wanted: Bus, routes: list[_Route]
     ]
     hint = f"add a source or a converter of {wanted.carrier}" if not related else ""
     message = f"nothing can supply the {wanted.carrier} that `{node.name}` wants"
-    ctx.report.error("E0414", message, node.span, hint=hint, related=related[:3])
+    ctx.report.error(codes.NO_SUPPLY, message, node.span, hint=hint, related=related[:3])
 
 
 def _never_available(ctx: Context, component: Component) -> None:
@@ -122,4 +125,6 @@ def _never_available(ctx: Context, component: Component) -> None:
         if not available.any() or (available < least).all():
             reason = "`available` is below `min_load`" if available.any() else "`available` is 0"
             span = operation.spans.get("available", operation.span)
-            ctx.report.warn("W0401", f"`{operation.name}` can never run: {reason} in every step", span)
+            ctx.report.warn(
+                codes.NEVER_RUNS, f"`{operation.name}` can never run: {reason} in every step", span
+            )

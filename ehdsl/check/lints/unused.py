@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 
+from ehdsl import codes
 from ehdsl.check.resolve.scope import Entity, kind_of
 from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Span
@@ -37,4 +38,4 @@ def check_unused(ctx: Context) -> None:
         if kind_of(entity) not in _MAY_BE_UNUSED or elsewhere or any(found.used for found in entities):
             continue
         if not any(f"`{name}`" in hint for hint in hints):  # else a typo of it is reported
-            ctx.report.warn("W0201", f"the {kind_of(entity)[2:]} `{name}` is never used", span)
+            ctx.report.warn(codes.UNUSED_NAME, f"the {kind_of(entity)[2:]} `{name}` is never used", span)

@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.model.metrics import interest, metric_unit
 from ehdsl.check.model.operands import beside_months, condition, quantity
 from ehdsl.check.report import each
@@ -36,7 +37,10 @@ def constraint(ctx: Context, declared: Declared) -> Constraint:
         operator = relation.operator if isinstance(relation, tree.Binary) else ""
         hint = {"<": "write `<=`", ">": "write `>=`", "and": "write two constraints"}.get(operator, "")
         raise ctx.report.error(
-            "E0411", "a constraint compares two sides with `<=`, `>=` or `==`", span, hint=hint
+            codes.MALFORMED_CONSTRAINT,
+            "a constraint compares two sides with `<=`, `>=` or `==`",
+            span,
+            hint=hint,
         )
     written = (relation.left, relation.right)
     try:
@@ -85,19 +89,23 @@ def _warn_ineffective_where(ctx: Context, where: tree.Expression, own: Axis, fin
     hint = f"write `total(if {where.span.text} then x else 0)`"
     if finer.name in GROUPS:
         hint = f"for each {finer.name} by itself, write `total(x, {finer.name})`"
-    ctx.report.warn("W0405", message, where.span, hint=hint)
+    ctx.report.warn(codes.WHERE_ON_SUM, message, where.span, hint=hint)
 
 
 def _where_defined(ctx: Context, where: Condition, left: Value, right: Value, span: Span) -> Condition:
     """Leave out the steps in which prev( ) has no value; any other fault that remains is an error."""
     faults = (*where.faults, *only_where(ctx, (*left.faults, *right.faults), where, span))
     for fault in faults:
-        if fault.diagnostic.code == "E0410":
+        if fault.diagnostic.code == codes.NO_PREVIOUS_VALUE:
             axis = common(ctx, (where.axis, fault.axis), span)
             where = Condition(
                 mask_on(where.holds, where.axis, axis) & ~mask_on(fault.where, fault.axis, axis), axis
             )
-    defined = [Condition(fault.where, fault.axis) for fault in faults if fault.diagnostic.code == "E0410"]
+    defined = [
+        Condition(fault.where, fault.axis)
+        for fault in faults
+        if fault.diagnostic.code == codes.NO_PREVIOUS_VALUE
+    ]
     for undefined in defined:
         faults = only_where(ctx, faults, negated(undefined), span)
     report_faults(ctx, faults)
@@ -129,11 +137,13 @@ def _stage(ctx: Context, stage: tree.ObjectiveStage, scope: Scope) -> Stage:
     axis: Axis = axis_of(ctx, value.linear, span)
     if axis is not SCALAR:
         message = f"an objective is one value, but this has one for each {axis.name}"
-        raise ctx.report.error("E0411", message, span, hint="sum it with total( ), or take its peak( )")
+        raise ctx.report.error(
+            codes.MALFORMED_CONSTRAINT, message, span, hint="sum it with total( ), or take its peak( )"
+        )
     named = _metrics(ctx, stage.value, scope, set())
     metrics = [metric for metric in named if metric_unit(ctx, metric).dimension == value.dimension]
     if not all(np.isfinite(term.coef).all() for term in value.linear.terms):
-        raise ctx.report.error("E0405", "this is too large to compute", span)
+        raise ctx.report.error(codes.NOT_COMPUTABLE, "this is too large to compute", span)
     return Stage(
         span,
         value.linear,

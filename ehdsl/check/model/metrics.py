@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.model.components.flows import enabled, is_disabled
 from ehdsl.check.model.properties import Properties, wrong_kind
 from ehdsl.check.report import Failed, each
@@ -40,7 +41,9 @@ def interest(ctx: Context, metric: ModelNode) -> float:
         stated = properties.value("interest")
         if rate >= 1 and stated and stated.unit is None:
             message = f"an interest of {figure(rate)} is likely a percentage without its `%`"
-            ctx.report.warn("W0301", message, properties.span("interest"), hint=f"write `{figure(rate)}%`")
+            ctx.report.warn(
+                codes.MISSING_PERCENT, message, properties.span("interest"), hint=f"write `{figure(rate)}%`"
+            )
         return rate
 
     return ctx.once((metric, "interest"), metric.qualify("interest"), metric.span, find)
@@ -117,11 +120,14 @@ def _no_metric(ctx: Context, name: tree.Name, scope: Scope) -> Failed:
     if "import" in ctx.program.broken or (found is not None and kind_of(found) == "a faulty"):
         return Failed()
     if found is not None:
-        return ctx.report.error("E0205", f"`{name.text}` is {kind_of(found)}, not a metric", name.span)
+        return ctx.report.error(
+            codes.WRONG_KIND, f"`{name.text}` is {kind_of(found)}, not a metric", name.span
+        )
     metrics = [other for other, entity in ctx.program.shared.items() if isinstance(entity, ModelNode)]
     hint = did_you_mean(name.text, metrics, f"declare it, as in `metric {name.text} in EUR`")
     ctx.report.add(
-        Diagnostic("E0201", f"unknown metric `{name.text}`", name.span, hint=hint), [("metric", name.text)]
+        Diagnostic(codes.UNKNOWN_NAME, f"unknown metric `{name.text}`", name.span, hint=hint),
+        [("metric", name.text)],
     )
     return Failed()
 
@@ -132,7 +138,7 @@ def _wrong_rate(charge: tree.ChargeDeclaration, value: Value, unit: Unit) -> Dia
     if value.dimension != unit.dimension:
         twice = times(value.dimension or (), TIME, 2) == unit.dimension and "invest(" in span.text
         hint = "invest( ) takes a one-off amount; a yearly charge needs no invest( )" if twice else ""
-        return Diagnostic("E0307", "this charge has the wrong unit", span, label, hint)
+        return Diagnostic(codes.WRONG_CHARGE_UNIT, "this charge has the wrong unit", span, label, hint)
     text = span.text if len(span.text) < 60 and "\n" not in span.text else "..."
     first = charge.rate
     while isinstance(first, tree.Binary) and first.operator == "*":
@@ -141,7 +147,9 @@ def _wrong_rate(charge: tree.ChargeDeclaration, value: Value, unit: Unit) -> Dia
     if isinstance(first, tree.WithUnit) and text != "...":
         yearly = first.span.text + "/yr" + text[len(first.span.text) :]
     hint = f"for a purchase write invest({text}); for a yearly charge write {yearly}"
-    return Diagnostic("E0301", "this charge is an amount, but a metric sums rates", span, label, hint)
+    return Diagnostic(
+        codes.AMOUNT_NOT_RATE, "this charge is an amount, but a metric sums rates", span, label, hint
+    )
 
 
 def annuity(rate: float, years: float) -> float:
@@ -156,7 +164,9 @@ def _annualise(ctx: Context, term: Term, metric: ModelNode) -> list[Term]:
         return [term]
     span, owner = term.tag
     if owner is None:
-        raise ctx.report.error("E0407", "invest( ) needs a lifetime, so it must stand in a component", span)
+        raise ctx.report.error(
+            codes.MISPLACED_INVEST, "invest( ) needs a lifetime, so it must stand in a component", span
+        )
     properties, time = Properties(ctx, owner), ctx.time
     lifetime = properties.hours("lifetime", positive=True)
     if lifetime is None:
@@ -166,7 +176,9 @@ def _annualise(ctx: Context, term: Term, metric: ModelNode) -> list[Term]:
             "add one, such as `lifetime = 20 yr`",
             [Label(span, "this spreads a purchase over it")],
         )
-        raise ctx.report.error("E0406", f"`{owner.name}` needs a `lifetime`", owner.span, "", hint, related)
+        raise ctx.report.error(
+            codes.MISSING, f"`{owner.name}` needs a `lifetime`", owner.span, "", hint, related
+        )
     term = _by_year(ctx, term, span)
     years = lifetime / time.year_hours
     if not time.years:
@@ -182,7 +194,9 @@ def _by_year(ctx: Context, term: Term, span: Span) -> Term:
         return term
     found = coarse_term(term, plan) if term.var is None or term.var.axis in (SCALAR, plan) else None
     if found is None:
-        raise ctx.report.error("E0407", f"a purchase is one amount, not one for each {term.axis.name}", span)
+        raise ctx.report.error(
+            codes.MISPLACED_INVEST, f"a purchase is one amount, not one for each {term.axis.name}", span
+        )
     return found
 
 
@@ -191,7 +205,7 @@ def _warn_repeated_purchase(ctx: Context, term: Term, span: Span) -> None:
     if term.var and term.var.axis is SCALAR and term.axis.size > 1 and np.all(term.coef):
         message = f"`{term.var.span.text}` is one value, but is bought anew in every year"
         hint = "give it one price, or date it, as in `invest(if year == 1 then ... else 0)`"
-        ctx.report.warn("W0410", message, span, "its price changes with the year", hint)
+        ctx.report.warn(codes.BOUGHT_EVERY_YEAR, message, span, "its price changes with the year", hint)
 
 
 def _over_years(term: Term, lifetime: float, time: Timeline) -> list[Term]:

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Label, Span
 from ehdsl.ir.hub import Auxiliary, Constraint, Peak, Piecewise, Stage
@@ -74,7 +75,7 @@ def analyse_auxiliaries(
             message = "this peak( ) is not pushed down, so nothing would hold it at the largest value"
             hint = "a peak can be charged for, minimised or capped"
             ctx.report.error(
-                "E0413",
+                codes.PEAK_REWARDED,
                 message,
                 var.span,
                 hint=hint,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TypeVar, cast
 
+from ehdsl import codes
 from ehdsl.check.model.components.members import flow_of, series_names
 from ehdsl.check.model.properties import wrong_kind
 from ehdsl.check.resolve.scope import ModelNode
@@ -36,7 +37,9 @@ def as_quantity(ctx: Context, outcome: EvalOutcome, span: Span, env: Env) -> Val
         hint = "write `if ... then 1 else 0`"
     elif isinstance(outcome, Interval):
         hint = "a range can only be a size, a power, a number of units, a final level or a variable"
-    raise ctx.report.error("E0205", f"expected a value, but this is {what(outcome)}", span, hint=hint)
+    raise ctx.report.error(
+        codes.WRONG_KIND, f"expected a value, but this is {what(outcome)}", span, hint=hint
+    )
 
 
 def beside_months(ctx: Context, found: Sequence[T], written: Sequence[tree.Expression], env: Env) -> list[T]:

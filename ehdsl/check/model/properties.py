@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.report import Failed
 from ehdsl.check.resolve.scope import ModelNode, Slot
 from ehdsl.check.values.arithmetic import numbers, single
@@ -26,7 +27,9 @@ def wrong_kind(
     ctx: Context, outcome: EvalOutcome, span: Span, name: str, wanted: str, hint: str = ""
 ) -> Failed:
     """Report that `name` must be another kind of value, such as a text and not a number."""
-    return ctx.report.error("E0205", f"{name} must be {wanted}", span, f"this is {what(outcome)}", hint)
+    return ctx.report.error(
+        codes.WRONG_KIND, f"{name} must be {wanted}", span, f"this is {what(outcome)}", hint
+    )
 
 
 def in_range(
@@ -64,7 +67,9 @@ def in_range(
     ]
     message = f"{name} must be {rule}, but is {shown.replace(' %', '%').strip()}{where}"
     related = [origin.label._replace(text="from this") for origin in value.origins[:1]]
-    raise ctx.report.error("E0404", message, span, "from " + "; ".join(rows) if rows else "", hint, related)
+    raise ctx.report.error(
+        codes.OUT_OF_RANGE, message, span, "from " + "; ".join(rows) if rows else "", hint, related
+    )
 
 
 def on_steps(ctx: Context, value: Value, span: Span) -> Profile:
@@ -133,7 +138,7 @@ class Properties:
         """Report what the body lacks, unless a faulty statement in it may have been just that."""
         if self.node.has_errors or self.node.whole.has_errors:
             return Failed()
-        return self.ctx.report.error("E0406", message, self.node.span, hint=hint)
+        return self.ctx.report.error(codes.MISSING, message, self.node.span, hint=hint)
 
     def value(
         self, name: str, dimension: Dimension | None = None, carrier: str | None = None
@@ -192,7 +197,9 @@ class Properties:
         """Return a property that must be a whole number of at least 1."""
         number = self.number(name, low=1.0)
         if number is not None and abs(number - round(number)) > 1e-9 * number:
-            raise self.error("E0404", name, f"`{name}` must be a whole number, but is {figure(number, 8)}")
+            raise self.error(
+                codes.OUT_OF_RANGE, name, f"`{name}` must be a whole number, but is {figure(number, 8)}"
+            )
         return None if number is None else round(number)
 
     def flag(self, name: str, default: bool = False) -> bool:
@@ -206,7 +213,7 @@ class Properties:
             report_faults(self.ctx, outcome.faults)
             if outcome.holds.any() != outcome.holds.all():
                 message = f"`{name}` must be one value, not one for each {outcome.axis.name}"
-                raise self.ctx.report.error("E0403", message, span)
+                raise self.ctx.report.error(codes.WRONG_LENGTH, message, span)
         return bool(outcome.holds[0])
 
     def text(self, name: str) -> str | None:

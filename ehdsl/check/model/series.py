@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.model.tables import column_unit, reading, table_of
 from ehdsl.check.model.time import grid
 from ehdsl.check.report import Failed
@@ -25,7 +26,7 @@ def index_on_steps(
 ) -> tuple[Indices, Axis]:
     """Return which of a list's or column's `count` values each step takes, and the resulting axis."""
     if not count:
-        raise ctx.report.error("E0403", f"{name} has no {noun}s", span)
+        raise ctx.report.error(codes.WRONG_LENGTH, f"{name} has no {noun}s", span)
     if mode & LISTS:
         axis = ctx.once(("list", count), name, span, lambda: Axis("entry", count))
         return axis.range, axis
@@ -36,7 +37,9 @@ def index_on_steps(
     if count == time.years and count > 1 and count in (steps, time.period_steps):
         message = f"{name} has as many {noun}s as there are years, but is read as one for each step"
         hint = f"for one in each year, write by_year( ); for steps, give all {time.count} to say so"
-        ctx.report.add(Diagnostic("W0407", message, span, hint=hint), [message] * (noun == "row"))
+        ctx.report.add(
+            Diagnostic(codes.AMBIGUOUS_LIST, message, span, hint=hint), [message] * (noun == "row")
+        )
     if count == steps:
         return time.real_step, time.steps
     if count == time.period_steps:
@@ -48,7 +51,7 @@ def index_on_steps(
     hint = "for one value in all steps, leave out the brackets" if count == 1 else ""
     if count == time.years:
         hint = "for one value in each year, put it inside by_year( )"
-    ctx.report.add(Diagnostic("E0403", message, span, hint=hint), [message] * (noun == "row"))
+    ctx.report.add(Diagnostic(codes.WRONG_LENGTH, message, span, hint=hint), [message] * (noun == "row"))
     raise Failed
 
 
@@ -64,7 +67,7 @@ def _calendar(ctx: Context, node: ModelNode, table: Table, mode: int, span: Span
     if own and abs(own - step) > 1e-9:
         message = f"the rows of `{node.name}` are {figure(own)} h apart, but a step lasts {figure(step)} h"
         hint = f'write `calendar = {node.name}` in `time`, or give the table `align = "rows"`'
-        raise ctx.report.error("E0412", message, node.span, hint=hint)
+        raise ctx.report.error(codes.TIME_MISMATCH, message, node.span, hint=hint)
     return calendar
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
+from ehdsl import codes
 from ehdsl.check.model.properties import Properties, wrong_kind
 from ehdsl.check.report import Failed, each
 from ehdsl.check.resolve.declare import relative_to
@@ -101,4 +102,4 @@ def warn_unit_conflict(ctx: Context, cells: SourceCells, unit: Unit, span: Span)
     else:
         return
     message = f"the column `{cells.header}` {says}, but its numbers are taken as {unit.name}"
-    ctx.report.add(Diagnostic("W0511", message, span, hint=hint))
+    ctx.report.add(Diagnostic(codes.OTHER_UNIT, message, span, hint=hint))

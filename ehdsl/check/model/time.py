@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.check.model.properties import Properties, in_range, wrong_kind
 from ehdsl.check.model.tables import reading, table_of
 from ehdsl.check.report import Failed, each
@@ -56,7 +56,9 @@ def _grid(ctx: Context, time: Properties) -> StepGrid:
     if steps is not None and steps > limits.STEPS:
         raise ctx.report.limit_exceeded(f"the model has over {limits.STEPS:,} steps", time.span("steps"))
     if step is not None and not 1e-7 <= step <= 1e7:
-        raise time.error("E0404", "step", "`step` must lie between a millisecond and a thousand years")
+        raise time.error(
+            codes.OUT_OF_RANGE, "step", "`step` must lie between a millisecond and a thousand years"
+        )
     if source is not None and not (isinstance(source, ModelNode) and source.kind == "table"):
         hint = "for a calendar of the model's own, give `start`, `steps` and `step`"
         raise wrong_kind(ctx, source, time.span("calendar"), "`calendar`", "a table", hint)
@@ -67,7 +69,9 @@ def _grid(ctx: Context, time: Properties) -> StepGrid:
         raise time.missing(f"`time` needs `{'steps' if steps is None else 'step'}`", hint)
     if source is None and start is None:
         if zone is not None:
-            raise time.error("E0412", "timezone", "`timezone` needs a calendar", "give `start` too")
+            raise time.error(
+                codes.TIME_MISMATCH, "timezone", "`timezone` needs a calendar", "give `start` too"
+            )
         assert step is not None and steps is not None
         return StepGrid(step, steps, None)
     from ehdsl.data import make_calendar
@@ -127,7 +131,7 @@ def _timeline(ctx: Context, time: Properties) -> Timeline:
         made = figure(line.span / years, 7)
         message = f"with `years` the weighted steps must make one year, but they make {made} h"
         hint = f"write `weights = {hours:.0f} / {figure(step * steps, 7)}`".replace(",", "")
-        raise time.error("E0412", "years", message, hint if period == steps else "")
+        raise time.error(codes.TIME_MISMATCH, "years", message, hint if period == steps else "")
     return line
 
 
@@ -145,7 +149,9 @@ def _weights(ctx: Context, time: Properties, steps: int) -> Floats | None:
     (weights,), _ = numbers(ctx, [value], time.span("weights"))
     if steps % len(weights):
         raise time.error(
-            "E0412", "weights", f"{steps} steps do not make {len(weights)} periods of equal length"
+            codes.TIME_MISMATCH,
+            "weights",
+            f"{steps} steps do not make {len(weights)} periods of equal length",
         )
     return np.array(weights)
 
@@ -153,22 +159,27 @@ def _weights(ctx: Context, time: Properties, steps: int) -> Floats | None:
 def _day_steps(time: Properties, whole: StepGrid) -> int:
     day = round(24 / whole.step)
     if time.has("weights"):
-        raise time.error("E0412", "weights", "`typical_days` finds the weights itself")
+        raise time.error(codes.TIME_MISMATCH, "weights", "`typical_days` finds the weights itself")
     if whole.calendar is None:
         raise time.error(
-            "E0412", "typical_days", "`typical_days` needs a calendar", "give `calendar` or `start`"
+            codes.TIME_MISMATCH,
+            "typical_days",
+            "`typical_days` needs a calendar",
+            "give `calendar` or `start`",
         )
     if not day or abs(day * whole.step - 24) > 1e-9 or whole.steps % day:
-        raise time.error("E0412", "typical_days", "`typical_days` needs a calendar of whole days")
+        raise time.error(codes.TIME_MISMATCH, "typical_days", "`typical_days` needs a calendar of whole days")
     if (time.count("typical_days") or 0) > whole.steps // day:
-        raise time.error("E0404", "typical_days", f"the calendar has only {whole.steps // day} days")
+        raise time.error(
+            codes.OUT_OF_RANGE, "typical_days", f"the calendar has only {whole.steps // day} days"
+        )
     return day
 
 
 def no_calendar(name: str, span: Span) -> Diagnostic:
     """Return the error that `name` needs a calendar."""
     hint = 'give `time` a `calendar`, or a `start` such as "2025-01-01"'
-    return Diagnostic("E0412", f"`{name}` needs a calendar", span, hint=hint)
+    return Diagnostic(codes.TIME_MISMATCH, f"`{name}` needs a calendar", span, hint=hint)
 
 
 def _needs_calendar(ctx: Context, name: str, span: Span) -> None:
@@ -182,7 +193,7 @@ def group_axis(ctx: Context, name: str, span: Span) -> Axis:
     if name == "month":
         _needs_calendar(ctx, name, span)
     if timeline(ctx).step > {"day": 24, "month": 744}.get(name, np.inf):
-        raise ctx.report.error("E0412", f"a step is longer than a {name}", span)
+        raise ctx.report.error(codes.TIME_MISMATCH, f"a step is longer than a {name}", span)
     return ctx.time.group(name)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.report import Report
 from ehdsl.diagnostics import Span, counted
 from ehdsl.ir.hub import Hub
@@ -59,14 +60,16 @@ def pick(hub: Hub, count: int, span: Span, report: Report) -> TypicalDays:
         return TypicalDays(np.arange(days), np.arange(days))
     if count <= len(peaks):
         message = f"`typical_days` must be more than the {counted(len(peaks), 'day')} with a demand's peak"
-        raise report.error("E0404", message, span)
+        raise report.error(codes.OUT_OF_RANGE, message, span)
     others = np.setdiff1d(np.arange(days), peaks)
     table = np.stack(list(shapes.values()) or [np.zeros(time.year_steps)], axis=1).reshape(days, day, -1)
     try:
         medoids = others[_medoids(table[others], count - len(peaks))]
     except ImportError:
         hint = "install it with the extra: pip install '.[typical]' in ehdsl's folder"
-        raise report.error("E0803", "`typical_days` needs the package scipy", span, hint=hint) from None
+        raise report.error(
+            codes.MISSING_PACKAGE, "`typical_days` needs the package scipy", span, hint=hint
+        ) from None
     stands_for = np.arange(days)
     stands_for[others] = medoids
     chosen, assignment = np.unique(stands_for, return_inverse=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.model.components.flows import enabled
 from ehdsl.check.model.properties import wrong_kind
 from ehdsl.check.model.time import group_axis
@@ -45,7 +46,7 @@ def _variable(ctx: Context, declared: Declared) -> tuple[Variable, Unit]:
     axis = _axis(ctx, statement.per)
     if statement.bounds is None:
         hint = f"write `= 0 ..` after `{statement.name.text}` and its unit"
-        raise ctx.report.error("E0406", f"`{declared.name}` needs a range", declared.span, hint=hint)
+        raise ctx.report.error(codes.MISSING, f"`{declared.name}` needs a range", declared.span, hint=hint)
     bounds = ctx.evaluate(statement.bounds, Env(declared.scope, MONTHLY * (axis.name == "month")))
     if not isinstance(bounds, Interval):
         hint = "for a fixed value declare a `param`"
@@ -60,7 +61,7 @@ def _variable(ctx: Context, declared: Declared) -> tuple[Variable, Unit]:
     empty = np.ceil(least - 1e-9) > np.floor(most + 1e-9) if statement.integer else least > most
     if empty.any():
         where = ctx.time.where(axis, int(empty.argmax()))
-        raise ctx.report.error("E0404", f"this range holds no value{where}", statement.bounds.span)
+        raise ctx.report.error(codes.OUT_OF_RANGE, f"this range holds no value{where}", statement.bounds.span)
     owner = declared.scope.node
     name = "" if owner.kind == "library" else owner.name
     var = Var(declared.name, axis, declared.span, unit._replace(offset=0.0), name)
@@ -73,7 +74,9 @@ def _axis(ctx: Context, per: tree.Name | None) -> Axis:
     known = ("step", *GROUPS)
     if per.text not in known:
         hint = did_you_mean(per.text, known, f"write {listing(known, 'or')}")
-        raise ctx.report.error("E0201", f"a variable cannot be per `{per.text}`", per.span, hint=hint)
+        raise ctx.report.error(
+            codes.UNKNOWN_NAME, f"a variable cannot be per `{per.text}`", per.span, hint=hint
+        )
     return group_axis(ctx, per.text, per.span)
 
 
@@ -89,6 +92,9 @@ def _bound(ctx: Context, value: Value, unit: Unit, axis: Axis, span: Span) -> Pr
     if bound is None:
         hint = f"add `per {own.name}`"
         raise ctx.report.error(
-            "E0403", f"this range changes with the {own.name}, but the variable does not", span, hint=hint
+            codes.WRONG_LENGTH,
+            f"this range changes with the {own.name}, but the variable does not",
+            span,
+            hint=hint,
         )
     return bound

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.check.inputs import Inputs
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.instantiate import Instantiator, phase
@@ -126,12 +126,16 @@ class _Declarer:
             if tree.dotted(target) not in names:
                 hint = f'there are {listing(names)}; a file of your own is imported as "name.hub"'
                 hint = did_you_mean(tree.dotted(target), names, hint)
-                raise self.report.error("E0209", f"unknown library `{tree.dotted(target)}`", span, hint=hint)
+                raise self.report.error(
+                    codes.UNKNOWN_LIBRARY, f"unknown library `{tree.dotted(target)}`", span, hint=hint
+                )
             path, shown = folder / f"{target[1].text}.hub", f"std/{target[1].text}.hub"
         if any(path == node.path for node in self._loading):
             chain = [node.file.source.path for node in self._loading]
             chain = chain[[node.path for node in self._loading].index(path) :]
-            raise self.report.error("E0210", f"imports form a cycle: {' -> '.join([*chain, shown])}", span)
+            raise self.report.error(
+                codes.IMPORT_CYCLE, f"imports form a cycle: {' -> '.join([*chain, shown])}", span
+            )
         if len(self._loading) > limits.IMPORT_DEPTH:
             raise self.report.limit_exceeded(f"imports nest over {limits.IMPORT_DEPTH} deep", span)
         if path in self.program.files:
@@ -152,7 +156,9 @@ class _Declarer:
                 file.imported[name] = home
             elif known is not new and not home.standard:  # a model's own name hides a standard one
                 related = [Label(new.span, "and here"), Label(span, "which this imports")]
-                self.report.error("E0202", f"`{name}` is defined twice", known.span, "here", related=related)
+                self.report.error(
+                    codes.DEFINED_TWICE, f"`{name}` is defined twice", known.span, "here", related=related
+                )
 
     def _statement(
         self, statement: tree.Statement, scope: Scope, order: int, fresh: dict[str, Span], replace: bool
@@ -227,7 +233,9 @@ class _Declarer:
             hint = "set it where it is declared, or override it in a scenario"
             related = [Label(own.span, "declared here")]
             message = f"`{first.text}` is declared in this file, so it cannot be overridden here"
-            raise self.report.error("E0206", message, statement.span, hint=hint, related=related)
+            raise self.report.error(
+                codes.MISPLACED_STATEMENT, message, statement.span, hint=hint, related=related
+            )
         self.instantiator.assign(file, statement, scope, order, True)
 
     def _block(
@@ -254,7 +262,7 @@ class _Declarer:
     def _unit(self, statement: tree.UnitDeclaration, scope: Scope, order: int, replace: bool) -> None:
         name, units = statement.name, self.program.units
         if is_fixed(name.text):
-            raise self.report.error("E0202", f"the unit `{name.text}` is built in", name.span)
+            raise self.report.error(codes.DEFINED_TWICE, f"the unit `{name.text}` is built in", name.span)
         if name.text in units and not replace:
             raise self.instantiator.duplicate(f"the unit `{name.text}`", name.span, units[name.text].span)
         slot = units[name.text] = Slot(name.text, scope.node, False)
@@ -266,7 +274,7 @@ class _Declarer:
         if name not in scenarios:
             otherwise = f"there are {listing(list(scenarios))}" if scenarios else "the model has none"
             hint = did_you_mean(name, scenarios, otherwise)
-            raise self.report.error("E0211", f"unknown scenario `{name}`", span, hint=hint)
+            raise self.report.error(codes.UNKNOWN_SCENARIO, f"unknown scenario `{name}`", span, hint=hint)
         found = scenarios[name]
         if name in self._lineages:
             return self._lineages[name]
@@ -275,7 +283,9 @@ class _Declarer:
         if name in trail:
             cycle = trail[trail.index(name) :]
             first = scenarios[min(cycle)].span
-            raise self.report.error("E0207", f"the scenario `{min(cycle)}` builds on itself", first)
+            raise self.report.error(
+                codes.CIRCULAR_DEFINITION, f"the scenario `{min(cycle)}` builds on itself", first
+            )
         if len(trail) > limits.TYPE_DEPTH:
             raise self.report.limit_exceeded(
                 f"scenarios build on one another over {limits.TYPE_DEPTH} deep", span

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import count
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.overrides import (
     missing_target_hint,
@@ -48,7 +48,9 @@ class Instantiator:
     def duplicate(self, what: str, span: Span, first: Span) -> Failed:
         """Report that `what` is defined twice."""
         related = [Label(first, "the first is here")]
-        return self.report.error("E0202", f"{what} is defined twice", span, "the second", related=related)
+        return self.report.error(
+            codes.DEFINED_TWICE, f"{what} is defined twice", span, "the second", related=related
+        )
 
     def misplaced(self, statement: tree.Statement, node: ModelNode) -> Failed:
         """Report a statement that cannot stand in this kind of body."""
@@ -61,7 +63,9 @@ class Instantiator:
             if isinstance(node, FileNode) and what != "mode"
             else f"it belongs {homes.get(what, 'at the top level')}"
         )
-        return self.report.error("E0206", f"this {what} cannot stand {where}", statement.span, hint=hint)
+        return self.report.error(
+            codes.MISPLACED_STATEMENT, f"this {what} cannot stand {where}", statement.span, hint=hint
+        )
 
     def place(self, node: ModelNode, name: tree.Name, entity: Entity, fresh: dict[str, Span]) -> None:
         """Bind a name in a node. `fresh` holds the names of the current body, which cannot be rebound."""
@@ -70,7 +74,7 @@ class Instantiator:
         if name.text in properties(node.kind) or name.text in SERIES.get(node.kind, ()):
             hint = f"to set it, write `{name.text} = ...`" if name.text in properties(node.kind) else ""
             message = f"every {node.kind} has a `{name.text}` of its own"
-            raise self.report.error("E0202", message, name.span, "choose another name", hint)
+            raise self.report.error(codes.DEFINED_TWICE, message, name.span, "choose another name", hint)
         known = node.find(name.text)
         if known and _is_part(known) and not _is_part(entity):
             raise self.duplicate(f"`{name.text}`", name.span, known.span)  # else it would vanish unseen
@@ -171,17 +175,21 @@ class Instantiator:
             return Failed()
         if found is not None:
             message = f"`{word.text}` is {kind_of(found)}, so it cannot be set like this"
-            return self.report.error("E0205", message, word.span, hint=wrong_target_hint(found))
+            return self.report.error(codes.WRONG_KIND, message, word.span, hint=wrong_target_hint(found))
         if isinstance(node, FileNode):
             if "import" in self.program.broken:
                 return Failed()
             hint = missing_target_hint(self.program, node, word.text)
-            return self.report.error("E0204", f"there is no `{word.text}` to set", word.span, hint=hint)
+            return self.report.error(
+                codes.NOTHING_TO_SET, f"there is no `{word.text}` to set", word.span, hint=hint
+            )
         if node.signature is None and node.has_errors and node.kind in (*COMPONENT_KINDS, "hub"):
             return Failed()
         hint = missing_target_hint(self.program, node, word.text)
         message = f"the {node.kind} `{node.name}` has no property or param `{word.text}`"
-        return self.report.error("E0204", message.replace("the time `time`", "`time`"), word.span, hint=hint)
+        return self.report.error(
+            codes.NOTHING_TO_SET, message.replace("the time `time`", "`time`"), word.span, hint=hint
+        )
 
     def _component(
         self, parent: ModelNode, statement: tree.ComponentDeclaration, scope: Scope, fresh: dict[str, Span]
@@ -260,7 +268,9 @@ class Instantiator:
         base.used, span = True, tree.span_of(head)
         if base in self._expanding:
             related = [Label(base.span, "the type is here")]
-            raise self.report.error("E0208", f"the type `{base.name}` contains itself", span, related=related)
+            raise self.report.error(
+                codes.RECURSIVE_TYPE, f"the type `{base.name}` contains itself", span, related=related
+            )
         if len(self._expanding) >= limits.TYPE_DEPTH:
             raise self.report.limit_exceeded(
                 f"types build on one another over {limits.TYPE_DEPTH} deep", span
@@ -271,7 +281,9 @@ class Instantiator:
         kind = layers[0][0].kind
         if definition.kind not in (None, kind):
             message = f"`{base.name}` is a type of {kind}, not of {definition.kind}"
-            raise self.report.error("E0205", message, span, related=[Label(base.span, "the type is here")])
+            raise self.report.error(
+                codes.WRONG_KIND, message, span, related=[Label(base.span, "the type is here")]
+            )
         return [*layers, (definition, scope)]
 
     def _type(self, head: tree.Path, scope: Scope, definition: tree.Definition) -> Declared | None:
@@ -292,8 +304,10 @@ class Instantiator:
         text, span = tree.dotted(head), tree.span_of(head)
         if found is not None:
             hint = "a converter is written `gas -> heat at 92%`" if definition.kind == "converter" else ""
-            raise self.report.error("E0205", f"`{text}` is {kind_of(found)}, not a type", span, hint=hint)
-        if self.report.has("E0201", span):
+            raise self.report.error(
+                codes.WRONG_KIND, f"`{text}` is {kind_of(found)}, not a type", span, hint=hint
+            )
+        if self.report.has(codes.UNKNOWN_NAME, span):
             raise Failed
         kinds = ("a type", "a carrier") if may_be_carrier else ("a type",)
         holder = self.program.lookup(head[0].text, scope) if len(head) > 1 else None
@@ -303,7 +317,7 @@ class Instantiator:
             return None  # a misspelt carrier, which is reported as such while the body is still checked
         hint = _stdlib_hint(text) or did_you_mean(head[-1].text, known)
         what = "carrier or type" if may_be_carrier else "type"
-        raise self.report.error("E0201", f"unknown {what} `{text}`", span, hint=hint)
+        raise self.report.error(codes.UNKNOWN_NAME, f"unknown {what} `{text}`", span, hint=hint)
 
     def instantiate_unused(self, type_: Declared) -> None:
         """Instantiate a type that nothing uses, so that it is checked too."""

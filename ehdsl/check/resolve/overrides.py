@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from ehdsl import codes
 from ehdsl.check.report import Report
 from ehdsl.check.resolve.scope import Entity, ModelNode, Program, Scope, Slot, kind_of
 from ehdsl.check.vocabulary import FOLLOWING, SERIES, properties
@@ -78,7 +79,11 @@ def warn_replacement(report: Report, old: ModelNode, new: ModelNode) -> None:
     if lost and old.kind == new.kind and not new.has_errors:
         names = listing([f"`{name}`" for name in dict.fromkeys(lost)], most=6)
         message = f"this replaces the whole of `{new.name}`, which loses {names}"
-        report.add(Diagnostic("W0202", message, new.span, "", hint, (Label(old.span, "the first is here"),)))
+        report.add(
+            Diagnostic(
+                codes.REPLACED_WHOLE, message, new.span, "", hint, (Label(old.span, "the first is here"),)
+            )
+        )
 
 
 def _words(definition: tree.Definition) -> list[str]:
@@ -102,4 +107,4 @@ def warn_shadowed_param(
                     "if that is not meant, choose another name",
                     Label(hidden.span, "this is hidden"),
                 )
-                report.add(Diagnostic("W0205", message, member.span, "", hint, (related,)))
+                report.add(Diagnostic(codes.HIDDEN_PARAM, message, member.span, "", hint, (related,)))

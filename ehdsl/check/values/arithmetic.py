@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.values.axes import axis_of, by_month, common, mask_on, only_where, refined, scaled
 from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Condition, Fault, Value, data
@@ -56,7 +57,7 @@ def finite(value: Value, span: Span, message: str = "this is too large to comput
         if not good.all():
             where = np.zeros(term.axis.size, bool)
             where[term.rows[~good] if term.rows is not None and good.ndim else ~good] = True
-            faults.append(Fault(Diagnostic("E0405", message, span), term.axis, where))
+            faults.append(Fault(Diagnostic(codes.NOT_COMPUTABLE, message, span), term.axis, where))
             term = term._replace(coef=np.where(good, term.coef, 1.0) if good.ndim else 1.0)
         terms.append(term)
     return value._replace(linear=Linear(terms), faults=tuple(faults))
@@ -85,7 +86,11 @@ def add(ctx: Context, values: Sequence[Value], signs: Sequence[float], spans: Se
     if len(hot) == len(values) == 2 and min(signs) > 0 and spans[1].text[:1].isdigit():
         hint = "a difference of temperatures is in K"
         ctx.report.warn(
-            "W0302", "this adds two absolute temperatures", spans[1], "273.15 K more than it says", hint
+            codes.ABSOLUTE_TEMPERATURE,
+            "this adds two absolute temperatures",
+            spans[1],
+            "273.15 K more than it says",
+            hint,
         )
     unit = next((value.unit for value in values if value.unit and not value.unit.offset), None)
     if hot:
@@ -119,7 +124,7 @@ def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) 
         hint = "one side of a product must be data; fix one of them, or use piecewise( )"
         message = "this multiplies two decisions"
         raise ctx.report.error(
-            "E0401", message, left.decision or spans[0], "this is a decision", hint, related
+            codes.NONLINEAR, message, left.decision or spans[0], "this is a decision", hint, related
         )
 
     left, right = (
@@ -173,7 +178,7 @@ def power(ctx: Context, base: Value, exponent: Value, spans: tuple[Span, Span]) 
         if np.ptp(values) or any(abs(count) > 99 or abs(count - round(count)) > 1e-9 for _, count in powers):
             message = f"this power of {base.unit_name} is no unit"
             raise ctx.report.error(
-                "E0303", message, spans[0].to(spans[1]), hint="divide by a reference value first"
+                codes.WRONG_UNIT, message, spans[0].to(spans[1]), hint="divide by a reference value first"
             )
         dimension = tuple((name, round(count)) for name, count in powers if round(count))
     message = "this power is too large, or has no real value"
@@ -230,5 +235,7 @@ def single(ctx: Context, value: Value, span: Span, name: str) -> float:
     report_faults(ctx, value.faults)
     (values,), axis = numbers(ctx, [value], span)
     if axis is not SCALAR and np.ptp(values):
-        raise ctx.report.error("E0403", f"{name} must be one value, not one for each {axis.name}", span)
+        raise ctx.report.error(
+            codes.WRONG_LENGTH, f"{name} must be one value, not one for each {axis.name}", span
+        )
     return float(values[0])

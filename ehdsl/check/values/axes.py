@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Condition, Fault, Value
 from ehdsl.diagnostics import Span
@@ -23,11 +24,13 @@ def common(ctx: Context, axes: Iterable[Axis], span: Span) -> Axis:
         if axis.within(found) is not None:
             found = axis
         elif axis.members is None or found.members is None:
-            raise ctx.report.error("E0403", f"cannot combine {found.size} values with {axis.size}", span)
+            raise ctx.report.error(
+                codes.WRONG_LENGTH, f"cannot combine {found.size} values with {axis.size}", span
+            )
         elif axis.of_step is None or found.of_step is None:
             message = "with `typical_days`, a value for each month cannot be combined with a finer one"
             raise ctx.report.error(
-                "E0412", message, span, hint="a typical day stands for days of many months"
+                codes.TIME_MISMATCH, message, span, hint="a typical day stands for days of many months"
             )
         else:
             found = ctx.time.steps

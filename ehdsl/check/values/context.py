@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.check.inputs import Inputs
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.scope import Program, Scope, Slot
@@ -126,7 +126,7 @@ class Context:
     def unit(self, written: tree.UnitText) -> Unit:
         """Return the unit that a text names, or report that there is none."""
         if written.text not in self._units:
-            if self.report.has("E0302", written.span):
+            if self.report.has(codes.UNKNOWN_UNIT, written.span):
                 raise Failed
             try:
                 self._units[written.text] = self.units.parse(written.text)
@@ -138,7 +138,7 @@ class Context:
                     hint = f"a unit holds no space; to divide by `{last}`, put spaces around the `/`"
                 elif self._is_name(written.text):
                     hint = f"to multiply, write `* {written.text}`"
-                raise self.report.error("E0302", str(error), written.span, hint=hint) from None
+                raise self.report.error(codes.UNKNOWN_UNIT, str(error), written.span, hint=hint) from None
         return self._units[written.text]
 
     def warn_milli(self, unit: str, span: Span) -> None:
@@ -146,7 +146,9 @@ class Context:
         milli = re.search(r"\bm(Wh?)\b", unit)
         if milli:
             message = f"`{milli[0]}` is a thousandth of a {milli[1]}, not a million"
-            self.report.warn("W0303", message, span, hint=f"did you mean `{unit.replace('mW', 'MW')}`?")
+            self.report.warn(
+                codes.MILLIWATTS, message, span, hint=f"did you mean `{unit.replace('mW', 'MW')}`?"
+            )
 
     def _is_name(self, word: str) -> bool:
         return word in self._names
@@ -195,7 +197,7 @@ class Context:
         names = [label.text for label in steps[:8]] + ["..."] * (len(steps) > 8) + [first.text]
         related = [Label(label.span, f"`{user.text}` needs this") for user, label in pairwise(steps[:5])]
         message = f"`{first.text}` is defined by itself: {' -> '.join(names)}"
-        return self.report.error("E0207", message, first.span, related=related)
+        return self.report.error(codes.CIRCULAR_DEFINITION, message, first.span, related=related)
 
     def _hold(self, result: object, span: Span) -> None:
         if isinstance(result, Value):

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.report import Failed
 from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Fault, Purchase, Value
@@ -87,7 +88,9 @@ def require(ctx: Context, value: Value, want: Dimension, span: Span, name: str, 
                 value.origins[0].label.span.text if span.text.isidentifier() and value.origins else span.text
             )
             hint = f"give its unit, as in `{written} {describe(want)}`" if len(written) < 40 else ""
-        found = Diagnostic("E0303", f"{name} must be {phrase(want)}", span, f"this is {value.phrase}", hint)
+        found = Diagnostic(
+            codes.WRONG_UNIT, f"{name} must be {phrase(want)}", span, f"this is {value.phrase}", hint
+        )
         raise mismatch(ctx, found, want, value)
     return result
 
@@ -100,7 +103,9 @@ def same_carrier(
         message = f"{value.carrier} and {carrier} are different carriers"
         text = span.text if " " not in span.text else f"({span.text})" if len(span.text) < 50 else "..."
         hint = f"if that is meant, write `{text} as {carrier}`"
-        raise ctx.report.error("E0305", message, span, f"this is {value.carrier}", hint, related)
+        raise ctx.report.error(
+            codes.CARRIERS_DIFFER, message, span, f"this is {value.carrier}", hint, related
+        )
 
 
 def unify(ctx: Context, values: Sequence[Value], spans: Sequence[Span], verb: str) -> list[Value]:
@@ -121,7 +126,7 @@ def unify(ctx: Context, values: Sequence[Value], spans: Sequence[Span], verb: st
             hint = f"a limit for each year is `total(x, year) <= ... {words[0]}`" * (
                 yearly and verb == "compare"
             )
-            found = Diagnostic("E0304", message, span, f"this is {value.phrase}", hint, related)
+            found = Diagnostic(codes.UNITS_DIFFER, message, span, f"this is {value.phrase}", hint, related)
             mismatch(ctx, found, want, value, values[first])
             if len(values) > 2 and sum(other.dimension == want for other in values) == 1:
                 raise Failed  # the first is the odd one out
@@ -142,7 +147,7 @@ def require_data(ctx: Context, value: Value, span: Span, name: str, hint: str = 
         related = [origin.label for origin in value.origins if not origin.is_param][:1]
         message = f"{name} must be data, not a decision"
         raise ctx.report.error(
-            "E0402", message, value.decision or span, "the solver decides this", hint, related
+            codes.DECISION_NOT_DATA, message, value.decision or span, "the solver decides this", hint, related
         )
 
 
@@ -151,7 +156,9 @@ def no_purchase(ctx: Context, value: Value) -> None:
     for term in value.linear.terms:
         if isinstance(term.tag, Purchase):
             message = "invest( ) can only be added to a metric"
-            raise ctx.report.error("E0407", message, term.tag.span, hint="write `cost += invest(...)`")
+            raise ctx.report.error(
+                codes.MISPLACED_INVEST, message, term.tag.span, hint="write `cost += invest(...)`"
+            )
 
 
 def report_faults(ctx: Context, faults: Sequence[Fault]) -> None:

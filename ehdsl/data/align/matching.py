@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.data.align.calendar import Calendar
 from ehdsl.data.align.timing import Timing
 from ehdsl.data.core import zones
@@ -71,7 +72,7 @@ def match_calendar(timing: Timing, calendar: Calendar, shown: str, options: Tabl
         message = (
             f"{shown} has a time zone and the calendar has none, so the calendar is taken to be in {clock}"
         )
-        notes += (Diagnostic("W0504", message, hint="give `time` a `timezone`"),)
+        notes += (Diagnostic(codes.NO_TIME_ZONE, message, hint="give `time` a `timezone`"),)
     steps = np.append(calendar.starts, calendar.end)
     low, high = int(np.searchsorted(edges, steps[0], "right")) - 1, int(np.searchsorted(edges, steps[-1]))
     if low < 0 or high == len(edges) or (slots[low:high] == _OUTSIDE).any():
@@ -80,8 +81,8 @@ def match_calendar(timing: Timing, calendar: Calendar, shown: str, options: Tabl
         year = zones.year_of(int(edges[low + index]))
         if options.leap_day != "repeat":
             message = f"{shown} is a typical year without 29 February, which the calendar has in {year}"
-            raise DataError("E0518", message, '`leap_day = "repeat"` uses 28 February twice')
-        notes += (Diagnostic("W0501", f"{shown}: 28 February stands in for 29 February {year}"),)
+            raise DataError(codes.NO_LEAP_DAY, message, '`leap_day = "repeat"` uses 28 February twice')
+        notes += (Diagnostic(codes.GAPS_FILLED, f"{shown}: 28 February stands in for 29 February {year}"),)
     edges, slots = edges[low : high + 1], slots[low:high]
     hours = np.diff(edges) / HOUR
     inner = edges[1:-1][(edges[1:-1] - calendar.start) % calendar.step > 0]
@@ -114,7 +115,7 @@ def not_covered(
         hint = f"`typical = true` lets a table of one year stand for any year; {ALIGN_ROWS_HINT}"
     rows = counted(int((~timeline.gaps).sum()), "row")
     message = f"{shown} covers {span} in {rows}, but the calendar runs from {calendar.describe()}"
-    return DataError("E0517", message, hint, option)
+    return DataError(codes.CALENDAR_NOT_COVERED, message, hint, option)
 
 
 def standard_edges(timeline: RowTimeline) -> tuple[Ints, int | None]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.data.align.matching import Alignment
 from ehdsl.data.align.timing import FILL_HINT, Timing
 from ehdsl.data.core.arrays import Floats, Ints, Mask, first, last_true
@@ -56,7 +57,7 @@ class SeriesReader:
         self._fill(values, rows.astype(np.float64), rows, np.ones(len(rows), np.bool_))
         if np.count_nonzero(values) > 6 and np.isclose(values[:-1].sum(), values[-1], rtol=1e-6, atol=0):
             text = "the last value is the sum of all others, but is read as one of them"
-            self._note("W0503", len(values) - 1, text, "`last_line = N` says where the data ends")
+            self._note(codes.UNCLEAR_ROWS, len(values) - 1, text, "`last_line = N` says where the data ends")
         return Series(values, frame.lines, None, (*self._notes, *frame.row_notes), self._beside)
 
     def by_time(self, match: Alignment, timing: Timing) -> Series:
@@ -74,7 +75,7 @@ class SeriesReader:
         if timing.stamps.marks is None and timeline.step <= HOUR and self._is_end_stamped():
             service = self._frame.source.kind
             text = f"{service} stamps this quantity with the end of its interval, but it is read as the start"
-            self._note("W0505", timeline.rows[0], text, 'say `stamps = "end"`')
+            self._note(codes.STAMPS_MAY_BE_ENDS, timeline.rows[0], text, 'say `stamps = "end"`')
         values, lines = values[match.slots], self._frame.lines[timeline.rows[match.slots]]
         notes = (*self._notes, *match.notes)
         if match.firsts is None or match.shares is None:
@@ -96,21 +97,24 @@ class SeriesReader:
         if (index := first(frame.overflowing[rows])) is not None:
             message = f"{frame.place(rows[index])}: the row has more cells than the table has columns"
             hint = "a number with a comma in it needs quotes" if frame.source.separator == "," else ""
-            raise DataError("E0510", message, hint)
+            raise DataError(codes.LONG_ROW, message, hint)
         values = numbers.values[rows]
         faulty = np.isnan(values) & ~(numbers.empty[rows] & (self._options.missing != "error"))
         if faulty.any():
             raise self._cell_error(int(rows[faulty].min()), int(faulty.sum()) - 1)
         if (index := first(frame.short[rows] & ~numbers.empty[rows])) is not None:
             text = "the row has fewer cells than the others, so this one may be cut off or out of place"
-            self._note("W0508", rows[index], text, "give the row all its separators")
+            self._note(codes.SHORT_ROW, rows[index], text, "give the row all its separators")
         self._beside, warnings = unit_beside(frame, self._column, rows[~numbers.empty[rows]])
         self._notes += warnings
         for code in _CODES if (values <= max(_CODES)).any() else ():
             if (index := first(values == code)) is not None:
                 hint = f'if so, say `missing_marks = "{code:g}"`'
                 self._note(
-                    "W0506", rows[index], f"{code:g} is read as a number, but may stand for no value", hint
+                    codes.MISSING_VALUE_CODE,
+                    rows[index],
+                    f"{code:g} is read as a number, but may stand for no value",
+                    hint,
                 )
 
     def _check_rising(self, values: Floats, row: int) -> None:
@@ -119,7 +123,10 @@ class SeriesReader:
             if steps.min() >= 0 and 2 * np.count_nonzero(steps) > len(steps):
                 text = "the values never fall, as if they were a meter's running total"
                 self._note(
-                    "W0509", row, text, "a flow needs the amount of each interval: take the differences"
+                    codes.RUNNING_TOTAL,
+                    row,
+                    text,
+                    "a flow needs the amount of each interval: take the differences",
                 )
 
     def _cell_error(self, row: int, others: int) -> DataError:
@@ -127,7 +134,7 @@ class SeriesReader:
         more = f" ({counted(others, 'more cell')} of the column cannot be read)" if others else ""
         if self._numbers.empty[row]:
             problem = f"{quoted(text)} stands for no value" if text else "the cell is empty"
-            return DataError("E0508", f"{place}: {problem}{more}", FILL_HINT)
+            return DataError(codes.EMPTY_CELL, f"{place}: {problem}{more}", FILL_HINT)
         from ehdsl.data.numbers.localized import parse_both_ways
 
         point, comma = parse_both_ways(text, self._column.unit)
@@ -137,7 +144,7 @@ class SeriesReader:
             if np.isnan(point + comma):
                 problem = "stands in a column that has both decimal points and decimal commas"
                 hint = 'say `decimal = "."` or `decimal = ","`'
-            return DataError("E0509", f"{place}: {quoted(text)} {problem}", hint)
+            return DataError(codes.AMBIGUOUS_NUMBER, f"{place}: {quoted(text)} {problem}", hint)
         hint = f'correct it or, if it stands for no value, say `missing_marks = "{text[:30]}"`'
         if self._options.decimal and np.isnan(point) != np.isnan(comma):
             hint = f'it was read with `decimal = "{self._options.decimal}"`'
@@ -145,7 +152,7 @@ class SeriesReader:
             hint = 'if its dots set off thousands, say `decimal = ","`'
         elif not np.isnan(point) and self._column.unit == "%":
             hint = "other cells of the column are percentages, so give this one a `%` too"
-        return DataError("E0507", f"{place}: {quoted(text)} is not a number{more}", hint)
+        return DataError(codes.NOT_A_NUMBER, f"{place}: {quoted(text)} is not a number{more}", hint)
 
     def _merge(self, values: Floats, timeline: RowTimeline, wanted: Mask, timing: Timing) -> None:
         """Make one value of the rows that share a stamp."""
@@ -165,7 +172,7 @@ class SeriesReader:
             values[:] = np.where(known > 0, totals / (np.maximum(known, 1) if how == "mean" else 1), np.nan)
         taken = "first" if how == "error" else how
         text = f"took the {taken} where a stamp repeats, for {counted(int(wanted.sum()), 'row')} from here on"
-        self._note("W0502", rows[wanted].min(), text)
+        self._note(codes.ROWS_MERGED, rows[wanted].min(), text)
 
     def _fill(self, values: Floats, times: Floats, rows: Ints, used: Mask) -> None:
         known, how = ~np.isnan(values), self._options.missing
@@ -178,11 +185,11 @@ class SeriesReader:
             message = (
                 f"{self._frame.place(rows[hole], self._column)}: a value is missing, and none comes {side} it"
             )
-            raise DataError("E0508", message, 'fill it in, or say `missing = "zero"`')
+            raise DataError(codes.EMPTY_CELL, message, 'fill it in, or say `missing = "zero"`')
         if how == "interpolate":
             values[holes] = np.interp(times[holes], times[known], values[known])
         else:
             values[holes] = values[before] if how == "previous" else 0.0
         share = figure(100 * len(holes) / used.sum(), 2)
         text = f"filled {counted(len(holes), 'missing value')} ({share}%) {_HOW[how]}, from here on"
-        self._note("W0501", rows[holes[0]], text)
+        self._note(codes.GAPS_FILLED, rows[holes[0]], text)

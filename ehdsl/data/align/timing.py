@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.data.align.calendar import Calendar
 from ehdsl.data.core import zones
 from ehdsl.data.core.arrays import Mask, first, text_of
@@ -79,7 +80,7 @@ class Timing:
                 timeline = build_timeline(stamps, zone, lone_step)
             except LongGapError as error:
                 message = f"{self._stamp(error.args[0])} lies far beyond the stamp before it"
-                raise DataError("E0513", message, f"correct it; {ALIGN_ROWS_HINT}") from None
+                raise DataError(codes.MISSING_ROWS, message, f"correct it; {ALIGN_ROWS_HINT}") from None
             self._check_skipped(timeline)
             self._timelines[zone, lone_step] = timeline
         return self._timelines[zone, lone_step]
@@ -104,7 +105,9 @@ class Timing:
                 )
                 hint = f'if the file keeps standard time all year, give the table `timezone = "{fixed}"`'
                 hint += "; if the row only holds a place, empty its cells"
-                raise DataError("E0515", message, hint, "timezone" if self._options.timezone else None)
+                raise DataError(
+                    codes.CLOCK_MISMATCH, message, hint, "timezone" if self._options.timezone else None
+                )
 
     @cached_property
     def _likely_zone(self) -> Zone | None:
@@ -135,7 +138,7 @@ class Timing:
             usual = zones.duration(timeline.step) if timeline.step else "whole months"
             message = f"comes {apart} after the stamp before it, but most rows are {usual} apart"
             hint = f"bring the rows to one step; {ALIGN_ROWS_HINT}"
-            raise DataError("E0516", f"{self._stamp(timeline.rows[following])} {message}", hint)
+            raise DataError(codes.UNEVEN_ROWS, f"{self._stamp(timeline.rows[following])} {message}", hint)
         if self._options.missing == "error" and (slot := first(timeline.gaps & used)) is not None:
             end = slot + int(timeline.gaps[slot:].argmin())
             span = zones.span_text(int(timeline.edges[slot]), int(timeline.edges[end]), timeline.zone)
@@ -145,7 +148,7 @@ class Timing:
             hint = f"{FILL_HINT}; {ALIGN_ROWS_HINT}"
             if self._options.typical and not self.has_own_clock:
                 hint = f"if the stamps follow clock changes, give the table its `timezone`; else {hint}"
-            raise DataError("E0513", message, hint)
+            raise DataError(codes.MISSING_ROWS, message, hint)
 
     def check_clock(self, timeline: RowTimeline, used: Mask) -> None:
         """Raise an error if a gap or duplicate in the `used` slots is a clock change in an unnamed zone."""
@@ -160,7 +163,7 @@ class Timing:
                 f"{self._stamp(timeline.rows[slot])} is at a clock change, but the stamps name no time zone"
             )
             hint = f'name it, as in `timezone = "{zone.name}"`, in `time` or among the table\'s options'
-            raise DataError("E0515", message, hint)
+            raise DataError(codes.CLOCK_MISMATCH, message, hint)
 
     def duplicate(self, timeline: RowTimeline, index: int) -> DataError:
         """Return the error for the duplicate row `timeline.repeat_rows[index]`."""
@@ -170,7 +173,7 @@ class Timing:
         if _is_long_format(timeline):
             hint = self._column_hint(earlier, row) or f"if no column gives the time of day, add one; {hint}"
         message = f"{self._stamp(row)} repeats the stamp of line {self._frame.lines[earlier]}"
-        return DataError("E0514", message, hint)
+        return DataError(codes.DUPLICATE_STAMP, message, hint)
 
     def _column_hint(self, earlier: int, row: int) -> str:
         """Name the column of labels or of finer stamps that tells two rows with one stamp apart."""
@@ -200,7 +203,11 @@ class Timing:
             return ()
         span = f"from {zones.label(low)} to {zones.label(high)}"
         message = f"{self._frame.shown}: the stamps run {span} and may mark {moment}s, but are read as starts"
-        return (Diagnostic("W0505", message, hint=f'say `stamps = "{moment}"` or `stamps = "start"`'),)
+        return (
+            Diagnostic(
+                codes.STAMPS_MAY_BE_ENDS, message, hint=f'say `stamps = "{moment}"` or `stamps = "start"`'
+            ),
+        )
 
     def zone_warnings(self, calendar: Calendar) -> tuple[Diagnostic, ...]:
         """Return a warning if the file names a zone, such as `CST`, that may not be the calendar's."""
@@ -220,7 +227,7 @@ class Timing:
         named = listing([quoted(name) for name in sorted(names)], most=3)
         message = f"{frame.shown} names the clock {named}, but its stamps are read in {zone.name}"
         hint = 'give the table its `timezone`: a name such as "America/Chicago", or an offset such as "UTC-6"'
-        return (Diagnostic("W0510", message, hint=hint),)
+        return (Diagnostic(codes.OTHER_CLOCK, message, hint=hint),)
 
 
 def _is_long_format(timeline: RowTimeline) -> bool:

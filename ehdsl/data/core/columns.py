@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ehdsl import codes
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.unicode import normalize
 from ehdsl.diagnostics import closest, listing
@@ -147,10 +148,12 @@ def find_column(columns: Sequence[Column], name: str, exact: bool, shown: str, a
     if found:
         headers = listing([quoted(column.header) for column in found])
         hint = f"write {listing([f'`{reference(column)}`' for column in found], 'or')}"
-        raise DataError("E0506", f"{quoted(name)} fits {len(found)} columns of {shown}: {headers}", hint)
+        raise DataError(
+            codes.AMBIGUOUS_COLUMN, f"{quoted(name)} fits {len(found)} columns of {shown}: {headers}", hint
+        )
     known = [column.header if exact and column.header else column.name or column.header for column in columns]
     longer = [other for other in known if _key(other).startswith(_key(name))]
     match = longer[0] if len(longer) == 1 else closest(name, known)
     others = f"its columns are {listing([quoted(other) for other in known])}{advice}"
     hint = f"did you mean {quoted(match)}?" if match else others
-    raise DataError("E0505", f"{shown} has no column {quoted(name)}", hint)
+    raise DataError(codes.UNKNOWN_COLUMN, f"{shown} has no column {quoted(name)}", hint)

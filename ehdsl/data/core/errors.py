@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic
 
 
@@ -20,7 +21,7 @@ class DataError(Exception):
 def too_large(shown: str, what: str, limit: int) -> DataError:
     """Return the error for a file that has more than `limit` of `what`, such as "cells"."""
     hint = "keep only the rows and columns that the model needs"
-    return DataError("E0502", f"{shown} is too large: it has more than {limit:,} {what}", hint)
+    return DataError(codes.TABLE_TOO_LARGE, f"{shown} is too large: it has more than {limit:,} {what}", hint)
 
 
 def quoted(text: str) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from ehdsl import codes
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.zones import Zone, find_zone
 from ehdsl.diagnostics import did_you_mean, listing
@@ -75,11 +76,11 @@ def check_options(given: Mapping[str, OptionValue]) -> TableOptions:
 
 def _checked(name: str, value: OptionValue) -> Any:
     def refuse(wanted: str, hint: str = "") -> DataError:
-        return DataError("E0503", f"the option `{name}` takes {wanted}", hint, name)
+        return DataError(codes.FAULTY_OPTION, f"the option `{name}` takes {wanted}", hint, name)
 
     if name not in OPTIONS:
         hint = did_you_mean(name, OPTIONS, f"the options are {listing(list(OPTIONS), most=len(OPTIONS))}")
-        raise DataError("E0503", f"a table has no option {quoted(name)}", hint, name)
+        raise DataError(codes.FAULTY_OPTION, f"a table has no option {quoted(name)}", hint, name)
     if name == "typical":
         if not isinstance(value, bool):
             raise refuse("true or false")

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.data.core.arrays import Ints
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.diagnostics import counted, did_you_mean
@@ -161,7 +162,7 @@ def find_zone(name: str) -> Zone:
     city = [zone for zone in sorted(known) if zone.lower().endswith("/" + name.lower().replace(" ", "_"))]
     otherwise = 'write a name such as "Europe/Rome", or an offset such as "UTC+1"'
     hint = f"did you mean `{city[0]}`?" if city else did_you_mean(name, known, otherwise)
-    raise DataError("E0503", f"there is no time zone {quoted(name)}", hint, "timezone")
+    raise DataError(codes.FAULTY_OPTION, f"there is no time zone {quoted(name)}", hint, "timezone")
 
 
 def zone_in(text: str) -> Zone | None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.data.core.arrays import Cells, Ints, most_frequent
 from ehdsl.data.core.columns import make_columns
 from ehdsl.data.core.errors import DataError
@@ -56,9 +57,9 @@ def read(data: bytes, shown: str, options: TableOptions, source: FileInfo) -> Fr
     rows = rows[rows > top]
     width = most_frequent(grid.widths[rows]) if len(rows) else 0
     if width < 7:
-        raise DataError("E0504", f"{shown} begins as an EPW file but holds no rows of weather")
+        raise DataError(codes.NO_TABLE, f"{shown} begins as an EPW file but holds no rows of weather")
     fields = [field for field in _EPW if field < width]
-    names, units, codes = zip(*(_EPW[field] for field in fields), strict=True)
+    names, units, no_value = zip(*(_EPW[field] for field in fields), strict=True)
     source = replace(
         source,
         kind="EPW",
@@ -67,7 +68,7 @@ def read(data: bytes, shown: str, options: TableOptions, source: FileInfo) -> Fr
         stamps="start",
         typical=True,
         hours_from_one=True,
-        missing_codes={position: code for position, code in enumerate(codes) if code},
+        missing_codes={position: code for position, code in enumerate(no_value) if code},
     )
 
     def get_cells(position: int, wanted: Ints) -> Cells:

@@ -18,6 +18,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
+from ehdsl import codes
 from ehdsl.data.core.errors import DataError
 from ehdsl.data.core.frame import FileInfo, Frame
 from ehdsl.data.core.options import TableOptions
@@ -74,7 +75,7 @@ def read_frame(path: Path, shown: str, options: TableOptions) -> Frame:
         data, source = workbook.read_sheet(data, shown, options)
         separator = "\t"
     elif options.sheet is not None:
-        raise DataError("E0503", f"{shown} is no workbook, so it has no sheets", option="sheet")
+        raise DataError(codes.FAULTY_OPTION, f"{shown} is no workbook, so it has no sheets", option="sheet")
     else:
         data, source = delimited.read_text(data, shown, options)
     frame = _read_rows(data, shown, options, source, separator)

@@ -7,7 +7,7 @@ import re
 import stat
 from pathlib import Path
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.data.core.errors import DataError, quoted, too_large
 from ehdsl.data.core.unicode import normalize
 from ehdsl.diagnostics import did_you_mean
@@ -30,24 +30,26 @@ def read_bytes(path: Path, shown: str) -> bytes:
         # Opening a pipe would wait for a writer, and a device may never end.
         if not stat.S_ISREG(status.st_mode):
             kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
-            raise DataError("E0501", f"{shown} is {kind}, not a file")
+            raise DataError(codes.UNREADABLE_TABLE, f"{shown} is {kind}, not a file")
         if status.st_size > limits.TABLE_BYTES:
             raise too_large(shown, "bytes", limits.TABLE_BYTES)
         with path.open("rb") as file:
             return file.read(status.st_size)
     except FileNotFoundError:
         beside = os.listdir(path.parent) if os.access(path.parent, os.R_OK) else []
-        raise DataError("E0501", f"there is no file {shown}", did_you_mean(path.name, beside)) from None
+        raise DataError(
+            codes.UNREADABLE_TABLE, f"there is no file {shown}", did_you_mean(path.name, beside)
+        ) from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "that is no file name"
-        raise DataError("E0501", f"cannot read {shown}: {cause}") from None
+        raise DataError(codes.UNREADABLE_TABLE, f"cannot read {shown}: {cause}") from None
 
 
 def decode(data: bytes, shown: str, encoding: str | None) -> tuple[bytes, str]:
     """Return the text as UTF-8, and the encoding that it had."""
     for start, kind in _UNSUPPORTED.items():
         if data.startswith(start) and not data[:64].isascii():
-            raise DataError("E0501", f"{shown} is {kind}, which cannot be read", SAVE_AGAIN)
+            raise DataError(codes.UNREADABLE_TABLE, f"{shown} is {kind}, which cannot be read", SAVE_AGAIN)
     name = marked_encoding(data) or encoding or unmarked_utf16(data) or _guess_encoding(data)
     if name != "utf-8" or not data.isascii():
         try:
@@ -57,16 +59,18 @@ def decode(data: bytes, shown: str, encoding: str | None) -> tuple[bytes, str]:
             ).encode()
         except LookupError:
             message = f"there is no encoding {quoted(name)}"
-            raise DataError("E0503", message, 'write a name such as "cp1252"', "encoding") from None
+            raise DataError(
+                codes.FAULTY_OPTION, message, 'write a name such as "cp1252"', "encoding"
+            ) from None
         except ValueError as error:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             hint = f'give the right one, as in `encoding = "cp1250"`, or {SAVE_AGAIN}'
             message = f"{shown}, line {line}: this is not text in the encoding {name}"
-            raise DataError("E0501", message, hint, "encoding" if encoding else None) from None
+            raise DataError(codes.UNREADABLE_TABLE, message, hint, "encoding" if encoding else None) from None
     data = data.rstrip(b"\0\x1a")
     if b"\0" in data:
         if data.count(b"\0") > 1 + len(data) / 500:
-            raise DataError("E0501", f"{shown} is neither text nor a workbook", SAVE_AGAIN)
+            raise DataError(codes.UNREADABLE_TABLE, f"{shown} is neither text nor a workbook", SAVE_AGAIN)
         data = data.replace(b"\0", "\ufffd".encode())
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

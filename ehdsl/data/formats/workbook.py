@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from ehdsl import codes
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.unicode import normalize
 from ehdsl.data.layout.header import is_value
@@ -22,13 +23,13 @@ def choose_sheet(book: CalamineWorkbook, shown: str, wanted: str | None) -> str:
             if name.strip().casefold() == wanted.strip().casefold():
                 return name
         hint = did_you_mean(wanted, names, f"its sheets are {listing([quoted(name) for name in names])}")
-        raise DataError("E0503", f"{shown} has no sheet {quoted(wanted)}", hint, "sheet")
+        raise DataError(codes.FAULTY_OPTION, f"{shown} has no sheet {quoted(wanted)}", hint, "sheet")
     names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or names
     if 1 < len(names) <= 20:
         names = [name for name in names if _holds_numbers(book, name)] or names[:1]
     if len(names) > 1:
         message = f"{shown} has several sheets: {listing([quoted(name) for name in names])}"
-        raise DataError("E0504", message, f'pick one, as in `sheet = "{names[0]}"`')
+        raise DataError(codes.NO_TABLE, message, f'pick one, as in `sheet = "{names[0]}"`')
     return names[0]
 
 

@@ -8,7 +8,7 @@ from copy import copy
 
 from python_calamine import CalamineWorkbook
 
-from ehdsl import limits
+from ehdsl import codes, limits
 from ehdsl.data.core.errors import DataError, too_large
 from ehdsl.data.core.frame import FileInfo
 from ehdsl.data.core.options import TableOptions
@@ -40,7 +40,9 @@ def read_sheet(data: bytes, shown: str, options: TableOptions) -> tuple[bytes, F
     except (DataError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # A panic in the workbook library is no Exception.
-        raise DataError("E0501", f"{shown} is damaged, or is no .xlsx workbook", SAVE_AGAIN) from None
+        raise DataError(
+            codes.UNREADABLE_TABLE, f"{shown} is damaged, or is no .xlsx workbook", SAVE_AGAIN
+        ) from None
     return text, FileInfo("xlsx", sheet=name)
 
 
@@ -57,7 +59,9 @@ def _check_size(archive: zipfile.ZipFile, shown: str) -> None:
         or any(n.endswith("workbook.bin") for n in names)
     ):
         raise DataError(
-            "E0501", f"{shown} is an archive, but no .xlsx workbook", f"unpack it, or {SAVE_AGAIN}"
+            codes.UNREADABLE_TABLE,
+            f"{shown} is an archive, but no .xlsx workbook",
+            f"unpack it, or {SAVE_AGAIN}",
         )
 
     def read(member: zipfile.ZipInfo) -> bytes:
@@ -96,5 +100,7 @@ def _check_sheet(content: bytes, lengths: list[int], shown: str) -> int:
         message = (
             f"{shown} is too large: a sheet spans {height:,} rows and {width:,} columns, nearly all empty"
         )
-        raise DataError("E0502", message, "delete the stray cells far below or beside the table")
+        raise DataError(
+            codes.TABLE_TOO_LARGE, message, "delete the stray cells far below or beside the table"
+        )
     return shared

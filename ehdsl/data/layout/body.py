@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.data.core.arrays import Ints, Mask, characters, first, text_of
 from ehdsl.data.layout.grid import Grid
 from ehdsl.data.layout.header import HeaderRows, Row, is_comment, is_data, is_value
@@ -50,7 +51,9 @@ def find_body(grid: Grid, head: HeaderRows, shown: str, last_line: int | None) -
         if below and _resumes(below, grid.row(rows[0])):
             line = grid.lines[rows[end - 1]]
             message = f"{shown}: the table is taken to end on line {line}, but numbers follow"
-            notes = (Diagnostic("W0503", message, hint="`last_line = N` says where the data ends"),)
+            notes = (
+                Diagnostic(codes.UNCLEAR_ROWS, message, hint="`last_line = N` says where the data ends"),
+            )
     rows = np.flatnonzero(kept)
     if not len(rows):
         return BodyRows(rows, below, notes, ())
@@ -63,7 +66,9 @@ def find_body(grid: Grid, head: HeaderRows, shown: str, last_line: int | None) -
     if (index := first(empty_cells)) is not None:
         count = counted(int(empty_cells.sum()), "row")
         message = f"{shown}: skipped {count} of empty cells, the first on line {grid.lines[index]}"
-        row_notes = (Diagnostic("W0503", message, hint="if such a row stands for a step, fill it in"),)
+        row_notes = (
+            Diagnostic(codes.UNCLEAR_ROWS, message, hint="if such a row stands for a step, fill it in"),
+        )
     return BodyRows(rows, below, notes, row_notes)
 
 

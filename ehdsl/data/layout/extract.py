@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.data.core.arrays import Ints, Mask, most_frequent
 from ehdsl.data.core.columns import make_columns, unbracketed
 from ehdsl.data.core.errors import DataError
@@ -34,7 +35,7 @@ def extract_table(
     body = find_body(grid, head, shown, options.last_line)
     if not len(body.rows):
         option = None if options.last_line is None else "last_line"
-        raise DataError("E0504", f"{shown} holds no rows of numbers", option=option)
+        raise DataError(codes.NO_TABLE, f"{shown} holds no rows of numbers", option=option)
     usual = most_frequent(grid.widths[body.rows])
     headers = [""] * usual if head.header is None else grid.row(head.header)
     headers[0] = re.sub(r"^(#|//) *(?=\S)", "", headers[0])

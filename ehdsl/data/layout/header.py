@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from ehdsl import codes
 from ehdsl.data.core.columns import read_unit, unbracketed
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.options import TableOptions
@@ -82,11 +83,13 @@ def find_header(
         if len(sample) == len(data) or max((score for score, _, _ in found), default=0) >= 15:
             break
     if best is None and options.header:
-        raise DataError("E0503", f"{shown} has no data below line {options.header}", option="header")
+        raise DataError(
+            codes.FAULTY_OPTION, f"{shown} has no data below line {options.header}", option="header"
+        )
     if best is None:
         page = data.lstrip()[:1] in (b"<", b"{")
         hint = "this looks like a web page, XML or JSON; export the data as CSV" if page else ""
-        raise DataError("E0504", f"{shown} holds no rows of numbers", hint)
+        raise DataError(codes.NO_TABLE, f"{shown} holds no rows of numbers", hint)
     return best
 
 
@@ -110,7 +113,9 @@ def _is_one_column(
         return False
     if options.decimal is None:
         message = f"{shown} has no header, and {quoted(max(lines, key=len))} may be one number or two"
-        raise DataError("E0509", message, 'say `decimal = ","` for one, or `separator = ","` for two')
+        raise DataError(
+            codes.AMBIGUOUS_NUMBER, message, 'say `decimal = ","` for one, or `separator = ","` for two'
+        )
     return True
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.data.core.arrays import Cells, Ints, Mask, text_of
 from ehdsl.data.core.columns import make_columns
 from ehdsl.data.core.errors import DataError, quoted, too_large
@@ -39,7 +40,7 @@ def _kept(frame: Frame, conditions: tuple[str, ...]) -> Mask:
         name, equals, value = (part.strip() for part in normalize(condition).partition("="))
         if not equals:
             message = f"{quoted(condition)} names no column and value"
-            raise DataError("E0503", message, 'write `keep = "Column=Value"`', "keep")
+            raise DataError(codes.FAULTY_OPTION, message, 'write `keep = "Column=Value"`', "keep")
         column = frame.column(name, True, "keep")
         cells = frame.cells(column.position)
         found = cells == value.strip(PADDING).encode(errors="replace")
@@ -47,11 +48,13 @@ def _kept(frame: Frame, conditions: tuple[str, ...]) -> Mask:
             present = [text_of(cell) for cell in np.unique(cells)[:1000].tolist()]
             hint = did_you_mean(value, present, f"it holds {listing([quoted(text) for text in present])}")
             message = f"no row of {frame.shown} has {quoted(value)} in the column {quoted(column.header)}"
-            raise DataError("E0503", message, hint, "keep")
+            raise DataError(codes.FAULTY_OPTION, message, hint, "keep")
         by_column[column.position] = found | by_column.get(column.position, False)
     kept: Mask = np.logical_and.reduce(list(by_column.values()))
     if not kept.any():
-        raise DataError("E0503", f"no row of {frame.shown} meets all conditions of `keep`", option="keep")
+        raise DataError(
+            codes.FAULTY_OPTION, f"no row of {frame.shown} meets all conditions of `keep`", option="keep"
+        )
     return kept
 
 
@@ -62,7 +65,9 @@ def _numbered(frame: Frame) -> dict[int, str]:
     count, lowest = len(numbers), min(numbers.values(), default=2)
     if lowest > 1 or list(numbers.values()) != list(range(lowest, lowest + count)) or count not in _PER_DAY:
         message = f"the columns of {frame.shown} are neither times of day nor a day's intervals by number"
-        raise DataError("E0503", message, "a matrix has headers such as `00:15`, or `1` to `24`", "layout")
+        raise DataError(
+            codes.FAULTY_OPTION, message, "a matrix has headers such as `00:15`, or `1` to `24`", "layout"
+        )
     minutes = {position: (number - lowest) * DAY // 60 // count for position, number in numbers.items()}
     return {position: f"{minute // 60:02}:{minute % 60:02}" for position, minute in minutes.items()}
 

@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.data.core.arrays import Ints, first, text_of
 from ehdsl.data.core.columns import Column, read_unit, unbracketed
 from ehdsl.data.core.errors import quoted
@@ -63,4 +64,4 @@ def unit_beside(frame: Frame, column: Column, rows: Ints) -> tuple[str | None, l
     change = f"the unit changes from {quoted(unit)} to {quoted(meaning(cells[index]))}"
     message = f"{frame.place(rows[index], beside)}: {change}, but {quoted(column.header)} is read in one"
     hint = f'pick the rows of one unit, as with `keep = "{beside.header}={text_of(cells[0])[:30]}"`'
-    return None, [Diagnostic("W0512", message, hint=hint)]
+    return None, [Diagnostic(codes.MIXED_UNITS, message, hint=hint)]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.data.core.arrays import Cells, Floats, Ints, Mask, most_frequent
 from ehdsl.data.core.columns import Column
 from ehdsl.data.core.errors import DataError, quoted
@@ -90,7 +91,7 @@ def find_stamps(frame: Frame, named: str | None, after: int = -1) -> StampColumn
             return StampColumns("text", {"date": column} | _time_of_day(frame, column, texts, parts))
     if named:
         message = f"the column {quoted(named)} of {frame.shown} holds no time stamps"
-        raise DataError("E0503", message, option="time_column")
+        raise DataError(codes.FAULTY_OPTION, message, option="time_column")
     if after < 0 and ({"month", "day"} <= parts.keys() or parts.keys() == {"year", "month"}):
         clock = {} if "hour" in parts or "day" not in parts else _time_of_day(frame, parts["day"], [], {})
         return StampColumns("parts", parts | clock)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.data.core import zones
 from ehdsl.data.core.arrays import Ints, Mask, first, most_frequent
 from ehdsl.data.core.errors import DataError, quoted
@@ -47,7 +48,7 @@ def read_stamps(frame: Frame, found: StampColumns, options: TableOptions) -> Sta
     fields = read_stamp_fields(frame, found)
     if fields.has_offset.any() and (row := first(fields.readable & ~fields.has_offset)) is not None:
         message = f"{_cell(frame, found, row)} has no offset from UTC, though other stamps have one"
-        raise DataError("E0511", message, ALIGN_ROWS_HINT)
+        raise DataError(codes.INVALID_STAMP, message, ALIGN_ROWS_HINT)
     typical = options.typical if options.typical is not None else frame.source.typical
     orders = _orders(fields, found, frame, options)
     tried = {order: _wall(_ordered(fields, order), typical) for order in orders}
@@ -58,12 +59,12 @@ def read_stamps(frame: Frame, found: StampColumns, options: TableOptions) -> Sta
         if options.dates and fields.unordered[row]:
             hint = f'it was read with `dates = "{options.dates}"`'
         problem = "is no valid time stamp" if found.text(frame, row).strip() else "has no time stamp"
-        raise DataError("E0511", f"{_cell(frame, found, row)} {problem}", hint)
+        raise DataError(codes.INVALID_STAMP, f"{_cell(frame, found, row)} {problem}", hint)
     order, ambiguity = _choose(possible, frame, found)
     wall, _, typical = tried[order]
     if options.typical and not typical:
         message = f"{frame.shown} holds more than one year, so it is no typical year"
-        raise DataError("E0503", message, option="typical")
+        raise DataError(codes.FAULTY_OPTION, message, option="typical")
     # A day of 25 hours runs to hour 25, and a gas day further.
     ending = bool(DAY <= fields.seconds.max() <= DAY + HOUR and (fields.seconds > 0).all())
     marks = options.stamps or frame.source.stamps or _marks(fields, found.header, ending)
@@ -71,7 +72,7 @@ def read_stamps(frame: Frame, found: StampColumns, options: TableOptions) -> Sta
     if days and not (zones.month_of(wall + DAY) > zones.month_of(wall)).all():
         message = f"{_cell(frame, found, 0)} may be the last day of its period or the first of the next"
         hint = 'say `stamps = "end"` if periods end as that day begins; else stamp rows with their first day'
-        ambiguity = ambiguity or DataError("E0512", message, hint)
+        ambiguity = ambiguity or DataError(codes.AMBIGUOUS_DATE, message, hint)
     if marks == "end":
         wall = wall + inclusive_end_shift(wall)
     zone = options.timezone or frame.source.column_zones.get(found.lead.header) or frame.source.zone
@@ -197,7 +198,7 @@ def _choose(walls: dict[str, Ints], frame: Frame, found: StampColumns) -> tuple[
         if (row := first(other != wall)) is not None:
             dates = listing([zones.label(int(each[row]))[:10] for each in walls.values()], "or")
             hint = "say " + listing([f'`dates = "{name}"`' for name in walls], "or")
-            error = DataError("E0512", f"{_cell(frame, found, row)} may be {dates}", hint)
+            error = DataError(codes.AMBIGUOUS_DATE, f"{_cell(frame, found, row)} may be {dates}", hint)
             same_order = (np.argsort(wall, kind="stable") == np.argsort(other, kind="stable")).all()
             if not (same_order and _is_regular(wall)):
                 raise error

@@ -11,6 +11,7 @@ from typing import Any, Literal
 import highspy
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError
 from ehdsl.emit import write
 from ehdsl.files import solver_folder
@@ -62,7 +63,9 @@ class Highs(DecomposingBackend):
             status = highs.readModel(path)
         shape = highs.getNumCol(), highs.getNumRow()
         if status == highspy.HighsStatus.kError or shape != (problem.column_count, problem.row_count):
-            raise ModelError([Diagnostic("E0705", "HiGHS did not read the exported file as it was written")])
+            raise ModelError(
+                [Diagnostic(codes.EXPORT_NOT_READ, "HiGHS did not read the exported file as it was written")]
+            )
         return _arrays(highs)
 
     def solve(

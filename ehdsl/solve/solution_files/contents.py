@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ehdsl import codes
+
 
 class SolutionFile(NamedTuple):
     """The values and claims in one solution file."""
@@ -34,16 +36,20 @@ class SolutionFileError(Exception):
 
 def damaged(detail: str) -> SolutionFileError:
     """Return the error for a file that is cut short or damaged."""
-    return SolutionFileError("E0701", f"is cut short or damaged: {detail}", "have the solver write it again")
+    return SolutionFileError(
+        codes.UNREADABLE_SOLUTION, f"is cut short or damaged: {detail}", "have the solver write it again"
+    )
 
 
 def no_solution(solver: str, status: str) -> SolutionFileError:
     """Return the error for a file whose solver found no solution."""
     hint = "`ehdsl solve` says why a model is infeasible or unbounded; after a time limit, allow more time"
-    return SolutionFileError("E0702", f"holds no solution: {solver} ended with `{status[:80]}`", hint)
+    return SolutionFileError(
+        codes.NO_SOLUTION_IN_FILE, f"holds no solution: {solver} ended with `{status[:80]}`", hint
+    )
 
 
 def of_another_model(detail: str, hint: str = "") -> SolutionFileError:
     """Return the error for a solution that does not fit this model."""
     usual = "give `read` the same model, data, --scenario and --set that `compile` had"
-    return SolutionFileError("E0703", f"is not a solution of this model: {detail}", hint or usual)
+    return SolutionFileError(codes.OTHER_MODEL, f"is not a solution of this model: {detail}", hint or usual)

@@ -6,6 +6,7 @@ import gzip
 import re
 import zlib
 
+from ehdsl import codes
 from ehdsl.solve.solution_files.contents import SolutionFile, SolutionFileError, damaged
 from ehdsl.solve.solution_files.formats import READERS
 
@@ -23,13 +24,15 @@ def read_solution_file(path: str, entries: int) -> SolutionFile:
         raise damaged("it cannot be unpacked") from None
     except OSError as error:
         raise SolutionFileError(
-            "E0701", f"cannot be read: {(error.strerror or str(error)).lower()}"
+            codes.UNREADABLE_SOLUTION, f"cannot be read: {(error.strerror or str(error)).lower()}"
         ) from None
     if len(content) == most:
-        raise SolutionFileError("E0701", "is far too large for a solution of this model")
+        raise SolutionFileError(codes.UNREADABLE_SOLUTION, "is far too large for a solution of this model")
     text = content.decode("utf-8-sig", "replace").replace("\r\n", "\n")
     if not text.strip():
-        raise SolutionFileError("E0701", "is empty", "the solver's log says why it wrote nothing")
+        raise SolutionFileError(
+            codes.UNREADABLE_SOLUTION, "is empty", "the solver's log says why it wrote nothing"
+        )
     for start, reader in READERS:
         if re.match(start, text[:_START]):
             try:
@@ -37,4 +40,4 @@ def read_solution_file(path: str, entries: int) -> SolutionFile:
             except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
                 raise damaged("a line is missing, or is not as its solver writes it") from None
     hint = "ehdsl reads those of HiGHS, CBC, GLPK, SCIP, Gurobi, CPLEX and Xpress"
-    raise SolutionFileError("E0701", "is no solution file that ehdsl knows", hint)
+    raise SolutionFileError(codes.UNREADABLE_SOLUTION, "is no solution file that ehdsl knows", hint)

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.expressions.functions.elementwise import (
     absolute,
     min_or_max,
@@ -75,7 +76,9 @@ def call(ctx: Context, node: tree.Call, env: Env) -> EvalOutcome:
     if name not in BUILTINS:
         hint = f"did you mean `{_OTHER_NAMES[name]}`?" if name in _OTHER_NAMES else ""
         hint = hint or did_you_mean(name, FUNCTIONS, f"there are {listing(list(FUNCTIONS), most=20)}")
-        raise ctx.report.error("E0201", f"unknown function `{name}`", node.function.span, hint=hint)
+        raise ctx.report.error(
+            codes.UNKNOWN_NAME, f"unknown function `{name}`", node.function.span, hint=hint
+        )
     builtin = BUILTINS[name]
     if not builtin.least <= len(node.arguments) <= builtin.most:
         raise misuse(ctx, node, "the wrong number of arguments")

@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.expressions.functions.shared import auxiliary_var
 from ehdsl.check.expressions.lints import (
     warn_ineffective_prev,
@@ -35,7 +36,9 @@ def _over_time(ctx: Context, node: tree.Call, env: Env) -> tuple[Value, Axis]:
         word = node.arguments[1]
         if not isinstance(word, tree.Name) or word.text not in GROUPS:
             hint = did_you_mean(word.span.text, GROUPS, f"write {listing(GROUPS, 'or')}")
-            raise ctx.report.error("E0409", f"`{word.span.text}` is no group of steps", word.span, hint=hint)
+            raise ctx.report.error(
+                codes.WRONG_CALL, f"`{word.span.text}` is no group of steps", word.span, hint=hint
+            )
         group = group_axis(ctx, word.text, word.span)
         if env.mode & RATES:
             warn_partial_group(ctx, node, group)
@@ -49,7 +52,11 @@ def _over_time(ctx: Context, node: tree.Call, env: Env) -> tuple[Value, Axis]:
         groups, elements, _ = ctx.time.members(group, fault.axis)
         where = summed(groups, fault.where[elements].astype(np.float64), group.size) > 0
         first = ctx.time.where(fault.axis, int(fault.where.argmax()))
-        code = "E0405" if fault.diagnostic.code == "E0410" else fault.diagnostic.code
+        code = (
+            codes.NOT_COMPUTABLE
+            if fault.diagnostic.code == codes.NO_PREVIOUS_VALUE
+            else fault.diagnostic.code
+        )
         faults.append(
             Fault(
                 fault.diagnostic._replace(code=code, message=fault.diagnostic.message + first), group, where
@@ -127,6 +134,6 @@ def prev(ctx: Context, node: tree.Call, env: Env) -> Value:
     ]
     if undefined:
         hint = "state `weights = 1` in `time`, so that the first step follows the last"
-        missing = Diagnostic("E0410", "prev( ) has no value", node.span, hint=hint)
+        missing = Diagnostic(codes.NO_PREVIOUS_VALUE, "prev( ) has no value", node.span, hint=hint)
         faults.insert(0, Fault(missing, time.steps, first))
     return value._replace(linear=Linear(terms), faults=tuple(faults), cells=())

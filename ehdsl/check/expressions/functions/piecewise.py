@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.expressions.functions.shared import auxiliary_var, misuse
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.model.properties import in_range
@@ -33,7 +34,9 @@ def _rising(ctx: Context, points: list[tree.CurvePoint], values: list[Value]) ->
     xs = [single(ctx, value, point.x.span, "a point") for point, value in zip(points, values, strict=True)]
     for point, (before, x) in zip(points[1:], pairwise(xs), strict=True):
         if x <= before:
-            raise ctx.report.error("E0404", "each point must lie beyond the one before it", point.x.span)
+            raise ctx.report.error(
+                codes.OUT_OF_RANGE, "each point must lie beyond the one before it", point.x.span
+            )
     return np.array(xs)
 
 
@@ -58,7 +61,7 @@ def piecewise(ctx: Context, node: tree.Call, env: Env) -> Value:
         message = (
             f"this is {figure(values[outside.argmax()])} {base_unit(value.dimension or NUMBER).name}".strip()
         )
-        found_outside = Diagnostic("E0404", f"{message}, outside the points", inputs[0].span)
+        found_outside = Diagnostic(codes.OUT_OF_RANGE, f"{message}, outside the points", inputs[0].span)
         fault = (Fault(found_outside, axis, outside),) * bool(outside.any())
         return derived(data(np.interp(values, xs, ys), axis, shape.dimension)._replace(faults=fault), value)
     var = auxiliary_var("piecewise", axis, node, shape, env)

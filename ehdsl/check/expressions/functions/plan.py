@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.expressions.functions.shared import data_argument, misuse
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.model.time import timeline
@@ -33,7 +34,7 @@ def by_year(ctx: Context, node: tree.Call, env: Env) -> Value:
     time, span = timeline(ctx), node.arguments[0].span
     if not time.years:
         hint = "state them in `time`, as in `years = 6`"
-        raise ctx.report.error("E0412", "by_year( ) needs `years`", node.span, hint=hint)
+        raise ctx.report.error(codes.TIME_MISMATCH, "by_year( ) needs `years`", node.span, hint=hint)
     value = data_argument(ctx, node, node.arguments[0], env._replace(mode=env.mode | LISTS))
     report_faults(ctx, value.faults)
     (values,), axis = numbers(ctx, [value], span)
@@ -41,5 +42,5 @@ def by_year(ctx: Context, node: tree.Call, env: Env) -> Value:
         raise misuse(ctx, node, "an argument that is no list or column")
     if value.linear.terms and len(values) != time.years:
         message = f"this has {counted(len(values), 'value')}, but the plan has {counted(time.years, 'year')}"
-        raise ctx.report.error("E0403", message, span)
+        raise ctx.report.error(codes.WRONG_LENGTH, message, span)
     return value._replace(linear=data(np.resize(values, time.years), time.plan).linear, cells=())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ehdsl import codes
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.report import Failed
 from ehdsl.check.resolve.scope import owner_of
@@ -18,7 +19,7 @@ def misuse(ctx: Context, node: tree.Call, what: str) -> Failed:
     """Report that a call has `what`, such as the wrong number of arguments, with its help as the hint."""
     name = node.function.text
     hint = "the largest value over time is peak(x)" if name == "max" else FUNCTIONS[name]
-    return ctx.report.error("E0409", f"{name}( ) has {what}", node.span, hint=hint)
+    return ctx.report.error(codes.WRONG_CALL, f"{name}( ) has {what}", node.span, hint=hint)
 
 
 def data_argument(ctx: Context, node: tree.Call, argument: tree.Expression, env: Env) -> Value:

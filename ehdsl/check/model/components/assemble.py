@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from ehdsl import codes
 from ehdsl.check.model.components.flows import (
     amount_unit,
     conversion,
@@ -141,7 +142,7 @@ def _converter(ctx: Context, node: ModelNode, shell: Component) -> Component:
     if not node.children("mode"):
         if properties.has("exclusive"):
             raise properties.error(
-                "E0408", "exclusive", f"`exclusive` is about modes, and `{node.name}` has none"
+                codes.CONTRADICTION, "exclusive", f"`exclusive` is about modes, and `{node.name}` has none"
             )
         return shell._replace(operation=operations[0])
     sharing = "exclusive" if properties.flag("exclusive", True) else "shared"
@@ -151,7 +152,7 @@ def _converter(ctx: Context, node: ModelNode, shell: Component) -> Component:
 def _which_mode(whole: Operation) -> Diagnostic:
     """Return the error that `was_on` does not say which mode ran."""
     return Diagnostic(
-        "E0408", "which mode was on?", whole.spans["was_on"], hint="state `was_on` in that mode"
+        codes.CONTRADICTION, "which mode was on?", whole.spans["was_on"], hint="state `was_on` in that mode"
     )
 
 
@@ -164,7 +165,9 @@ def _with_modes(
     running = [mode for mode in modes if mode.was_on is not None]
     if sharing == "exclusive" and len(modes) > 1:
         if len(running) > 1:
-            raise ctx.report.error("E0408", "only one mode can have been on", running[1].spans["was_on"])
+            raise ctx.report.error(
+                codes.CONTRADICTION, "only one mode can have been on", running[1].spans["was_on"]
+            )
         if (
             whole.was_on is not None
             and not running

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.model.properties import Properties, in_range, on_steps, wrong_kind
 from ehdsl.check.report import Failed, each
 from ehdsl.check.resolve.scope import Declared, ModelNode
@@ -45,7 +46,9 @@ def amount_unit(ctx: Context, carrier: Declared) -> Unit:
     unit = Unit("kWh", 1.0, ENERGY) if written is None else ctx.unit(written)
     if written and (unit.offset or dict(unit.dimension).get("h", 0) < 0):
         hint = "a carrier in kWh has flows in kW"
-        raise ctx.report.error("E0303", "a carrier's unit is that of an amount", written.span, hint=hint)
+        raise ctx.report.error(
+            codes.WRONG_UNIT, "a carrier's unit is that of an amount", written.span, hint=hint
+        )
     return unit
 
 
@@ -91,7 +94,9 @@ def ends(ctx: Context, link: ModelNode) -> tuple[ModelNode, ModelNode]:
         raise Properties(ctx, link).missing(f"`{link.name}` needs its ends", "write `from north to south`")
     start, end = each(find, link.ends[0])
     if start is end:
-        raise ctx.report.error("E0408", "a link joins two different hubs", tree.span_of(link.ends[0][1]))
+        raise ctx.report.error(
+            codes.CONTRADICTION, "a link joins two different hubs", tree.span_of(link.ends[0][1])
+        )
     return start, end
 
 
@@ -107,7 +112,7 @@ def ports(ctx: Context, node: ModelNode) -> tuple[CarrierPort, ...]:
         if bool(written) == bool(node.children("mode")):
             if written:
                 raise ctx.report.error(
-                    "E0408", f"`{node.name}` has modes, so only they name carriers", node.span
+                    codes.CONTRADICTION, f"`{node.name}` has modes, so only they name carriers", node.span
                 )
             example = "gas -> heat at 92%" if node.kind in ("converter", "mode") else "elec"
             raise Properties(ctx, node).missing(
@@ -121,7 +126,12 @@ def ports(ctx: Context, node: ModelNode) -> tuple[CarrierPort, ...]:
                 hint = "declare a second carrier for the other side"
                 related = [Label(found[carrier].span, "the first is here")]
                 raise ctx.report.error(
-                    "E0408", f"{carrier.name} stands twice in this signature", span, "", hint, related
+                    codes.CONTRADICTION,
+                    f"{carrier.name} stands twice in this signature",
+                    span,
+                    "",
+                    hint,
+                    related,
                 )
             found[carrier] = CarrierPort(carrier, sign, span, port.ratio)
         return tuple(found.values())
@@ -147,7 +157,9 @@ def rated(ctx: Context, node: ModelNode) -> Declared | None:
             raise wrong_kind(ctx, stated, span, "`rated`", "a carrier")
     if stated.carrier not in carriers:
         hint = f"it has {listing([carrier.name for carrier in carriers])}"
-        raise properties.error("E0408", "rated", f"`{node.name}` has no flow of {stated.carrier.name}", hint)
+        raise properties.error(
+            codes.CONTRADICTION, "rated", f"`{node.name}` has no flow of {stated.carrier.name}", hint
+        )
     return stated.carrier
 
 
@@ -170,7 +182,7 @@ def demand_flow(ctx: Context, node: ModelNode) -> Value:
         if isinstance(stated, Value) and stated.dimension == amount_unit(ctx, carrier).dimension:
             hint = "for meter readings divide by interval(table), and for an amount in each step by time.step"
             found = Diagnostic(
-                "E0303",
+                codes.WRONG_UNIT,
                 f"a demand is a flow, in {unit.name}",
                 properties.span("flow"),
                 f"this is {stated.phrase}",
@@ -211,7 +223,7 @@ def _conversion(ctx: Context, node: ModelNode) -> Conversion:
     main = next((k for k, port in enumerate(found) if port.carrier is chosen), None)
     if main is not None and not np.any(factors[main]):
         raise Properties(ctx, node).error(
-            "E0404", "rated", "the rated flow has a ratio of 0, so a size limits nothing"
+            codes.OUT_OF_RANGE, "rated", "the rated flow has a ratio of 0, so a size limits nothing"
         )
     main = next((k for k, port in enumerate(found) if port.sign > 0), 0) if main is None else main
     main = main if np.min(factors[main]) > 1e-6 * np.max(factors[main]) else 0
@@ -232,13 +244,17 @@ def _part_load(ctx: Context, node: ModelNode, ratios: list[_Ratio], chosen: Decl
         (port.ratio.span, own) for port, (own, _) in zip(found, ratios, strict=True) if own and port.ratio
     )
     if any(own and own != loads for own, _ in ratios):
-        raise ctx.report.error("E0408", "the curves of one converter must have the same loads", span)
+        raise ctx.report.error(
+            codes.CONTRADICTION, "the curves of one converter must have the same loads", span
+        )
     if chosen is None:
         raise Properties(ctx, node).missing(f"`{node.name}` has a curve, so it needs `size` and `rated`")
     table = [values if own else values * len(loads) for own, values in ratios]
     main = table[[port.carrier for port in found].index(chosen)]
     if any(load > 0 and np.min(ratio) <= 0 for load, ratio in zip(loads, main, strict=True)):
-        raise ctx.report.error("E0404", "the rated flow's ratio must be above 0 at every load", span)
+        raise ctx.report.error(
+            codes.OUT_OF_RANGE, "the rated flow's ratio must be above 0 at every load", span
+        )
     columns = tuple(series_var(ctx, node, port.carrier.name, flow_unit(ctx, port.carrier)) for port in found)
     points = [
         tuple(load * ratio / per if load else 0.0 for load, ratio, per in zip(loads, row, main, strict=True))
@@ -256,7 +272,9 @@ def _ratio(ctx: Context, node: ModelNode, port: CarrierPort) -> _Ratio:
     want = times(amount_unit(ctx, port.carrier).dimension, amount_unit(ctx, first.carrier).dimension, -1)
     if port is first and port.ratio is not None:
         raise ctx.report.error(
-            "E0408", "the first input takes no ratio: the others are per unit of it", port.ratio.span
+            codes.CONTRADICTION,
+            "the first input takes no ratio: the others are per unit of it",
+            port.ratio.span,
         )
     if port.ratio is None:
         if port is not first and (len(found) > 2 or want):
@@ -264,7 +282,10 @@ def _ratio(ctx: Context, node: ModelNode, port: CarrierPort) -> _Ratio:
                 raise Failed
             hint = f"write `{port.span.text} at ...`"
             raise ctx.report.error(
-                "E0406", f"{port.carrier.name} needs its ratio to {first.carrier.name}", port.span, hint=hint
+                codes.MISSING,
+                f"{port.carrier.name} needs its ratio to {first.carrier.name}",
+                port.span,
+                hint=hint,
             )
         return (), [1.0]
     outcome, span = ctx.evaluate(port.ratio, Env(node.signature[1])), port.ratio.span
@@ -291,7 +312,7 @@ def _ratio_profile(
         )
         hint = f"{how}, such as a heating value" if want and not value.dimension else ""
         label = f"this is {value.phrase}; it must be {'in ' * bool(want)}{needed}"
-        raise mismatch(ctx, Diagnostic("E0306", message, span, label, hint), want, value)
+        raise mismatch(ctx, Diagnostic(codes.WRONG_RATIO_UNIT, message, span, label, hint), want, value)
     in_range(ctx, result, span, "a ratio")
     profile = on_steps(ctx, result, span)
     least = float(spread(profile, 1).min())
@@ -299,6 +320,9 @@ def _ratio_profile(
         hint = f"write `{figure(least)}%`; if it is meant, write `{figure(least * 100)}%`".replace(",", "")
         where = result.origins[0].label.span if len(result.origins) == 1 else span
         ctx.report.warn(
-            "W0301", f"a ratio of {figure(least)} is likely a percentage without its `%`", where, hint=hint
+            codes.MISSING_PERCENT,
+            f"a ratio of {figure(least)} is likely a percentage without its `%`",
+            where,
+            hint=hint,
         )
     return np.maximum(profile, 0.0)

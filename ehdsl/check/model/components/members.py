@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.model.components.flows import (
     amount_unit,
     conversion,
@@ -82,7 +83,10 @@ def _converted(ctx: Context, node: ModelNode, name: str, span: Span) -> Value:
     if len({port.sign for _, port in found}) > 1:
         hint = f"name the mode, as in `{found[0][0].name}.{name}`"
         raise ctx.report.error(
-            "E0408", f"{name} enters `{node.name}` in one mode and leaves it in another", span, hint=hint
+            codes.CONTRADICTION,
+            f"{name} enters `{node.name}` in one mode and leaves it in another",
+            span,
+            hint=hint,
         )
     unit = flow_unit(ctx, found[0][1].carrier)
     linear = Linear.sum(conversion(ctx, mode).flows[name] for mode, _ in found if not is_disabled(ctx, mode))
@@ -114,7 +118,7 @@ def _sized(ctx: Context, node: ModelNode, name: str, investing: bool, span: Span
         if node.has_errors:
             raise Failed
         hint = f"give it one, such as `{name} = 0 ..`"
-        return unknown(Diagnostic("E0406", f"`{node.name}` has no `{name}`", span, hint=hint))
+        return unknown(Diagnostic(codes.MISSING, f"`{node.name}` has no `{name}`", span, hint=hint))
     value = capacity_value(ctx, capacity, investing)
     if name == "units":
         return Value(value.linear * (1 / (capacity.unit_size or 1)), NUMBER)
@@ -138,7 +142,7 @@ def flow_of(ctx: Context, named: CarrierName, env: Env, span: Span) -> Value:
         if node.kind != "store" and span.text != name:
             return member(ctx, node, "flow", env.mode, span)
     hint = flows_hint(ctx, node) if node else f"name a flow, such as `boiler.{name}` or `grid.flow`"
-    raise ctx.report.error("E0205", f"`{span.text}` is a carrier, not a value", span, hint=hint)
+    raise ctx.report.error(codes.WRONG_KIND, f"`{span.text}` is a carrier, not a value", span, hint=hint)
 
 
 def flows_hint(ctx: Context, node: ModelNode) -> str:

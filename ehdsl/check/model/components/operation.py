@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.model.components.flows import series_var
 from ehdsl.check.model.properties import Properties
 from ehdsl.check.report import each
@@ -33,11 +34,13 @@ def with_history(ctx: Context, node: ModelNode, operation: Operation) -> Operati
     properties = Properties(ctx, node)
     was_on, was_off = each(properties.hours, ("was_on", "was_off"))
     if was_on is not None and was_off is not None:
-        raise properties.error("E0408", "was_off", "it cannot have been both on and off")
+        raise properties.error(codes.CONTRADICTION, "was_off", "it cannot have been both on and off")
     for name, value in (("was_on", was_on), ("was_off", was_off)):
         if value is not None and ctx.time.wraps:
             hint = "with `weights` or `typical_days`, a period's first step follows its last"
-            raise properties.error("E0412", name, f"`{name}` has no meaning in a period that wraps", hint)
+            raise properties.error(
+                codes.TIME_MISMATCH, name, f"`{name}` has no meaning in a period that wraps", hint
+            )
     return operation._replace(was_on=was_on, was_off=was_off, must_run=properties.flag("must_run"))
 
 
@@ -91,7 +94,7 @@ def read_available(properties: Properties, share: Dimension, size: Capacity | No
         message = f"`available` is a share of the size, but reaches {figure(most)}"
         with properties.at("available") as span:
             properties.ctx.report.warn(
-                "W0301", message, span, hint="if it is a percentage, write `%` after it"
+                codes.MISSING_PERCENT, message, span, hint="if it is a percentage, write `%` after it"
             )
     return available
 

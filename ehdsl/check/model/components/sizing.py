@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.model.components.flows import amount_unit, flow_unit, is_disabled, modes_of, ports, rated
 from ehdsl.check.model.properties import Properties, in_range, wrong_kind
 from ehdsl.check.report import Failed, each
@@ -53,7 +54,7 @@ def rated_unit(ctx: Context, node: ModelNode) -> Unit:
     if any(unit.dimension != units[0].dimension for unit in units):
         names = listing(list(dict.fromkeys(unit.name for unit in units)))
         raise ctx.report.error(
-            "E0303",
+            codes.WRONG_UNIT,
             f"the modes of `{node.name}` are rated in {names}, so they cannot share a size",
             node.span,
         )
@@ -83,7 +84,9 @@ def _sizing(ctx: Context, node: ModelNode) -> Sizing:
     if size and node.kind == "mode":
         whole = sizing(ctx, node.whole)
         if whole.size:
-            raise properties.error("E0408", "size", "a mode may have a size only if its converter has none")
+            raise properties.error(
+                codes.CONTRADICTION, "size", "a mode may have a size only if its converter has none"
+            )
         if whole.optional and not is_optional(Sizing(size, None, optional, once, built, adds)):
             optional, built = True, whole.built  # it is there exactly if its converter is
     if power and size and size.existing:  # a store that exists has its power, whether or not it is extended
@@ -126,7 +129,7 @@ def _size_unit(properties: Properties, name: str) -> Unit:
 def _no_profile(ctx: Context, size: Value, span: Span) -> None:
     if any(term.var is None and term.axis.name == "step" and np.ptp(term.coef) for term in size.linear.terms):
         message = "`size` must be one value, not one for each step"
-        raise ctx.report.error("E0403", message, span, hint=FOLLOWING)
+        raise ctx.report.error(codes.WRONG_LENGTH, message, span, hint=FOLLOWING)
 
 
 def extent(properties: Properties, name: str, unit: Unit, carrier: str | None) -> _Extent:
@@ -150,7 +153,7 @@ def extent(properties: Properties, name: str, unit: Unit, carrier: str | None) -
         high = number((stated.high, stated.high_span)) if stated.high else math.inf
         low = number((stated.low, stated.low_span))
     if low > high * (1 + 1e-12):
-        raise properties.error("E0404", name, "this range ends below its start")
+        raise properties.error(codes.OUT_OF_RANGE, name, "this range ends below its start")
     return _Extent(min(low, high), high, True)
 
 
@@ -161,7 +164,9 @@ def _size(properties: Properties, owner: str) -> Capacity | None:
         return None
     if counted and properties.has("size") and properties.order("size") >= properties.order("units"):
         hint = "set `units` or `unit_size`, or write `units = none`"
-        raise properties.error("E0408", "size", "with `units`, the size is `units * unit_size`", hint)
+        raise properties.error(
+            codes.CONTRADICTION, "size", "with `units`, the size is `units * unit_size`", hint
+        )
     if counted != properties.has("unit_size") and (
         counted or properties.order("unit_size") >= properties.order("units")
     ):
@@ -174,11 +179,13 @@ def _size(properties: Properties, owner: str) -> Capacity | None:
     if each_size:
         for count, source in ((low, "units"), (high, "units"), (existing / each_size, "existing")):
             if math.isfinite(count) and abs(count - round(count)) > 1e-9:
-                raise properties.error("E0404", source, f"`{source}` must be a whole number of units")
+                raise properties.error(
+                    codes.OUT_OF_RANGE, source, f"`{source}` must be a whole number of units"
+                )
         low, high = round(low) * each_size, float(np.round(high)) * each_size
     if existing > high * (1 + 1e-12):
         raise properties.error(
-            "E0404", "existing", "`existing` is more than the size", "`size` includes what exists"
+            codes.OUT_OF_RANGE, "existing", "`existing` is more than the size", "`size` includes what exists"
         )
     span = properties.span(name)
     var = Var(node.qualify(name), ctx.time.plan, span, PURE if counted else unit, owner) if is_range else None

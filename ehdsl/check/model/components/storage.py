@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl import codes
 from ehdsl.check.model.components.flows import amount_unit, flow_unit, ports, series_var
 from ehdsl.check.model.components.sizing import built_value, sizing
 from ehdsl.check.model.properties import Properties, in_range, wrong_kind
@@ -86,10 +87,10 @@ def _storage(ctx: Context, node: ModelNode) -> Storage:
     crossed = spread(read["min_level"] - read["max_level"], 1) > 1e-12
     if crossed.any():
         where = time.where(time.steps, int(crossed.argmax())) if len(crossed) > 1 else ""
-        raise properties.error("E0404", "min_level", f"`min_level` is above `max_level`{where}")
+        raise properties.error(codes.OUT_OF_RANGE, "min_level", f"`min_level` is above `max_level`{where}")
     if seasonal and len(time.weights) > 1 and not time.typical:
         raise properties.error(
-            "E0412", "seasonal", "`seasonal` needs the real order of days", "use `typical_days`"
+            codes.TIME_MISMATCH, "seasonal", "`seasonal` needs the real order of days", "use `typical_days`"
         )
     initial, final = each(lambda name: _boundary(properties, name), ("initial", "final"))
     if final and not initial:
@@ -129,7 +130,7 @@ def _warn_free_refill(properties: Properties, gift: Linear) -> None:
         )
         hint = "give `final` the same value, or leave out both for a level that ends where it began"
         with properties.at("initial") as span:
-            properties.ctx.report.warn("W0409", message, span, hint=hint)
+            properties.ctx.report.warn(codes.FREE_REFILL, message, span, hint=hint)
 
 
 def read_loss(properties: Properties) -> Profile:
@@ -158,7 +159,7 @@ def _boundary(properties: Properties, name: str) -> tuple[Linear, Linear | None]
             high = _level(properties, name, stated.high, stated.high_span) if stated.high else None
             room = (high - low).terms if high else ()
             if room and all(np.all(term.coef < -1e-12) for term in room):
-                raise properties.error("E0404", name, "this range ends below its start")
+                raise properties.error(codes.OUT_OF_RANGE, name, "this range ends below its start")
             return low, high
         level = _level(properties, name, stated, span)
         return level, level
@@ -180,5 +181,5 @@ def _level(properties: Properties, name: str, value: EvalOutcome, span: Span) ->
     in_range(ctx, value, span, f"`{name}`")
     amount = single(ctx, value, span, f"`{name}`")
     if found.size and amount > found.size.high * (1 + 1e-12):
-        raise ctx.report.error("E0404", f"`{name}` is more than the store can hold", span)
+        raise ctx.report.error(codes.OUT_OF_RANGE, f"`{name}` is more than the store can hold", span)
     return (built_value(ctx, found, False).linear if found.optional else Linear.constant(1.0)) * amount

@@ -1,0 +1,955 @@
+"""The catalogue of diagnostics: each code with its name, its title and its entry in the manual.
+
+A code never changes its meaning. After an edit, `python -m tests.diagnostics.manual` writes docs/diagnostics/
+anew from the docstrings here. Each code also needs a model in tests/diagnostics/.
+"""
+# ruff: noqa: E501
+
+# Reading and syntax
+
+UNREADABLE_MODEL = "E0101"
+"""The model cannot be read.
+
+The file is missing, may not be read, is a folder, pipe or device, or holds no text. Tables and workbooks are
+not models: read them with `data`.
+
+A model may be in UTF-8, UTF-16 or a Windows code page, with any line ends. A code page has to be guessed from
+the text, so save the file as UTF-8 if its accents come out wrong.
+"""
+
+MODEL_TOO_LARGE = "E0102"
+"""The model is too large.
+
+A model file may have 4 MB. Keep long series in a table, and read it with `data`.
+"""
+
+UNEXPECTED_TOKEN = "E0103"
+"""Something is missing, or one too many.
+
+The message says what had to come next.
+
+| Written | Meant |
+|---|---|
+| `0.28 EUR/kWh flow`, `2 (a + b)` | `0.28 EUR/kWh * flow`, `2 * (a + b)` |
+| `if hour = 8 then` | `if hour == 8 then` |
+| `8 <= hour < 22` | `8 <= hour and hour < 22` |
+| `500 k W`, `in EUR / kW` | `500 kW`, `in EUR/kW` |
+| `load kW` | `(load) kW`: a unit follows a number, list, column or `( )` |
+| `{ size = 1 MW, rated = heat }` | `{ size = 1 MW; rated = heat }` |
+"""
+
+UNMATCHED_BRACKET = "E0104"
+"""A bracket or brace has no partner.
+
+The message points at the `(`, `[` or `{` that is never closed, or at the closer that closes nothing.
+Indentation has no meaning in a model, but it is used here to tell which brace lacks its partner.
+"""
+
+UNKNOWN_CHARACTER = "E0105"
+r"""A character has no meaning here.
+
+Comments start with `#`. A text stands in double quotes on one line; it has no escapes, so
+`"C:\data\site.csv"` is read as written. Signs such as `×` and `≤` are written `*` and `<=`.
+
+Tabs, no-break spaces, curly double quotes, the minus sign `−` and the en dash `–` are all accepted. A word
+processor's soft line break is not, even in a comment, where it would hide the statement after it.
+"""
+
+MALFORMED_NUMBER = "E0106"
+"""A number is malformed.
+
+The decimal mark is a point, and `_` may group digits: write `0.35` and `1_200`, not `0,35` and `1,200`. A
+number's size must be 0, or between about 1e-323 and 1e308.
+"""
+
+RESERVED_WORD = "E0107"
+"""A reserved word is used as a name.
+
+Choose another name. Any word may follow a dot, so a column `site.unit` is fine. Reserved are:
+
+`import unit carrier metric param data time var constraint scenario type hub link source sink demand converter store mode minimize maximize as at in from to per integer where if then else and or not true false none`
+"""
+
+UNKNOWN_STATEMENT = "E0108"
+"""No statement starts like this.
+
+A statement starts with a keyword, or with a name and `=`, `+=` or `-=`. Often the keyword is misspelt, or the
+line was meant to go on with the one before. For that, end the line before with the operator:
+
+```hub-part
+cost += 0.06 EUR/kWh * flow +
+  90 EUR/month
+```
+
+A statement also goes on inside `( )` and `[ ]`, after a comma, and where the next line starts with `then`,
+`else`, `where` or `{`.
+"""
+
+NESTED_TOO_DEEPLY = "E0109"
+"""Nested too deeply.
+
+Brackets and operators may stand 100 deep inside one another, and so may braces. An `if` may have 1,000
+conditions with `else if`. Give the parts names with `param`, or move the values to a table. Long sums and
+lists are not nested.
+"""
+
+COMMA_IN_NUMBER = "W0101"
+"""A comma may be meant as part of a number.
+
+In a list or call a comma separates values, so `[0,35, 0,4]` has four. Write `[0.35, 0.4]` for two. If four
+are meant, put a space after each comma. `[0,35,0,4]` and `max(x,0,5)` get the warning too; `[30,0,90]` and
+`[182,5]`, which are plain lists, do not.
+
+`ehdsl fmt` leaves a file with this warning alone, because the spaces that it adds would hide the mistake.
+"""
+
+# Names, types, imports and scenarios
+
+UNKNOWN_NAME = "E0201"
+"""An unknown name.
+
+No param, carrier, metric, type, function or part has this name. Names are case-sensitive, and are looked up
+where they are written: in the body, then the hub, then the file. A type from the standard library needs its
+`import`.
+
+A unit holds no space, so in `0.28 EUR / kWh` the `kWh` is read as a name: write `0.28 EUR/kWh`. In
+`Grid { price = price }` the second `price` means the one outside the body.
+"""
+
+DEFINED_TWICE = "E0202"
+"""Something is defined twice.
+
+Carriers, metrics, params, tables and components share one namespace, with those of files that are imported
+without `as`. A body states each property once, and a param cannot take a property's name. To change an
+imported param, write `name = value` without `param`. Of the built-in units, only currencies, `Sm3` and `Nm3`
+can be given a rate.
+"""
+
+PARAM_WITHOUT_VALUE = "E0203"
+"""A param has no value.
+
+A `param` without a default must be given: in the body of the component that uses the type or, at the top
+level, by a scenario or `--set`.
+"""
+
+NOTHING_TO_SET = "E0204"
+"""There is nothing of this name to set.
+
+The left side of `=` is no property of this kind of component and no param of its type. A new value is
+declared with `param`, and a metric is added to with `+=`.
+"""
+
+WRONG_KIND = "E0205"
+"""The wrong kind of thing.
+
+A component stands where a value belongs (`grid` for `grid.flow`), a number where a condition belongs, a range
+where one value belongs, or a type of one kind is used for a component of another.
+"""
+
+MISPLACED_STATEMENT = "E0206"
+"""A statement in the wrong place.
+
+| Statement | Stands |
+|---|---|
+| `import`, `unit`, `carrier`, `metric`, `data`, `time`, `type`, `scenario`, `hub`, `link`, the objective | At the top level |
+| Any other component | At the top level or, if the model has hubs, inside one |
+| `mode` | Inside a converter |
+| `chp.size = ...` | In a scenario or `--set`, or at the top level if an imported file declares `chp` |
+"""
+
+CIRCULAR_DEFINITION = "E0207"
+"""A circular definition.
+
+The message lists the names that need one another. A charge cannot use its own metric: for a surcharge on all
+costs, declare a second metric. Only in an override does a value's own name mean the value being replaced.
+"""
+
+RECURSIVE_TYPE = "E0208"
+"""A type contains itself.
+
+Following the types that it builds on leads back to it.
+"""
+
+UNKNOWN_LIBRARY = "E0209"
+"""An unknown standard library.
+
+`import std.NAME` reads a file that comes with ehdsl. A file of your own is imported as `import "name.hub"`.
+"""
+
+IMPORT_CYCLE = "E0210"
+"""Imports form a cycle.
+
+Move what the files share into a third that both import.
+"""
+
+UNKNOWN_SCENARIO = "E0211"
+"""An unknown scenario.
+
+`--scenario`, or the list of a scenario's parents, names one that the model lacks.
+"""
+
+UNUSED_NAME = "W0201"
+"""A name is never used.
+
+Nothing reads this param, carrier, table, variable or type, in any scenario. Often a number was typed where
+the param was meant, so that `--set` on it would change nothing.
+"""
+
+REPLACED_WHOLE = "W0202"
+"""A declaration replaces a whole hub or component.
+
+In a scenario, `hub south { ... }` or `source grid: Grid { ... }` takes the place of the one of that name, and
+keeps nothing of it. To change a value write `grid.price = ...`, and to add to a hub
+`store south.tank: HeatStore`. If the loss is meant, state each value that the warning names, or give the lost
+parts `enabled = false` instead.
+"""
+
+METRIC_OF_ALL_HUBS = "W0203"
+"""A metric inside a hub is that of all hubs.
+
+`cost += 80 EUR/t * co2` in a hub type charges the whole model's CO2 once for each hub, and `co2 <= 100 t`
+there caps all hubs together. Write both at the top level, where one hub's part is `north.co2`.
+"""
+
+MISTAKE_IN_INACTIVE_CODE = "W0204"
+"""An error in inactive code: a disabled component or an unused type.
+
+This run leaves it out, so nothing stops, but the same line is an error once it is enabled or used. A disabled
+component is checked for names, units and carriers, and an unused type for names and unknown units. In a
+library, a name counts only if it is close to a known one, since it may be a carrier or metric of the model
+that imports it.
+"""
+
+HIDDEN_PARAM = "W0205"
+"""A body's name hides a param that its type reads.
+
+A type's body and its user's are one body, so a name that the user declares is found before a param at the top
+of the type's library. Choose another name, or set the library's param in a scenario. A library that wants it
+overridden declares it in the type.
+"""
+
+# Units and carriers
+
+AMOUNT_NOT_RATE = "E0301"
+"""A charge is an amount, not a rate.
+
+A metric sums rates over time. For a purchase write `invest(900 EUR/kW * size)`, and for a yearly charge
+`14 EUR/kW/yr * size`.
+"""
+
+UNKNOWN_UNIT = "E0302"
+"""An unknown unit.
+
+Units are case-sensitive: `kWh`, `MW`. A word straight after a number is read as its unit, so write `2 * flow`
+and `500 kW / size`. `degC` joins no other unit: write `kW/K`. `unit ct = 0.01 EUR` adds a unit.
+"""
+
+WRONG_UNIT = "E0303"
+"""A value has the wrong unit for its place.
+
+A store's `size` is an amount (kWh) and any other size a flow (kW). `loss` and `ramp` are per time. A demand
+is a flow, so divide meter readings by `interval(table)`. `exp`, `log`, `floor` and exponents take pure
+numbers.
+"""
+
+UNITS_DIFFER = "E0304"
+"""Two values differ in their units.
+
+They cannot be added, compared, listed together or be the branches of one `if`. Two currencies need a rate,
+such as `unit USD = 0.92 EUR`. A bare `0` fits every unit but a temperature's: write `0 K` or `0 degC`.
+"""
+
+CARRIERS_DIFFER = "E0305"
+"""Two values differ in their carriers.
+
+A kW of heat is not a kW of electricity. If the sum is meant, write `chp.elec as heat`.
+"""
+
+WRONG_RATIO_UNIT = "E0306"
+"""A ratio does not join its carriers.
+
+A ratio is the flow per unit of the first input. From gas in Sm3 to electricity it needs a heating value:
+`gas -> elec at 35% * 9.96 kWh/Sm3`.
+"""
+
+WRONG_CHARGE_UNIT = "E0307"
+"""A charge has the wrong unit.
+
+It must be the metric's unit per time. The message also points at the params and sizes in it, since the fault
+is often there: a price per m3 for a store that is sized in kWh.
+"""
+
+SECOND_UNIT = "E0308"
+"""A value already has a unit.
+
+A unit after a column or `( )` gives one to a pure number, and converts nothing. Leave it out: values are
+converted wherever needed.
+"""
+
+RANGE_END_WITHOUT_UNIT = "E0309"
+"""One end of a range lacks its unit.
+
+Write `100 kW .. 500 kW`. Only `0` needs none.
+"""
+
+MISSING_PERCENT = "W0301"
+"""A `%` seems to be missing.
+
+A ratio above 10, an `available` above 1.5 or an interest of 1 or more is written as a bare number. If it is
+meant, write it as a percentage, such as `1200%`.
+"""
+
+ABSOLUTE_TEMPERATURE = "W0302"
+"""An absolute temperature where a difference belongs.
+
+`35 degC + 5 degC` is 586.3 K, and `4.18 kJ/kg/K * 70 degC` multiplies by 343.15 K. Write `5 K` and `70 K`.
+After `param frost = 5 degC`, `-frost` is -278.15 K: put the sign on the number, `-5 degC`.
+"""
+
+MILLIWATTS = "W0303"
+"""Milliwatts.
+
+`mW` and `mWh` are read as written, a billion times less than `MW` and `MWh`. If they are meant, write
+`0.005 W` for `5 mW`.
+"""
+
+# Values, components and time
+
+NONLINEAR = "E0401"
+"""A product of two decisions.
+
+The problem must stay linear. Fix one factor and try several values with `ehdsl sweep`, or use `piecewise( )`
+for a function of one decision. `min_load` already deals with a size that is a decision.
+"""
+
+DECISION_NOT_DATA = "E0402"
+"""A decision where data belongs.
+
+Decisions may stand in charges, constraints, objectives, params, the branches of `if` and a demand's `flow`.
+Other properties, conditions, divisors and the arguments of `min`, `max`, `abs` and the like are data. Limit a
+decision with a constraint.
+"""
+
+WRONG_LENGTH = "E0403"
+"""The wrong number of values.
+
+A series has a value for each step, or for each step of one period. It is never cut or padded. A size, a
+lifetime or a flag is one value. A list with a value for each year goes inside `by_year( )`.
+"""
+
+OUT_OF_RANGE = "E0404"
+"""A value is out of range.
+
+The message gives the limit and the first step that breaks it, with the file's line if it comes from a table.
+For small negative readings in a profile write `max(site.pv, 0)`.
+"""
+
+NOT_COMPUTABLE = "E0405"
+"""A value cannot be computed.
+
+A division by zero, the logarithm or root of a negative number, an overflow, or a total of `prev( )` whose
+first step has no value. Only steps that are used count, so `if x > 0 then 1 / x else 0` is valid.
+"""
+
+MISSING = "E0406"
+"""Something is missing.
+
+A model needs `time` and an objective. A converter with a size needs `rated`, `invest( )` a `lifetime`, a
+share such as `min_load` a size, `units` a `unit_size`, `final` an `initial`, and a variable a range.
+"""
+
+MISPLACED_INVEST = "E0407"
+"""A misplaced `invest( )`.
+
+It stands in a charge inside a component, whose `lifetime` it uses. Its amount is one value, or one for each
+of the `years`.
+"""
+
+CONTRADICTION = "E0408"
+"""Statements contradict one another.
+
+A carrier stands twice in a signature, `rated` names a carrier that the component lacks, `size` is given
+beside `units`, both a converter and its mode have a size, or the like. `none` unsets a property that a type
+states.
+"""
+
+WRONG_CALL = "E0409"
+"""A function is called wrongly.
+
+The hint shows its form. `max(a, b)` compares values; the largest value over time is `peak(x)`. The groups are
+`day`, `period`, `month` and `year`.
+"""
+
+NO_PREVIOUS_VALUE = "E0410"
+"""`prev( )` has no value in the first step.
+
+A constraint is left out there, but a charge or property needs a value. State `weights = 1` in `time` so that
+the period wraps, or leave the step out with `if`.
+"""
+
+MALFORMED_CONSTRAINT = "E0411"
+"""A malformed constraint or objective.
+
+A constraint compares two sides with `<=`, `>=` or `==`; write two constraints for two limits. An objective is
+one value, so a series needs `total( )`, `mean( )` or `peak( )`.
+"""
+
+TIME_MISMATCH = "E0412"
+"""This does not fit the model's time.
+
+| What | Needs |
+|---|---|
+| `weekday`, `month`, `timezone`, `typical_days` | A `calendar` or a `start` |
+| `weights` | Periods of equal length |
+| `years` | Weighted steps that make one year |
+| `by_year( )` | `years` |
+| `was_on`, `was_off` | A period that does not wrap |
+| `seasonal` | `typical_days`, or a single period |
+| A table with stamps, without a calendar | Rows as long as the steps, or `align = "rows"` |
+"""
+
+PEAK_REWARDED = "E0413"
+"""A `peak( )` is pushed up.
+
+A peak is a decision that is at least each value, so it is exact only where the model gains from a lower one.
+It can be charged for, minimised or capped, but not rewarded or given a floor.
+"""
+
+NO_SUPPLY = "E0414"
+"""Nothing supplies a demand.
+
+No source leads to its carrier, directly or through converters and links. Each hub balances by itself.
+"""
+
+NO_BIG_M = "E0415"
+"""A yes/no decision has no bound.
+
+`optional`, `built`, `min_load`, `exclusive` and modes need an upper end for a flow or size, and
+[none follows from the model](../components.md#proven-bounds). Give the range one, as in `size = 0 .. 10 MW`.
+The closer it is, the faster the solve.
+"""
+
+NUMBER_TOO_LARGE = "E0416"
+"""A number is too large for solvers.
+
+A coefficient reaches 1e15, or a bound or cost 1e20. Check its units. For no limit, leave the limit out.
+"""
+
+NEVER_RUNS = "W0401"
+"""A component can never run.
+
+Nothing supplies one of its inputs, nothing takes one of its outputs, or it is never available. Each carrier
+balances exactly, so a surplus needs a `sink`.
+"""
+
+FIRST_STAGE_ONLY = "W0402"
+"""An export has only the first stage.
+
+A file holds one objective. `ehdsl solve` solves all the stages of `minimize a then b`; `compile` and `read`
+cover the first.
+"""
+
+AVERAGED_PEAKS = "W0403"
+"""Averaging hides peaks.
+
+A demand's table is finer than the model's steps, and a charge bills `peak( )`. If the tariff measures the
+table's interval, use that as `step`.
+"""
+
+NOT_IN_CALENDAR = "W0404"
+"""A value that the calendar never has.
+
+`year` counts from 1, so `year >= 2030` never holds and `1.02 ^ (year - 2025)` is nearly 0. No hour is both
+after 22 and before 6: a night is `hour >= 22 or hour < 6`, and a winter `month >= 11 or month <= 3`.
+"""
+
+WHERE_ON_SUM = "W0405"
+"""`where` does not narrow a sum.
+
+`where` picks the steps or groups in which a constraint holds, and leaves nothing out of a total. For the
+nights' use write `total(if hour < 6 then grid.flow else 0)`, and for one year's CO2
+`total(co2, year) <= 300 t where year == 4`.
+"""
+
+PARTIAL_GROUP = "W0406"
+"""A charge by the day, month or year, which the model does not have whole.
+
+A value for each month lasts as long as the model covers of that month. A week's `total(flow, month)` is a
+week's energy, so `piecewise(total(flow, month), ...) / 1 month` bills a week's share of the price of a week's
+energy. Model whole months, or scale the total up: `mean(flow, month) * 1 month`.
+
+With `weights`, all steps stay in the month that the calendar gives them, so one January day with a weight of
+365 is 11.8 Januaries. Use `typical_days`, or give each season a period and write `peak(flow, period)`.
+"""
+
+AMBIGUOUS_LIST = "W0407"
+"""A list fits both the steps and the years.
+
+A plain list or column is always read by step. For one value in each year write `by_year([...])`. If steps are
+meant, a list with a value for each step of every year says so.
+"""
+
+PREV_OF_GROUP = "W0408"
+"""`prev( )` of a value for each year or period.
+
+`prev( )` goes one step back, and never into another period or year. So `size <= prev(size) + 100 kW` limits
+nothing. One year's size is `total(if year == 2 then size else 0) / 1 yr`.
+"""
+
+FREE_REFILL = "W0409"
+"""A store is refilled for nothing.
+
+`initial` holds at the start of each period, and a weight counts that period many times. With a lower `final`,
+or none, each of them gets the difference free. That is right only for something like a vehicle that arrives
+charged.
+"""
+
+BOUGHT_EVERY_YEAR = "W0410"
+"""One decision is bought in every year.
+
+Inside `invest( )` only `size`, `power`, `units` and `built` stand for a year's additions. A `peak( )` or a
+variable with one value is the same in all years, so a price for each year buys all of it in each. Give it one
+price, or use a size.
+"""
+
+# Tables and calendars
+
+UNREADABLE_TABLE = "E0501"
+"""The file cannot be read.
+
+It is missing, may not be read, is a folder, pipe or device, is damaged, or is neither text nor an `.xlsx`
+workbook. Paths are relative to the model's file. Save `.xls`, `.ods` and password-protected workbooks as
+`.xlsx` or CSV.
+"""
+
+TABLE_TOO_LARGE = "E0502"
+"""The table is too large.
+
+It is past one of the [limits](../limits.md). A workbook that spans far more cells than it fills usually has a
+stray cell far below or beside the table.
+"""
+
+FAULTY_OPTION = "E0503"
+"""A faulty option.
+
+The option does not exist, takes other values, or names a sheet, column, value, encoding or time zone that is
+not there.
+"""
+
+NO_TABLE = "E0504"
+"""No table was found.
+
+The file has no rows of numbers, or a workbook has several sheets that do. Pick one with `sheet = "2023"`.
+"""
+
+UNKNOWN_COLUMN = "E0505"
+"""No such column.
+
+`ehdsl data FILE` lists the names. If the wrong line was taken for the header, say `header = N`. If accents
+are garbled, give the `encoding`.
+"""
+
+AMBIGUOUS_COLUMN = "E0506"
+"""A name fits several columns.
+
+`site.load` fits both `load [kW]` and `load [MW]`. Write `site.load_kw` or `site["load [kW]"]`. Columns with
+the very same header go by their place, as in `site.column_3`.
+"""
+
+NOT_A_NUMBER = "E0507"
+"""A cell is not a number.
+
+`missing` never fills such a cell, because it may hold a value with a typo in it. Correct it or, if the text
+stands for no value, list it in `missing_marks`.
+"""
+
+EMPTY_CELL = "E0508"
+"""A cell is empty.
+
+Fill it in, or say `missing = "interpolate"`, `"previous"` or `"zero"`. Interpolation needs a value on each
+side. In a file of one column, an empty line is an empty cell.
+"""
+
+AMBIGUOUS_NUMBER = "E0509"
+"""A number has two readings.
+
+`1.234` is either one and a bit or more than a thousand, and nothing else in the file says which; or the
+column mixes decimal points and commas. Say `decimal = "."` or `decimal = ","`.
+"""
+
+LONG_ROW = "E0510"
+"""A row has too many cells.
+
+Its values may have slipped into the wrong columns. The usual cause is a decimal comma without quotes in a
+comma-separated file.
+"""
+
+INVALID_STAMP = "E0511"
+"""A time stamp is not valid.
+
+It is empty, has another form than [those that are read](../data.md#time-stamps), or names a day that does not
+exist. If the row is a total without a label, say `last_line = N`.
+"""
+
+AMBIGUOUS_DATE = "E0512"
+"""A date has two readings.
+
+`03/04/2023` is in March or in April, and both fit the table. Say `dates = "day-first"` or
+`dates = "month-first"`.
+
+Under a header such as `Week ending`, a date may be the period's last day or the next period's first.
+`stamps = "end"` says that the period ends as that day begins.
+"""
+
+MISSING_ROWS = "E0513"
+"""Rows are missing.
+
+The message gives the span that no row covers. `missing` fills it. If the table holds a few chosen days, say
+`align = "rows"`.
+"""
+
+DUPLICATE_STAMP = "E0514"
+"""A stamp stands twice.
+
+If the table holds several series, such as import and export, pick one with `keep`. Otherwise `duplicates`
+says which value counts.
+"""
+
+CLOCK_MISMATCH = "E0515"
+"""The stamps and the clock disagree.
+
+Either the stamps skip or repeat an hour where clocks change, and no zone is named: add `timezone` to `time`
+or to the table. Or a row has a value for an hour that the zone skips: the file probably keeps standard time
+all year, so give the table a fixed offset such as `timezone = "UTC+1"`.
+"""
+
+UNEVEN_ROWS = "E0516"
+"""The rows are unevenly spaced.
+
+A stamp lies off the step of the others. Rows may differ in length only if they are months or each states its
+end.
+"""
+
+CALENDAR_NOT_COVERED = "E0517"
+"""The table does not cover the calendar.
+
+The message gives both spans. Nothing is cut or padded, so 8,760 hours do not fill a leap year. If the table
+is one step late, its stamps may mark ends: `stamps = "end"`. If it is of another year, `typical = true` lets
+it stand for any.
+"""
+
+NO_LEAP_DAY = "E0518"
+"""A typical year lacks 29 February.
+
+`leap_day = "repeat"` uses 28 February twice. Or choose a calendar in a common year.
+"""
+
+NO_STAMPS = "E0519"
+"""The table has no time stamps.
+
+`calendar = site` and `interval(site)` need them. A column that counts hours or steps is no stamp, and
+`align = "rows"` turns stamps off.
+"""
+
+FAULTY_CALENDAR = "E0520"
+"""The calendar cannot be built.
+
+`start` is no date or is skipped by the clock, there are too many steps, `step` is not a whole number of
+seconds or does not divide the table, or the table's rows differ in length (as months do) and `step` is not
+given.
+"""
+
+MIXED_INTERVALS = "E0521"
+"""A step spans readings of different lengths.
+
+`interval( )` has one value a step, so it cannot keep the energy of a week that lies partly in January and
+partly in February. Choose a step that divides each row, such as 1 h.
+"""
+
+GAPS_FILLED = "W0501"
+"""Missing values were filled.
+
+`missing` or `leap_day` supplied values. The message says how many, and where the first is.
+"""
+
+ROWS_MERGED = "W0502"
+"""Rows with one stamp were merged.
+
+`duplicates` made one value of them. With `missing`, a row that merely stands twice is merged too.
+"""
+
+UNCLEAR_ROWS = "W0503"
+"""It is unclear which rows are data.
+
+Rows of empty cells were skipped in a table that is matched by row, numbers follow what was taken for the
+table's end, or the last value is the sum of all others. `last_line = N` says where the data ends.
+"""
+
+NO_TIME_ZONE = "W0504"
+"""The calendar has no time zone.
+
+The table has one, so the calendar was taken to keep the table's offset at its start. Give `time` a
+`timezone`. `ehdsl data` also warns so of stamps that follow clock changes and name no zone.
+"""
+
+STAMPS_MAY_BE_ENDS = "W0505"
+"""The stamps may mark ends or middles.
+
+They were read as starts, but run from one step after midnight up to a midnight, as meters' stamps often do,
+or lie at `00:59` or half a step into their interval. Say `stamps = "end"`, `"middle"` or `"start"`.
+Open-Meteo's radiation and precipitation are always of the interval before the stamp.
+"""
+
+MISSING_VALUE_CODE = "W0506"
+"""A number may stand for no value.
+
+`-999`, `-9999` and the like were read as numbers. `missing_marks = "-999"` makes them missing values.
+"""
+
+STAMPS_NOT_UNDERSTOOD = "W0507"
+"""Time stamps were not understood.
+
+A column seems to hold dates in a form that is not read, so the table was matched by row. Write ISO stamps, or
+say `align = "rows"`.
+"""
+
+SHORT_ROW = "W0508"
+"""A row is short.
+
+It has fewer cells than the others. The file may have been cut off, or a cell lost and the rest shifted.
+"""
+
+RUNNING_TOTAL = "W0509"
+"""The values look like a meter's running total.
+
+A column of energy or volume never falls. A flow needs the amount of each interval: use the meter's column of
+consumption, or take the differences.
+"""
+
+OTHER_CLOCK = "W0510"
+"""The file names another clock.
+
+A header, title, stamp or `timezone` column names a clock such as `CST` or `Eastern Time`. Such a name may
+stand for several offsets, so the stamps were read in the calendar's zone. Give the table its `timezone`.
+"""
+
+OTHER_UNIT = "W0511"
+"""The file names another unit.
+
+The column has no unit that can be read, so it takes the one that the model gives. But its header holds
+another prefix (`heat_mw` given as `kW`), cents (`[ct/kWh]` given as `EUR/kWh`) or Fahrenheit, or a column of
+units beside it names another. Give the file's unit. After `unit ct = 0.01 EUR` such a header is read as it
+is. If the file is wrong, write `site.heat_mw * 1 kW`.
+"""
+
+MIXED_UNITS = "W0512"
+"""The rows are in different units.
+
+A column such as `Unit` beside the numbers changes from row to row, as from `Wh` to `kWh`. All numbers of a
+column are read in one unit. Pick the rows of one with `keep`, or convert them in the file.
+"""
+
+# Solving
+
+SHORTFALL = "E0601"
+"""A carrier is short.
+
+Demand cannot be met. The message gives the steps, the worst shortfall and the limits that bind. Raise one of
+them, or add a dear source to see what is missing when. The code also stands for an infeasible model whose
+cause was not found in time.
+"""
+
+SURPLUS = "E0602"
+"""A carrier has nowhere to go.
+
+Each carrier balances exactly, so a by-product, a minimum load or a source that cannot be curtailed needs a
+taker. Add a `sink` if it may go to waste.
+"""
+
+RULE_CANNOT_HOLD = "E0603"
+"""A rule cannot hold.
+
+A constraint, a store's `initial` or `final`, or another rule is missed by the amount shown. For a cap, the
+least feasible value is named, rounded to the feasible side. Where constraints conflict, each that could give
+way alone has an error of its own: mend any one.
+"""
+
+UNBOUNDED = "E0604"
+"""The model is unbounded.
+
+The named components earn without end, as when an export pays more than an import costs. Limit one, or check
+the prices.
+"""
+
+STOPPED = "E0605"
+"""The solver stopped without a solution.
+
+The time limit, Ctrl-C, a lack of memory or numerical trouble ended the solve. Allow more time, use fewer
+steps, or mend what W0604 names.
+"""
+
+BOTH_WAYS = "W0601"
+"""A store or link runs both ways at once.
+
+That burns energy in its losses, which pays at negative prices or with a surplus. `exclusive = true` forbids
+it.
+"""
+
+BUYING_AND_SELLING = "W0602"
+"""Buying and selling at once.
+
+A carrier is bought and sold in the same step. If one meter serves both, add the constraint in the hint.
+"""
+
+ENERGY_FROM_NOTHING = "W0603"
+"""Energy from nothing.
+
+A cycle of converters gives out more of a carrier than it takes, and takes nothing else. Check the ratios.
+Heat at two temperatures needs two carriers.
+"""
+
+EXTREME_NUMBERS = "W0604"
+"""Numbers that solvers treat differently.
+
+Coefficients are tiny or very far apart. Round tiny data to 0, give sizes realistic upper ends, or declare the
+carrier in another unit. To rank goals, write `minimize a then b` instead of a huge weight.
+"""
+
+NO_PRICES = "W0605"
+"""There are no shadow prices.
+
+The further solve that they need did not finish. The solution stands; allow more time for prices.
+"""
+
+# Solution files
+
+UNREADABLE_SOLUTION = "E0701"
+"""The solution file cannot be read.
+
+It is missing, empty, cut short, damaged or of an unknown format.
+"""
+
+NO_SOLUTION_IN_FILE = "E0702"
+"""The file holds no solution.
+
+The solver found the model infeasible or unbounded, or stopped too early. Any values in the file mean nothing.
+`ehdsl solve` says why a model has no solution.
+"""
+
+OTHER_MODEL = "E0703"
+"""The solution is of another model.
+
+Its columns or its objective differ, or it claims an optimum that this model beats. Give `read` the model,
+data, `--scenario` and `--set` that `compile` had, and the solver's `--gap`. A cut file that omits zeros looks
+like this too.
+"""
+
+AUDIT_FAILED = "E0704"
+"""The solution breaks the model.
+
+A value is outside its bounds or not whole, or a rule is broken once whole numbers are rounded. From `read`,
+the file is usually of another scenario. From `solve` it is numerical trouble: see W0604.
+"""
+
+EXPORT_NOT_READ = "E0705"
+"""HiGHS did not read the export.
+
+The file in the temporary folder was refused, or came back with another size. Check that the folder has room;
+otherwise this is a fault in ehdsl.
+"""
+
+OPTIMUM_NOT_CONFIRMED = "W0701"
+"""A claimed optimum was not confirmed.
+
+The file says `optimal` and passed the audit, but HiGHS had too little time to show that the claim is about
+this very model. Allow more with `--time-limit`, or make sure that the file is of this scenario.
+"""
+
+# Limits, output files and extras
+
+PAST_LIMIT = "E0801"
+"""The model is past a limit.
+
+[Limits](../limits.md) lists them. Checking stops here, so other mistakes may remain.
+"""
+
+CANNOT_WRITE = "E0802"
+"""A file cannot be written.
+
+The folder is missing or read-only, or the disk is full. An earlier file of that name is left whole.
+"""
+
+MISSING_PACKAGE = "E0803"
+"""An optional package is missing.
+
+The hint names the extra that installs it.
+"""
+
+# Studies
+
+NO_SCENARIOS = "E0901"
+"""No scenarios to compare.
+
+`compare` solves the model's scenarios, and it has none. Add one, or vary a value with `sweep`.
+"""
+
+UNKNOWN_METRIC = "E0902"
+"""No such metric.
+
+`pareto` takes the names of two of the model's metrics. To trade off anything else, declare a metric that sums
+it.
+"""
+
+TOO_MANY_RUNS = "E0903"
+"""Too many runs.
+
+A study has at most 10,000 runs. A sweep has the product of the counts of all its `--vary` options.
+"""
+
+RUN_LOST = "E0904"
+"""A run was lost.
+
+Its process ended, memory ran out, or the cluster could not run it. The other runs go on. Each job holds a
+whole model, so fewer `--jobs` need less memory. A cluster's workers need the same version of ehdsl as this
+machine.
+"""
+
+NO_SCHEDULER = "E0905"
+"""The scheduler cannot be reached.
+
+The address is faulty, or no Dask scheduler answered there within 10 seconds.
+"""
+
+NO_CONFLICT = "W0901"
+"""The metrics do not conflict.
+
+One solution is the best in both metrics, so the front is that one point.
+"""
+
+FEWER_POINTS = "W0902"
+"""The front has fewer points than were asked for.
+
+Several caps gave the same point, or one that another beats in both metrics. Yes/no decisions leave gaps in a
+front. More `--points` show whether anything lies in a gap.
+"""
+
+NO_WORKERS = "W0903"
+"""The cluster has no workers.
+
+The study waits until one joins. Ctrl-C ends it.
+"""
+
+DESIGN_FAILS = "W0904"
+"""The design fails over the whole calendar.
+
+With the sizes that typical days gave, some demand is unmet, some carrier has nowhere to go, or a constraint
+is broken. The result's verification has the amounts. Use more typical days, or solve without them.
+"""
+
+NOT_VERIFIED = "W0905"
+"""The design was not verified.
+
+The time limit ended the run over the whole calendar, that run has no solution, or the model is not valid
+without typical days. For example, `prev( )` in a charge needs periods that wrap. The typical days' own result
+is unaffected.
+"""
