@@ -20,7 +20,7 @@ lint: $(VENV)/.dev
 
 # The tests that take long: every scenario of the published studies, and the hourly years.
 studies: $(VENV)/.dev
-	$(BIN)/pytest -n auto -m "" tests/examples tests/studies tests/solve
+	$(BIN)/pytest -n auto -m "" tests/examples tests/studies tests/solve tests/released
 
 passes: $(VENV)/.dev
 	$(BIN)/pytest -o addopts= tests/benchmarks --benchmark-only --benchmark-columns=median --benchmark-sort=name
