@@ -26,13 +26,17 @@ EARLIER_STAGE_GAP = 0.01
 """The share of the gap for each stage but the last, since the next stage can spend what one leaves open."""
 RAY_GAIN = 1e-6
 """The relative gain along a ray that proves it unbounded; less may be a solver's tolerance."""
+FILE_DECIMALS = 1e-8
+"""The least error of a value in a solution file, since some solvers print eight decimals."""
 
 # Benders decomposition. Its costs are scaled so that their absolute values add up to about COST_SCALE.
 
 COST_SCALE = 1e6
 """At this size the solver's absolute tolerances lie far below any gap."""
 COST_NOISE = 1e-11 * COST_SCALE
-"""Scaled costs that differ by less are equal: sums over a year lose about that many digits."""
+"""Scaled costs that differ by less are equal: a sum over a year keeps about 11 of 16 digits."""
+STALLED_NOISE = 10 * COST_NOISE
+"""The gap that a stalled search accepts when the cost is near 0, so that no relative gap can close."""
 BENDERS_LP_GAP = 1e-9
 """The gap that an LP is solved to. The last iterations cost little, and make sizes and prices sharp."""
 BENDERS_ACCEPTED_GAP = 2 * OPTIMALITY
@@ -49,5 +53,7 @@ ZERO_REDUCED_COST = 1e-11
 """Smaller reduced costs are round-off, and would only make cuts dense."""
 MASTER_TOLERANCE = 1e-9
 """The master's primal and dual tolerance. Its value is the bound, so it must be as exact as the gap."""
+INFEASIBLE_PENALTY = 1e-6 * COST_SCALE
+"""A proven penalty above this shows infeasibility. It is a violation of a few millionths of a row's size."""
 ZERO_MAGNITUDE = 1e-6
 """A smaller value in the warm start is no guide to a column's typical size."""

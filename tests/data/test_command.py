@@ -5,7 +5,7 @@ import sys
 import pytest
 from click.testing import CliRunner
 
-from ehdsl.cli.data import data
+from ehdsl.cli.main import cli
 from ehdsl.data.formats.registry import FIXED_LAYOUTS, SERVICES, WORKBOOKS
 from tests.data.tables import stamped, times
 
@@ -14,7 +14,7 @@ from tests.data.tables import stamped, times
 def run(tmp_path):
     def run(text, *arguments):
         (tmp_path / "t.csv").write_text(text)
-        return CliRunner().invoke(data, [str(tmp_path / "t.csv"), *arguments], catch_exceptions=False)
+        return CliRunner().invoke(cli, ["data", str(tmp_path / "t.csv"), *arguments], catch_exceptions=False)
 
     return run
 

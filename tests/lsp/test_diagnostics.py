@@ -3,7 +3,7 @@ import sys
 import pytest
 from click.testing import CliRunner
 
-from ehdsl.cli.lsp import lsp
+from ehdsl.cli.main import cli
 from ehdsl.diagnostics import ModelError
 from tests.lsp.support import LIBRARY, MODEL, TABLE, position
 
@@ -80,5 +80,5 @@ def test_saving_checks_further(editor, addition, words):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "pygls", None)
-    error = CliRunner().invoke(lsp).exception
+    error = CliRunner().invoke(cli, ["lsp"]).exception
     assert isinstance(error, ModelError) and "pip install '.[lsp]'" in str(error)

@@ -1,7 +1,7 @@
 import pytest
 from click.testing import CliRunner
 
-from ehdsl.cli.graph import graph
+from ehdsl.cli.main import cli
 from ehdsl.report.graph import dot, mermaid
 from tests.report.models import FUELS, PLANT, district
 from tests.support import load
@@ -11,7 +11,7 @@ from tests.support import load
 def invoke(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "plant.hub").write_text(PLANT)
-    return lambda *arguments: CliRunner().invoke(graph, ["plant.hub", *arguments])
+    return lambda *arguments: CliRunner().invoke(cli, ["graph", "plant.hub", *arguments])
 
 
 def test_mermaid_is_the_default_and_needs_no_solution(invoke):

@@ -1,7 +1,7 @@
 import pytest
 from click.testing import CliRunner
 
-from ehdsl.cli.fmt import fmt
+from ehdsl.cli.main import cli
 from ehdsl.diagnostics import ModelError, Source
 from ehdsl.syntax.format import format_source, same_model
 from tests.syntax.support import SAMPLE, SHARED, parsed, shared_models
@@ -73,7 +73,7 @@ def test_the_reference_models_are_stable():
 
 
 def run(*arguments, **options):
-    return CliRunner().invoke(fmt, [str(argument) for argument in arguments], **options)
+    return CliRunner().invoke(cli, ["fmt", *map(str, arguments)], **options)
 
 
 def test_a_folder_is_checked_and_formatted(tmp_path):

@@ -34,9 +34,8 @@ def branch_and_bound(search: Search, gap: float) -> None:
         ).feasible
 
     centre = minimise_within(search, search.start, m.lower, m.upper, gap, _ROUGH).x
-    explore(
-        np.clip(np.ceil(centre - tolerances.FEASIBILITY), m.lower, m.upper), centre
-    )  # all that the relaxation uses
+    # The first incumbent builds all that the relaxation uses any of.
+    explore(np.clip(np.ceil(centre - tolerances.FEASIBILITY), m.lower, m.upper), centre)
     nodes, closed = [(search.bound, next(order), m.lower, m.upper)], math.inf
     for _ in range(_NODES):
         search.check_time()
@@ -52,9 +51,8 @@ def branch_and_bound(search: Search, gap: float) -> None:
             if next(unbounded) > _UNBOUNDED_NODES:
                 raise DecompositionFailed
             minimise_within(search, centre, lower, upper, gap, _ROUGH)
-        elif not nodes or value <= nodes[0][0] + tolerances.ROUNDOFF * abs(
-            value
-        ):  # else new cuts have moved it back
+        # A node whose bound new cuts have raised past another's goes back into the queue unchanged.
+        elif not nodes or value <= nodes[0][0] + tolerances.ROUNDOFF * abs(value):
             integral = np.round(point)
             off = np.where(m.integer & (lower < upper), np.abs(point - integral), -1.0)
             key = (integral[m.integer] + 0.0).tobytes()

@@ -108,4 +108,4 @@ def _infeasible(parts: Partition, start: Floats, monitor: Monitor) -> bool:
     m = search.master.lp.matrix
     with suppress(OutOfTime, DecompositionFailed):
         minimise_within(search, search.start, m.lower, m.upper, 0.0, rough=_INFEASIBILITY_GAP)
-    return not search.incumbent.feasible and search.bound > tolerances.FEASIBILITY * tolerances.COST_SCALE
+    return not search.incumbent.feasible and search.bound > tolerances.INFEASIBLE_PENALTY

@@ -16,6 +16,9 @@ from ehdsl.ir.time import Floats, Indices, Mask
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.lp import Lp
 
+_SLACK_MARGIN = 2
+"""A row has at most two slacks, so a violation beyond twice the largest slack is the solver's error."""
+
 
 class DecompositionFailed(Exception):
     """The decomposition cannot settle this problem."""
@@ -85,7 +88,6 @@ class Subproblem:
 
     def _add_slack(self, more: Mask, less: Mask) -> bool:
         """Let rows be violated upwards or downwards at their penalty. Say whether any slack is new."""
-        """"""
         m = self.lp.matrix
         new = np.array(
             [more & np.isfinite(m.row_lower[self._real]), less & np.isfinite(m.row_upper[self._real])]
@@ -154,7 +156,7 @@ class Subproblem:
         self._optimise()
         m, count, values = self.lp.matrix, self.lp.column_count, solver.values()
         violation = self._violation(values[:count])
-        if violation > tolerances.SUBPROBLEM_FEASIBILITY + 2 * values[count:].max(initial=0.0):
+        if violation > tolerances.SUBPROBLEM_FEASIBILITY + _SLACK_MARGIN * values[count:].max(initial=0.0):
             # Simplex keeps its factors from solve to solve, and with large levels their errors add up.
             solver.refactorise()
             self._optimise()

@@ -28,7 +28,7 @@ _ACCEPTED_GAIN, _GOOD_GAIN, _BAD_GAIN = 1e-4, 0.5, -1.0
 _IDLE_ITERATIONS = 3
 """After more iterations than this without a gain, the region is widened."""
 _PENALTY_OVER_GAP = 20
-"""A penalty this many times the gap will not go away at today's prices."""
+"""A penalty this many times the gap will not go away at the current penalties."""
 
 
 def cutoff(search: Search, gap: float) -> float:
@@ -43,7 +43,7 @@ def minimise_within(
     """Minimise within bounds, and return the best point.
 
     It ends when nothing there can beat the incumbent by more than `gap`, or when the optimum at
-    today's penalties is seen to violate a row, or, with `rough`, once the point is that close to its bound.
+    the current penalties violates a row, or, with `rough`, once the point is that close to its bound.
     """
     master, m = search.master, search.master.lp.matrix
     everywhere = np.array_equal(lower, m.lower) and np.array_equal(upper, m.upper)
@@ -64,7 +64,7 @@ def minimise_within(
         if x is None:
             return centre
         stalled = centre.cost - predicted <= tolerances.COST_NOISE or idle > _IDLE_ITERATIONS
-        settled = stalled and left <= tolerances.OPTIMALITY * size + 10 * tolerances.COST_NOISE
+        settled = stalled and left <= tolerances.OPTIMALITY * size + tolerances.STALLED_NOISE
         if settled or (
             not centre.feasible
             and centre.penalty > max(_PENALTY_OVER_GAP * left, tolerances.OPTIMALITY * tolerances.COST_SCALE)

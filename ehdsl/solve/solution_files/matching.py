@@ -9,6 +9,7 @@ from ehdsl.emit.names import Names
 from ehdsl.ir.time import Floats
 from ehdsl.lower.problem import Problem
 from ehdsl.solve.solution_files.contents import SolutionFile, damaged, of_another_model
+from ehdsl.solve.tolerances import FILE_DECIMALS
 
 _MAY_BE_CUT = "the file is of another scenario or other data, or it is cut short"
 
@@ -45,8 +46,8 @@ def _first(names: list[str]) -> str:
 
 def rounding_error(costs: Floats, values: Floats, digits: int) -> float:
     """Return how far the digits that a file dropped may move the objective."""
-    error = np.abs(values) * max(10.0 ** (1 - digits), 1e-8) + 1e-8
-    return float(np.abs(costs) @ error) + 1e-8
+    error = np.abs(values) * max(10.0 ** (1 - digits), FILE_DECIMALS) + FILE_DECIMALS
+    return float(np.abs(costs) @ error) + FILE_DECIMALS
 
 
 def check_objective(claimed: SolutionFile, problem: Problem, values: Floats) -> None:
