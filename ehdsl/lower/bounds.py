@@ -5,6 +5,11 @@ Propagation: each row limits one of its columns once the others are limited.
 Dominance: a size that only costs need not be larger than the largest use that can be made of it.
 
 Tighteners: a component may add reasoning of its own, as a store does.
+
+All three first run for a fixed number of passes, which settles most models. A long chain of links or
+converters needs a pass for each, so they then go on with large gains only. Each decision takes a limited
+number of those, so that cycles end, and the work is in proportion to the model. Stopping early only ever
+leaves a bound wider.
 """
 
 from __future__ import annotations
@@ -16,10 +21,15 @@ import numpy as np
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic
 from ehdsl.ir.linear import Linear, Var, spread, summed, take
-from ehdsl.ir.time import Axis, Floats, Indices, Mask, Profile
-from ehdsl.lower.problem import Columns, Matrix, Objective, Problem, Rows, Rule
+from ehdsl.ir.time import Axis, Floats, Indices, Profile
+from ehdsl.lower.inequalities import Inequalities, distinct
+from ehdsl.lower.problem import Columns, Objective, Problem, Rows, Rule
 
 _PASSES = 40
+_DOMINANCE_PASSES = 3
+_LARGE_GAIN = 0.1
+"""The share of a column's range that a bound must cut off to be followed along a chain."""
+_LONG_ROW = 64
 _INFINITE = 1e100
 _MAX_BIG_M = 1e6
 """A tightener's larger bound would let flow past a binary that is 0 within tolerance, so it is ignored."""
@@ -27,36 +37,6 @@ FOLLOWS_SIZE = "follows size"
 """The kind of a rule that stays true when a size is lowered along with what depends on it."""
 Tightener = Callable[["ProvenBounds"], Iterable[tuple[Var, Floats]]]
 """Yields upper bounds, in base units, that follow from those proven so far."""
-
-
-class _Inequalities:
-    """Rows as `sum(coefs * x) <= limit`."""
-
-    def __init__(self, matrix: Matrix) -> None:
-        count = len(matrix.row_lower)
-        above, below = np.isfinite(matrix.row_upper)[matrix.rows], np.isfinite(matrix.row_lower)[matrix.rows]
-        self.rows = np.concatenate([matrix.rows[above], matrix.rows[below] + count])
-        self.cols = np.concatenate([matrix.cols[above], matrix.cols[below]])
-        self.coefs = np.concatenate([matrix.coefs[above], -matrix.coefs[below]])
-        self.limit = np.concatenate([matrix.row_upper, -matrix.row_lower])
-
-    def touching(self, columns: Mask) -> Indices:
-        """Return the entries of the rows that hold any of these columns."""
-        rows = np.zeros(len(self.limit), bool)
-        rows[self.rows[columns[self.cols]]] = True
-        return np.flatnonzero(rows[self.rows])
-
-    def implied_bound(self, entries: Indices, lower: Floats, upper: Floats, least: bool) -> Floats:
-        """Return the bound that each entry's row puts on its column, the others at their least or most."""
-        rows, cols, coefs = self.rows[entries], self.cols[entries], self.coefs[entries]
-        parts = coefs * np.where((coefs > 0) == least, lower[cols], upper[cols])
-        infinite = np.isinf(parts)
-        parts[infinite] = 0
-        count, sign = len(self.limit), 1 if least else -1
-        noise = 1e-14 * summed(rows, np.abs(parts), count)
-        implied_bound = (self.limit + sign * noise - summed(rows, parts, count))[rows] + parts
-        implied_bound[np.bincount(rows[infinite], minlength=count)[rows] > infinite] = sign * np.inf
-        return np.asarray(implied_bound / coefs, np.float64)
 
 
 class ProvenBounds:
@@ -77,81 +57,162 @@ class ProvenBounds:
         matrix = self._problem.matrix
         self._stated = matrix.lower, matrix.upper
         self._lower, self._upper, self._integer = matrix.lower.copy(), matrix.upper.copy(), matrix.integer
+        self._scratch = np.empty_like(self._lower), np.empty_like(self._upper)
         self._loose = loose
         self.faults: dict[str, Diagnostic] = {}
-        valid = _Inequalities(matrix)
-        self._propagate(valid, np.ones(len(self._lower), bool))
-        free = [var for var in sizes if all(_only_costs(stage, var) for stage in stages)]
-        locking = [block for block in rows if block.rule.kind != FOLLOWS_SIZE]
-        locks = _Inequalities(Problem("", columns, [*locking, *dominance_rows], ()).matrix) if free else None
-        for _ in range(3):
-            self._tighten(valid, tighteners)
-            changed = self._cap(self._dominate(locks, free) if locks else ())
-            if not changed.any():
-                break
-            self._propagate(valid, changed)
-
-    def _tighten(self, valid: _Inequalities, tighteners: Sequence[Tightener]) -> None:
-        """Repeat the tighteners while they bound more columns, as they do along a chain of links."""
-        for _ in range(_PASSES):
-            infinite = np.isinf(self._upper)
-            changed = self._cap(
-                (var, np.where(most <= _MAX_BIG_M * var.unit.size, most, np.inf))
-                for tighten in tighteners
-                for var, most in tighten(self)
-            )
-            self._propagate(valid, changed)
-            if not (changed & infinite).any():
-                return
-
-    def _cap(self, bounds: Iterable[tuple[Var, Profile]]) -> Mask:
-        """Lower these upper bounds, and return the columns that this changes."""
-        upper = self._upper.copy()
-        for var, most in bounds:
-            upper[self._problem.columns_of(var)] = most / var.unit.size
-        upper = np.maximum(upper, self._lower)
-        changed = upper < self._upper - 1e-9 * np.abs(upper)
-        self._upper[changed] = upper[changed]
-        return changed
-
-    def _propagate(self, valid: _Inequalities, changed: Mask) -> None:
-        for _ in range(_PASSES if changed.any() else 0):
-            entries = valid.touching(changed)
-            if not len(entries):
-                return
-            implied_bound, cols = (
-                valid.implied_bound(entries, self._lower, self._upper, True),
-                valid.cols[entries],
-            )
-            caps = valid.coefs[entries] > 0
-            lower, upper = self._lower.copy(), self._upper.copy()
-            np.minimum.at(upper, cols[caps], implied_bound[caps])
-            np.maximum.at(lower, cols[~caps], implied_bound[~caps])
-            upper[self._integer] = np.floor(upper[self._integer] + 1e-6)
-            lower[self._integer] = np.ceil(lower[self._integer] - 1e-6)
-            feasible = lower <= upper  # elsewhere the model is infeasible, which is for the solver to say
-            fell = upper + 1e-6 * np.abs(upper) + 1e-12 < self._upper
-            changed = feasible & (fell | (lower - 1e-6 * np.abs(lower) - 1e-12 > self._lower))
-            self._lower[changed], self._upper[changed] = lower[changed], upper[changed]
-
-    def _dominate(self, locks: _Inequalities, sizes: list[Var]) -> list[tuple[Var, float]]:
-        """Return the most that any row can ask of each size. One cap for all years keeps it from falling."""
-        chosen = np.zeros(len(self._lower), bool)
+        self._block = np.arange(len(columns)).repeat(np.diff(self._problem.column_starts))
+        """For each column, the number of its decision."""
+        self._valid = Inequalities(matrix)
+        self._tighteners = tighteners
+        self._stale = set(range(len(tighteners)))
+        """The tighteners that have not seen the latest bounds."""
+        self._readers: dict[Var, set[int]] = {}
+        self._read: set[Var] = set()
+        self._free = np.zeros(len(columns), bool)
+        """For each decision, whether it is a size that only costs."""
         for var in sizes:
-            chosen[self._problem.columns_of(var)] = True
-        entries = locks.touching(chosen)
-        implied_bound = locks.implied_bound(entries, self._lower, self._upper, False)
-        asks = (locks.coefs[entries] < 0) & chosen[locks.cols[entries]]
-        need = self._lower.copy()
-        np.maximum.at(need, locks.cols[entries][asks], implied_bound[asks])
-        need[need > _INFINITE] = np.inf
-        need[self._integer] = np.ceil(need[self._integer] - 1e-9)
-        return [(var, need[self._problem.columns_of(var)].max() * var.unit.size) for var in sizes]
+            if all(_only_costs(stage, var) for stage in stages):
+                self._free[self._block[self._problem.start_of[var]]] = True
+        locking = [*(block for block in rows if block.rule.kind != FOLLOWS_SIZE), *dominance_rows]
+        self._locks = Inequalities(Problem("", columns, locking, ()).matrix) if self._free.any() else None
+        self._unfinished = False
+        self._strides: Indices | None = None
+        """While chains are followed: for each decision, the passes that have changed it."""
+        everything = np.arange(len(self._lower))
+        self._settle(everything)
+        if self._unfinished:
+            self._follow_chains(everything)
+
+    def _settle(self, everything: Indices) -> None:
+        """Take every gain, however small, for a fixed number of passes."""
+        self._propagate(everything)
+        for _ in range(_DOMINANCE_PASSES):
+            for _ in range(_PASSES):
+                infinite = np.isinf(self._upper)
+                changed = self._cap(self._tightened())
+                self._propagate(changed)
+                if not infinite[changed].any():
+                    break
+            changed = self._cap(self._dominated(np.flatnonzero(self._free)))
+            if not len(changed):
+                self._unfinished |= bool(self._stale) and bool(np.isinf(self._upper).any())
+                return
+            self._propagate(changed)
+        self._unfinished = True
+
+    def _propagate(self, changed: Indices) -> None:
+        for _ in range(_PASSES):
+            if not len(changed):
+                return
+            changed = self._pass(self._valid.rows_with(changed))
+        self._unfinished |= bool(len(changed))
+
+    def _follow_chains(self, changed: Indices) -> None:
+        """Go on for as long as there are large gains, looking only at what each one touches.
+
+        Long rows wait until the short ones give no more, or a sum over a chain would be read at each link.
+        """
+        self._strides = np.zeros(len(self._free), np.intp)
+        valid, locks = self._valid, self._locks
+        moved: list[Indices] = []
+        long_rows: list[Indices] = []
+        long_locks: list[Indices] = []
+        while True:
+            while len(changed):
+                moved.append(changed)
+                changed = self._pass(_short(valid, valid.rows_with(changed), long_rows))
+            rows = _short(locks, locks.rows_with(_drained(moved)), long_locks) if locks else _drained([])
+            changed = self._cap([*self._tightened(), *self._dominated(self._sizes_in(rows))])
+            if not len(changed):
+                capped = self._cap(self._dominated(self._sizes_in(_drained(long_locks))))
+                changed = _drained([capped, self._pass(_drained(long_rows))])
+            if not len(changed):
+                return
+
+    def _pass(self, rows: Indices) -> Indices:
+        """Apply the bounds that these rows imply, and return the columns that this changes."""
+        cols, coefs, bounds = self._valid.implied_bounds(rows, self._lower, self._upper, True)
+        touched, caps = distinct(cols, len(self._lower)), coefs > 0
+        was_lower, was_upper = self._lower[touched], self._upper[touched]
+        lower, upper = self._scratch
+        lower[touched], upper[touched] = was_lower, was_upper
+        np.minimum.at(upper, cols[caps], bounds[caps])
+        np.maximum.at(lower, cols[~caps], bounds[~caps])
+        lower, upper, integer = lower[touched], upper[touched], self._integer[touched]
+        upper[integer] = np.floor(upper[integer] + 1e-6)
+        lower[integer] = np.ceil(lower[integer] - 1e-6)
+        feasible = lower <= upper  # elsewhere the model is infeasible, which is for the solver to say
+        fell = upper + 1e-6 * np.abs(upper) + 1e-12 < was_upper
+        changed = feasible & (fell | (lower - 1e-6 * np.abs(lower) - 1e-12 > was_lower))
+        return self._narrow(touched[changed], lower[changed], upper[changed])
+
+    def _cap(self, bounds: Iterable[tuple[Var, Profile]]) -> Indices:
+        """Lower these upper bounds, and return the columns that this changes."""
+        upper, parts = self._scratch[1], []
+        for var, most in bounds:
+            place = self._problem.columns_of(var)
+            upper[place] = most / var.unit.size
+            parts.append(np.arange(place.start, place.stop))
+        cols = _drained(parts)
+        upper = np.maximum(upper[cols], self._lower[cols])
+        changed = upper < self._upper[cols] - 1e-9 * np.abs(upper)
+        return self._narrow(cols[changed], self._lower[cols[changed]], upper[changed])
+
+    def _narrow(self, cols: Indices, lower: Floats, upper: Floats) -> Indices:
+        """Take tighter bounds (along chains, only large gains), and return the columns that took them."""
+        if self._strides is not None:
+            was_lower, was_upper = self._lower[cols], self._upper[cols]
+            large = (np.isinf(was_upper) > np.isinf(upper)) | (np.isinf(was_lower) > np.isinf(lower))
+            large |= upper - lower < (1 - _LARGE_GAIN) * (was_upper - was_lower)
+            large &= self._strides[self._block[cols]] < _PASSES
+            cols, lower, upper = cols[large], lower[large], upper[large]
+            self._strides[self._block[cols]] += 1  # once for a decision, however many of its columns
+        self._lower[cols], self._upper[cols] = lower, upper
+        for block in distinct(self._block[cols], len(self._free)).tolist() if self._readers else ():
+            self._stale.update(self._readers.pop(self._problem.columns[block].var, ()))
+        return cols
+
+    def _tightened(self) -> list[tuple[Var, Floats]]:
+        """Return the bounds of each tightener for which something that it read has changed."""
+        bounds: list[tuple[Var, Floats]] = []
+        stale, self._stale = sorted(self._stale), set()
+        for index in stale:
+            self._read = set()
+            for var, most in self._tighteners[index](self):
+                bounds.append((var, np.where(most <= _MAX_BIG_M * var.unit.size, most, np.inf)))
+            for var in self._read:
+                self._readers.setdefault(var, set()).add(index)
+        return bounds
+
+    def _sizes_in(self, rows: Indices) -> Indices:
+        """Return the free sizes that these locking rows ask something of."""
+        if self._locks is None:
+            return rows
+        cols, coefs = self._locks.entries(rows)
+        blocks = self._block[cols[coefs < 0]]
+        return distinct(blocks[self._free[blocks]], len(self._free))
+
+    def _dominated(self, blocks: Indices) -> list[tuple[Var, float]]:
+        """Return the most that any row can ask of each size. One cap for all years keeps it from falling."""
+        if self._locks is None or not len(blocks):
+            return []
+        sizes = [self._problem.columns[block].var for block in blocks.tolist()]
+        places = [self._problem.columns_of(var) for var in sizes]
+        chosen = _drained([np.arange(place.start, place.stop) for place in places])
+        rows = self._locks.rows_with(chosen)
+        cols, coefs, bounds = self._locks.implied_bounds(rows, self._lower, self._upper, False)
+        need = self._scratch[0]
+        need[cols], need[chosen] = self._lower[cols], self._lower[chosen]
+        np.maximum.at(need, cols[coefs < 0], bounds[coefs < 0])
+        most = np.where(need[chosen] > _INFINITE, np.inf, need[chosen])
+        need[chosen] = np.where(self._integer[chosen], np.ceil(most - 1e-9), most)
+        return [(var, need[place].max() * var.unit.size) for var, place in zip(sizes, places, strict=True)]
 
     def _largest(self, value: Linear, axis: Axis, lower: Floats, upper: Floats) -> Floats:
         total = np.zeros(axis.size) + value.data(axis)
         for term in value.terms:
             if term.var is not None:
+                self._read.add(term.var)
                 columns = self._problem.start_of[term.var] + term.columns
                 coef = spread(term.coef, len(columns))
                 parts = coef * np.where(coef > 0, upper[columns], np.where(coef < 0, lower[columns], 0.0))
@@ -190,6 +251,21 @@ class ProvenBounds:
             )
             return np.ones(axis.size)
         return most
+
+
+def _drained(parts: list[Indices]) -> Indices:
+    """Empty a list of arrays, and return each of their numbers once, in order."""
+    joined = np.concatenate([np.zeros(0, np.intp), *parts])
+    parts.clear()
+    return distinct(joined, int(joined.max(initial=0)) + 1)
+
+
+def _short(inequalities: Inequalities, rows: Indices, waiting: list[Indices]) -> Indices:
+    """Return the short ones of these rows, and add the long ones to `waiting`."""
+    long = inequalities.lengths[rows] > _LONG_ROW
+    if long.any():
+        waiting.append(rows[long])
+    return rows[~long]
 
 
 def _only_costs(stage: Objective, var: Var) -> bool:

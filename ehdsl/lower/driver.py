@@ -14,6 +14,7 @@ from ehdsl.lower.auxiliaries import lower_auxiliary
 from ehdsl.lower.bounds import ProvenBounds
 from ehdsl.lower.builder import ONE, ProblemBuilder
 from ehdsl.lower.loops import link_bounds
+from ehdsl.lower.neighbours import Neighbours, can_circulate, net_gain
 from ehdsl.lower.numerics import too_large
 from ehdsl.lower.objective import lower_stage
 from ehdsl.lower.operation import lower_device
@@ -31,7 +32,8 @@ def lower(hub: Hub, loose: bool = False) -> Problem:
     b = ProblemBuilder(hub)
     with np.errstate(all="ignore"):
         _variables(b)
-        _components(b)
+        neighbours = Neighbours(b)
+        _components(b, neighbours)
         for auxiliary in hub.auxiliaries:
             lower_auxiliary(b, auxiliary)
         for found in hub.constraints:
@@ -50,7 +52,7 @@ def lower(hub: Hub, loose: bool = False) -> Problem:
                 for c in s.capacities
                 if c.var in b.columns
             ]
-            columns = list(b.columns.values())
+            columns = [*b.columns.values(), *neighbours.columns]
             proven = ProvenBounds(
                 columns, b.rows, b.implied, b.dominance_rows, stages, filter(None, sizes), b.tighteners, loose
             )
@@ -75,19 +77,18 @@ def _variables(b: ProblemBuilder) -> None:
         b.limit(rule, var.value, "<=", Linear.constant(high, var.axis), var.unit, var.axis)
 
 
-def _components(b: ProblemBuilder) -> None:
+def _components(b: ProblemBuilder, neighbours: Neighbours) -> None:
     flows: dict[Bus, list[tuple[Component, Flow]]] = {bus: [] for bus in b.hub.buses}
     for component in b.hub.components:
         for flow in component.flows:
             flows[flow.bus].append((component, flow))
-    gains = {
-        bus: Linear.sum(flow.value * float(flow.sign) for _, flow in found) for bus, found in flows.items()
-    }
+    for bus, found in flows.items():
+        neighbours.add(bus, found)
     by_levels: dict[str, Linear] = {}
     for component in (found for found in b.hub.components if found.enabled):
         if component.storage:
-            bus = component.flows[0].bus
-            net = lower_store(b, component, flows[bus], gains[bus])
+            around = neighbours.flows[component.name, component.flows[0].bus]
+            net = lower_store(b, component, around, net_gain(around))
             by_levels |= {component.name: net} if net else {}
         elif component.operation:
             if component.kind == "demand":
@@ -95,12 +96,14 @@ def _components(b: ProblemBuilder) -> None:
                     f"{component.name}.min", component.span, "a demand is never negative", component.name
                 )
                 b.row(rule, component.operation.flow, ">=", Linear(), component.operation.unit)
-            if component.kind == "link" and component.modes:
+            if can_circulate(component):
+                ends = {flow.bus for flow in component.flows}
+                gains = {bus: net_gain(neighbours.flows[component.name, bus]) for bus in ends}
                 b.tighteners.append(partial(link_bounds, b, component, gains))
             lower_device(b, component)
     for bus, found in flows.items():
         rule = Rule(f"bal.{bus.name}", bus.span, f"as much {bus.carrier} comes as goes", bus.name, "balance")
-        b.row(rule, gains[bus], "==", Linear(), per_hour(bus.unit))
+        b.row(rule, net_gain(found), "==", Linear(), per_hour(bus.unit))
         stores = [by_levels[owner.name] for owner, flow in found if owner.name in by_levels and flow.sign > 0]
         if stores and b.deferred:
             rest = [flow.value * float(flow.sign) for owner, flow in found if owner.name not in by_levels]
