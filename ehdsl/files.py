@@ -12,6 +12,14 @@ from typing import BinaryIO
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError
 
+_FORMATS = frozenset(
+    """.7z .bz2 .csv .db .doc .docx .dot .epw .feather .gif .gv .gz .h5 .hdf5 .htm .html .hub .ipynb
+    .jpeg .jpg .json .lp .mat .md .mermaid .mmd .mps .nc .npy .npz .ods .odt .parquet .pdf .pickle .pkl
+    .png .ppt .pptx .py .rtf .sol .sqlite .svg .tar .tex .tgz .toml .tsv .txt .webp .xls .xlsb .xlsm
+    .xlsx .xml .xz .yaml .yml .zip .zst""".split()  # noqa: SIM905
+)
+"""Endings that name a format. Any other, as in `run.2` or `v1.final`, is just part of a name."""
+
 
 def shipped(folder: str) -> Path:
     """Return `grammar` or `stdlib`: beside the package in a checkout, inside it once installed."""
@@ -51,8 +59,31 @@ def solver_folder() -> Iterator[str]:
 
 def cannot_write(path: str | os.PathLike[str], error: OSError) -> ModelError:
     """Return the error for an output file that cannot be written."""
-    reason = (error.strerror or str(error)).lower()
+    return _refusal(path, (error.strerror or str(error)).lower())
+
+
+def _refusal(path: str | os.PathLike[str], reason: str) -> ModelError:
     return ModelError([Diagnostic(codes.CANNOT_WRITE, f"cannot write {os.fspath(path)}: {reason}")])
+
+
+def require_ending(path: str | os.PathLike[str], content: str, *endings: str) -> None:
+    """Refuse a file's name that ends in another format than that of its `content`, which has `endings`."""
+    ending = os.path.splitext(path)[1].lower()
+    if ending in _FORMATS and ending not in endings:
+        raise _refusal(path, f"{content}, not {ending}; end its name in {endings[0]}")
+
+
+def require_report_name(path: str | os.PathLike[str]) -> None:
+    """Refuse a name for a report that is not one for an HTML file."""
+    require_ending(path, "a report is HTML", ".html", ".htm")
+
+
+def require_folder_name(path: str | os.PathLike[str], content: str = "result.json and CSV tables") -> None:
+    """Refuse to make a folder whose name reads as a file's. One that is there, or ends in `/`, is meant."""
+    stem, ending = os.path.splitext(path)
+    if ending.lower() in _FORMATS and not os.path.isdir(path):
+        reason = f"this is a folder for {content}, not a {ending} file; name a folder, such as {stem}"
+        raise _refusal(path, reason)
 
 
 def _identity(path: str | os.PathLike[str]) -> object:

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import click
 
 from ehdsl.diagnostics import Diagnostic, ModelError
-from ehdsl.files import cannot_write
+from ehdsl.files import cannot_write, require_folder_name, require_report_name
 from ehdsl.version import FORMAT
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -89,7 +89,11 @@ solver_options = options(
 
 
 def require_folder(report: str | None, output: str | None) -> None:
-    """Refuse a report that has nowhere to go now, and not after a long solve. `-o` makes its folder."""
+    """Refuse output that is misnamed or has nowhere to go, before a long solve. `-o` makes its folder."""
+    if output:
+        require_folder_name(output)
+    if report:
+        require_report_name(report)
     folder = os.path.dirname(os.path.abspath(report or "report"))
     made = output and os.path.join(os.path.abspath(output), "").startswith(os.path.join(folder, ""))
     if report and not made and not os.path.isdir(folder):

@@ -23,7 +23,7 @@ _EXTENSIONS = {".mmd": "mermaid", ".mermaid": "mermaid", ".md": "mermaid", ".dot
 def graph(model: str, scenario: str | None, settings: tuple[str, ...], kind: str | None, output: str) -> None:
     """Write the hub's diagram as Mermaid or DOT, without solving."""
     from ehdsl.api import open_model
-    from ehdsl.files import protect_inputs, replacing
+    from ehdsl.files import protect_inputs, replacing, require_ending
     from ehdsl.report.graph import dot, mermaid
 
     extension = Path(output).suffix.lower()
@@ -33,6 +33,10 @@ def graph(model: str, scenario: str | None, settings: tuple[str, ...], kind: str
         raise click.BadParameter(message, param_hint="-o")
     compiled = open_model(model, scenario, settings)
     protect_inputs(compiled.inputs.read, output)
+    own = [ending for ending, found in _EXTENSIONS.items() if found == kind]
+    require_ending(
+        output, f"this diagram is {'DOT' if kind == 'dot' else 'Mermaid'} text", *own, ".md", ".txt"
+    )
     show(compiled.diagnostics)
     lines = list((dot if kind == "dot" else mermaid)(compiled.hub))
     if extension == ".md":

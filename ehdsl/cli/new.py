@@ -10,7 +10,7 @@ import click
 
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError, printable
-from ehdsl.files import write_all
+from ehdsl.files import require_folder_name, write_all
 
 _STARTER = Path(__file__).with_name("starter")
 _FILES = ("model.hub", "site.csv")
@@ -23,6 +23,7 @@ def new(folder: str) -> None:
 
     DIR is made if it is missing. No file is ever overwritten.
     """
+    require_folder_name(folder, "a model and its data")
     paths = [Path(folder, name) for name in _FILES]
     hint = "name another folder, or move the file away"
     taken = [

@@ -104,11 +104,12 @@ def conduct(
     from ehdsl.studies.study import Study
     from ehdsl.studies.tables import summary, write_study
 
+    with common.errors_as_json(as_json):
+        common.require_folder(report, output)
     options, showing = RunOptions(gap, time_limit, method, not no_reuse), ExitStack()
     display = _Display(showing)
     with _terminate_as_ctrl_c(), Study(model, settings, options, display, jobs, scheduler, output) as study:
         with common.errors_as_json(as_json), common.quiet_solver(), showing:
-            common.require_folder(report, output)
             findings = work(study)
             study.release()
         document = findings.to_json() | ({"interrupted": True} if study.interrupted else {})

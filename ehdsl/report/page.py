@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError, counted, figure
-from ehdsl.files import protect_inputs, replacing
+from ehdsl.files import protect_inputs, replacing, require_report_name
 from ehdsl.report import diagram, network
 from ehdsl.report.palette import Palette
 from ehdsl.report.time_series import PackedArrays
@@ -70,6 +70,7 @@ class Page:
         from ehdsl.report.provenance import provenance
 
         protect_inputs(self.model.inputs.read, path)
+        require_report_name(path)
         environment = jinja2.Environment(
             loader=jinja2.FileSystemLoader(_HERE / "templates"),
             autoescape=True,

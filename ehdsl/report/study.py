@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ehdsl.report.page import Page, number
 from ehdsl.report.palette import NEUTRAL
 from ehdsl.results.figures import Json
-from ehdsl.studies.tables import Quantity, spans
+from ehdsl.studies.tables import Quantity, has_gap, spans, status_of
 
 if TYPE_CHECKING:
     from ehdsl.api import Model
@@ -42,6 +42,8 @@ def write_study_report(path: str | os.PathLike[str], model: Model, document: Jso
         runs=runs,
         solved=solved,
         names=names,
+        statuses=[status_of(run) for run in runs],
+        gaps=any(map(has_gap, solved)),
         spans=spans(runs),
         varied=document.get("varied", []),
         interrupted=document.get("interrupted", False),

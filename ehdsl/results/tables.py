@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ehdsl.diagnostics import ModelError
-from ehdsl.files import protect_inputs, write_all
+from ehdsl.files import protect_inputs, require_folder_name, write_all
 from ehdsl.ir.time import Timeline
 from ehdsl.results.figures import Json
 
@@ -106,6 +106,7 @@ def write_tables(
 ) -> None:
     """Write `result.json` with all the tables of its kind, or with none."""
     paths, earlier = result_files(folder, "study" in document)[: 1 + len(tables)], _earlier_tables(folder)
+    require_folder_name(folder)
     protect_inputs(inputs, *paths)
     contents = (json.dumps(document, allow_nan=False).encode() + b"\n", *tables)
     write_all(folder, {path.name: content for path, content in zip(paths, contents, strict=True)})

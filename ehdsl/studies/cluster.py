@@ -7,7 +7,7 @@ import tempfile
 import threading
 import warnings
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -43,11 +43,15 @@ class Cluster:
                 codes.MISSING_PACKAGE, "`--scheduler` needs the package dask.distributed", hint=hint
             )
             raise ModelError([fault]) from None
+        self._levels = ExitStack()
         for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
-            logging.getLogger(name).setLevel(logging.CRITICAL)  # what goes wrong becomes a diagnostic
+            logger = logging.getLogger(name)
+            self._levels.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)  # what goes wrong becomes a diagnostic
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as error:  # each transport has errors of its own
+            self._levels.close()
             reason = "nothing answers there" if isinstance(error, OSError) else "that is no address of one"
             message = f"cannot reach a Dask scheduler at {address}: {reason}"
             hint = "give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786"
@@ -100,3 +104,4 @@ class Cluster:
         with suppress(Exception):  # the scheduler may be gone
             self._client.close(timeout=_CONNECT_SECONDS)
         self._collector.join(_CONNECT_SECONDS)
+        self._levels.close()

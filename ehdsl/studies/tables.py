@@ -10,6 +10,7 @@ from ehdsl.diagnostics import listing, printable
 from ehdsl.results.figures import Json
 from ehdsl.results.summary import aligned, alike, fixed, percent, span_of
 from ehdsl.results.tables import METRIC_COLUMNS, csv_bytes, metric_rows, write_tables
+from ehdsl.solve.tolerances import PROMISED_LP_GAP
 
 _WIDTH = 120
 
@@ -80,9 +81,16 @@ def quantities_of(document: Json) -> list[Quantity]:
     return sorted(found, key=lambda quantity: order.index(quantity.section))
 
 
-def _status(run: Json) -> str:
-    gap = run.get("gap") if run["status"] == "feasible" else None
-    return str(run["status"]) + (f", gap {percent(gap)}" if gap else "")
+def has_gap(run: Json) -> bool:
+    """Say whether a run has a solution that may be worse than the optimum by more than an LP's accuracy."""
+    return run["status"] == "feasible" or (run.get("gap") or 0.0) > PROMISED_LP_GAP
+
+
+def status_of(run: Json) -> str:
+    """Return a run's status, with its gap if it stopped at one."""
+    if not has_gap(run):
+        return str(run["status"])
+    return f"{run['status']}, gap {'not known' if run.get('gap') is None else percent(run['gap'])}"
 
 
 def _is_objective_plain(document: Json) -> bool:
@@ -135,7 +143,7 @@ def _folded(rows: list[list[str]], kept: int) -> list[str]:
 
 
 def _side_by_side(runs: Sequence[Json], quantities: Sequence[Quantity]) -> list[str]:
-    rows = [["", *(run["label"] for run in runs)], ["status", *map(_status, runs)]]
+    rows = [["", *(run["label"] for run in runs)], ["status", *map(status_of, runs)]]
     section = ""
     for found in quantities:
         if found.section not in (section, "objective"):
@@ -152,7 +160,7 @@ def _one_under_another(document: Json, quantities: Sequence[Quantity]) -> list[s
     columns = [[name, *(run["point"][name]["text"] for run in runs)] for name in document.get("varied", ())]
     columns = columns or [["point", *(run["label"] for run in runs)]]
     kept, same = len(columns), []
-    columns.append(["status", *map(_status, runs)])
+    columns.append(["status", *map(status_of, runs)])
     for found in quantities:
         cells = found.cells
         shown = {cell for cell, run in zip(cells, runs, strict=True) if "metrics" in run}
