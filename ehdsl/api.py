@@ -8,15 +8,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ehdsl import codes, emit
+from ehdsl import codes, emit, limits
 from ehdsl.check import Inputs, check
-from ehdsl.diagnostics import Diagnostic, ModelError, Source
+from ehdsl.diagnostics import Diagnostic, ModelError, Source, within_limit
 from ehdsl.ir.hub import Hub
 from ehdsl.lower import lower
 from ehdsl.lower.numerics import numerical_warnings
 
 if TYPE_CHECKING:
     from ehdsl.ir.time import Floats
+    from ehdsl.lower.problem import Problem
     from ehdsl.results.result import Result
     from ehdsl.solve.monitor import Progress
 
@@ -40,11 +41,7 @@ class Model:
         """The overrides, each as `name = value`."""
         self.inputs = inputs
         self._stamps = {path: self._stamp(path) for path in inputs.read}
-        try:
-            self.problem = lower(hub)
-        except ModelError as error:
-            raise ModelError([*warnings, *error.diagnostics]) from None
-        self.diagnostics = [*warnings, *numerical_warnings(self.problem)]
+        self.problem, self.diagnostics = _lowered(hub, warnings)
 
     def _stamp(self, path: Path) -> tuple[int, int] | None:
         try:
@@ -135,6 +132,15 @@ class Model:
         return f"<ehdsl.Model {self.hub.name}>"
 
 
+def _lowered(hub: Hub, warnings: Sequence[Diagnostic]) -> tuple[Problem, list[Diagnostic]]:
+    """Return a hub's problem and all its warnings, or raise `ModelError`."""
+    try:
+        problem = lower(hub)
+    except ModelError as error:
+        raise ModelError([*warnings, *error.diagnostics]) from None
+    return problem, [*warnings, *numerical_warnings(problem)]
+
+
 def _check_limits(gap: float, time_limit: float | None) -> None:
     if not 0 <= gap < math.inf or not (time_limit is None or time_limit >= 0):
         raise ValueError("gap and time_limit must be numbers of at least 0")
@@ -158,10 +164,15 @@ def open_model(
 
 def scenario_diagnostics(model: Model, path: StrPath, names: Iterable[str]) -> list[Diagnostic]:
     """Return what only some of a model's scenarios have, each once."""
-    seen, found = {(known.code, known.span) for known in model.diagnostics}, []
+    seen = {(known.code, known.span) for known in model.diagnostics}
+    found: list[Diagnostic] = []
+    errors = 0
     for name in names:
+        if errors > limits.ERRORS:
+            break
+        checked = check(Path(path), name, sources(model.settings), model.inputs, alone=True)
         try:
-            own = open_model(path, name, model.settings, model.inputs).diagnostics
+            own = _lowered(checked.hub, checked.diagnostics)[1] if checked.hub else checked.diagnostics
         except ModelError as error:
             own = error.diagnostics
         for fault in own:
@@ -172,7 +183,8 @@ def scenario_diagnostics(model: Model, path: StrPath, names: Iterable[str]) -> l
             ):
                 seen.add((fault.code, fault.span))
                 found.append(fault._replace(message=f"{fault.message} (in the scenario `{name}`)"))
-    return found
+                errors += fault.severity == "error"
+    return within_limit(found)
 
 
 def load(path: StrPath, scenario: str | None = None, overrides: Mapping[str, object] | None = None) -> Model:

@@ -8,7 +8,13 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from ehdsl import codes, limits
+
 _LINE_WIDTH = 160
+_OPPOSITES = [
+    set(pair.split())
+    for pair in ("min max", "up down", "on off", "in out", "charge discharge", "import export", "heat cool")
+]
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
 
@@ -147,12 +153,24 @@ def printable(text: str) -> str:
     return _CONTROL.sub("\ufffd", text)
 
 
+def within_limit(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Return the diagnostics up to the limit on errors, and then one error that says so."""
+    kept: list[Diagnostic] = []
+    errors = 0
+    for diagnostic in diagnostics:
+        errors += diagnostic.severity == "error"
+        if errors > limits.ERRORS:
+            return [*kept, Diagnostic(codes.PAST_LIMIT, f"checking stops after {limits.ERRORS} errors")]
+        kept.append(diagnostic)
+    return kept
+
+
 class ModelError(Exception):
     """A fault in a model, its data or a solution file. `diagnostics` holds all that was found."""
 
     def __init__(self, diagnostics: Sequence[Diagnostic]) -> None:
-        super().__init__(list(diagnostics))
-        self.diagnostics = list(diagnostics)
+        self.diagnostics = within_limit(diagnostics)
+        super().__init__(list(self.diagnostics))
 
     def __str__(self) -> str:
         return "\n\n".join(diagnostic.render() for diagnostic in self.diagnostics)
@@ -166,7 +184,13 @@ def closest(word: str, known: Iterable[str]) -> str | None:
     if word.lower() in by_case:
         return by_case[word.lower()]
     matches = get_close_matches(word.lower()[:200], by_case, n=1, cutoff=0.65)
-    return by_case[matches[0]] if matches else None
+    return by_case[matches[0]] if matches and not _are_opposites(word.lower(), matches[0]) else None
+
+
+def _are_opposites(a: str, b: str) -> bool:
+    """Say whether two names differ as `max_load` and `min_load` do, which is no slip of the finger."""
+    ours, theirs = set(a.split("_")), set(b.split("_"))
+    return any(pair & (ours - theirs) and pair & (theirs - ours) for pair in _OPPOSITES)
 
 
 def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:

@@ -8,8 +8,12 @@ NESTING = 100
 """Brackets, braces and operators inside one another."""
 DEFINITION_DEPTH = 2_000
 """Names that are each defined by the next."""
+FRAMES = 55 * DEFINITION_DEPTH
+"""Python calls inside one another while a value is worked out."""
 IMPORT_DEPTH = 50
 TYPE_DEPTH = 50
+ANCESTORS = 500
+"""Scenarios that one scenario builds on, directly or not."""
 STEPS = 2_000_000
 """Steps of all years together."""
 YEARS = 200

@@ -75,12 +75,34 @@ _MISSPELLINGS = {
     "hours": "h",
     "d": "day",
 }
-_MISSPELLINGS |= {"days": "day", "C": "degC", "$": "USD", "tonne": "t", "ton": "t", "kWp": "kW", "kVA": "kW"}
+_MISSPELLINGS |= {"days": "day", "C": "degC", "$": "USD", "tonne": "t", "kWp": "kW", "wk": "week"}
+_MISSPELLINGS |= {"minute": "min", "second": "s", "litre": "L", "liter": "L", "metre": "m", "meter": "m"}
+_MISSPELLINGS |= {"Euro": "EUR", "EURO": "EUR", "hrs": "h", "yrs": "yr", "mo": "month", "percent": "%"}
 _MISSPELLINGS |= {"mw": "MW", "Mw": "MW", "mwh": "MWh", "Mwh": "MWh", "MWH": "MWh", "euro": "EUR", "sec": "s"}
 _MISSPELLINGS |= {
     unit + tag: unit for unit in ("kW", "MW", "kWh", "MWh") for tag in ("th", "el", "e", "t", "p")
 }
 _MISSPELLINGS |= {unit + tag: unit for unit in ("g", "kg", "t") for tag in ("CO2", "CO2e")}
+_NOT_BY_CASE = frozenset("A Nm MT mt mT Mm MM M G S H Kt KT Ms Ha PA Pa cup all mil top pen".split())  # noqa: SIM905
+"""Words that differ from a unit only by case, but mostly mean something else, as `MT` means a tonne."""
+_ADVICE = {
+    **{
+        name: f"if it is a hundredth of a euro, declare it: `unit {name} = 0.01 EUR`"
+        for name in ("ct", "cent", "cents", "Ct")
+    },
+    "p": "if it is a penny, declare it: `unit p = 0.01 GBP`",
+    "Rp": "if it is a Rappen, declare it: `unit Rp = 0.01 CHF`",
+    **dict.fromkeys(
+        ("degF", "°F", "F", "℉"),
+        "convert it: 70 °F is `((70 - 32) / 1.8) degC`, and a difference of 9 °F is `5 K`",
+    ),
+    **dict.fromkeys(
+        ("ton", "tons"), "a metric tonne is `t`; any other is declared, as in `unit ton = 907.18474 kg`"
+    ),
+    **dict.fromkeys(("VA", "kVA", "MVA"), "give the real power, which is this times the power factor"),
+    **dict.fromkeys(("am", "pm"), "`hour` is a number from 0 to 24, so 4 pm is `16`"),
+}
+"""Hints for words that no built-in unit can simply replace."""
 _FACTOR = re.compile(r"(.+?)(?:\^(-?\d{1,2})|(\d))?")
 
 
@@ -223,18 +245,38 @@ class UnitTable:
         found = self._named(name)
         if found and match:
             return *found, int(match[2] or match[3])
-        if text in ("ct", "cent", "cents", "Ct", "p", "Rp"):
-            raise UnitError(f"unknown unit `{text}`", f"declare it, as in `unit {text} = 0.01 EUR`")
-        meant = _MISSPELLINGS.get(text) or closest(
-            text, [n for n in self.names() if n[1:] not in FLOATING and n[:2] != "mW"]
-        )
-        meant = next((n for n in ("k" + text[1:].upper(), "M" + text[1:].upper()) if _like(n, text)), meant)
-        hint = (
-            f"did you mean `{whole.replace(text, meant)}`?"
-            if meant
-            else f"a unit of your own is declared as `unit {text} = ...`"
-        )
-        raise UnitError(f"unknown unit `{text}`", hint)
+        raise UnitError(f"unknown unit `{text}`", self._hint(text, name, whole))
+
+    def _hint(self, factor: str, name: str, whole: str) -> str:
+        """Return a hint for an unknown factor of a unit. `name` is the factor without its power."""
+        for word in (factor, name):
+            if word in _ADVICE:
+                return _ADVICE[word]
+            if meant := self._meant(word):
+                meant = "K" if meant == "degC" and word != whole else meant
+                parts = re.split(r"([/*()])", whole)
+                mended = "".join(meant + factor[len(word) :] if part == factor else part for part in parts)
+                return f"did you mean `{mended}`?" if mended != whole else ""
+        return f"a unit of your own is declared as `unit {name} = ...`" if name.isidentifier() else ""
+
+    def _meant(self, word: str) -> str | None:
+        """Return the unit that a word is another spelling of.
+
+        Built-in units that only look alike, as `gal` and `MGA` or `ft` and `t` do, are never offered.
+        """
+        if word in _MISSPELLINGS:
+            return _MISSPELLINGS[word]
+        names = [name for name in self.names() if not name.startswith("mW")]
+        for spelling in (word, word.removesuffix("s"), re.sub(r"(.)\1$", r"\1", word)):
+            if spelling != word and (len(spelling) < 3 or spelling.endswith("W")):  # `mWs` is no plural
+                continue
+            if spelling in _MISSPELLINGS:
+                return _MISSPELLINGS[spelling]
+            alike = [name for name in names if name.lower() == spelling.lower()]
+            if len(alike) == 1 and word not in _NOT_BY_CASE:
+                return alike[0]
+        jumbled = [name for name in names if name.endswith("Wh") and sorted(name) == sorted(word)]
+        return jumbled[0] if jumbled else closest(word, self._own_names)
 
     def _named(self, name: str) -> tuple[float, Dimension] | None:
         if name in ("yr", "month"):
@@ -244,10 +286,6 @@ class UnitTable:
             unit = self._own_unit(base)
             return prefix * unit.size, unit.dimension
         return (prefix * _BASE[base][0], _BASE[base][1]) if base in _BASE else None
-
-
-def _like(currency: str, text: str) -> bool:
-    return currency[1:] in CURRENCIES and currency.lower() == text.lower()
 
 
 def is_unit(text: str) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ehdsl import codes, limits
+from ehdsl import codes
 from ehdsl.check.expressions.evaluate import evaluate
 from ehdsl.check.expressions.names import carrier, own_unit, slot_value
 from ehdsl.check.inputs import Inputs
@@ -31,7 +30,7 @@ from ehdsl.check.model.variables import variable
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.declare import declare
 from ehdsl.check.resolve.scope import Declared, ModelNode, Slot
-from ehdsl.check.values.context import Callbacks, Context
+from ehdsl.check.values.context import Callbacks, Context, NotGiven
 from ehdsl.check.values.kinds import Value
 from ehdsl.check.values.unify import report_faults
 from ehdsl.check.vocabulary import COMPONENT_KINDS
@@ -59,16 +58,18 @@ def check(
     inputs: Inputs | None = None,
     library: bool = False,
     cluster: bool = True,
+    alone: bool = False,
 ) -> Checked:
     """Check a model. With `library`, a file that has neither time nor an objective is accepted.
 
     Without `cluster`, no typical days are picked: that is enough to find the mistakes.
+    With `alone`, the model is known to pass without a scenario. What concerns the whole text is then not
+    checked again: the other scenarios, and names that nothing uses.
     """
-    report, inputs, depth = Report(), inputs or Inputs(), sys.getrecursionlimit()
-    sys.setrecursionlimit(max(depth, 50 * limits.DEFINITION_DEPTH))
+    report, inputs = Report(), inputs or Inputs()
     try:
         with np.errstate(all="ignore"):
-            program = declare(path, scenario, overrides, inputs, report)
+            program = declare(path, scenario, overrides, inputs, report, alone)
             ctx = Context(program, report, inputs, _CALLBACKS)
             if library and not (
                 program.time or program.objective or program.broken & {"time", "minimize", "maximize"}
@@ -101,8 +102,6 @@ def check(
         return Checked(
             None, report.limit_exceeded("definitions and expressions nest too deeply", None).diagnostics, None
         )
-    finally:
-        sys.setrecursionlimit(depth)
 
 
 def _successful(work: Callable[[T], U], items: Iterable[T]) -> list[U]:
@@ -163,7 +162,8 @@ def _hub(ctx: Context) -> Hub | None:
     check_supply(ctx, parts, components)
     check_past_modes(ctx, components.values(), used)
     check_hidden_peaks(ctx)
-    check_unused(ctx)
+    if not program.alone:
+        check_unused(ctx)
     if report.errors:
         return None
     buses = dict.fromkeys(flow.bus for found in components.values() for flow in found.flows)
@@ -226,7 +226,14 @@ def _check_values(ctx: Context, nodes: Iterable[ModelNode]) -> None:
 
 
 def _check_slot(ctx: Context, slot: Slot) -> None:
-    outcome = ctx.slot_value(slot)
+    """Check a value that nothing reads. It may lack a required param, since nothing needs that either."""
+    ctx.probing = True
+    try:
+        outcome = ctx.slot_value(slot)
+    except NotGiven:
+        return
+    finally:
+        ctx.probing = False
     if isinstance(outcome, Value):
         report_faults(
             ctx, [fault for fault in outcome.faults if fault.diagnostic.code == codes.NOT_COMPUTABLE]

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ehdsl.check.outline import Outline, outline_of
 from ehdsl.diagnostics import Source
 from ehdsl.syntax import parse, read_source
 from ehdsl.syntax.tree import File
@@ -24,6 +25,7 @@ class Inputs:
         self.read: dict[Path, None] = {}
         """Every file that was asked for, in order."""
         self._kept: dict[tuple[Any, ...], tuple[Hashable, Any]] = {}
+        self._outlines: dict[str, tuple[File, Outline]] = {}
 
     @property
     def sources(self) -> dict[Path, Source]:
@@ -62,6 +64,13 @@ class Inputs:
             self._kept[key] = version, parse(source)
         file: File = self._kept[key][1]
         return file
+
+    def outline(self, file: File) -> Outline:
+        """Return the outline of a file that `model` gave."""
+        kept = self._outlines.get(file.source.path)
+        if kept is None or kept[0] is not file:
+            kept = self._outlines[file.source.path] = file, outline_of(file)
+        return kept[1]
 
     def table(self, path: Path, shown: str, options: Mapping[str, Any]) -> Table:
         """Return a data file's table, or raise `DataError`. `shown` is its path in messages."""

@@ -10,7 +10,7 @@ import click
 
 from ehdsl import codes
 from ehdsl.cli.common import json_option, model_options, print_json, show
-from ehdsl.diagnostics import Diagnostic, ModelError, counted, printable
+from ehdsl.diagnostics import Diagnostic, ModelError, counted, printable, within_limit
 from ehdsl.version import FORMAT
 
 
@@ -28,6 +28,7 @@ def check(
     """
     found: list[Diagnostic] = []
     sizes = {name: _check(name, scenario, settings, found) for name in (model, *more)}
+    found = within_limit(found)
     failed = any(diagnostic.severity == "error" for diagnostic in found)
     show(found)
     if as_json:

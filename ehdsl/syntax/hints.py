@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence, Set
 from functools import cached_property
 
@@ -96,7 +97,8 @@ def character_hint(site: ErrorSite) -> str:
     if text in "€£$¥%°":
         if site.kind(-1) == "UNIT" or site.kind(-2) == "UNIT":
             return "a unit holds no space"
-        return "a unit follows its number, as in `5 EUR` and `35%`"
+        unit = {"$": "USD", "£": "GBP", "¥": "JPY"}.get(text, "EUR")
+        return f"a unit follows its number, as in `5 {unit}` and `35%`"
     return (
         "a statement goes on after a trailing comma or operator, or inside brackets" if text == "\\" else ""
     )
@@ -104,12 +106,25 @@ def character_hint(site: ErrorSite) -> str:
 
 def hint_for(site: ErrorSite) -> str:
     """Return the first hint that applies to an unexpected token, or ''."""
-    for rule in (_start, _separator, _misspelt, _operator, _unit, _juxtaposed):
+    for rule in (_clock, _start, _separator, _misspelt, _operator, _unit, _juxtaposed):
         if hint := rule(site):
             return hint
     if not site.in_value and site.keyword in _FORMS:
         return f"write it like `{_FORMS[site.keyword]}`"
     return ""
+
+
+def _clock(site: ErrorSite) -> str:
+    """Return a hint for a time of day such as `16:30`."""
+    if (site.kind(-1), site.token.kind, site.kind(1)) != ("NUMBER", ":", "NUMBER") or not site.in_value:
+        return ""
+    written = site.previous.span.to(site.statement[site.index + 1].span).text
+    time = re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d)", written)
+    if not time or not (site.keyword == "param" or any(token.text == "hour" for token in site.statement)):
+        return ""
+    hours, minutes = int(time[1]), int(time[2])
+    number = f"({hours} + {minutes} / 60)" if minutes % 3 else f"{hours + minutes / 60:g}"
+    return f"a time of day is a number, as `hour` is: for {written} write `{number}`"
 
 
 def _start(site: ErrorSite) -> str:
@@ -181,11 +196,14 @@ def _operator(site: ErrorSite) -> str:
 
 def _unit(site: ErrorSite) -> str:
     token, previous = site.token, site.previous
-    if previous.kind == "UNIT" and token.kind in ("/", "*", "^") and not site.in_value:
+    if previous.kind == "UNIT" and token.kind == "*" and not site.in_value:
+        return "in a unit, `*` stands only in brackets after a `/`, as in `W/(m2*K)`"
+    if previous.kind == "UNIT" and token.kind in ("/", "^") and not site.in_value:
         return "a unit holds no space, as in `EUR/kW` and `W/(m2*K)`"
     if token.kind != "NAME":
         return ""
-    if previous.kind == "UNIT" and is_unit(previous.text + token.text):
+    is_product = is_unit(previous.text) and token.text[0] != "h"  # `m s` is no `ms`, but `kW h` is `kWh`
+    if previous.kind == "UNIT" and is_unit(previous.text + token.text) and not is_product:
         return f"a unit holds no space: write `{previous.text}{token.text}`"
     if previous.kind == "UNIT" and is_unit(token.text) and len(token.text) > 1:
         return "a unit holds no space, as in `EUR/kW` and `W/(m2*K)`"
@@ -206,4 +224,4 @@ def _juxtaposed(site: ErrorSite) -> str:
         return "values in brackets are separated by `,`"
     if previous.kind == token.kind == "NUMBER" and len(token.text.partition(".")[0]) == 3:
         return f"a number holds no space: write `{previous.text}_{token.text}`"
-    return "is a `*` missing?"
+    return "" if previous.text == "%" and token.kind == "NUMBER" else "is a `*` missing?"

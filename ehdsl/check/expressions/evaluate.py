@@ -13,13 +13,14 @@ from ehdsl.check.expressions.lints import (
     warn_metric_in_hub,
     warn_negated_celsius,
 )
-from ehdsl.check.expressions.names import carrier, member_value, name_value
+from ehdsl.check.expressions.names import carrier, holder_named, member_value, name_value
 from ehdsl.check.model.metrics import metric_value
 from ehdsl.check.model.operands import as_quantity, beside_months, condition, quantity
 from ehdsl.check.model.series import column, index_on_steps
 from ehdsl.check.model.tables import warn_unit_conflict
 from ehdsl.check.report import Failed, each
 from ehdsl.check.resolve.scope import ModelNode, owner_of
+from ehdsl.check.values import stack
 from ehdsl.check.values.arithmetic import (
     add,
     compare,
@@ -47,7 +48,7 @@ from ehdsl.check.values.kinds import (
     data,
     what,
 )
-from ehdsl.check.values.unify import report_faults, require_data, unify
+from ehdsl.check.values.unify import as_operand, report_faults, require_data, unify
 from ehdsl.diagnostics import Span
 from ehdsl.ir.linear import Linear
 from ehdsl.ir.time import SCALAR
@@ -59,6 +60,8 @@ _CHAINS = (("+", "-"), ("*", "/"), ("and",), ("or",))
 
 def evaluate(ctx: Context, node: tree.Expression, env: Env) -> EvalOutcome:
     """Return what an expression stands for; a metric is read as its rate or its sum."""
+    if stack.is_full():
+        return stack.on_new_stack(lambda: evaluate(ctx, node, env))
     outcome = _evaluate(ctx, node, env)
     if isinstance(outcome, ModelNode) and outcome.kind == "metric":
         owner = owner_of(env.scope)
@@ -108,7 +111,7 @@ def _evaluate(ctx: Context, node: tree.Expression, env: Env) -> EvalOutcome:
 
 
 def _part(ctx: Context, node: tree.Member | tree.Header, env: Env) -> EvalOutcome:
-    base = _evaluate(ctx, node.base, env)
+    base = holder_named(ctx, node.base, env) or _evaluate(ctx, node.base, env)
     if isinstance(node, tree.Member) and isinstance(base, ModelNode):
         return member_value(ctx, base, node.name, env, node.span)
     if isinstance(node, tree.Header) and isinstance(base, ModelNode) and base.kind == "table":
@@ -222,10 +225,19 @@ def _product(
     warn_celsius_product(ctx, values, spans)
     result = values[0]
     for k, operator in enumerate(operators):
+        if operator == "/" and not values[k + 1].linear.is_data and _in_constraint(spans[k + 1], env):
+            hint = "if it is positive, multiply both sides by it"
+            require_data(ctx, values[k + 1], spans[k + 1], "a divisor", hint)
         operate = multiply if operator == "*" else divide
         result = operate(ctx, result, values[k + 1], (spans[0].to(spans[k]), spans[k + 1]))
         ctx.spend(result, spans[k + 1])
     return result
+
+
+def _in_constraint(span: Span, env: Env) -> bool:
+    """Say whether this text stands in a constraint itself, and not in a param or a charge."""
+    places = (found.statement.span for found in env.scope.node.constraints.values())
+    return any(place.source is span.source and place.start <= span.start < place.end for place in places)
 
 
 def _list(ctx: Context, node: tree.SeriesLiteral, env: Env) -> EvalOutcome:
@@ -285,7 +297,7 @@ def _range(ctx: Context, node: tree.Range, env: Env) -> Interval:
     no_share = high.dimension or numbers(ctx, [low], node.low.span)[0][0].max() > 1
     if bare and no_share and isinstance(node.high, tree.WithUnit):
         unit = node.high.unit.text
-        hint = f"write `{node.low.span.text}{' ' * (unit != '%')}{unit} .. {node.high.span.text}`"
+        hint = f"write `{as_operand(node.low.span.text)}{' ' * (unit != '%')}{unit} .. {node.high.span.text}`"
         raise ctx.report.error(
             codes.RANGE_END_WITHOUT_UNIT, "each end of a range needs its unit", node.low.span, hint=hint
         )

@@ -16,7 +16,7 @@ from ehdsl.check.model.variables import variable_value
 from ehdsl.check.report import Failed
 from ehdsl.check.resolve.scope import Declared, Entity, FileNode, ModelNode, Slot, kind_of, owner_of
 from ehdsl.check.values.arithmetic import single
-from ehdsl.check.values.context import LISTS, MONTHLY, Context, Env
+from ehdsl.check.values.context import LISTS, MONTHLY, Context, Env, NotGiven
 from ehdsl.check.values.kinds import (
     CarrierName,
     Condition,
@@ -27,11 +27,15 @@ from ehdsl.check.values.kinds import (
     data,
     unknown,
 )
-from ehdsl.check.vocabulary import CALENDAR, COMPONENT_KINDS, FLAGS, properties
+from ehdsl.check.vocabulary import CALENDAR, COMPONENT_KINDS, FLAGS, SERIES, SWITCHING, properties
 from ehdsl.diagnostics import Diagnostic, Label, Span, closest, did_you_mean, listing
 from ehdsl.syntax import tree
 from ehdsl.units import NUMBER, TIME, Unit, is_unit
 
+_FACTOR = r"[^\W\d]\w*(?:\^-?\d+)?"
+_UNIT_AND_SIGN = re.compile(rf"[\d\])] ?([^\d\s()\[\]][^\s()*]*?) *([*/]) *((?:{_FACTOR}/)*)$")
+_UNIT_REST = re.compile(rf"{_FACTOR}(?:[*/]{_FACTOR})*")
+_SIZES = ("size", "units", "power")
 _ONE = ("available", "charge_efficiency", "discharge_efficiency", "max_level", "efficiency")
 _ZERO = ("min_load", "min_level", "loss", "drain", "existing", "interest", "min_up", "min_down")
 
@@ -45,6 +49,8 @@ def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> EvalOutcome:
         if layer.broken or (layer.value is None and slot.owner.has_errors):
             raise Failed
         if layer.value is None:
+            if ctx.probing:
+                raise NotGiven
             owner = slot.owner
             if isinstance(owner, FileNode):
                 if ctx.program.time is None:
@@ -159,6 +165,7 @@ def name_value(ctx: Context, name: tree.Name, env: Env) -> EvalOutcome:
         if found is not None and found is skip:
             continue
         if (found is not env.slot or found is None) and has_member(ctx, node, text):
+            _refuse_own_state(ctx, node, name, env)
             return member(ctx, node, text, env.mode, name.span)
         if found is not None:
             return entity_value(ctx, found, env, name.span)
@@ -177,25 +184,78 @@ def name_value(ctx: Context, name: tree.Name, env: Env) -> EvalOutcome:
     for level in env.scope.chain():
         if text in properties(level.node.kind) and not (skip and skip.name == text):
             return _unset(ctx, level.node, text, name.span)
+    if (host := env.scope.host_of(text)) and (found := host.find(text)):
+        return entity_value(ctx, found, env, name.span)
     if "import" in ctx.program.broken or ctx.report.has(codes.UNKNOWN_NAME, name.span):
         raise Failed
-    hint = _suggestion(ctx, name, env)
+    split = _split_unit_hint(name)  # one message for all the words of such a unit
+    hint = split or _suggestion(ctx, name, env)
     diagnostic = Diagnostic(codes.UNKNOWN_NAME, f"unknown name `{text}`", name.span, hint=hint)
     if text in written_charges(ctx):
         return unknown(diagnostic)  # a metric that the model lacks, which a product with 0 does not need
-    ctx.report.add(diagnostic, [("name", text, hint)])
+    ctx.report.add(diagnostic, [("name", text, hint), *([(split, diagnostic.line)] if split else [])])
     raise Failed
+
+
+def holder_named(ctx: Context, written: tree.Expression, env: Env) -> ModelNode | None:
+    """Return the table, component or hub that a name means where only one can stand, as before a dot.
+
+    A component's own series, such as `starts`, has no parts, and so hides nothing there.
+    """
+    if not isinstance(written, tree.Name):
+        return None
+    hidden = False
+    for level in env.scope.chain():
+        found = level.node.find(written.text)
+        if level.node.kind in COMPONENT_KINDS and written.text in (*SERIES[level.node.kind], *_SIZES):
+            if found is not None and kind_of(found) != "a property":
+                return None
+            hidden = True
+        elif found is not None:
+            break
+    else:
+        host = env.scope.host_of(written.text)
+        found = host.find(written.text) if host else None
+    if not hidden or not isinstance(found, ModelNode):
+        return None
+    found.used = True
+    return found
+
+
+def _refuse_own_state(ctx: Context, node: ModelNode, name: tree.Name, env: Env) -> None:
+    """Report a demand whose flow names its own `on`, `starts` or `stops`, where these hide another name."""
+    if node.kind != "demand" or name.text not in SWITCHING or not ctx.is_open((node, "flow")):
+        return
+    if hidden := ctx.program.lookup(name.text, env.scope):
+        message = f"`{name.text}` here is the demand's own `{name.text}`, which follows from its flow"
+        related = [Label(hidden.span, "this is hidden inside a demand")]
+        hint = f"give the {kind_of(hidden)[2:]} another name"
+        raise ctx.report.error(codes.CIRCULAR_DEFINITION, message, name.span, hint=hint, related=related)
 
 
 def _is_top_param(slot: Slot) -> bool:
     return slot.is_param and isinstance(slot.owner, FileNode)
 
 
+def _split_unit_hint(name: tree.Name) -> str:
+    """Return a hint if the name is the rest of a unit that a space or a `*` has ended."""
+    source, start, _ = name.span
+    offset = max(start - 60, 0)
+    before = _UNIT_AND_SIGN.search(source.text[offset:start])
+    after = before and _UNIT_REST.match(source.text, offset + before.start(3))
+    if not (before and after and is_unit(before[1]) and is_unit(rest := after[0])) or "*" in rest:
+        return ""
+    if before[2] == "/":
+        return f"a unit holds no space: write `{before[1]}/{rest}`"
+    if "/" in before[1]:
+        return f"to divide by it too, write `{before[1]}/{rest}`; to multiply, `{before[1]} * 1 {rest}`"
+    return f"a `*` ends a unit, and the next one needs a number: write `{before[1]} * 1 {rest}`"
+
+
 def _suggestion(ctx: Context, name: tree.Name, env: Env) -> str:
-    text, (source, start, _) = name.text, name.span
-    spaced = re.search(r"[\d\])] ?([^\d\s()\[\]][^\s()]*?) */ *$", source.text[max(start - 60, 0) : start])
-    if spaced and is_unit(text) and is_unit(spaced[1]):
-        return f"a unit holds no space: write `{spaced[1]}/{text}`"
+    text = name.text
+    if text == "weekend":
+        return "the weekend is `weekday >= 6`"
     if env.slot and env.slot.name == text:
         return f"here `{text}` means a value of that name outside this body"
     owner = owner_of(env.scope)

@@ -48,7 +48,7 @@ def check_inactive_code(ctx: Context) -> None:
     program = ctx.program
     disabled = [node for node in program.nodes() if is_disabled(ctx, node)]
     unused = [node for instance in program.unused_types for node in instance.walk()]
-    as_if_active, later = ctx.with_all_enabled(), _added_by_scenarios(ctx)
+    as_if_active = ctx.with_all_enabled()
     own = {file.file.source for file in program.files.values() if not file.standard}
     for nodes, why in ((disabled, "once it is enabled"), (unused, "once the type is used")):
         for node in nodes:
@@ -59,7 +59,8 @@ def check_inactive_code(ctx: Context) -> None:
             for found in as_if_active.report.diagnostics[known:]:
                 if found.span is None or found.span.source not in own:
                     continue
-                if found.code == codes.UNKNOWN_NAME and found.span.text.rpartition(".")[2] in later:
+                name = found.span.text.rpartition(".")[2]
+                if found.code == codes.UNKNOWN_NAME and _is_added_by_a_scenario(ctx, name):
                     continue
                 if (
                     found.code in _ONCE_ENABLED
@@ -70,17 +71,9 @@ def check_inactive_code(ctx: Context) -> None:
                     ctx.report.add(found._replace(code=codes.MISTAKE_IN_INACTIVE_CODE, message=message))
 
 
-def _added_by_scenarios(ctx: Context) -> set[str]:
-    """Return the names that are there only in a scenario, which may also be the one that needs them."""
-    return {
-        statement.name[-1].text if isinstance(statement, tree.ComponentDeclaration) else statement.name.text
-        for scenario in ctx.program.scenarios.values()
-        if isinstance(scenario.statement, tree.Scenario)
-        for statement in scenario.statement.body
-        if isinstance(
-            statement, tree.ComponentDeclaration | tree.Param | tree.VariableDeclaration | tree.Data
-        )
-    }
+def _is_added_by_a_scenario(ctx: Context, name: str) -> bool:
+    """Say whether a scenario declares this name. It may also be the one that needs it."""
+    return any(name in file.outline.added for file in ctx.program.files.values())
 
 
 def _checks(ctx: Context, node: ModelNode) -> Iterator[Callable[[], object]]:

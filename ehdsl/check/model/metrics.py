@@ -11,7 +11,7 @@ from ehdsl import codes
 from ehdsl.check.model.components.flows import enabled, is_disabled
 from ehdsl.check.model.properties import Properties, wrong_kind
 from ehdsl.check.report import Failed, each
-from ehdsl.check.resolve.scope import ModelNode, Scope, kind_of
+from ehdsl.check.resolve.scope import ModelNode, Scope, kind_of, owner_of
 from ehdsl.check.values.axes import coarse_term
 from ehdsl.check.values.context import RATES, Context, Env
 from ehdsl.check.values.kinds import Purchase, Value
@@ -21,7 +21,7 @@ from ehdsl.ir.hub import TOP_LEVEL, Charge, Metric
 from ehdsl.ir.linear import CAPITAL, CLOSING, Linear, Term, integral, summed, take
 from ehdsl.ir.time import SCALAR, Timeline
 from ehdsl.syntax import tree
-from ehdsl.units import PER_TIME, PURE, TIME, Unit, times
+from ehdsl.units import PER_TIME, PURE, TIME, Unit, describe, times
 
 Written = tuple[ModelNode, tree.ChargeDeclaration, Scope]
 
@@ -102,20 +102,20 @@ def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope) -> Linear:
     if not isinstance(metric, ModelNode):
         if isinstance(value, Value) and value.is_zero:
             return Linear()
-        raise _no_metric(ctx, name, scope) if value is not None or not scope.uses else Failed
+        raise _no_metric(ctx, name, scope, value) if value is not None or not scope.uses else Failed
     if not isinstance(value, Value):
         raise Failed
     unit = metric_unit(ctx, metric)
     want = times(unit.dimension, PER_TIME)
     result = coerce(value, want)
     if result is None:
-        raise mismatch(ctx, _wrong_rate(charge, value, unit), want, value)
+        raise mismatch(ctx, _wrong_rate(ctx, charge, value, unit, scope), want, value)
     report_faults(ctx, result.faults)
     terms = [paid for term in result.linear.terms for paid in _annualise(ctx, term, metric)]
     return Linear(terms) * float(charge.sign)
 
 
-def _no_metric(ctx: Context, name: tree.Name, scope: Scope) -> Failed:
+def _no_metric(ctx: Context, name: tree.Name, scope: Scope, value: object) -> Failed:
     found = ctx.program.lookup(name.text, scope)
     if "import" in ctx.program.broken or (found is not None and kind_of(found) == "a faulty"):
         return Failed()
@@ -124,7 +124,9 @@ def _no_metric(ctx: Context, name: tree.Name, scope: Scope) -> Failed:
             codes.WRONG_KIND, f"`{name.text}` is {kind_of(found)}, not a metric", name.span
         )
     metrics = [other for other, entity in ctx.program.shared.items() if isinstance(entity, ModelNode)]
-    hint = did_you_mean(name.text, metrics, f"declare it, as in `metric {name.text} in EUR`")
+    amount = times(value.dimension, TIME) if isinstance(value, Value) and value.dimension else ()
+    unit = describe(amount) if len(amount) == 1 else "..."
+    hint = did_you_mean(name.text, metrics, f"declare it, as in `metric {name.text} in {unit}`")
     ctx.report.add(
         Diagnostic(codes.UNKNOWN_NAME, f"unknown metric `{name.text}`", name.span, hint=hint),
         [("metric", name.text)],
@@ -132,13 +134,28 @@ def _no_metric(ctx: Context, name: tree.Name, scope: Scope) -> Failed:
     return Failed()
 
 
-def _wrong_rate(charge: tree.ChargeDeclaration, value: Value, unit: Unit) -> Diagnostic:
+def _wrong_rate(
+    ctx: Context, charge: tree.ChargeDeclaration, value: Value, unit: Unit, scope: Scope
+) -> Diagnostic:
     span = charge.rate.span
     label = f"this is {value.phrase}; `{charge.metric.text}` needs {unit.name or 'a number'} per time"
     if value.dimension != unit.dimension:
         twice = times(value.dimension or (), TIME, 2) == unit.dimension and "invest(" in span.text
         hint = "invest( ) takes a one-off amount; a yearly charge needs no invest( )" if twice else ""
         return Diagnostic(codes.WRONG_CHARGE_UNIT, "this charge has the wrong unit", span, label, hint)
+    message = "this charge is an amount, but a metric sums rates"
+    return Diagnostic(codes.AMOUNT_NOT_RATE, message, span, label, _amount_hint(ctx, charge, value, scope))
+
+
+def _amount_hint(ctx: Context, charge: tree.ChargeDeclaration, value: Value, scope: Scope) -> str:
+    """Return how an amount may become a rate, which depends on what it is an amount of."""
+    span, terms = charge.rate.span, value.linear.terms
+    if any(term.rows is not None for term in terms):
+        return "a metric sums over time by itself: charge for the flow, without total( )"
+    if any(term.axis.name == "step" for term in terms):
+        return "a flow has a price per amount, such as EUR/kWh, and being on has one per time, such as EUR/h"
+    if any(term.axis.name in ("month", "day", "period") or term.var in ctx.auxiliaries for term in terms):
+        return "say how often it is due, such as with `/ 1 month` or `/ 1 yr`"
     text = span.text if len(span.text) < 60 and "\n" not in span.text else "..."
     first = charge.rate
     while isinstance(first, tree.Binary) and first.operator == "*":
@@ -146,10 +163,8 @@ def _wrong_rate(charge: tree.ChargeDeclaration, value: Value, unit: Unit) -> Dia
     yearly = f"({text}) / 1 yr"
     if isinstance(first, tree.WithUnit) and text != "...":
         yearly = first.span.text + "/yr" + text[len(first.span.text) :]
-    hint = f"for a purchase write invest({text}); for a yearly charge write {yearly}"
-    return Diagnostic(
-        codes.AMOUNT_NOT_RATE, "this charge is an amount, but a metric sums rates", span, label, hint
-    )
+    purchase = f"for a purchase write invest({text}); " if owner_of(scope) else ""
+    return f"{purchase}for a yearly charge write {yearly}"
 
 
 def annuity(rate: float, years: float) -> float:

@@ -14,7 +14,7 @@ from ehdsl.check.values.arithmetic import numbers, single
 from ehdsl.check.values.axes import common
 from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Condition, EvalOutcome, Value, what
-from ehdsl.check.values.unify import report_faults, require, require_data, same_carrier
+from ehdsl.check.values.unify import report_faults, require, require_data, same_carrier, unit_hint
 from ehdsl.check.vocabulary import OPERATION
 from ehdsl.diagnostics import Span, figure
 from ehdsl.ir.time import SCALAR, Profile
@@ -56,7 +56,7 @@ def in_range(
     )
     if values[index] > high:
         rule = f"at most {figure(high)}" if high != 1 else "at most 100%" + "/h" * bool(value.dimension)
-        if high == 1 and unit is None and axis is SCALAR and values[index] <= 100:
+        if high == 1 and unit is None and not value.dimension and axis is SCALAR and values[index] <= 100:
             hint = f"for a percentage write `{figure(values[index], 6)}%`"
     else:
         rule = f"above {figure(low)}" if positive else f"at least {figure(low)}"
@@ -189,8 +189,10 @@ class Properties:
         if stated is not None and stated.dimension == NUMBER:
             with self.at(name) as span:
                 unit = "yr" if name == "lifetime" else "h"
-                hint = f"give its unit, as in `{span.text if span.text[0].isdigit() else 20} {unit}`"
-                require(self.ctx, stated, TIME, span, f"`{name}`", hint)
+                written = (
+                    stated.origins[0].label.span if span.text.isidentifier() and stated.origins else span
+                )
+                require(self.ctx, stated, TIME, span, f"`{name}`", unit_hint(written.text, unit))
         return self.number(name, TIME, positive=positive)
 
     def count(self, name: str) -> int | None:

@@ -11,6 +11,7 @@ from ehdsl import codes, limits
 from ehdsl.check.inputs import Inputs
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.instantiate import Instantiator, phase
+from ehdsl.check.resolve.scenarios import Lineages
 from ehdsl.check.resolve.scope import (
     Declared,
     Entity,
@@ -22,6 +23,7 @@ from ehdsl.check.resolve.scope import (
     Slot,
     kind_of,
 )
+from ehdsl.check.vocabulary import COMPONENT_KINDS
 from ehdsl.diagnostics import Label, ModelError, Source, Span, did_you_mean, listing
 from ehdsl.files import shipped
 from ehdsl.syntax import parse, tree
@@ -29,21 +31,29 @@ from ehdsl.units import is_fixed
 
 
 def declare(
-    path: Path, scenario: str | None, overrides: Sequence[Source], inputs: Inputs, report: Report
+    path: Path,
+    scenario: str | None,
+    overrides: Sequence[Source],
+    inputs: Inputs,
+    report: Report,
+    alone: bool = False,
 ) -> Program:
-    """Return the declarations of the model at `path`, with the scenario and the overrides applied."""
-    declarer = _Declarer(inputs, report)
+    """Return the declarations of the model at `path`, with the scenario and the overrides applied.
+
+    With `alone`, scenarios that are not applied are left out.
+    """
+    declarer = _Declarer(inputs, report, alone)
     program = declarer.program
     program.root = declarer.load(inputs.resolve(os.fspath(path)), os.fspath(path), "", (), False)
     declarer.finish_files()
-    for name in program.scenarios:
+    lineages = Lineages(program, report)
+    for name in list(program.scenarios):
         with suppress(Failed):
-            declarer.lineage(name, None, [])
+            lineages.of(name)
     if scenario is not None:
         try:
-            for found in declarer.lineage(scenario, None, []):
-                assert isinstance(found.statement, tree.Scenario)
-                declarer.override(found.statement.body, found.scope)
+            for found in lineages.of(scenario):
+                declarer.apply(found)
         except Failed:
             raise ModelError(report.in_order()) from None
     for source in overrides:
@@ -61,30 +71,30 @@ def declare(
 class _Declarer:
     """Builds a `Program` from the top-level statements of its files."""
 
-    def __init__(self, inputs: Inputs, report: Report) -> None:
+    def __init__(self, inputs: Inputs, report: Report, alone: bool) -> None:
         self.inputs = inputs
         self.report = report
-        self.program = Program()
+        self.program = Program(alone)
         self.instantiator = Instantiator(self.program, report)
-        self._lineages: dict[str, list[Declared]] = {}
         self._loading: list[FileNode] = []
         self._later: list[tuple[tree.Statement, Scope, int, dict[str, Span]]] = []
 
     def load(self, path: Path, shown: str, name: str, uses: tuple[Label, ...], standard: bool) -> FileNode:
         """Parse a file, load its imports and declare its names. Components wait for `finish_files`."""
         file = self.inputs.model(path, shown)
-        node = FileNode(name, path, file, standard)
+        node = FileNode(name, path, file, self.inputs.outline(file), standard)
+        statements = node.outline.statements if self.program.alone else file.statements
         scope = node.scope = Scope(node, None, uses)
         fresh: dict[str, Span] = {}
         self._loading.append(node)
         with self.report.within(uses):
             for diagnostic in file.diagnostics:
                 self.report.add(diagnostic)
-            for statement in file.statements:
+            for statement in statements:
                 if isinstance(statement, tree.Import):
                     self._import(statement, scope, fresh)
             order = next(self.instantiator.orders)
-            for statement in sorted(file.statements, key=phase):
+            for statement in sorted(statements, key=phase):
                 if phase(statement) > 1:
                     self._later.append((statement, scope, order, fresh))
                 elif not isinstance(statement, tree.Import):
@@ -211,6 +221,8 @@ class _Declarer:
         else:
             if isinstance(statement, tree.ErrorNode):
                 self._broken(statement, scope, order)
+            if isinstance(statement, tree.ComponentDeclaration):
+                node = _host_of_component(statement, scope) or node
             instantiator.add(node, statement, scope, order, fresh)
 
     def _broken(self, statement: tree.ErrorNode, scope: Scope, order: int) -> None:
@@ -225,7 +237,8 @@ class _Declarer:
                 )
 
     def _assign(self, statement: tree.Assignment, scope: Scope, order: int, replace: bool) -> None:
-        first, file = statement.target[0], scope.file
+        first = statement.target[0]
+        file = scope.host_of(first.text) or scope.file
         own = file.members.get(first.text) if first.text not in file.imported else None
         if first.text == "time" and self.program.time and self.program.time.span.source is file.file.source:
             own = self.program.time
@@ -268,39 +281,13 @@ class _Declarer:
         slot = units[name.text] = Slot(name.text, scope.node, False)
         slot.layers.append(Layer(name.span, statement.value, scope, order))
 
-    def lineage(self, name: str, span: Span | None, trail: list[str]) -> list[Declared]:
-        """Return the scenarios to apply for `name`, ancestors first. A shared ancestor counts once."""
-        scenarios = self.program.scenarios
-        if name not in scenarios:
-            otherwise = f"there are {listing(list(scenarios))}" if scenarios else "the model has none"
-            hint = did_you_mean(name, scenarios, otherwise)
-            raise self.report.error(codes.UNKNOWN_SCENARIO, f"unknown scenario `{name}`", span, hint=hint)
-        found = scenarios[name]
-        if name in self._lineages:
-            return self._lineages[name]
-        if not isinstance(found.statement, tree.Scenario):
-            raise Failed
-        if name in trail:
-            cycle = trail[trail.index(name) :]
-            first = scenarios[min(cycle)].span
-            raise self.report.error(
-                codes.CIRCULAR_DEFINITION, f"the scenario `{min(cycle)}` builds on itself", first
-            )
-        if len(trail) > limits.TYPE_DEPTH:
-            raise self.report.limit_exceeded(
-                f"scenarios build on one another over {limits.TYPE_DEPTH} deep", span
-            )
-        earlier: list[Declared] = []
-        for parent in found.statement.parents:
-            *ancestors, last = self.lineage(parent.text, parent.span, [*trail, name])
-            applied = set(earlier)
-            earlier += [*(other for other in ancestors if other not in applied), last]
-        if len(set(earlier)) > 10 * limits.TYPE_DEPTH:
-            raise self.report.limit_exceeded(
-                f"a scenario builds on over {10 * limits.TYPE_DEPTH} others", found.span
-            )
-        self._lineages[name] = [*earlier, found]
-        return self._lineages[name]
+    def apply(self, scenario: Declared) -> None:
+        """Apply one scenario. In an imported file it also sees the names of the files that import it."""
+        assert isinstance(scenario.statement, tree.Scenario)
+        file, program = scenario.scope.file, self.program
+        beside = [other for other in reversed(program.files.values()) if other.name == file.name]
+        hosts = () if file is program.root else (*beside, program.root)
+        self.override(scenario.statement.body, scenario.scope._replace(hosts=hosts))
 
     def override(self, statements: Sequence[tree.Statement], scope: Scope) -> None:
         """Apply a scenario's body, or one `--set`."""
@@ -338,6 +325,20 @@ class _Declarer:
         self._statement(statement, scope, order, fresh, True)
         if home is not None and name.text in file.members:
             home.members[name.text] = file.members.pop(name.text)
+        for host in scope.hosts if name.text in file.members else ():
+            if host.name == file.name and host.find(name.text) is None:
+                host.imported[name.text] = file
+
+
+def _host_of_component(statement: tree.ComponentDeclaration, scope: Scope) -> FileNode | None:
+    """Return the importer whose component a scenario replaces, or whose hub or converter it adds to."""
+    first = statement.name[0].text
+    host = scope.host_of(first)
+    if host is None or len(statement.name) > 1:
+        return host
+    found = host.find(first)
+    replaces = isinstance(found, ModelNode) and found.kind in (*COMPONENT_KINDS, "hub")
+    return host.imported.get(first, host) if replaces and host.name == scope.file.name else None
 
 
 def relative_to(file: FileNode, text: str, inputs: Inputs | None = None) -> tuple[Path, str]:

@@ -16,6 +16,11 @@ _OTHER_NAMES = dict.fromkeys(("capacity", "nominal_value", "p_nom", "e_nom"), "s
     "loss": "efficiency",
     "losses": "loss",
     "availability": "available",
+    "max_load": "available",
+}
+_WRITTEN_OTHERWISE = {
+    ("store", "efficiency"): "a store has `charge_efficiency` and `discharge_efficiency`, one for each way",
+    ("converter", "efficiency"): "it follows the output, as in `gas -> heat at 92%`",
 }
 
 
@@ -44,6 +49,11 @@ def missing_target_hint(program: Program, node: ModelNode, name: str) -> str:
         return f"the solver decides `{name}`; {how}"
     if name in program.shared and kind_of(program.shared[name]) == "a metric":
         return f"to add to a metric, write `{name} += ...`"
+    if name in ("min_size", "max_size") and "size" in known:
+        return "`size` takes a range from the least to the most, written with `..`"
+    has_params = any(isinstance(member, Slot) and member.is_param for member in node.members.values())
+    if (node.kind, name) in _WRITTEN_OTHERWISE and not has_params:
+        return _WRITTEN_OTHERWISE[node.kind, name]
     if _OTHER_NAMES.get(name) in known:
         return f"did you mean `{_OTHER_NAMES[name]}`?"
     return did_you_mean(name, known, f"it has {listing(sorted(set(filter(None, known))), most=40)}")

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from ehdsl.check.outline import Outline
 from ehdsl.check.vocabulary import COMPONENT_KINDS
 from ehdsl.diagnostics import Label, Span
 from ehdsl.syntax import tree
@@ -18,6 +19,8 @@ class Scope(NamedTuple):
     outer: Scope | None = None
     uses: tuple[Label, ...] = ()
     """For the text of a type or library, the lines that brought it into the model."""
+    hosts: tuple[FileNode, ...] = ()
+    """For a scenario in an imported file, the importers. A name that means nothing else is sought there."""
 
     def chain(self) -> Iterator[Scope]:
         """Yield this scope and then each outer one."""
@@ -32,6 +35,13 @@ class Scope(NamedTuple):
         *_, last = self.chain()
         assert isinstance(last.node, FileNode)
         return last.node
+
+    def host_of(self, name: str) -> FileNode | None:
+        """Return the importer in which a scenario finds a name that its own file lacks, or None."""
+        *_, last = self.chain()
+        if not last.hosts or last.node.find(name):
+            return None
+        return next((host for host in last.hosts if host.find(name)), None)
 
 
 class Layer(NamedTuple):
@@ -145,10 +155,11 @@ class ModelNode:
 class FileNode(ModelNode):
     """The top level of a file, whose names include those that it imports."""
 
-    def __init__(self, name: str, path: Path, file: tree.File, standard: bool) -> None:
+    def __init__(self, name: str, path: Path, file: tree.File, outline: Outline, standard: bool) -> None:
         super().__init__("library", name, Span(file.source, 0, 0))
         self.path = path
         self.file = file
+        self.outline = outline
         self.standard = standard
         self.imported: dict[str, FileNode] = {}
         """For each name that an import brings in, the file that declares it."""
@@ -176,7 +187,9 @@ class Program:
 
     root: FileNode
 
-    def __init__(self) -> None:
+    def __init__(self, alone: bool = False) -> None:
+        self.alone = alone
+        """Whether only the applied scenario and its ancestors are declared."""
         self.files: dict[Path, FileNode] = {}
         self.shared: dict[str, Entity] = {}
         """Carriers and metrics, which every file sees."""
@@ -195,7 +208,8 @@ class Program:
             found = level.node.find(name)
             if found is not None and found is not skip:
                 return found
-        return self.shared.get(name)
+        host = None if name in self.shared else scope.host_of(name)
+        return host.find(name) if host else self.shared.get(name)
 
     def visible(self, scope: Scope) -> dict[str, Entity]:
         """Return every declaration that a scope can see, by name."""

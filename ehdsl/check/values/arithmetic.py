@@ -156,8 +156,7 @@ def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) 
 
 def divide(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) -> Value:
     """Return a quotient. The divisor must be data."""
-    hint = "in a constraint, multiply both sides by it"
-    require_data(ctx, right, spans[1], "a divisor", hint)
+    require_data(ctx, right, spans[1], "a divisor")
     dimension = None if right.dimension is None else times(NUMBER, right.dimension, -1)
     inverse = apply(ctx, np.reciprocal, [right], dimension, spans[1], "division by zero")
     if left.is_zero and inverse.faults:

@@ -14,6 +14,7 @@ from ehdsl import codes, limits
 from ehdsl.check.inputs import Inputs
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.scope import Program, Scope, Slot
+from ehdsl.check.values import stack
 from ehdsl.check.values.kinds import CarrierName, EvalOutcome, SourceCells, Value
 from ehdsl.check.vocabulary import SERIES
 from ehdsl.diagnostics import Label, Span
@@ -33,6 +34,10 @@ LISTS = 4
 """In `weights`: a list has a value for each period, not for each step."""
 MONTHLY = 8
 """Beside a value for each month: `month` is that month, not the one that a typical day was taken from."""
+
+
+class NotGiven(Exception):
+    """A required param has no value, and only a value that nothing reads asked for it."""
 
 
 class Env(NamedTuple):
@@ -83,6 +88,8 @@ class Context:
         """The stores that an earlier pass found to be optional, because their `built` is used."""
         self.all_enabled = False
         """Set while what is disabled is checked as if it ran."""
+        self.probing = False
+        """Set while a value that nothing reads is checked."""
         self.units = UnitTable(
             program.units, lambda name: callbacks.own_unit(self, name), lambda: callbacks.year_hours(self)
         )
@@ -177,7 +184,7 @@ class Context:
                 raise self.report.limit_exceeded(message, span)
             self._open[key] = Label(span, name)
             try:
-                self._done[key] = work()
+                self._done[key] = stack.on_new_stack(work) if stack.is_full() else work()
                 self._hold(self._done[key], span)
             except Failed:
                 self._done[key] = Failed

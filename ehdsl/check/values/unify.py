@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Sequence
 
 import numpy as np
@@ -79,6 +80,21 @@ def mismatch(ctx: Context, diagnostic: Diagnostic, want: Dimension, *values: Val
     return Failed()
 
 
+def as_operand(text: str) -> str:
+    """Return an expression's text such that a unit or `as` after it applies to all of it."""
+    is_whole = re.fullmatch(r"-?[\d_.]+(e[-+]?\d+)?|\w+(\.\w+)+|\w*\[[^\[\]]*\]|\([^()]*\)", text)
+    return text if is_whole else f"({text})"
+
+
+def unit_hint(text: str, unit: str) -> str:
+    """Return a hint to give an expression a unit; none if that is long, or the unit cannot be written so."""
+    if len(text) >= 40 or "\n" in text or "*" in unit or unit.startswith("1"):
+        return ""
+    if unit == "K":
+        return f"give its unit: `{as_operand(text)} degC`, or `K` for a difference"
+    return f"give its unit, as in `{as_operand(text)} {unit}`"
+
+
 def require(ctx: Context, value: Value, want: Dimension, span: Span, name: str, hint: str = "") -> Value:
     """Return the value in the dimension `want`, or report that `name` must have that dimension."""
     result = coerce(value, want)
@@ -87,7 +103,7 @@ def require(ctx: Context, value: Value, want: Dimension, span: Span, name: str, 
             written = (
                 value.origins[0].label.span.text if span.text.isidentifier() and value.origins else span.text
             )
-            hint = f"give its unit, as in `{written} {describe(want)}`" if len(written) < 40 else ""
+            hint = unit_hint(written, describe(want)) if value.unit is None else ""
         found = Diagnostic(
             codes.WRONG_UNIT, f"{name} must be {phrase(want)}", span, f"this is {value.phrase}", hint
         )
@@ -101,7 +117,13 @@ def same_carrier(
     """Report an error if the value has a carrier other than `carrier`."""
     if carrier and value.carrier and carrier != value.carrier:
         message = f"{value.carrier} and {carrier} are different carriers"
-        text = span.text if " " not in span.text else f"({span.text})" if len(span.text) < 50 else "..."
+        text = (
+            span.text
+            if span.text.isidentifier()
+            else as_operand(span.text)
+            if len(span.text) < 50
+            else "(...)"
+        )
         hint = f"if that is meant, write `{text} as {carrier}`"
         raise ctx.report.error(
             codes.CARRIERS_DIFFER, message, span, f"this is {value.carrier}", hint, related

@@ -68,6 +68,16 @@ BUILTINS = {
     "interval": Builtin(rows_or_interval),
 }
 _OTHER_NAMES = {"sum": "total", "avg": "mean", "average": "mean", "ln": "log", "previous": "prev"}
+_OTHER_NAMES |= {"minimum": "min", "maximum": "max"}
+_MISSING = {
+    "log10": "write `log(x) / log(10)`",
+    "log2": "write `log(x) / log(2)`",
+    "pow": "write `x ^ y`",
+    "ceil": "write `-floor(-x)`",
+    "round": "write `floor(x + 0.5)`",
+    **dict.fromkeys(("sin", "tan", "sign", "median", "mod", "log1p", "expm1", "exp2", "cbrt", "next"), ""),
+}
+"""Functions of other languages, for which the nearest name here would give another number."""
 
 
 def call(ctx: Context, node: tree.Call, env: Env) -> EvalOutcome:
@@ -75,7 +85,8 @@ def call(ctx: Context, node: tree.Call, env: Env) -> EvalOutcome:
     name = node.function.text
     if name not in BUILTINS:
         hint = f"did you mean `{_OTHER_NAMES[name]}`?" if name in _OTHER_NAMES else ""
-        hint = hint or did_you_mean(name, FUNCTIONS, f"there are {listing(list(FUNCTIONS), most=20)}")
+        known = f"there are {listing(list(FUNCTIONS), most=20)}"
+        hint = hint or _MISSING.get(name, did_you_mean(name, FUNCTIONS)) or known
         raise ctx.report.error(
             codes.UNKNOWN_NAME, f"unknown function `{name}`", node.function.span, hint=hint
         )

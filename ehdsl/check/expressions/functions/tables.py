@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ehdsl.check.expressions.names import holder_named
 from ehdsl.check.model.properties import wrong_kind
 from ehdsl.check.model.series import interval
 from ehdsl.check.model.tables import table_of
@@ -13,7 +14,7 @@ from ehdsl.syntax import tree
 
 def rows_or_interval(ctx: Context, node: tree.Call, env: Env) -> Value:
     """Evaluate `rows(table)` or `interval(table)`."""
-    table = ctx.evaluate(node.arguments[0], env)
+    table = holder_named(ctx, node.arguments[0], env) or ctx.evaluate(node.arguments[0], env)
     if not isinstance(table, ModelNode) or table.kind != "table":
         raise wrong_kind(
             ctx, table, node.arguments[0].span, f"the argument of {node.function.text}( )", "a table"

@@ -117,7 +117,7 @@ def _sized(ctx: Context, node: ModelNode, name: str, investing: bool, span: Span
     if capacity is None or (name == "units" and not capacity.unit_size):
         if node.has_errors:
             raise Failed
-        hint = f"give it one, such as `{name} = 0 ..`"
+        hint = f"give it one, such as `{name} = 0 ..`" + " with a `unit_size`" * (name == "units")
         return unknown(Diagnostic(codes.MISSING, f"`{node.name}` has no `{name}`", span, hint=hint))
     value = capacity_value(ctx, capacity, investing)
     if name == "units":
