@@ -381,7 +381,7 @@ The hint shows its form. `max(a, b)` compares values; the largest value over tim
 """
 
 NO_PREVIOUS_VALUE = "E0410"
-"""`prev( )` has no value in the first step.
+"""`prev( )` has no value at the start.
 
 A constraint is left out there, but a charge or property needs a value. State `weights = 1` in `time` so that
 the period wraps, or leave the step out with `if`.
@@ -472,11 +472,15 @@ nights' use write `total(if hour < 6 then grid.flow else 0)`, and for one year's
 """
 
 PARTIAL_GROUP = "W0406"
-"""A charge by the day, month or year, which the model does not have whole.
+"""An amount for each day, month or year, which the model does not have whole.
 
-A value for each month lasts as long as the model covers of that month. A week's `total(flow, month)` is a
-week's energy, so `piecewise(total(flow, month), ...) / 1 month` bills a week's share of the price of a week's
-energy. Model whole months, or scale the total up: `mean(flow, month) * 1 month`.
+A value for each month lasts as long as the model covers of that month. Take 1 to 15 April. `total(flow, month)`
+is half a month's energy, and `cost += bill / 1 month` charges half of `bill`. So a bill that is worked out from
+that total is halved twice. The same holds for a tiered tariff, and for a variable that a constraint ties to the
+total. Write `cost += bill / span(month)`, which charges it once.
+
+In a constraint, `total(flow, month) <= 5 MWh` lets those 15 days use a whole month's limit. To scale it, write
+`5 MWh * span(month) / 1 month`.
 
 With `weights`, all steps stay in the month that the calendar gives them, so one January day with a weight of
 365 is 11.8 Januaries. Use `typical_days`, or give each season a period and write `peak(flow, period)`.
@@ -490,10 +494,10 @@ meant, a list with a value for each step of every year says so.
 """
 
 PREV_OF_GROUP = "W0408"
-"""`prev( )` of a value for each year or period.
+"""`prev( )` is the value itself.
 
-`prev( )` goes one step back, and never into another period or year. So `size <= prev(size) + 100 kW` limits
-nothing. One year's size is `total(if year == 2 then size else 0) / 1 yr`.
+Each period stands alone and wraps. So the period before is the same period, and where a period is one day, as a
+typical day is, the day before is the same day. To link days, model them in a row.
 """
 
 FREE_REFILL = "W0409"
@@ -510,6 +514,14 @@ BOUGHT_EVERY_YEAR = "W0410"
 Inside `invest( )` only `size`, `power`, `units` and `built` stand for a year's additions. A `peak( )` or a
 variable with one value is the same in all years, so a price for each year buys all of it in each. Give it one
 price, or use a size.
+"""
+
+EXTREME_DAY_LEFT_OUT = "W0411"
+"""Typical days leave out an extreme day.
+
+Something happens on few days, such as an outage, a joint peak or a price spike, and `typical_days` has no room
+for it. The design may then be too small. Use more days, name the day in `keep_days`, or solve with
+`--verify --add-days`. [Studies](../studies.md#typical-days) says which days are kept.
 """
 
 # Tables and calendars

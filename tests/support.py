@@ -44,6 +44,11 @@ def codes(diagnostics):
     return [found.code for found in diagnostics]
 
 
+def warnings(result):
+    """Return a result's codes, but for that of the carriers in HEAD that a model does not use."""
+    return [code for code in codes(result.diagnostics) if code != "W0201"]
+
+
 def run(*arguments, cwd=None, **options):
     """Run `ehdsl` as a process."""
     command = [sys.executable, "-m", "ehdsl", *map(str, arguments)]

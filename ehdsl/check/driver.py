@@ -14,6 +14,7 @@ from ehdsl import codes, limits
 from ehdsl.check.expressions.evaluate import evaluate
 from ehdsl.check.expressions.names import carrier, own_unit, slot_value
 from ehdsl.check.inputs import Inputs
+from ehdsl.check.lints.groups import check_partial_groups
 from ehdsl.check.lints.inactive import check_inactive_code
 from ehdsl.check.lints.peaks import check_hidden_peaks
 from ehdsl.check.lints.supply import check_supply
@@ -83,11 +84,15 @@ def check(
                 hub = _hub(ctx)
             days = typical_days(ctx) if hub and cluster else None
             if hub and days and program.time:
-                from ehdsl.check.model.typical import pick
+                from ehdsl.check.model.typical.clustering import pick
 
-                span = Properties(ctx, program.time).span("typical_days")
                 ctx = Context(
-                    program, report, inputs, _CALLBACKS, pick(hub, days, span, report), ctx.optional
+                    program,
+                    report,
+                    inputs,
+                    _CALLBACKS,
+                    pick(hub, days, Properties(ctx, program.time)),
+                    ctx.optional,
                 )
                 hub = _hub(ctx)
             if hub:
@@ -163,6 +168,7 @@ def _hub(ctx: Context) -> Hub | None:
     check_supply(ctx, parts, components)
     check_past_modes(ctx, components.values(), used)
     check_hidden_peaks(ctx)
+    check_partial_groups(ctx)
     check_unused(ctx)
     if report.errors:
         return None

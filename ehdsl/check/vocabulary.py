@@ -70,6 +70,7 @@ PROPERTIES: dict[str, dict[str, str]] = {
         "weights": "How often each period occurs.",
         "years": "The number of years that the plan covers.",
         "typical_days": "The number of days that stand for the calendar.",
+        "keep_days": 'Dates that are solved besides the typical days, such as ["2023-01-18"].',
     },
 }
 FLAGS = dict.fromkeys(("enabled", "curtailable"), True) | dict.fromkeys(
@@ -118,7 +119,8 @@ FUNCTIONS = {
     "total": "total(x) or total(x, day): the integral over time.",
     "mean": "mean(x) or mean(x, day): the mean over time.",
     "peak": "peak(x) or peak(x, month): the largest value.",
-    "prev": "prev(x): the value one step earlier.",
+    "span": "span(month): the time that a value for each month, day, period or year lasts.",
+    "prev": "prev(x): the value of the step before, or of the day, month or year before.",
     "piecewise": "piecewise(x, a: fa, b: fb, ...): linear between the points.",
     "curve": "curve(load: ratio, load: ratio, ...): a ratio that depends on the load.",
     "invest": "invest(amount): a purchase, as a rate over the component's lifetime.",

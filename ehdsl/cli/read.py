@@ -49,4 +49,4 @@ def read(
         common.show(warnings)
         with common.quiet_solver(), progress_display(compiled.hub.objective[0].unit.name) as listener:
             result = compiled.read(solution, gap=gap, time_limit=time_limit, progress=listener)
-    finish(compiled, result, len(warnings), as_json, output, report)
+    finish(compiled, result, warnings, as_json, output, report)

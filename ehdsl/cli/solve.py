@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import sys
+import time
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NoReturn
 
 import click
 
 from ehdsl.cli import common
 from ehdsl.cli.progress import progress_display
-from ehdsl.diagnostics import printable
+from ehdsl.diagnostics import Diagnostic, printable
 
 if TYPE_CHECKING:
     from ehdsl.api import Model
@@ -21,6 +23,9 @@ if TYPE_CHECKING:
 @common.solver_options
 @common.output_options
 @click.option("--verify", is_flag=True, help="With typical days: run the design over the whole calendar.")
+@click.option(
+    "--add-days", is_flag=True, help="Verify, add the days that fail, and solve again until none does."
+)
 def solve(
     model: str,
     scenario: str | None,
@@ -32,40 +37,61 @@ def solve(
     output: str | None,
     report: str | None,
     verify: bool,
+    add_days: bool,
 ) -> None:
     """Solve with HiGHS, and print sizes, metrics and energy."""
     from ehdsl.api import open_model
     from ehdsl.files import protect_inputs
     from ehdsl.results.tables import result_files
 
+    verify, started = verify or add_days, time.monotonic()
+
+    def left() -> float | None:
+        return None if time_limit is None else max(time_limit - (time.monotonic() - started), 0.0)
+
     with common.errors_as_json(as_json):
         common.require_folder(report, output)
         compiled = open_model(model, scenario, settings)
         if verify and compiled.hub.time.typical is None:
-            raise click.UsageError("--verify is for a model with `typical_days`")
+            raise click.UsageError(
+                f"--{'add-days' if add_days else 'verify'} is for a model with `typical_days`"
+            )
         if output:  # better refused now than after a long solve
             protect_inputs(compiled.inputs.read, *result_files(output))
         common.show(compiled.diagnostics)
         with common.quiet_solver(), progress_display(compiled.hub.objective[0].unit.name) as listener:
-            result = compiled.solve(gap=gap, time_limit=time_limit, method=method, progress=listener)
-            if verify and result.point is not None and not result.interrupted:
-                from ehdsl.studies.verify import verification
 
-                left = None if time_limit is None else max(time_limit - result.seconds, 0.0)
-                result.extras["verification"] = verification(compiled, result, gap, left, listener)
-    finish(compiled, result, len(compiled.diagnostics), as_json, output, report)
+            def solve_once(model: Model, seconds: float | None) -> Result:
+                result = model.solve(gap=gap, time_limit=seconds, method=method, progress=listener)
+                if verify and result.point is not None and not result.interrupted:
+                    from ehdsl.studies.verify import verification
+
+                    result.extras["verification"] = verification(model, result, gap, left(), listener)
+                return result
+
+            result, shown = solve_once(compiled, time_limit), compiled.diagnostics
+            if add_days:
+                from ehdsl.studies.add_days import with_failing_days
+
+                compiled, result = with_failing_days(compiled, result, solve_once, left())
+    finish(compiled, result, shown, as_json, output, report)
 
 
 def finish(
-    model: Model, result: Result, shown: int, as_json: bool, output: str | None, report: str | None
+    model: Model,
+    result: Result,
+    shown: Sequence[Diagnostic],
+    as_json: bool,
+    output: str | None,
+    report: str | None,
 ) -> NoReturn:
-    """Print and write a result, and exit. The first `shown` diagnostics are on the screen already."""
+    """Print and write a result, and exit. The diagnostics in `shown` are on the screen already."""
     from ehdsl.results.summary import summary
 
     # Prices may cost another solve, so the summary asks for them only if it would show one.
     with common.quiet_solver():
         document = result.to_json(series=bool(as_json or output or report or model.hub.constraints))
-    common.show(result.diagnostics[shown:])
+    common.show(found for found in result.diagnostics if found not in shown)
     try:  # files first, so that a closed pipe does not cost them; a result is printed even if they fail
         if output and result.status != "error":
             result.write(output)

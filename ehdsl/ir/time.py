@@ -104,6 +104,10 @@ class TypicalDays(NamedTuple):
 
     chosen: Indices
     assignment: Indices
+    extreme: Mask
+    """Which of the chosen days were kept for what happens on them, and not as the middle of a cluster."""
+    stated: tuple[str, ...] = ()
+    """The dates of `keep_days`."""
 
 
 class Timeline:
@@ -156,6 +160,30 @@ class Timeline:
     def previous(self) -> Indices:
         """The step before each; a period's first step gets its last."""
         return self.earlier()
+
+    def group_before(self, group: Axis) -> tuple[Indices, Mask]:
+        """Return the group before each, and the groups that have none.
+
+        Days go round within their period and months within their year, where the model wraps. The years
+        of a plan never do.
+        """
+        run = group.year
+        if group.name in ("day", "period"):
+            assert group.of_step is not None
+            run = np.unique(group.of_step, return_index=True)[1] // self.period_steps
+        elif group.name == "year":
+            run = np.zeros(group.size, np.intp)
+        first = np.diff(run, prepend=-1) != 0
+        before = np.where(first, np.searchsorted(run, run, "right") - 1, group.range - 1)
+        wraps = group.name == "period" or (self.wraps and group is not self.plan)
+        return before, first & (not wraps)
+
+    @cached_property
+    def dates(self) -> list[str]:
+        """The date of each 24 hours of the calendar, which is that of their middle."""
+        assert self.calendar is not None
+        day = round(24 / self.step)
+        return [str(date) for date in self.calendar.local[(day - 1) // 2 :: day].astype("datetime64[D]")]
 
     @cached_property
     def local(self) -> NDArray[np.datetime64]:

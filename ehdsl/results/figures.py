@@ -154,4 +154,5 @@ def timeline(hub: Hub) -> Json:
         found["years"] = time.years
     if time.typical:
         found["typical_days"] = len(time.weights)
+        found["days"] = [time.dates[day] for day in time.typical.chosen.tolist()]
     return found

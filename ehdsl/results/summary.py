@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
-from ehdsl.diagnostics import counted, figure
+from ehdsl.diagnostics import counted, figure, listing
 from ehdsl.results.figures import Json
 from ehdsl.results.wording import amount
 
@@ -224,4 +224,9 @@ def _verification(document: Json) -> list[str]:
         (f"broken {name}", figure(gap["value"]), gap["unit"], "") for name, gap in found["broken"].items()
     ]
     lines = ["This design over the whole calendar", *aligned(rows, "<><")]
-    return lines + ["  All demand is met."] * (not found["unmet"])
+    lines += ["  All demand is met."] * (not found["unmet"])
+    if added := found.get("added_days"):
+        lines.append(
+            f"  Added to the typical days, since an earlier design failed on them: {listing(added)}."
+        )
+    return lines

@@ -151,6 +151,7 @@ def _shortfalls(hub: Hub, slacks: list[_Shortfall], values: Values) -> Json:
         if count and kind == "broken":
             entry = found[kind].setdefault(rows.rule.name, {"value": 0.0, "unit": rows.unit.name, "count": 0})
             entry |= {"value": max(entry["value"], largest), "count": entry["count"] + count}
+            entry["days"] = list(dict.fromkeys([*entry.get("days", ()), *_worst_days(hub, rows, gaps)]))
         elif count:
             found[kind][rows.rule.owner] = {
                 "value": float(gaps.sum()) * hub.time.step,
@@ -159,8 +160,23 @@ def _shortfalls(hub: Hub, slacks: list[_Shortfall], values: Values) -> Json:
                 "largest": largest,
                 "flow_unit": rows.unit.name,
                 "largest_at": hub.time.stamp(int(rows.elements[gaps.argmax()])),
+                "days": _worst_days(hub, rows, gaps),
             }
     return found
+
+
+def _worst_days(hub: Hub, rows: Rows, gaps: Floats) -> list[str]:
+    """Return the dates on which rows give way, the worst first. A rule for a month or a year has none."""
+    time, axis = hub.time, rows.axis
+    if axis.name not in ("step", "day") or axis.of_step is None:
+        return []
+    steps = np.unique(axis.of_step, return_index=True)[1][rows.elements]
+    days = steps % time.year_steps // round(24 / time.step)
+    largest, amount = np.zeros(len(time.dates)), np.bincount(days, gaps, len(time.dates))
+    np.maximum.at(largest, days, gaps)
+    # The largest gap sizes a plant, and the largest amount a store.
+    order = np.column_stack([np.argsort(-score, kind="stable") for score in (largest, amount)]).ravel()
+    return [time.dates[day] for day in dict.fromkeys(order.tolist()) if largest[day]]
 
 
 def _warnings(report: Json) -> list[Diagnostic]:
@@ -170,4 +186,7 @@ def _warnings(report: Json) -> list[Diagnostic]:
         return []
     message = f"over the whole calendar the design {listing(faults)}"
     message += "" if report["status"] == "optimal" else " (the search for the least was cut short)"
-    return [Diagnostic(codes.DESIGN_FAILS, message, hint="use more typical days, or solve without them")]
+    hint = "use more typical days, or solve without them"
+    if any(gap["days"] for kind in words for gap in report[kind].values()):
+        hint = "`--add-days` adds the days on which it fails, and solves again"
+    return [Diagnostic(codes.DESIGN_FAILS, message, hint=hint)]

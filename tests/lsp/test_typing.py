@@ -53,7 +53,7 @@ def test_a_year_is_read_once_and_clustered_only_on_save(tmp_path, monkeypatch):
     for name in (
         "ehdsl.data.table.read_frame",
         "ehdsl.data.align.series.read_numbers",
-        "ehdsl.check.model.typical.pick",
+        "ehdsl.check.model.typical.clustering.pick",
     ):
         module, _, function = name.rpartition(".")
 

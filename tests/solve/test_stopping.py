@@ -19,10 +19,11 @@ def test_ctrl_c_keeps_the_best_design(tmp_path, method, steps):
             seen.append(progress)
             os.kill(os.getpid(), signal.SIGINT)
 
+    before = signal.getsignal(signal.SIGINT)
     result = model.solve(method=method, gap=0, progress=interrupt)
     assert (result.status, result.interrupted) == ("feasible", True)
     assert result.objective <= seen[0].best * (1 + 1e-9)
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is before
     optimum = model.solve(gap=1e-7).objective
     assert result.gap is None or result.objective * (1 - result.gap) <= optimum * (1 + 1e-9)
     assert optimum <= result.objective * (1 + 1e-7)

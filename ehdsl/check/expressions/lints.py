@@ -15,7 +15,6 @@ from ehdsl.syntax import tree
 from ehdsl.units import NUMBER, TEMPERATURE
 
 _FIRST_DATE = 1800
-_SLIVER = 0.05
 _KELVIN = TEMPERATURE[0][0]
 
 
@@ -79,36 +78,14 @@ def warn_negated_celsius(ctx: Context, value: Value, span: Span, operand: Span) 
         )
 
 
-def warn_partial_group(ctx: Context, call: tree.Call, group: Axis) -> None:
-    """Warn where a charge bills a day, month or year that the model covers in part, or more than once."""
-    time, name = ctx.time, group.name
-    if name == "period":
-        return
-    hours = group.hours if name == "month" else time.members(group, SCALAR).hours
-    shares = hours / {"day": 24, "month": time.year_hours / 12, "year": time.year_hours}[name]
-    # A change of the clock, or a table that begins an hour late, does no harm worth a warning.
-    odd = (shares > 1 + _SLIVER) & (name == "month")
-    if call.function.text == "total":
-        odd |= (shares > _SLIVER * shares.max()) & (shares < 1 - _SLIVER)
-    if odd.any():
-        share = float(shares[odd.argmax()])
-        message = f"the model covers {figure(100 * share, 3)}% of a {name}, and is billed that share of this"
-        label, hint = f"this sums only that part of the {name}", f"model whole {name}s, or scale it up"
-        if share > 1:
-            label = "all the weighted steps lie in this month"
-            hint = "weights move no step to another month: use `typical_days`, or `period` as the group"
-        ctx.report.warn(codes.PARTIAL_GROUP, message, call.span, label, hint)
-
-
-def warn_ineffective_prev(ctx: Context, value: Value, span: Span) -> None:
-    """Warn of `size <= prev(size) + 100 kW`, which looks like a limit on each year's growth."""
-    time = ctx.time
-    axes = {term.axis for term in value.linear.terms} - {SCALAR}
-    if axes and axes <= {time.plan, time.group("period")}:
-        name = "year" if axes == {time.plan} else "period"
-        message = f"prev( ) is one step earlier in the same {name}, so this is the value itself"
-        hint = f"to compare two, pick each, as in `total(if {name} == 2 then x else 0)`"
-        ctx.report.warn(codes.PREV_OF_GROUP, message, span, hint=hint)
+def warn_ineffective_prev(ctx: Context, group: Axis, span: Span) -> None:
+    """Warn of prev( ) of a value for a group that follows itself, such as a period or a typical day."""
+    message = f"each {group.name} follows itself here, so this is the value itself"
+    hint = {
+        "period": "to compare two, pick each, as in `total(if period == 2 then x else 0)`",
+        "day": "a period of one day wraps; model several days in a row, without `typical_days`",
+    }.get(group.name, f"the model has only one {group.name}, and it wraps")
+    ctx.report.warn(codes.PREV_OF_GROUP, message, span, hint=hint)
 
 
 def warn_metric_in_hub(ctx: Context, metric: ModelNode, env: Env, span: Span) -> None:

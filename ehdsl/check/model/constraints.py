@@ -56,6 +56,7 @@ def constraint(ctx: Context, declared: Declared) -> Constraint:
     left, right = unify(ctx, sides, [side.span for side in written], "compare")
     for side in sides:
         no_purchase(ctx, side)
+    ctx.compared.append([left, right])
     sense = relation.operator
     # The limit goes to the right. An equation stays, since the sign of its price depends on its sides.
     if sense in _MIRRORED and left.linear.is_data and not right.linear.is_data:

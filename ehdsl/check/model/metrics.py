@@ -111,6 +111,7 @@ def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope) -> Linear:
     if result is None:
         raise mismatch(ctx, _wrong_rate(charge, value, unit), want, value)
     report_faults(ctx, result.faults)
+    ctx.integrated.append(result)
     terms = [paid for term in result.linear.terms for paid in _annualise(ctx, term, metric)]
     return Linear(terms) * float(charge.sign)
 

@@ -14,7 +14,7 @@ from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.context import LISTS, Context
 from ehdsl.check.values.kinds import SourceCells, Value, data
 from ehdsl.diagnostics import Diagnostic, Span, counted, figure
-from ehdsl.ir.time import Axis, Floats, Indices
+from ehdsl.ir.time import Axis, Floats, Indices, Timeline
 from ehdsl.units import NUMBER, TIME
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ def column(ctx: Context, node: ModelNode, name: str, exact: bool, mode: int, spa
             and len(series.values) > ctx.time.year_steps
             and not (unit.offset if unit else _are_codes(series.values))
         ):
-            values = _with_true_mean(values, series.values, axis, ctx.time.step)
+            values = _with_true_mean(values, series.values, ctx.time)
         top = float(series.values.max())
         peak_ratio = float(series.highest.max()) / top if series.highest is not None and top > 0 else 1.0
         slot = node.slot("")
@@ -114,13 +114,15 @@ def _are_codes(values: Floats) -> bool:
     return bool((values == np.round(values)).all()) and len(np.unique(values)) <= 31
 
 
-def _with_true_mean(values: Floats, whole: Floats, steps: Axis, step: float) -> Floats:
+def _with_true_mean(values: Floats, whole: Floats, time: Timeline) -> Floats:
     """Scale the typical days so that they add up as the whole calendar does, within its range.
 
-    A day that stands only for itself, such as a peak day, keeps its values.
+    An extreme day keeps its values, and so does one that stands only for itself.
     """
-    weight = steps.hours / steps.hours.sum()
-    free = steps.hours > 1.5 * step
+    assert time.typical is not None
+    weight = time.steps.hours / time.steps.hours.sum()
+    fixed = time.typical.extreme | (time.weights == 1)
+    free = np.resize(np.repeat(~fixed, time.period_steps), time.count)
     for _ in range(20 if whole.min() >= 0 else 0):
         movable = float(weight[free] @ values[free])
         if movable > 0:

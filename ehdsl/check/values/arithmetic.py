@@ -39,6 +39,7 @@ def derived(result: Value, *operands: Value) -> Value:
         faults=merged(fault for value in (*operands, result) for fault in value.faults),
         origins=tuple(origins)[:_KEPT],
         cells=tuple(cells.values())[:_KEPT],
+        group_calls=tuple(dict.fromkeys(call for value in operands for call in value.group_calls)),
         first_year=any(value.first_year for value in operands),
     )
 

@@ -100,19 +100,23 @@ def by_month(ctx: Context, linear: Linear, span: Span, beside: Iterable[Value] =
     """
     axes = (term.axis for part in (linear, *(value.linear for value in beside)) for term in part.terms)
     months = next((axis for axis in axes if axis.name == "month"), None)
-    if months is None:
-        return linear
+    monthly = None if months is None else on_group(ctx, linear, months, span)
+    return linear if monthly is None else monthly
+
+
+def on_group(ctx: Context, linear: Linear, group: Axis, span: Span) -> Linear | None:
+    """Return a value wholly on the axis of a group of steps, or None if it changes within one."""
     terms = []
     for term in linear.terms:
-        if months.within(term.axis) is not None:
+        if group.within(term.axis) is not None:
             terms.append(term)
-        elif (not term.var or term.var.axis in (SCALAR, ctx.time.plan)) and (
-            monthly := coarse_term(term, months)
+        elif (not term.var or group.within(term.var.axis) is not None) and (
+            coarse := coarse_term(term, group)
         ):
-            terms.append(monthly)
+            terms.append(coarse)
         else:
-            return linear
-    return refined(ctx, Linear(terms), months, span)
+            return None
+    return refined(ctx, Linear(terms), group, span)
 
 
 def scaled(ctx: Context, linear: Linear, factor: Profile, axis: Axis, span: Span) -> Linear:

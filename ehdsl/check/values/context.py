@@ -91,6 +91,10 @@ class Context:
         """The decisions that stand in a branch of `if`, so that some of their elements may go unread."""
         self.peaks: list[Span] = []
         """The peak( ) calls in charges."""
+        self.integrated: list[Value] = []
+        """The rates that are summed over time, in charges and in total( )."""
+        self.compared: list[list[Value]] = []
+        """The two sides of each constraint."""
         self.demand_cells: list[SourceCells] = []
         self.no_time = Timeline(1.0, 1)
         self._done: dict[Hashable, Any] = {}

@@ -52,6 +52,14 @@ class Purchase(NamedTuple):
     owner: ModelNode | None
 
 
+class GroupCall(NamedTuple):
+    """A call such as `total(x, month)` that a value comes from, for the lint on partly covered groups."""
+
+    function: str
+    span: Span
+    group: Axis
+
+
 class Value(NamedTuple):
     """A quantity: data, or linear in decisions. A `dimension` of None, as 0 has, unifies with any."""
 
@@ -69,6 +77,7 @@ class Value(NamedTuple):
     """It is a product with a constant 0, whose other factors were dropped."""
     first_year: bool = False
     """It comes from a fixed size inside invest( ), so only the first year's price applies to it."""
+    group_calls: tuple[GroupCall, ...] = ()
 
     @property
     def is_zero(self) -> bool:

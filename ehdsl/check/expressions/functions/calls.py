@@ -23,7 +23,8 @@ from ehdsl.check.expressions.functions.elementwise import (
     square_root,
     tolerant_floor,
 )
-from ehdsl.check.expressions.functions.over_time import peak, prev, total_or_mean
+from ehdsl.check.expressions.functions.lags import prev
+from ehdsl.check.expressions.functions.over_time import peak, span_of_group, total_or_mean
 from ehdsl.check.expressions.functions.piecewise import curve, piecewise
 from ehdsl.check.expressions.functions.plan import by_year, invest
 from ehdsl.check.expressions.functions.shared import misuse
@@ -59,6 +60,7 @@ BUILTINS = {
     "total": Builtin(total_or_mean, 1, 2, takes_group=True),
     "mean": Builtin(total_or_mean, 1, 2, takes_group=True),
     "peak": Builtin(peak, 1, 2, takes_group=True),
+    "span": Builtin(span_of_group),
     "prev": Builtin(prev),
     "piecewise": Builtin(piecewise, 3, _MANY),
     "curve": Builtin(curve, 2, _MANY),

@@ -1,4 +1,4 @@
-"""The functions that look across steps: total( ), mean( ), peak( ) and prev( )."""
+"""The functions that look across steps: total( ), mean( ), peak( ) and span( )."""
 
 from __future__ import annotations
 
@@ -7,21 +7,17 @@ import re
 import numpy as np
 
 from ehdsl import codes
+from ehdsl.check.expressions.functions.lags import groups_with
 from ehdsl.check.expressions.functions.shared import auxiliary_var
-from ehdsl.check.expressions.lints import (
-    warn_ineffective_prev,
-    warn_partial_group,
-)
-from ehdsl.check.model.components.storage import initial_levels
 from ehdsl.check.model.operands import quantity
-from ehdsl.check.model.time import group_axis, timeline
+from ehdsl.check.model.time import group_axis
 from ehdsl.check.values.arithmetic import finite, numbers
-from ehdsl.check.values.axes import alias_sums, axis_of, common, mask_on, refined
+from ehdsl.check.values.axes import alias_sums, axis_of, common, refined
 from ehdsl.check.values.context import MONTHLY, RATES, Context, Env
-from ehdsl.check.values.kinds import Fault, Value, data
+from ehdsl.check.values.kinds import Fault, GroupCall, Value, data
 from ehdsl.check.values.unify import no_purchase
 from ehdsl.check.vocabulary import GROUPS
-from ehdsl.diagnostics import Diagnostic, did_you_mean, listing
+from ehdsl.diagnostics import did_you_mean, listing
 from ehdsl.ir.hub import Peak
 from ehdsl.ir.linear import Linear, Term, summed
 from ehdsl.ir.time import SCALAR, Axis
@@ -29,28 +25,25 @@ from ehdsl.syntax import tree
 from ehdsl.units import TIME, Unit, times
 
 
+def _group(ctx: Context, word: tree.Expression) -> Axis:
+    if not isinstance(word, tree.Name) or word.text not in GROUPS:
+        hint = did_you_mean(word.span.text, GROUPS, f"write {listing(GROUPS, 'or')}")
+        message = f"`{word.span.text}` is no group of steps"
+        raise ctx.report.error(codes.WRONG_CALL, message, word.span, hint=hint)
+    return group_axis(ctx, word.text, word.span)
+
+
 def _over_time(ctx: Context, node: tree.Call, env: Env) -> tuple[Value, Axis]:
     """Return the argument of total, mean or peak, and the groups that it is taken over."""
-    group = SCALAR
-    if len(node.arguments) > 1:
-        word = node.arguments[1]
-        if not isinstance(word, tree.Name) or word.text not in GROUPS:
-            hint = did_you_mean(word.span.text, GROUPS, f"write {listing(GROUPS, 'or')}")
-            raise ctx.report.error(
-                codes.WRONG_CALL, f"`{word.span.text}` is no group of steps", word.span, hint=hint
-            )
-        group = group_axis(ctx, word.text, word.span)
-        if env.mode & RATES:
-            warn_partial_group(ctx, node, group)
+    group = _group(ctx, node.arguments[1]) if len(node.arguments) > 1 else SCALAR
     value = quantity(ctx, node.arguments[0], env._replace(mode=env.mode & ~MONTHLY | RATES))
     no_purchase(ctx, value)
     for term in value.linear.terms:
         if term.axis.of_step is None and term.axis is not SCALAR and term.axis.within(group) is None:
             common(ctx, (term.axis, ctx.time.steps), node.span)
     faults = []
-    for fault in value.faults:  # one bad step spoils its whole group
-        groups, elements, _ = ctx.time.members(group, fault.axis)
-        where = summed(groups, fault.where[elements].astype(np.float64), group.size) > 0
+    for fault in value.faults:
+        where = groups_with(ctx, fault, group)
         first = ctx.time.where(fault.axis, int(fault.where.argmax()))
         code = (
             codes.NOT_COMPUTABLE
@@ -62,7 +55,11 @@ def _over_time(ctx: Context, node: tree.Call, env: Env) -> tuple[Value, Axis]:
                 fault.diagnostic._replace(code=code, message=fault.diagnostic.message + first), group, where
             )
         )
-    return value._replace(faults=tuple(faults), cells=()), group
+    if node.function.text == "total":
+        ctx.integrated.append(value)
+    calls = () if group is SCALAR else (GroupCall(node.function.text, node.span, group),)
+    kept = value.group_calls if node.function.text != "total" else ()
+    return value._replace(faults=tuple(faults), cells=(), group_calls=(*calls, *kept)), group
 
 
 def total_or_mean(ctx: Context, node: tree.Call, env: Env) -> Value:
@@ -109,31 +106,9 @@ def peak(ctx: Context, node: tree.Call, env: Env) -> Value:
     return value._replace(linear=var.value, decision=node.span)
 
 
-def prev(ctx: Context, node: tree.Call, env: Env) -> Value:
-    """Evaluate `prev(x)`. In a first step that has no earlier one, the result has a fault."""
-    value, time = quantity(ctx, node.arguments[0], env), timeline(ctx)
-    no_purchase(ctx, value)
-    common(ctx, [time.steps, *(term.axis for term in value.linear.terms)], node.span)
-    warn_ineffective_prev(ctx, value, node.span)
-    first, undefined = time.position == 0, False
-    terms = [term for term in value.linear.terms if term.axis is SCALAR]
-    for term in alias_sums(ctx, (t for t in value.linear.terms if t.axis is not SCALAR), node.span):
-        before = term.on(time.steps).at(time.previous, time.steps)
-        levels = initial_levels(ctx, term.var) if term.cols is None else None
-        if isinstance(levels, Linear):
-            assert term.var is not None
-            coef = before.coef / term.var.unit.size
-            undefined |= not time.wraps and bool(np.ptp(coef))
-            terms += [before.scaled(1.0 * ~first), *(levels.on(time.steps) * (coef * first)).terms]
-        else:
-            undefined |= levels is None and not time.wraps and term.axis is not time.plan
-            terms.append(before)
-    faults = [
-        Fault(f.diagnostic, time.steps, mask_on(f.where, f.axis, time.steps)[time.previous])
-        for f in value.faults
-    ]
-    if undefined:
-        hint = "state `weights = 1` in `time`, so that the first step follows the last"
-        missing = Diagnostic(codes.NO_PREVIOUS_VALUE, "prev( ) has no value", node.span, hint=hint)
-        faults.insert(0, Fault(missing, time.steps, first))
-    return value._replace(linear=Linear(terms), faults=tuple(faults), cells=())
+def span_of_group(ctx: Context, node: tree.Call, env: Env) -> Value:
+    """Evaluate `span(month)`: how long a value for each month lasts."""
+    group = _group(ctx, node.arguments[0])
+    groups, _, hours = ctx.time.members(group, group)
+    lasts = data(summed(groups, hours, group.size), group, TIME)
+    return lasts._replace(group_calls=(GroupCall("span", node.span, group),))

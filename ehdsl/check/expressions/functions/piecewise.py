@@ -66,7 +66,8 @@ def piecewise(ctx: Context, node: tree.Call, env: Env) -> Value:
         return derived(data(np.interp(values, xs, ys), axis, shape.dimension)._replace(faults=fault), value)
     var = auxiliary_var("piecewise", axis, node, shape, env)
     ctx.auxiliaries[var] = Piecewise(var, refined(ctx, value.linear, axis, node.span), value.own_unit, xs, ys)
-    return Value(var.value, shape.dimension, shape.carrier, node.span, shape.unit, value.faults)
+    result = Value(var.value, shape.dimension, shape.carrier, node.span, shape.unit, value.faults)
+    return result._replace(group_calls=value.group_calls)
 
 
 def curve(ctx: Context, node: tree.Call, env: Env) -> Points:
