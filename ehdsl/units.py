@@ -100,6 +100,9 @@ _ADVICE = {
         ("ton", "tons"), "a metric tonne is `t`; any other is declared, as in `unit ton = 907.18474 kg`"
     ),
     **dict.fromkeys(("VA", "kVA", "MVA"), "give the real power, which is this times the power factor"),
+    **dict.fromkeys(
+        ("m2K", "m²K", "m3K", "kgK"), "each factor has its own `/`, as in `W/m2/K` and `kJ/kg/K`"
+    ),
     **dict.fromkeys(("am", "pm"), "`hour` is a number from 0 to 24, so 4 pm is `16`"),
 }
 """Hints for words that no built-in unit can simply replace."""

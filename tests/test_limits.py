@@ -7,8 +7,10 @@ import zipfile
 
 import pytest
 
-from tests.check.support import TIME, model
-from tests.support import HEAD, load, run
+from tests.benchmarks import growth
+from tests.check.support import TIME, faults, model, number
+from tests.studies.support import run as run_here
+from tests.support import HEAD, codes, errors, load, run
 
 MEMORY, SECONDS = 1_500_000_000, 30
 
@@ -131,3 +133,37 @@ def test_work_grows_with_the_model_and_no_faster(text):
 
     calls(2)  # imports
     assert calls(60) < 4.1 * calls(15)
+
+
+def test_checking_grows_with_the_scenarios_and_no_faster(tmp_path):
+    def calls(count):
+        path = growth.write(tmp_path, growth.scenarios, count)
+        with cProfile.Profile() as profile:
+            assert run_here("check", path.name, cwd=tmp_path).returncode == 0
+        return pstats.Stats(profile).total_calls
+
+    calls(2)  # imports
+    assert calls(30) < 3.05 * calls(10)
+
+
+def test_errors_of_bounds_count_towards_the_limit():
+    source = "source s@: elec { size = 0 ..; min_load = 10%; cost -= 1 EUR/kW/yr * size }"
+    found = errors(model("sink dump: elec\n" + growth.lines(source, 150)))
+    assert codes(found) == ["E0415"] * 100 + ["E0801"]
+
+
+def test_errors_of_all_scenarios_count_towards_one_limit(tmp_path):
+    (tmp_path / "m.hub").write_text(model(growth.lines("scenario s@ { grid.size = @ kg }", 110)))
+    shown = run_here("check", "m.hub", cwd=tmp_path).stderr
+    assert (shown.count("error[E0303]"), shown.count("error[E0801]")) == (100, 1)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_ancestors_of_a_scenario_in_either_order(order):
+    def family(count):
+        lines = ["scenario s0 { }", *growth.lines("scenario s@: s~ { p = p + 1 }", count).splitlines()]
+        return "param p = 0\n" + "\n".join(lines[::order])
+
+    assert number("p", family(60), scenario="s60") == 60
+    load(model(family(500)))
+    assert faults(family(502)) == ["E0801"]

@@ -7,7 +7,7 @@ import re
 import subprocess
 import sys
 
-from tests.benchmarks import cases
+from tests.benchmarks import cases, growth
 from tests.benchmarks.measure import HERE, PEERS, ROOT, WORK, cells, in_turn, install, once, ratio, table
 
 DATA = WORK / "data"
@@ -62,6 +62,20 @@ def scaling(ehdsl, options):
         {name: [ehdsl, "compile", model, "-o", DATA / "ehdsl.lp"] for name, model in models.items()}, 3, 5
     )
     table("Growth", ["Model", *TAKEN], [[name, *cells(taken)] for name, taken in found.items()])
+
+
+def tenfold(ehdsl, options):
+    rows = []
+    for name, (case, count) in growth.CASES.items():
+        small, large = (growth.write(DATA, case, n) for n in (count, 10 * count))
+        rows.append([name, f"{count:,} to {10 * count:,}"])
+        for verb, *flags in (["check"], ["compile", "-o", DATA / "ehdsl.lp"]):
+            found = in_turn({model: [ehdsl, verb, model, *flags] for model in (small, large)}, 3, 20)
+            if any(taken.killed for taken in found.values()):
+                sys.exit(f"`{verb}` failed on {name}")
+            less, more = found[small].cpu, found[large].cpu
+            rows[-1] += [f"{less:.2f} to {more:.2f}", f"{more / less:.1f}"]
+    table("Ten times the model", ["More", "Count", "`check`, s", "Ratio", "`compile`, s", "Ratio"], rows)
 
 
 def solving(ehdsl, options):
@@ -158,7 +172,9 @@ def reuse(ehdsl, options):
     table("Studies", ["Study", *ways], rows)
 
 
-PARTS = {part.__name__: part for part in (compiling, scaling, solving, methods, studies, typical, reuse)}
+PARTS = {
+    part.__name__: part for part in (compiling, scaling, tenfold, solving, methods, studies, typical, reuse)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -4,10 +4,12 @@ import pytest
 
 from ehdsl.emit import Names
 from ehdsl.lower import lower
+from tests.benchmarks import growth
 from tests.maths.support import grid, hub, reaches, served
 from tests.support import codes, errors, load
 
 FREE = "size = 0 ..; cost += 0.01 EUR/kW/h * size + 1 EUR/h * built"
+ONE_HOUR = "time { steps = 1; step = 1 h }\n"
 
 
 def factor(text, rule, switch):
@@ -125,3 +127,28 @@ def test_a_link_that_runs_both_ways_is_bounded_by_its_ends(supply, link, cost):
       size = 0 ..; both_ways = true; cost += 1 EUR/h * built; {link}
     }}"""
     reaches(hub(body, 2), cost + 2)
+
+
+def test_a_street_of_sixty_houses():
+    """Pipe k carries 5 kW for each house from k on, which is 9,150 kW in all. The heat costs 30 EUR."""
+    street = growth.street(60, time=ONE_HOUR)
+    assert factor(street, "p1.size.max", "p1.built") == pytest.approx(300)
+    reaches(street, 30 + (9 * 9150 + 900 * 60) / 40 / 8760)
+
+
+def test_fifty_converters_in_a_row():
+    assert factor(growth.converters(50, ONE_HOUR), "k1.size.max", "k1.built") == pytest.approx(250)
+
+
+def test_a_long_street_of_two_way_links():
+    street = growth.street(45, "both_ways = true; exclusive = true", time=ONE_HOUR)
+    assert factor(street, "p1.size.max", "p1.built") >= 225
+    reaches(street, 22.5 + (9 * 5175 + 900 * 45) / 40 / 8760)
+
+
+def test_many_stores_on_one_bus_keep_the_optimum():
+    """Only `s1` is cheap. It takes 50 kWh at 0.1 EUR for the second step, and costs 1 EUR and 0.001 a kWh."""
+    store = "store s@: elec { size = 0 ..; exclusive = true; initial = 0; cost += @ EUR * built / 2 h"
+    stores = growth.lines(store + " + 0.001 EUR/kWh * size / 2 h }", 40)
+    supply = "source grid: elec { size = 70 kW; cost += [0.1, 1] EUR/kWh * flow }"
+    reaches(hub(f"demand load: elec = [0, 50] kW\n{supply}\n{stores}", 2), 6.05)

@@ -252,3 +252,13 @@ def test_a_default_price_never_passes_for_another_currency():
     found = errors(model(WORKED["Fuel"][0], "USD"))
     assert len(found) == 1
     assert "EUR" in found[0].render(False)
+
+
+@pytest.mark.parametrize("kind", ["PV", "WindTurbine"])
+def test_a_profile_takes_the_place_of_the_weather(kind):
+    """10 kW give 0 and 5 kW, and the grid the other 8 and 3."""
+    site = HEAD + DAY + wants("elec", "8 kW") + "metric cost in EUR\n"
+    site += "source grid: elec { cost += 1 EUR/kWh * flow }\n"
+    plant = f"source plant: {kind} {{ size = 10 kW; capex = 0"
+    assert solve(site + plant + "; profile = [0, 0.5] }").objective == pytest.approx(11 * 4380)
+    assert codes(errors(site + plant + " }")) == ["E0203"]

@@ -155,8 +155,12 @@ def _amount_hint(ctx: Context, charge: tree.ChargeDeclaration, value: Value, sco
         return "a metric sums over time by itself: charge for the flow, without total( )"
     if any(term.axis.name == "step" for term in terms):
         return "a flow has a price per amount, such as EUR/kWh, and being on has one per time, such as EUR/h"
-    if any(term.axis.name in ("month", "day", "period") or term.var in ctx.auxiliaries for term in terms):
-        return "say how often it is due, such as with `/ 1 month` or `/ 1 yr`"
+    for group in ("day", "period", "month"):
+        if any(term.axis.name == group for term in terms):
+            bill = f"divide the bill of each {group} by `span({group})`"
+            return f"{bill}; a peak has a price per time, such as EUR/kW/month"
+    if any(term.var in ctx.auxiliaries for term in terms):
+        return "say how often it is due, such as with `/ 1 yr`"
     text = span.text if len(span.text) < 60 and "\n" not in span.text else "..."
     first = charge.rate
     while isinstance(first, tree.Binary) and first.operator == "*":

@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 from tests.check.support import faults, model, near, number
 from tests.support import codes, errors, load, run, solve
 
@@ -78,3 +80,32 @@ def test_a_new_param_that_hides_one_of_the_library_gets_a_warning():
 def test_a_scenarios_param_takes_no_components_place():
     body = f"source s: heat\n{WANTED}scenario more {{ param d = 2 kW }}"
     assert codes(errors(model(body), scenario="more")) == ["E0202"]
+
+
+@pytest.mark.parametrize(
+    ("body", "cost"),
+    [
+        ("d.flow = 2 * d.flow", 6),
+        ("load = 3 kW", 9),
+        ("demand d: elec = 4 kW", 12),
+        ("demand more: elec = load", 6),
+        ("cost += 1 EUR/kWh * grid.flow", 6),
+        ("source dear: elec { cost += 3 EUR/kWh * flow }; constraint cap: grid.flow <= 0", 9),
+        ("time.steps = 5", 5),
+        ("minimize cost + 1 EUR/kWh * total(grid.flow)", 6),
+    ],
+)
+@pytest.mark.parametrize("alias", ["", " as cases"])
+def test_a_scenario_in_an_imported_file_sees_the_importer(body, cost, alias):
+    """Without it, 1 kW for 3 h cost 3 EUR."""
+    text = model(f'import "cases.hub"{alias}\nparam load = 1 kW\ndemand d: elec = load')
+    if alias and body.startswith("demand d:"):
+        cost += 3  # under an alias it is another demand, `cases.d`
+    assert solve(text, {"cases.hub": f"scenario s {{ {body} }}"}, scenario="s").objective == near(cost)
+
+
+def test_an_imported_scenario_prefers_the_names_of_its_own_file():
+    files = {"v.hub": "param rate = 2\nscenario s { rate = 5 }"}
+    assert (
+        number("10 * rate + v.rate", 'import "v.hub" as v\nparam rate = 1', files=files, scenario="s") == 15
+    )

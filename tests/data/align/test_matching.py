@@ -116,7 +116,7 @@ def test_the_calendars_clock():
     assert on.iso() == ["2025-10-26T01:00:00+02:00", "2025-10-26T02:00:00+02:00", "2025-10-26T02:00:00+01:00"]
     assert (on.label(0), on.label(2), on.zone) == ("2025-10-26 01:00", "2025-10-26 02:00 +01:00", BERLIN)
     days = on.local.astype("M8[D]")
-    assert on.hours_between(days, days + 1).tolist() == [25, 25, 25]
+    assert on.hours_between(days, days + np.timedelta64(1, "D")).tolist() == [25, 25, 25]
 
 
 @pytest.mark.parametrize(
