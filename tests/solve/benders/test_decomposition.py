@@ -134,7 +134,7 @@ def test_decomposition_gives_optimal_duals(seed):
     [
         ("benders.trust_region._ITERATIONS", 2),
         ("benders.trust_region._PATIENCE", 1),
-        ("backends.highs._MASTER_PIVOTS", 0),
+        ("backends.highs.simplex._MASTER_PIVOTS", 0),
     ],
 )
 def test_a_stalled_decomposition_falls_back(monkeypatch, limit, value):

@@ -5,7 +5,7 @@ import pytest
 
 import ehdsl
 from ehdsl.solve import backends
-from ehdsl.solve.backends import highs
+from ehdsl.solve.backends.highs import backend as highs
 from ehdsl.solve.benders import driver as benders
 from ehdsl.solve.lp import lp_of
 from ehdsl.solve.monitor import Monitor

@@ -1,0 +1,5 @@
+"""HiGHS, through highspy."""
+
+from ehdsl.solve.backends.highs.backend import BACKEND
+
+__all__ = ["BACKEND"]
