@@ -517,9 +517,9 @@ price, or use a size.
 UNREADABLE_TABLE = "E0501"
 """The file cannot be read.
 
-It is missing, may not be read, is a folder, pipe or device, is damaged, or is neither text nor an `.xlsx`
-workbook. Paths are relative to the model's file. Save `.xls`, `.ods` and password-protected workbooks as
-`.xlsx` or CSV.
+It is missing, may not be read, is a folder, pipe or device, is damaged, or is neither text nor a workbook
+(`.xlsx`, `.xls` or `.ods`). Paths are relative to the model's file. Save a password-protected workbook without
+its password. XML that declares a document type is refused, since that may define entities.
 """
 
 TABLE_TOO_LARGE = "E0502"
@@ -619,15 +619,17 @@ CLOCK_MISMATCH = "E0515"
 """The stamps and the clock disagree.
 
 Either the stamps skip or repeat an hour where clocks change, and no zone is named: add `timezone` to `time`
-or to the table. Or a row has a value for an hour that the zone skips: the file probably keeps standard time
-all year, so give the table a fixed offset such as `timezone = "UTC+1"`.
+or to the table. Or a row has a value for an hour that the zone skips. If the file follows the local clock but
+has 24 hours on every day, say [`clock_change`](../data.md#clock-changes). Only if it keeps standard time in
+summer too, give the table a fixed offset such as `timezone = "UTC+1"`.
 """
 
 UNEVEN_ROWS = "E0516"
 """The rows are unevenly spaced.
 
-A stamp lies off the step of the others. Rows may differ in length only if they are months or each states its
-end.
+A stamp lies off the step of the others. Rows may differ in length if they are months or each states its end.
+Otherwise say `uneven = "hold"` if each value lasts until the next stamp, or `totals = true` for a meter's
+readings. A list of single dates, such as holidays, is no series.
 """
 
 CALENDAR_NOT_COVERED = "E0517"
@@ -666,6 +668,21 @@ MIXED_INTERVALS = "E0521"
 partly in February. Choose a step that divides each row, such as 1 h.
 """
 
+TOTAL_AS_AMOUNT = "E0522"
+"""A running total is used as an amount.
+
+The column keeps rising as a meter's register does, and is divided by a time. `totals = true` gives the amount
+between each reading and the next. If the values are amounts after all, say `totals = false`.
+"""
+
+METER_BREAK = "E0523"
+"""A running total breaks off.
+
+A reading falls, but not to a new start from zero, or leaps as no rise does. The meter was probably changed, and
+the amount of that one interval is unknown: `missing` fills it. A column that falls often is no running total.
+Read it with a second `data` statement that lacks `totals`.
+"""
+
 GAPS_FILLED = "W0501"
 """Missing values were filled.
 
@@ -676,6 +693,7 @@ ROWS_MERGED = "W0502"
 """Rows with one stamp were merged.
 
 `duplicates` made one value of them. With `missing`, a row that merely stands twice is merged too.
+`clock_change` fitted 24 hours of rows to a day of 23 or 25.
 """
 
 UNCLEAR_ROWS = "W0503"
@@ -722,23 +740,26 @@ It has fewer cells than the others. The file may have been cut off, or a cell lo
 RUNNING_TOTAL = "W0509"
 """The values look like a meter's running total.
 
-A column of energy or volume never falls. A flow needs the amount of each interval: use the meter's column of
-consumption, or take the differences.
+A column keeps rising. A flow needs the amount of each interval, which `totals = true` gives. If the values are
+meant as they stand, say `totals = false`.
 """
 
 OTHER_CLOCK = "W0510"
 """The file names another clock.
 
 A header, title, stamp or `timezone` column names a clock such as `CST` or `Eastern Time`. Such a name may
-stand for several offsets, so the stamps were read in the calendar's zone. Give the table its `timezone`.
+stand for several offsets, so the stamps were read in the calendar's zone. A name such as `MEZ` or `CET` over
+rows of summer was read as its fixed offset, though some files mean the local clock. Or zeros in the hour that
+spring skips were dropped, though the clock may never change. Give the table its `timezone`.
 """
 
 OTHER_UNIT = "W0511"
 """The file names another unit.
 
 The column has no unit that can be read, so it takes the one that the model gives. But its header holds
-another prefix (`heat_mw` given as `kW`), cents (`[ct/kWh]` given as `EUR/kWh`) or Fahrenheit, or a column of
-units beside it names another. Give the file's unit. After `unit ct = 0.01 EUR` such a header is read as it
+another prefix (`heat_mw` given as `kW`), cents (`[ct/kWh]` given as `EUR/kWh`) or Fahrenheit, or a title line
+or a column of units beside it names another.
+Give the file's unit. After `unit ct = 0.01 EUR` such a header is read as it
 is. If the file is wrong, write `site.heat_mw * 1 kW`.
 """
 
@@ -747,6 +768,14 @@ MIXED_UNITS = "W0512"
 
 A column such as `Unit` beside the numbers changes from row to row, as from `Wh` to `kWh`. All numbers of a
 column are read in one unit. Pick the rows of one with `keep`, or convert them in the file.
+"""
+
+METER_RESTARTS = "W0513"
+"""A running total starts again or leaps.
+
+After a reset the new reading is the amount, so whatever was counted between the last reading and the reset is
+lost. A meter that runs out of digits loses nothing. A low reading that is followed by the old level is passed
+over. A rise that is over 30 times as steep as all ordinary ones is counted, but may be another meter's.
 """
 
 # Solving

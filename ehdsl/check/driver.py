@@ -63,8 +63,27 @@ def check(
     """Check a model. With `library`, a file that has neither time nor an objective is accepted.
 
     Without `cluster`, no typical days are picked: that is enough to find the mistakes.
+    A column such as `heat_kw` is a pure number, unless the model fails so and does no worse with its unit.
     """
-    report, inputs, depth = Report(), inputs or Inputs(), sys.getrecursionlimit()
+    inputs, report = inputs or Inputs(), Report()
+    checked = _check(path, scenario, overrides, inputs, library, cluster, report)
+    if report.errors and report.met_implied_unit:
+        second = Report(implied_units=True)
+        with_units = _check(path, scenario, overrides, inputs, library, cluster, second)
+        return with_units if second.errors <= report.errors else checked
+    return checked
+
+
+def _check(
+    path: Path,
+    scenario: str | None,
+    overrides: Sequence[Source],
+    inputs: Inputs,
+    library: bool,
+    cluster: bool,
+    report: Report,
+) -> Checked:
+    depth = sys.getrecursionlimit()
     sys.setrecursionlimit(max(depth, 50 * limits.DEFINITION_DEPTH))
     try:
         with np.errstate(all="ignore"):

@@ -20,7 +20,10 @@ class Failed(Exception):
 class Report:
     """The diagnostics of one check, without duplicates."""
 
-    def __init__(self) -> None:
+    def __init__(self, implied_units: bool = False) -> None:
+        self.implied_units = implied_units
+        """Whether this run gives a column the unit that its file only implies, as `heat_kw` does."""
+        self.met_implied_unit = False
         self.diagnostics: list[Diagnostic] = []
         self.errors = 0
         self.uses: tuple[Label, ...] = ()

@@ -82,6 +82,7 @@ def _to_json(table: Table, summary: Summary) -> dict[str, object]:
         "first_line": int(table.frame.lines[0]),
         "last_line": int(table.frame.lines[-1]),
         "rows": table.row_count,
+        "list_of_dates": table.is_list,
         "time": summary.time._asdict() if summary.time else None,
         "columns": [column._asdict() for column in summary.columns],
     }
@@ -99,11 +100,20 @@ def _to_text(table: Table, summary: Summary) -> str:
     ]
     if time:
         zone = time.zone or ("standard time" if time.typical else "the calendar's zone")
+        marks = f"each marks the {time.stamps} of its interval"
+        if time.stamps == "instant":
+            marks = "each is an instant, and the intervals lie between them"
+        elif source.hours_from_one:
+            marks = "hour 1 is read as 00:00 to 01:00, so `stamps` is not needed"
+        elif source.own_intervals or (table.timing and "period" in table.timing.found.parts):
+            marks = "each row names its whole interval, so `stamps` is not needed"
         text += [
-            f"stamps  in {listing(time.columns)}; each marks the {time.stamps} of its interval",
+            f"stamps  in {listing(time.columns)}; {marks}",
             f"span    {time.start} to {time.end}{' of any year' * time.typical}, in {zone}",
             f"step    {time.step}",
         ]
+    elif table.is_list:
+        text.append("stamps  single dates at uneven distances: a list, and no series")
     else:
         text.append(f"stamps  {'not understood' if table.stamped else 'none, so rows are matched in order'}")
     rows = [["write", "header", "unit", "min", "mean", "max", "sum", ""]]

@@ -95,11 +95,21 @@ def _from_table(
     clock = clock or timeline.zone or stated
     edges = _typical_edges(timeline, wall, clock) if timing.stamps.typical else timeline.edges
     first = int(edges[0]) if wall is None else _instant(wall, stated or clock)
-    end = int(edges[-1])
+    end, reach = int(edges[-1]), int(timing.reach(edges, timeline.step)[-1])
+    if timing.is_list:
+        raise timing.no_series()
+    if timeline.readings:
+        first, end, step = _between_readings(
+            timeline, first if wall is not None else None, step, clock, shown
+        )
+    elif steps is None and step and (end - first) % step and not (reach - first) % step:
+        end = reach
     if step is None:
         last = end if steps is None else first + min(steps, limits.STEPS) * timeline.step
         used = (edges[1:] > first) & (edges[:-1] < last)
         lengths = np.diff(timeline.edges)[used & ~timeline.uneven]
+        if timeline.uneven[used].any() and timeline.step and timeline.gaps.any():
+            timing.check(timeline, timeline.uneven & used)
         if not timeline.step or (lengths != lengths[:1]).any():
             problem = "differ in length" if len(edges) > 2 else "do not say how long they last"
             message = f"the rows of {shown} {problem}, so they give the calendar no step"
@@ -113,6 +123,8 @@ def _from_table(
             message = f"steps of {zones.duration(step)} do not divide {span}, which {shown} covers"
             hint = f"choose another `step`, or say `steps = {steps}` to leave out the rest" if steps else ""
             raise DataError(codes.FAULTY_CALENDAR, message, hint, "step")
+    if (steps or 0) > limits.STEPS:
+        timing.check(timeline, timeline.gaps | timeline.uneven)
     calendar = _checked(first, step, 1 if steps is None else steps, clock)
     if steps is None:
         span = zones.span_text(int(edges[0]), end, clock)
@@ -120,9 +132,25 @@ def _from_table(
         raise DataError(codes.CALENDAR_NOT_COVERED, message, option="start")
     timing.check_clock(timeline, (edges[1:] > first) & (edges[:-1] < calendar.end))
     # A typical year comes round again; whether it covers the calendar shows when its columns are matched.
-    if not timing.stamps.typical and (first < edges[0] or calendar.end > end):
+    if not timing.stamps.typical and (first < edges[0] or calendar.end > reach):
         raise not_covered(timing, timeline, calendar, shown, "start" if first < edges[0] else "steps")
     return calendar
+
+
+def _between_readings(
+    timeline: RowTimeline, start: int | None, step: int | None, clock: Zone | None, shown: str
+) -> tuple[int, int, int]:
+    """Return the start, the end and the step of the whole steps that lie between instants."""
+    step = step or timeline.step
+    if not step:
+        message = f"the rows of {shown} differ in length, so they give the calendar no step"
+        raise DataError(codes.FAULTY_CALENDAR, message, "give `time` a `step`, such as 1 h", "calendar")
+    if start is None:
+        start = int(timeline.edges[0])
+        if not timeline.step or timeline.edges[1] - start != timeline.step:
+            start += int(-zones.to_wall(timeline.edges[:1], clock)[0] % min(step, DAY))
+    end = int(timeline.edges[-1])
+    return start, end - (end - start) % step, step
 
 
 def _typical_edges(timeline: RowTimeline, start: int | None, clock: Zone | None) -> Ints:

@@ -53,9 +53,9 @@ class Summary(NamedTuple):
 
 def summarize(table: Table) -> Summary:
     """Return a table's summary. Errors in its stamps and cells are listed in it, not raised."""
-    found = [*table.frame.notes, *table.unread_stamps()]
+    found = [*table.frame.notes, *table.unread_stamps]
     time = None
-    if table.timing:
+    if table.timing and not table.is_list:
         try:
             time = _time(table.timing, found)
         except DataError as error:
@@ -67,7 +67,7 @@ def summarize(table: Table) -> Summary:
 
 def _time(timing: Timing, found: list[Diagnostic]) -> TimeSummary:
     timeline = timing.timeline(None)
-    found += timing.end_stamp_warnings(timeline)
+    found += timing.end_stamp_warnings(timeline) + timing.clock_warnings(timeline)
     try:
         timing.check_clock(timeline, np.ones(len(timeline.rows), np.bool_))
     except DataError as error:
@@ -81,15 +81,23 @@ def _time(timing: Timing, found: list[Diagnostic]) -> TimeSummary:
         [column.header or column.name for column in timing.found.parts.values()],
         start,
         end,
-        zones.duration(timeline.step) if timeline.step else "months" if months else "unknown",
+        zones.duration(timeline.step)
+        if timeline.step
+        else "uneven"
+        if timeline.readings
+        else "months"
+        if months
+        else "unknown",
         timeline.zone.name if timeline.zone else None,
-        {None: "start", "within": "middle"}.get(timing.stamps.marks) or str(timing.stamps.marks),
+        "instant"
+        if timeline.readings
+        else {None: "start", "within": "middle"}.get(timing.stamps.marks) or str(timing.stamps.marks),
         timing.stamps.typical,
     )
 
 
 def _column(table: Table, column: Column, found: list[Diagnostic]) -> ColumnSummary:
-    summary = ColumnSummary(column.header, reference(column), column.unit, "text")
+    summary = ColumnSummary(column.header, reference(column), column.unit or column.implied, "text")
     if table.timing and column in table.timing.found.parts.values():
         return summary._replace(kind="stamp")
     numbers = read_numbers(table.frame, column, table.options)

@@ -21,7 +21,7 @@ from ehdsl.data.core.frame import Frame
 from ehdsl.data.core.options import OptionValue, TableOptions, check_options
 from ehdsl.data.core.zones import HOUR
 from ehdsl.data.formats.registry import read_frame
-from ehdsl.data.timestamps.detect import TIME_WORDS, find_stamps
+from ehdsl.data.timestamps.detect import TIME_WORDS, find_stamps, with_period
 from ehdsl.diagnostics import Diagnostic
 
 
@@ -38,6 +38,11 @@ class Table:
         self.frame, self.options = frame, options
         self.columns: Sequence[Column] = frame.columns
         found = find_stamps(frame, options.time_column) if options.align != "rows" else None
+        found = with_period(frame, found, options) if found else None
+        if not found and (options.readings or options.periods_per_day):
+            name = "totals" if options.totals else "uneven" if options.readings else "periods_per_day"
+            message = f"`{name}` needs time stamps, and {frame.shown} gives none"
+            raise DataError(codes.NO_STAMPS, message, "add a column of stamps such as 2023-01-31 06:00", name)
         self.timing = Timing(frame, found, options) if found else None
         self._series: dict[tuple[int, Calendar | None], Series] = {}
         self._matches: dict[Calendar, Alignment] = {}
@@ -47,6 +52,11 @@ class Table:
         """Whether the table has time stamps that are used."""
         return self.timing is not None
 
+    @property
+    def is_list(self) -> bool:
+        """Whether the table lists single dates, such as holidays, and is no series."""
+        return self.timing is not None and self.timing.is_list
+
     @cached_property
     def row_count(self) -> int:
         """The number of values that `series` gives without a calendar.
@@ -54,7 +64,7 @@ class Table:
         If the stamps are invalid it is the number of rows; their error is raised where they are used.
         """
         try:
-            return len(self.timing.by_rows().rows) if self.timing else len(self.frame)
+            return len(self.timing.by_rows().rows) if self.timing and not self.is_list else len(self.frame)
         except DataError:
             return len(self.frame)
 
@@ -65,6 +75,18 @@ class Table:
             return (self.timing.by_rows().step / HOUR or None) if self.timing else None
         except DataError:
             return None
+
+    def check_steps(self) -> None:
+        """Raise `DataError` if the rows cannot stand for a model's steps one by one."""
+        if self.timing and self.is_list:
+            raise self.timing.no_series()
+        if self.timing and self.options.readings:
+            timeline = self.timing.by_rows()
+            if np.ptp(np.diff(timeline.edges)) > HOUR * (timeline.step >= 24 * HOUR):
+                message = f"the rows of {self.frame.shown} differ in length, so they need a calendar"
+                raise DataError(
+                    codes.UNEVEN_ROWS, message, "give `time` this table as its `calendar`, and a `step`"
+                )
 
     def column(self, name: str, exact: bool = False) -> Column:
         """Return the one column with this name or, if `exact`, this header. Else raise `DataError`."""
@@ -79,10 +101,10 @@ class Table:
 
     def _read(self, column: Column, calendar: Calendar | None) -> Series:
         reader = SeriesReader(self.frame, column, self.options)
-        if self.timing:
+        if self.timing and (calendar or not self.is_list):
             return reader.by_time(self._match(self.timing, calendar), self.timing)
         series = reader.by_rows()
-        return series._replace(notes=series.notes + self.unread_stamps()) if calendar else series
+        return series._replace(notes=series.notes + self.unread_stamps) if calendar else series
 
     def intervals(self, calendar: Calendar | None) -> Floats:
         """Return the hours that the row behind each value of `series` lasts."""
@@ -104,11 +126,12 @@ class Table:
             message = (
                 f"the step at {calendar.label(step)} spans rows of {self.frame.shown} that differ in length"
             )
-            raise DataError(
-                codes.MIXED_INTERVALS,
-                message,
-                "choose a step that divides each row, so that no energy is lost",
-            )
+            hint = "choose a step that divides each row, so that no energy is lost"
+            if self.options.readings:
+                hint = (
+                    "`uneven` is for power, prices and states; a meter's running totals need `totals = true`"
+                )
+            raise DataError(codes.MIXED_INTERVALS, message, hint)
         return longest
 
     def need_stamps(self, user: str, option: str | None = None) -> Timing:
@@ -122,8 +145,9 @@ class Table:
             codes.NO_STAMPS, f"{user} needs time stamps, and {self.frame.shown} gives none", hint, option
         )
 
+    @cached_property
     def unread_stamps(self) -> tuple[Diagnostic, ...]:
-        """Return a warning if a column seems to hold stamps in a form that is not understood."""
+        """A warning if a column seems to hold stamps in a form that is not understood."""
         if self.timing or self.options.align == "rows":
             return ()
         for column in self.columns:
@@ -145,6 +169,8 @@ class Table:
     def _match(self, timing: Timing, calendar: Calendar | None) -> Alignment:
         if calendar is None:
             return match_rows(timing.by_rows())
+        if timing.is_list:
+            raise timing.no_series()
         if calendar not in self._matches:
             self._matches[calendar] = match_calendar(timing, calendar, self.frame.shown, self.options)
         return self._matches[calendar]

@@ -63,6 +63,8 @@ def _calendar(ctx: Context, node: ModelNode, table: Table, mode: int, span: Span
         return grid(ctx).calendar if ctx.time.calendar else None
     step, _, calendar = grid(ctx)
     with reading(ctx, span, node):
+        if calendar is None:
+            table.check_steps()
         own = table.step_hours if calendar is None else None
     if own and abs(own - step) > 1e-9:
         message = f"the rows of `{node.name}` are {figure(own)} h apart, but a step lasts {figure(step)} h"
@@ -99,7 +101,15 @@ def column(ctx: Context, node: ModelNode, name: str, exact: bool, mode: int, spa
         assert slot is not None
         lines = series.lines[index].astype(np.int32)
         cells = SourceCells(
-            span, str(ctx.slot_value(slot)), found.header, lines, peak_ratio, found.bracket, series.beside
+            span,
+            str(ctx.slot_value(slot)),
+            found.header,
+            lines,
+            peak_ratio,
+            found.bracket,
+            series.beside,
+            found.implied,
+            (series.running, values) if series.running else None,
         )
         value = data(
             values * unit.size + unit.offset if unit else values, axis, unit.dimension if unit else NUMBER

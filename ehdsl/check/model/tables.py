@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ehdsl import codes
 from ehdsl.check.model.properties import Properties, wrong_kind
 from ehdsl.check.report import Failed, each
@@ -82,8 +84,43 @@ def _known_unit(ctx: Context, text: str | None) -> Unit | None:
 
 
 def column_unit(ctx: Context, column: Column) -> Unit | None:
-    """Return the unit in a column's header, which may be one of the model's own."""
-    return _known_unit(ctx, column.unit or column.bracket)
+    """Return a column's unit, which may be one of the model's own.
+
+    One that the file only implies counts in the check's second run, which a model gets if it fails without.
+    """
+    stated = _known_unit(ctx, column.unit or column.bracket)
+    if stated or not column.implied:
+        return stated
+    ctx.report.met_implied_unit = True
+    return _known_unit(ctx, column.implied) if ctx.report.implied_units else None
+
+
+def refuse_running_total(ctx: Context, amount: Value, divisor: Value, span: Span) -> None:
+    """Report an error if an amount that is divided by a time still follows a meter's running total."""
+    for cells in amount.cells if divisor.dimension == TIME else ():
+        if cells.running is None or not amount.linear.is_data:
+            continue
+        place, totals = cells.running
+        for term in amount.linear.terms:
+            values = np.asarray(term.coef)
+            if values.shape != totals.shape:
+                continue
+            # The model may have taken the differences itself, and those do not follow the totals.
+            if len(totals) < 3 or not np.ptp(totals) or abs(np.corrcoef(values, totals)[0, 1]) > 0.9:
+                message = f"{place}: the values are a meter's running total, but are used as amounts"
+                hint = "give the table `totals = true`, which takes the differences between the readings"
+                hint += "; if they are amounts that keep rising, say `totals = false`"
+                raise ctx.report.error(codes.TOTAL_AS_AMOUNT, message, span, hint=hint)
+
+
+def _may_be_confused(implied: Unit, given: Unit, cells: SourceCells) -> bool:
+    """Say whether two units differ in size or, unless the header shows it, as energy and power do."""
+    if implied.dimension == given.dimension:
+        return not implied.equals(given)
+    by_time = (
+        times(given.dimension, TIME) == implied.dimension or times(implied.dimension, TIME) == given.dimension
+    )
+    return by_time and not cells.header.lower().endswith(implied.name.lower())
 
 
 def warn_unit_conflict(ctx: Context, cells: SourceCells, unit: Unit, span: Span) -> None:
@@ -99,6 +136,11 @@ def warn_unit_conflict(ctx: Context, cells: SourceCells, unit: Unit, span: Span)
     elif found := other_unit(f"{cells.header} [{cells.bracket or ''}] {cells.beside or ''}", unit.name):
         says = f"speaks of `{found[0]}`"
         hint = f"give the file's own unit, or convert: `({found[1].format(cells.span.text)}) {unit.name}`"
+    elif (implied := _known_unit(ctx, cells.implied)) and _may_be_confused(implied, unit, cells):
+        says, hint = f"is in {cells.implied} by its file", f"write `{cells.span.text} {cells.implied}`"
+        if implied.dimension == times(unit.dimension, TIME):
+            table = re.split(r"[.\[]", cells.span.text)[0]
+            hint = f"write `{cells.span.text} {cells.implied} / interval({table})`"
     else:
         return
     message = f"the column `{cells.header}` {says}, but its numbers are taken as {unit.name}"

@@ -111,7 +111,9 @@ class Context:
 
     def with_all_enabled(self) -> Context:
         """Return a new context for the same model, with everything enabled and a report of its own."""
-        copy = Context(self.program, Report(), self.inputs, self.callbacks, self.typical)
+        copy = Context(
+            self.program, Report(self.report.implied_units), self.inputs, self.callbacks, self.typical
+        )
         copy.all_enabled = True
         return copy
 

@@ -43,6 +43,10 @@ class SourceCells(NamedTuple):
     bracket: str | None
     beside: str | None
     """The unit in a column next to them."""
+    implied: str | None = None
+    """The unit that their header's last word, a title line or the publisher gives."""
+    running: tuple[str, NDArray[np.float64]] | None = None
+    """Their place and their values, if they look like a meter's running totals."""
 
 
 class Purchase(NamedTuple):

@@ -88,6 +88,8 @@ def require(ctx: Context, value: Value, want: Dimension, span: Span, name: str, 
                 value.origins[0].label.span.text if span.text.isidentifier() and value.origins else span.text
             )
             hint = f"give its unit, as in `{written} {describe(want)}`" if len(written) < 40 else ""
+            if value.cells:  # a guess at a column's unit may be off by a thousand
+                hint = f"write the unit of the file's numbers after the column, as in `{value.cells[0].span.text} UNIT`"
         found = Diagnostic(
             codes.WRONG_UNIT, f"{name} must be {phrase(want)}", span, f"this is {value.phrase}", hint
         )

@@ -32,7 +32,7 @@ class Alignment(NamedTuple):
     slots: Ints
     """The slot of each piece."""
     hours: Floats
-    """How long each piece's whole slot lasts."""
+    """How long each piece's whole slot lasts; for running totals, the time that an amount is given for."""
     firsts: Ints | None = None
     """The first piece of each step; None if each step is one piece."""
     shares: Floats | None = None
@@ -56,7 +56,9 @@ def match_calendar(timing: Timing, calendar: Calendar, shown: str, options: Tabl
     timeline = timing.timeline(calendar.clock, calendar.step)
     typical, notes = (
         timing.stamps.typical,
-        timing.end_stamp_warnings(timeline) + timing.zone_warnings(calendar),
+        timing.end_stamp_warnings(timeline)
+        + timing.clock_warnings(timeline)
+        + timing.zone_warnings(calendar),
     )
     edges, slots = timeline.edges, np.arange(len(timeline.rows))
     leap = np.zeros(len(slots), np.bool_)
@@ -74,6 +76,9 @@ def match_calendar(timing: Timing, calendar: Calendar, shown: str, options: Tabl
         )
         notes += (Diagnostic(codes.NO_TIME_ZONE, message, hint="give `time` a `timezone`"),)
     steps = np.append(calendar.starts, calendar.end)
+    lengths = np.diff(edges)
+    if not typical:
+        edges = timing.reach(edges, timeline.step)
     low, high = int(np.searchsorted(edges, steps[0], "right")) - 1, int(np.searchsorted(edges, steps[-1]))
     if low < 0 or high == len(edges) or (slots[low:high] == _OUTSIDE).any():
         raise not_covered(timing, timeline, calendar, shown)
@@ -84,7 +89,9 @@ def match_calendar(timing: Timing, calendar: Calendar, shown: str, options: Tabl
             raise DataError(codes.NO_LEAP_DAY, message, '`leap_day = "repeat"` uses 28 February twice')
         notes += (Diagnostic(codes.GAPS_FILLED, f"{shown}: 28 February stands in for 29 February {year}"),)
     edges, slots = edges[low : high + 1], slots[low:high]
-    hours = np.diff(edges) / HOUR
+    hours = lengths[low:high] / HOUR
+    if options.totals:
+        hours = np.full(len(slots), (timeline.step or calendar.step) / HOUR)
     inner = edges[1:-1][(edges[1:-1] - calendar.start) % calendar.step > 0]
     cuts = np.sort(np.concatenate((steps, inner))) if len(inner) else steps
     pieces = np.searchsorted(edges, cuts[:-1], "right") - 1
@@ -109,6 +116,8 @@ def not_covered(
         span = f"a typical year's {span}".replace(f"{zones.year_of((start + end) // 2)}-", "")
     elif warnings := timing.end_stamp_warnings(timeline):
         hint = f"the stamps are read as starts; {warnings[0].hint}"
+    elif timeline.readings:
+        hint = "the table ends at its last stamp; shorten the calendar with `start` and `steps`, or add a row"
     elif timing.stamps.marks is None and start - calendar.start == timeline.step:
         hint = 'if each stamp marks the end of its interval, say `stamps = "end"`'
     elif end <= calendar.start or start >= calendar.end:

@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ehdsl import codes
+from ehdsl.data.align.clock_change import apply_clock_change
 from ehdsl.data.align.matching import Alignment
 from ehdsl.data.align.timing import FILL_HINT, Timing
+from ehdsl.data.align.totals import TOTALS_HINT, looks_like_totals
 from ehdsl.data.core.arrays import Floats, Ints, Mask, first, last_true
 from ehdsl.data.core.columns import Column
 from ehdsl.data.core.errors import DataError, quoted
@@ -38,6 +40,8 @@ class Series(NamedTuple):
     notes: tuple[Diagnostic, ...]
     beside: str | None
     """The unit that a column next to this one gives its rows."""
+    running: str | None = None
+    """The column's place, if its values look like a meter's running totals and no option says so."""
 
 
 class SeriesReader:
@@ -48,6 +52,7 @@ class SeriesReader:
         self._numbers: Numbers = read_numbers(frame, column, options)
         self._notes = list(frame.notes)
         self._beside: str | None = None
+        self._running: str | None = None
 
     def by_rows(self) -> Series:
         """Return one value for each row, in the file's order."""
@@ -55,23 +60,19 @@ class SeriesReader:
         rows = np.arange(len(frame))
         self._check_cells(rows)
         self._fill(values, rows.astype(np.float64), rows, np.ones(len(rows), np.bool_))
+        self._check_rising(values, 0, len(values) * HOUR)
         if np.count_nonzero(values) > 6 and np.isclose(values[:-1].sum(), values[-1], rtol=1e-6, atol=0):
             text = "the last value is the sum of all others, but is read as one of them"
             self._note(codes.UNCLEAR_ROWS, len(values) - 1, text, "`last_line = N` says where the data ends")
-        return Series(values, frame.lines, None, (*self._notes, *frame.row_notes), self._beside)
+        return Series(
+            values, frame.lines, None, (*self._notes, *frame.row_notes), self._beside, self._running
+        )
 
     def by_time(self, match: Alignment, timing: Timing) -> Series:
         """Return one value for each step: the time-weighted mean of the rows that overlap it."""
         timeline, used = match.timeline, match.used()
         timing.check(timeline, used)
-        repeats = used[timeline.repeat_slots]
-        values = self._numbers.values[timeline.rows]
-        if repeats.any():
-            self._merge(values, timeline, repeats, timing)
-        self._check_cells(np.append(timeline.rows[used & ~timeline.gaps], timeline.repeat_rows[repeats]))
-        values[timeline.gaps] = np.nan
-        self._fill(values, (timeline.edges[:-1] + timeline.edges[1:]) / 2, timeline.rows, used)
-        self._check_rising(values[used], timeline.rows[0])
+        values = self._amounts(match, used) if self._options.totals else self._values(timeline, used, timing)
         if timing.stamps.marks is None and timeline.step <= HOUR and self._is_end_stamped():
             service = self._frame.source.kind
             text = f"{service} stamps this quantity with the end of its interval, but it is read as the start"
@@ -79,11 +80,47 @@ class SeriesReader:
         values, lines = values[match.slots], self._frame.lines[timeline.rows[match.slots]]
         notes = (*self._notes, *match.notes)
         if match.firsts is None or match.shares is None:
-            return Series(values, lines, None, notes, self._beside)
+            return Series(values, lines, None, notes, self._beside, self._running)
         highest, lowest = np.maximum.reduceat(values, match.firsts), np.minimum.reduceat(values, match.firsts)
         # Rounding must not lift a mean of values that are all 100% above 100%.
         means = np.clip(np.add.reduceat(values * match.shares, match.firsts), lowest, highest)
-        return Series(means, lines[match.firsts], highest, notes, self._beside)
+        return Series(means, lines[match.firsts], highest, notes, self._beside, self._running)
+
+    def _values(self, timeline: RowTimeline, used: Mask, timing: Timing) -> Floats:
+        """Return each slot's value."""
+        repeats, change = used[timeline.repeat_slots], self._options.clock_change
+        values = self._numbers.values[timeline.rows]
+        if repeats.any():
+            self._merge(values, timeline, repeats, timing)
+        self._check_cells(np.append(timeline.rows[used & ~timeline.gaps], timeline.repeat_rows[repeats]))
+        values[timeline.gaps] = np.nan
+        if change != "error":
+            changed = apply_clock_change(values, self._numbers.values, timeline, change == "keep-total")
+            if (slot := first(changed & used)) is not None:
+                text = f"the rows at the clock change were fitted to its length, keeping their {change[5:]}"
+                self._note(codes.ROWS_MERGED, timeline.rows[slot], text)
+        self._fill(values, (timeline.edges[:-1] + timeline.edges[1:]) / 2, timeline.rows, used)
+        filled = np.where(timeline.gaps | self._numbers.empty[timeline.rows], np.nan, values)
+        self._check_rising(
+            filled, timeline.rows[0], int(timeline.edges[-1] - timeline.edges[0]), values[used]
+        )
+        return values
+
+    def _amounts(self, match: Alignment, used: Mask) -> Floats:
+        """Return what a meter counts, at each slot's rate, in the time that `interval( )` gives."""
+        from ehdsl.data.align.meter import slot_amounts
+
+        timeline, slots = match.timeline, np.flatnonzero(used)
+        assert timeline.readings
+        span = int(timeline.edges[slots[0]]), int(timeline.edges[slots[-1] + 1])
+        instants, rows = timeline.readings
+        self._check_cells(rows[(instants >= span[0]) & (instants <= span[1]) & ~self._numbers.empty[rows]])
+        amounts, notes = slot_amounts(
+            self._frame, self._column, self._numbers.values, timeline, span, self._options.missing
+        )
+        self._notes += notes
+        amounts[match.slots] *= match.hours * HOUR / np.diff(timeline.edges)[match.slots]
+        return amounts
 
     def _is_end_stamped(self) -> bool:
         pattern = self._frame.source.end_stamped
@@ -107,6 +144,13 @@ class SeriesReader:
             self._note(codes.SHORT_ROW, rows[index], text, "give the row all its separators")
         self._beside, warnings = unit_beside(frame, self._column, rows[~numbers.empty[rows]])
         self._notes += warnings
+        if (
+            frame.source.kind == "xls"
+            and self._column.unit == "%"
+            and 0 < np.nanmax(np.abs(values), initial=0) <= 1
+        ):
+            text = "the numbers are at most 1%, as they would be if the cells were formatted as percentages"
+            self._note(codes.OTHER_UNIT, rows[0], text, "save the workbook as .xlsx, whose formats are read")
         for code in _CODES if (values <= max(_CODES)).any() else ():
             if (index := first(values == code)) is not None:
                 hint = f'if so, say `missing_marks = "{code:g}"`'
@@ -117,17 +161,18 @@ class SeriesReader:
                     hint,
                 )
 
-    def _check_rising(self, values: Floats, row: int) -> None:
-        if (self._column.unit or "").endswith(("Wh", "m3")) and len(values) >= 24:
-            steps = np.diff(values)
-            if steps.min() >= 0 and 2 * np.count_nonzero(steps) > len(steps):
-                text = "the values never fall, as if they were a meter's running total"
-                self._note(
-                    codes.RUNNING_TOTAL,
-                    row,
-                    text,
-                    "a flow needs the amount of each interval: take the differences",
-                )
+    def _check_rising(self, values: Floats, row: int, seconds: int, used: Floats | None = None) -> None:
+        """Note whether the `values` of the whole table, or those that are `used`, may be running totals."""
+        if self._options.totals is not None:
+            return
+        if looks_like_totals(values, seconds, self._column):
+            self._running = self._frame.place(row, self._column)
+        unit = self._column.unit or self._column.implied or ""
+        steps = np.diff(used) if used is not None and len(used) >= 24 else np.zeros(1)
+        rising = steps.min() >= 0 and 2 * np.count_nonzero(steps) > len(steps)
+        if self._running or (rising and unit.endswith(("Wh", "m3"))):
+            text = "the values keep rising, as if they were a meter's running total"
+            self._note(codes.RUNNING_TOTAL, row, text, f"if so, {TOTALS_HINT}; else say `totals = false`")
 
     def _cell_error(self, row: int, others: int) -> DataError:
         place, text = self._frame.place(row, self._column), self._frame.text(self._column.position, row)

@@ -9,17 +9,26 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.data.align.calendar import Calendar
+from ehdsl.data.align.clock_change import CLOCK_CHANGE_HINT, check_skipped, second_passes
+from ehdsl.data.align.totals import TOTALS_HINT, looks_like_totals
 from ehdsl.data.core import zones
-from ehdsl.data.core.arrays import Mask, first, text_of
+from ehdsl.data.core.arrays import Ints, Mask, first, most_frequent
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.frame import Frame
 from ehdsl.data.core.options import TableOptions
 from ehdsl.data.core.zones import DAY, HOUR, Zone
-from ehdsl.data.numbers.plain import read_plain
+from ehdsl.data.layout.labels import column_hint, several_series
+from ehdsl.data.numbers.column import read_numbers
 from ehdsl.data.timestamps.detect import StampColumns
-from ehdsl.data.timestamps.parse import has_clock, is_stamp
-from ehdsl.data.timestamps.resolve import ALIGN_ROWS_HINT, Stamps, inclusive_end_shift, read_stamps
-from ehdsl.data.timestamps.timeline import LongGapError, RowTimeline, build_timeline
+from ehdsl.data.timestamps.parse import has_clock
+from ehdsl.data.timestamps.resolve import (
+    ALIGN_ROWS_HINT,
+    Stamps,
+    inclusive_end_shift,
+    read_stamps,
+    states_ends,
+)
+from ehdsl.data.timestamps.timeline import LongGapError, Readings, RowTimeline, build_readings, build_timeline
 from ehdsl.diagnostics import Diagnostic, counted, listing
 
 # One zone for each common rule of clock changes.
@@ -41,11 +50,41 @@ class Timing:
         self._frame, self._options = frame, options
         self.found = found
         self._timelines: dict[tuple[Zone | None, int], RowTimeline] = {}
+        self._doubtful = False
 
     @cached_property
     def stamps(self) -> Stamps:
         """The table's stamps. Raises `DataError` if they cannot be read."""
-        return read_stamps(self._frame, self.found, self._options)
+        return self._with_clock[0]
+
+    @cached_property
+    def _with_clock(self) -> tuple[Stamps, tuple[Diagnostic, ...]]:
+        """The stamps, and a warning if the rows do not show what a name such as `MEZ` means."""
+        frame, stamps = self._frame, read_stamps(self._frame, self.found, self._options)
+        named = zones.seasonal_name(
+            f"{self.found.header} {self.found.lead.bracket} {frame.source.zone_remark}"
+        )
+        rule = stamps.zone
+        if not named or not rule or rule.offsets or self._options.timezone or stamps.offsets is not None:
+            return stamps, ()
+        name, fixed = named
+        if (rule.offset_at(stamps.wall) == fixed.offsets[0]).all() or not (stamps.wall % DAY).any():
+            return stamps, ()
+        try:
+            local, literal = (build_timeline(stamps._replace(zone=zone), zone, 0) for zone in (rule, fixed))
+            doubtful = check_skipped(frame, self.found, self._options, local)
+        except DataError:
+            return stamps._replace(zone=fixed), ()
+        except LongGapError:
+            pass
+        else:
+            if local.irregularities < literal.irregularities or (len(local.skipped) and not doubtful):
+                return stamps, ()
+            if local.irregularities > literal.irregularities and not (local.uneven | literal.uneven).any():
+                return stamps._replace(zone=fixed), ()
+        message = f"{frame.shown} names the clock `{name}`, so its stamps are read as {fixed.name} all year"
+        hint = f'say `timezone = "{fixed.name}"` to confirm it; if the stamps follow the clock changes, name their zone'
+        return stamps._replace(zone=fixed), (Diagnostic(codes.OTHER_CLOCK, message, hint=hint),)
 
     @property
     def has_own_clock(self) -> bool:
@@ -60,6 +99,9 @@ class Timing:
 
     def by_rows(self) -> RowTimeline:
         """Return a timeline that is good only for the rows' order and lengths. It needs no named zone."""
+        if self._options.readings:
+            change = None if self.has_own_clock else self._clock_turned_back()
+            return self._cached_timeline(change[1] if change else None, 0)
         timeline = self._cached_timeline(None, 0)
         return (
             self._cached_timeline(self._likely_zone, 0)
@@ -77,37 +119,117 @@ class Timing:
             lone_step = DAY if len(re.findall(r"\d+|[^\W\d]+", text)) != 2 else 31 * DAY
         if (zone, lone_step) not in self._timelines:
             try:
-                timeline = build_timeline(stamps, zone, lone_step)
+                timeline = self._build(zone, lone_step)
             except LongGapError as error:
+                if _are_scattered(stamps.wall):
+                    raise self._uneven(error.args[0], "is one of many stamps that keep to no step") from None
                 message = f"{self._stamp(error.args[0])} lies far beyond the stamp before it"
                 raise DataError(codes.MISSING_ROWS, message, f"correct it; {ALIGN_ROWS_HINT}") from None
-            self._check_skipped(timeline)
+            if check_skipped(self._frame, self.found, self._options, timeline):
+                self._doubtful = True
             self._timelines[zone, lone_step] = timeline
         return self._timelines[zone, lone_step]
 
     def _stamp(self, row: int) -> str:
         return f"{self._frame.place(row)}: {quoted(self.found.text(self._frame, row))}"
 
-    def _check_skipped(self, timeline: RowTimeline) -> None:
-        """Raise an error if a row holds a number at a local time that daylight saving time skips."""
-        if not timeline.zone or not len(timeline.skipped):
-            return
-        frame = self._frame
-        for column in [column for column in frame.columns if column not in self.found.parts.values()]:
-            cells = frame.get_cells(column.position, frame.rows[timeline.skipped])
-            # Commas and spaces may be the marks of a number; a date's dots or a time's colon are none.
-            bare = np.strings.replace(np.strings.replace(cells, b",", b""), b" ", b"")
-            if (index := first(~np.isnan(read_plain(bare).values))) is not None:
-                name = timeline.zone.name
-                fixed = zones.fixed_zone(timeline.zone.standard_offset(int(timeline.edges[0]))).name
-                message = (
-                    f"{self._stamp(timeline.skipped[index])} does not exist in {name}: the clock skips it"
-                )
-                hint = f'if the file keeps standard time all year, give the table `timezone = "{fixed}"`'
-                hint += "; if the row only holds a place, empty its cells"
-                raise DataError(
-                    codes.CLOCK_MISMATCH, message, hint, "timezone" if self._options.timezone else None
-                )
+    def _build(self, zone: Zone | None, lone_step: int) -> RowTimeline:
+        if not self._options.readings:
+            return build_timeline(self.stamps, zone, lone_step)
+        self._check_one_series()
+        at_ends = bool(self._options.totals) and self.stamps.marks != "end" and not self._options.stamps
+        timeline = build_readings(self.stamps, zone, at_ends and states_ends(self._frame, self.found))
+        assert timeline.readings
+        if not timeline.zone and (change := self._clock_turned_back()):
+            raise self._no_zone(*change)
+        if not len(timeline.rows):
+            message = f"{self._frame.shown} has one time stamp, and an interval lies between two"
+            raise DataError(codes.NO_STAMPS, message, option="totals" if self._options.totals else "uneven")
+        self._check_repeats(timeline.readings)
+        return timeline
+
+    def _check_one_series(self) -> None:
+        """Raise an error if a label shows that rows at uneven times belong to several series."""
+        if found := several_series(self._frame, self.found, self.stamps.wall):
+            raise found
+
+    def _check_repeats(self, readings: Readings) -> None:
+        """Raise an error if readings share a stamp, unless they may be two meters' or differ by fractions."""
+        again = np.flatnonzero(np.diff(readings.instants) == 0)
+        long = 3 * len(again) > len(readings.rows)
+        if long or not (self._options.totals or self._options.duplicates == "last"):
+            for earlier, row in zip(
+                readings.rows[again].tolist(), readings.rows[again + 1].tolist(), strict=True
+            ):
+                if self.found.text(self._frame, earlier) == self.found.text(self._frame, row):
+                    message = f"{self._stamp(row)} repeats the stamp of line {self._frame.lines[earlier]}"
+                    hint = (
+                        column_hint(self._frame, self.found, earlier, row)
+                        if long
+                        else '`duplicates = "last"` takes the later row'
+                    )
+                    raise DataError(codes.DUPLICATE_STAMP, message, hint)
+
+    def _clock_turned_back(self) -> tuple[int, Zone] | None:
+        """Return a row whose stamp goes back or repeats in an hour that some zone has twice, and that zone."""
+        wall = self.stamps.wall
+        rows = np.flatnonzero(np.diff(wall) * np.sign(wall[-1] - wall[0]) <= 0) + 1
+        for zone in map(Zone, _RULES if len(rows) else ()):
+            if (index := first(np.less(*zone.instants_of(wall[rows])))) is not None:
+                return int(rows[index]), zone
+        return None
+
+    @cached_property
+    def _holds_totals(self) -> bool:
+        """Whether most columns that change look like a meter's running totals."""
+        order, span = np.argsort(self.stamps.wall, kind="stable"), int(np.ptp(self.stamps.wall))
+        votes = []
+        for column in [
+            column for column in self._frame.columns[:50] if column not in self.found.parts.values()
+        ]:
+            values = read_numbers(self._frame, column, self._options).values[order]
+            if len(np.unique(values[~np.isnan(values)])) > 2:
+                votes.append(looks_like_totals(values, span, column))
+        return 2 * sum(votes) > len(votes)
+
+    def _uneven(self, row: int, problem: str) -> DataError:
+        """Return the error for a stamp that is off the step, with the option that reads such rows."""
+        if several := several_series(self._frame, self.found, self.stamps.wall):
+            return several
+        hint = f"the rows hold running totals, so {TOTALS_HINT}"
+        if not self._holds_totals:
+            hint = 'correct it or, if each value lasts until the next stamp, say `uneven = "hold"`'
+            hint += "; a meter's running totals need `totals = true`"
+        return DataError(codes.UNEVEN_ROWS, f"{self._stamp(row)} {problem}", hint)
+
+    @cached_property
+    def is_list(self) -> bool:
+        """Whether the stamps are single dates at uneven distances, as holidays are, and so no series."""
+        try:
+            wall = self.stamps.wall
+            if self._options.readings or (wall % DAY).any() or self.stamps.lengths is not None:
+                return False
+            timeline = self._cached_timeline(None, 0)
+        except DataError:
+            return False
+        steps = np.diff(np.unique(wall))
+        if not (timeline.uneven.any() or (timeline.gaps.any() and self._options.missing == "error")):
+            return False
+        usual = most_frequent(steps)
+        return 2 * int(np.count_nonzero(np.abs(steps - usual) <= 3 * DAY * (usual >= 28 * DAY))) <= len(steps)
+
+    def no_series(self) -> DataError:
+        """Return the error for a list of dates that is used as a series."""
+        dates = counted(len(np.unique(self.stamps.wall)), "date")
+        message = f"{self._frame.shown} lists {dates} at uneven distances, so it has no value for each step"
+        hint = 'if each value lasts until the next date, say `uneven = "hold"`; meter readings need `totals = true`'
+        if self._holds_totals:
+            hint = f"the rows hold running totals, so {TOTALS_HINT}"
+        elif (timeline := self._cached_timeline(None, 0)).step == DAY and not timeline.uneven.any():
+            return DataError(
+                codes.MISSING_ROWS, message, f"if the days between are gaps, {FILL_HINT[:-3]} them"
+            )
+        return DataError(codes.UNEVEN_ROWS, message, hint)
 
     @cached_property
     def _likely_zone(self) -> Zone | None:
@@ -132,21 +254,31 @@ class Timing:
         if not timeline.irregularities:
             return
         self.check_clock(timeline, used)
+        if self.is_list:
+            raise self.no_series()
         if (slot := first(timeline.uneven & used)) is not None:
             following = slot + int((timeline.rows[slot:] != timeline.rows[slot]).argmax())
             apart = zones.duration(int(timeline.edges[following] - timeline.edges[slot]))
             usual = zones.duration(timeline.step) if timeline.step else "whole months"
             message = f"comes {apart} after the stamp before it, but most rows are {usual} apart"
-            hint = f"bring the rows to one step; {ALIGN_ROWS_HINT}"
-            raise DataError(codes.UNEVEN_ROWS, f"{self._stamp(timeline.rows[following])} {message}", hint)
-        if self._options.missing == "error" and (slot := first(timeline.gaps & used)) is not None:
+            raise self._uneven(timeline.rows[following], message)
+        gaps, autumn = timeline.gaps & used, second_passes(timeline)[0]
+        gaps[autumn] &= self._options.clock_change == "error"
+        if self._options.missing == "error" and (slot := first(gaps)) is not None:
+            if _are_scattered(self.stamps.wall):
+                row = timeline.rows[slot + int(timeline.gaps[slot:].argmin())]
+                raise self._uneven(row, "is one of many stamps that keep to no step")
             end = slot + int(timeline.gaps[slot:].argmin())
             span = zones.span_text(int(timeline.edges[slot]), int(timeline.edges[end]), timeline.zone)
             others = int((timeline.gaps & used)[end:].sum())
             message = f"{self._stamp(timeline.rows[end])} follows a gap: no row covers {span}"
             message += f"; later gaps lack {counted(others, 'more row')}" if others else ""
             hint = f"{FILL_HINT}; {ALIGN_ROWS_HINT}"
-            if self._options.typical and not self.has_own_clock:
+            if self._holds_totals:
+                hint = f"the rows hold running totals, so {TOTALS_HINT}"
+            elif slot in autumn:
+                hint = f"if the file has 24 hours on every day, {CLOCK_CHANGE_HINT}"
+            elif self._options.typical and not self.has_own_clock:
                 hint = f"if the stamps follow clock changes, give the table its `timezone`; else {hint}"
             raise DataError(codes.MISSING_ROWS, message, hint)
 
@@ -156,43 +288,38 @@ class Timing:
             return
         slots = np.append(np.flatnonzero(timeline.gaps), timeline.repeat_slots)
         wall = timeline.edges[slots]
-        near = zone.offset_at(wall - 16 * HOUR) != zone.offset_at(wall + 16 * HOUR)
-        if (index := first(near & used[slots] & (wall % DAY <= 3 * HOUR))) is not None:
+        # Where a day's hours or periods are numbered, the change shows only as that day ends.
+        counted_on = self.stamps.numbered or self.stamps.midnights is not None
+        near = zone.offset_at(wall - (30 if counted_on else 16) * HOUR) != zone.offset_at(wall + 16 * HOUR)
+        if (index := first(near & used[slots] & ((wall + HOUR * counted_on) % DAY <= 4 * HOUR))) is not None:
             slot = slots[index] + int(timeline.gaps[slots[index] :].argmin())
-            message = (
-                f"{self._stamp(timeline.rows[slot])} is at a clock change, but the stamps name no time zone"
-            )
-            hint = f'name it, as in `timezone = "{zone.name}"`, in `time` or among the table\'s options'
-            raise DataError(codes.CLOCK_MISMATCH, message, hint)
+            raise self._no_zone(timeline.rows[slot], zone)
+
+    def _no_zone(self, row: int, zone: Zone) -> DataError:
+        message = f"{self._stamp(row)} is at a clock change, but the stamps name no time zone"
+        hint = (
+            f"name the site's own, as in `timezone = \"{zone.name}\"`, in `time` or among the table's options"
+        )
+        return DataError(codes.CLOCK_MISMATCH, message, hint)
 
     def duplicate(self, timeline: RowTimeline, index: int) -> DataError:
         """Return the error for the duplicate row `timeline.repeat_rows[index]`."""
         row, earlier = int(timeline.repeat_rows[index]), int(timeline.rows[timeline.repeat_slots[index]])
+        return self._repeated(row, earlier, _is_long_format(timeline) or self._frame.source.own_intervals)
+
+    def _repeated(self, row: int, earlier: int, long: bool) -> DataError:
         hint = '`duplicates = "first"`, `"last"`, `"mean"` or `"sum"` makes one value of them'
         hint += f"; {ALIGN_ROWS_HINT}"
-        if _is_long_format(timeline):
-            hint = self._column_hint(earlier, row) or f"if no column gives the time of day, add one; {hint}"
+        if long:
+            otherwise = "if no column gives the time of day, add one; only if the rows are of one interval, "
+            hint = column_hint(self._frame, self.found, earlier, row) or otherwise + hint
         message = f"{self._stamp(row)} repeats the stamp of line {self._frame.lines[earlier]}"
         return DataError(codes.DUPLICATE_STAMP, message, hint)
-
-    def _column_hint(self, earlier: int, row: int) -> str:
-        """Name the column of labels or of finer stamps that tells two rows with one stamp apart."""
-        frame = self._frame
-        for column in frame.columns[:200]:
-            one, other = frame.text(column.position, earlier), frame.text(column.position, row)
-            if one != other and is_stamp(one):
-                return f'if its stamps are the ones that count, say `time_column = "{column.header}"`'
-            if one != other and re.search(r"[^\W\d]", one):
-                kinds = [
-                    quoted(text_of(kind)) for kind in np.unique(frame.cells(column.position))[:99].tolist()
-                ]
-                return f'pick rows with `keep = "{column.header}={one}"`; it holds {listing(kinds, most=6)}'
-        return ""
 
     def end_stamp_warnings(self, timeline: RowTimeline) -> tuple[Diagnostic, ...]:
         """Return a warning if stamps that are read as starts look like ends or middles of intervals."""
         wall, step = self.stamps.wall, timeline.step
-        if self.stamps.marks or not 0 < step <= DAY:
+        if self.stamps.marks or timeline.readings or not 0 < step <= DAY:
             return ()
         low, high = int(wall.min()), int(wall.max())
         if (low % DAY == step and not high % DAY) or inclusive_end_shift(wall):
@@ -208,6 +335,28 @@ class Timing:
                 codes.STAMPS_MAY_BE_ENDS, message, hint=f'say `stamps = "{moment}"` or `stamps = "start"`'
             ),
         )
+
+    def reach(self, edges: Ints, step: int) -> Ints:
+        """Return the edges, with the last moved out if the publisher centres its rows on their stamps.
+
+        A year of rows from 00:00 to 23:30 then covers its last quarter hour too.
+        """
+        centred = self._frame.source.stamps == self.stamps.marks == "middle"
+        return (
+            np.append(edges[:-1], edges[-1] + step // 2)
+            if centred and not self.stamps.wall[0] % (step or 1)
+            else edges
+        )
+
+    def clock_warnings(self, timeline: RowTimeline) -> tuple[Diagnostic, ...]:
+        """Return warnings where the rows leave it open whether their clock changes."""
+        if not (self._doubtful and timeline.zone and len(timeline.skipped)):
+            return self._with_clock[1]
+        message = f"{self._stamp(timeline.skipped[0])} does not exist in {timeline.zone.name}, so its zeros are dropped"
+        hint = (
+            'say `clock_change = "keep-total"` to confirm it; a clock that never changes has a fixed offset'
+        )
+        return (Diagnostic(codes.OTHER_CLOCK, message, hint=hint),)
 
     def zone_warnings(self, calendar: Calendar) -> tuple[Diagnostic, ...]:
         """Return a warning if the file names a zone, such as `CST`, that may not be the calendar's."""
@@ -228,6 +377,16 @@ class Timing:
         message = f"{frame.shown} names the clock {named}, but its stamps are read in {zone.name}"
         hint = 'give the table its `timezone`: a name such as "America/Chicago", or an offset such as "UTC-6"'
         return (Diagnostic(codes.OTHER_CLOCK, message, hint=hint),)
+
+
+def _are_scattered(wall: Ints) -> bool:
+    """Say whether stamps keep to no step, as those of a log of changes do."""
+    steps = np.diff(np.unique(wall))
+    return (
+        len(steps) > 4
+        and 2 * int(np.count_nonzero(steps == most_frequent(steps))) < len(steps)
+        and bool((wall % 300).any())
+    )
 
 
 def _is_long_format(timeline: RowTimeline) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ehdsl import codes
@@ -32,6 +32,18 @@ _SPELLINGS = {"kw": "kW", "kwh": "kWh", "wh": "Wh", "w": "W", "gw": "GW", "gwh":
 _SPELLINGS |= {"eur": "EUR", "euro": "EUR", "usd": "USD", "hr": "h", "percent": "%", "therms": "therm"}
 _SPELLINGS |= {"mmbtu": "MMBtu", "btu": "Btu"}
 _SYMBOLS = {"€": "EUR", "£": "GBP", "US$": "USD", "MWH": "MWh", "μ": "u", "**": "^", "·": "*", " per ": "/"}
+_SIZED = r"(?:[kKMG]?W[hH]?|[kg]wh?|wh|[MG]J|m3|kg|therms?|MMBtu)"
+_LAST_WORD = re.compile(
+    rf"(?:^|(?<=[ _,:/-]))(?:(?P<money>(?i:eur|usd|gbp|chf)|[€£])(?:[ _]per[ _]| ?/ ?|_)(?P<per>{_SIZED})"
+    rf"|(?P<flux>[kM]?Wh?)(?:[ _]per[ _]|/|_)m\^?2|(?P<plain>{_SIZED}|m3/h|kg/h|m/s|°C|deg_?[Cc]))$"
+)
+_NO_UNIT_AFTER = (
+    r"(?i)(?<![^\W_])([\d.,]+|per|pro|par|je|ct|cents?|c|p|rp|[öø]re|g|kg|t|[kmg]?wh?|m3|sek|nok|dkk|pln)[ _/]*$"
+    r"|price|preis|prix|prijs|pre[cz]|tariff?\b|cost|co2|factor|[$€£¢]"
+)
+"""What makes a following `kWh` a size or a divisor, as in `Turbine 2 MW` and `price_ct_kwh`."""
+_HORIZONTAL = r"\b(?:[GH][bdr]?|IR)\(h\)"
+"""Irradiance on a horizontal plane, whose `(h)` is no hour."""
 
 
 class Column(NamedTuple):
@@ -44,6 +56,10 @@ class Column(NamedTuple):
     bracket: str | None
     """The text in the place of a unit, such as `kVA` in `S [kVA]`, if it is not a built-in unit."""
     position: int
+    implied: str | None = None
+    """A unit that only the name (`heat_kw`), a title line or the publisher gives. A model may ignore it."""
+    alias: str = ""
+    """A further name, from another line of a header that has several."""
 
 
 def read_unit(text: str) -> str | None:
@@ -59,6 +75,19 @@ def read_unit(text: str) -> str | None:
     text = re.sub(r"\b([kMG]Wh?)[_ ]?(?:el|th|e)\b", r"\1", text)
     text = re.sub(r"[a-zA-Z]+", lambda word: _SPELLINGS.get(word[0].lower(), word[0]), text)
     return text if 0 < len(text) < 40 and text != "1" and " " not in text and is_unit(text) else None
+
+
+def unit_in_name(header: str) -> str | None:
+    """Return the unit with which a header ends, as in `Import kWh` and `price_EUR_per_MWh`, or None."""
+    header = unicodedata.normalize("NFKC", header[-200:])
+    match = _LAST_WORD.search(header)
+    if not match:
+        return None
+    if match["money"]:
+        return read_unit(f"{match['money'].upper()}/{match['per']}")
+    if re.search(_NO_UNIT_AFTER, header[: match.start()]):
+        return None
+    return read_unit(f"{match['flux']}/m2" if match["flux"] else match["plain"].replace("_", ""))
 
 
 def other_unit(label: str, given: str) -> tuple[str, str] | None:
@@ -93,6 +122,7 @@ def make_columns(headers: Sequence[str], stated: Sequence[str]) -> list[Column]:
     columns = []
     for position, (header, names) in enumerate(zip(headers, spellings, strict=True)):
         texts = [(square or round_).strip() for square, round_ in _BRACKETS.findall(header)][::-1]
+        texts = [text for text in texts if text != "h" or not re.search(_HORIZONTAL, header)]
         texts = [text for text in (*texts, stated[position]) if text.strip("-")]
         unit = next(filter(None, map(read_unit, texts)), None)
         # The first spelling that `find_column` leads to this column alone.
@@ -105,7 +135,8 @@ def make_columns(headers: Sequence[str], stated: Sequence[str]) -> list[Column]:
             "",
         )
         bracket = texts[0] if texts and not unit else None
-        columns.append(Column(header, name if name.isidentifier() else "", unit, bracket, position))
+        implied = None if unit else unit_in_name(_BRACKETS.sub("", header).strip())
+        columns.append(Column(header, name if name.isidentifier() else "", unit, bracket, position, implied))
     return columns
 
 
@@ -129,20 +160,40 @@ def reference(column: Column) -> str:
     return f".{column.name}" if column.name else f'["{column.header}"]'
 
 
-def matching_columns(columns: Sequence[Column], name: str, exact: bool) -> list[Column]:
-    """Return the columns that a name, or if `exact` a header as written, may mean."""
-    if exact and (found := [column for column in columns if _written(column.header) == _written(name)]):
-        return found
-    keys = [[_key(text) for text in _name_candidates(column.header, column.position)] for column in columns]
-    for rank in range(3):
-        if found := [c for c, key in zip(columns, keys, strict=True) if key[rank] == _key(name) != ""]:
+class ColumnIndex:
+    """Finds columns by any spelling of their names, in a time that does not grow with their number."""
+
+    def __init__(self, columns: Sequence[Column]) -> None:
+        self.columns = columns
+        self._by_header: dict[str, list[Column]] = {}
+        self._by_name: list[dict[str, list[Column]]] = [{}, {}, {}, {}]
+        for column in columns:
+            self._by_header.setdefault(_written(column.header), []).append(column)
+            names = (*_name_candidates(column.header, column.position), column.alias)
+            for known, name in zip(self._by_name, names, strict=True):
+                known.setdefault(_key(name), []).append(column)
+
+    def matching(self, name: str, exact: bool) -> list[Column]:
+        """Return the columns that a name, or if `exact` a header as written, may mean."""
+        if exact and (found := self._by_header.get(_written(name))):
             return found
-    return []
+        key = _key(name)
+        return next((known[key] for known in self._by_name if key and key in known), [])
 
 
-def find_column(columns: Sequence[Column], name: str, exact: bool, shown: str, advice: str = "") -> Column:
+def matching_columns(columns: Sequence[Column], name: str, exact: bool) -> list[Column]:
+    """Return the columns that one name may mean. For many names, keep a `ColumnIndex`."""
+    return ColumnIndex(columns).matching(name, exact)
+
+
+def with_implied(columns: Sequence[Column], units: Mapping[str, str]) -> list[Column]:
+    """Return the columns, of which those without a unit imply the one that `units` has for their header."""
+    return [c if c.unit or c.implied else c._replace(implied=units.get(c.header)) for c in columns]
+
+
+def find_column(index: ColumnIndex, name: str, exact: bool, shown: str, advice: str = "") -> Column:
     """Return the one column that `name` matches. Raise `DataError` if none or several do."""
-    found = matching_columns(columns, name, exact)
+    found, columns = index.matching(name, exact), index.columns
     if len(found) == 1:
         return found[0]
     if found:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from ehdsl import limits
 from ehdsl.data.core.arrays import Cells, Ints, Mask, text_of
-from ehdsl.data.core.columns import Column, find_column
+from ehdsl.data.core.columns import Column, ColumnIndex, find_column
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.zones import Zone
 from ehdsl.diagnostics import Diagnostic
@@ -36,6 +37,12 @@ class FileInfo:
     """What a title line says of the time zone."""
     stamps: str | None = None
     """Which moment a stamp marks: as the option, or `within` for any moment of a whole hour."""
+    own_intervals: bool = False
+    """Whether the format says when each row begins and ends, so that `stamps = "end"` moves nothing."""
+    dates: str | None = None
+    """The order within a date, where the publisher fixes it."""
+    decimal: str | None = None
+    """The decimal mark, where the format fixes it."""
     typical: bool | None = None
     missing_codes: Mapping[int, float] = field(default_factory=dict)
     """The number that stands for a missing value, by a column's position."""
@@ -78,6 +85,15 @@ class Frame:
     def headers(self) -> list[str]:
         return [column.header for column in self.columns]
 
+    @cached_property
+    def _index(self) -> ColumnIndex:
+        return ColumnIndex(self.columns)
+
+    @cached_property
+    def decimal_votes(self) -> dict[int, tuple[int, int]]:
+        """A cache of how many cells prove a decimal point and a decimal comma, by a column's position."""
+        return {}
+
     def cells(self, position: int) -> Cells:
         """Return all cells of the column at `position`."""
         return self.get_cells(position, self.rows)
@@ -103,7 +119,7 @@ class Frame:
         if encoding and not encoding.startswith("utf"):
             advice += f"; the file was read as {encoding}, which `encoding` changes"
         try:
-            return find_column(self.columns, name, exact, self.shown, advice)
+            return find_column(self._index, name, exact, self.shown, advice)
         except DataError as error:
             error.option = option
             raise

@@ -25,6 +25,10 @@ OPTIONS = {
     "dates": 'The order within a date: "day-first", "month-first" or "year-first"',
     "timezone": 'The clock of the time stamps, such as "Europe/Rome" or "UTC+1"',
     "stamps": 'Which moment of its interval a stamp marks: "start", "middle" or "end"',
+    "periods_per_day": "How many periods an ordinary day has, where a column numbers them from 1",
+    "clock_change": 'For a file with 24 hours on every day: "keep-total" for amounts, "keep-level" for prices',
+    "totals": "Whether the columns are a meter's running totals, whose differences are the amounts",
+    "uneven": '"hold" lets each value last until the next stamp, however far that is (default: "error")',
     "typical": "Whether the table is a typical year, which fits a calendar of any year",
     "leap_day": '"repeat" gives a typical year\'s 28 February to 29 February too',
     "align": '"rows" ignores the time stamps; "stamps" is the default',
@@ -39,6 +43,8 @@ _CHOICES = {
     "layout": ("columns", "matrix"),
     "dates": ("day-first", "month-first", "year-first"),
     "stamps": ("start", "middle", "end"),
+    "clock_change": ("error", "keep-total", "keep-level"),
+    "uneven": ("error", "hold"),
     "leap_day": ("error", "repeat"),
     "align": ("stamps", "rows"),
     "missing": ("error", "zero", "previous", "interpolate"),
@@ -61,12 +67,21 @@ class TableOptions(NamedTuple):
     dates: str | None = None
     timezone: Zone | None = None
     stamps: str | None = None
+    periods_per_day: int | None = None
+    clock_change: str = "error"
+    totals: bool | None = None
+    uneven: str = "error"
     typical: bool | None = None
     leap_day: str = "error"
     align: str = "stamps"
     missing: str = "error"
     missing_marks: tuple[str, ...] = ()
     duplicates: str = "error"
+
+    @property
+    def readings(self) -> bool:
+        """Whether each stamp is an instant, and the table's intervals lie between them."""
+        return bool(self.totals) or self.uneven == "hold"
 
 
 def check_options(given: Mapping[str, OptionValue]) -> TableOptions:
@@ -81,10 +96,14 @@ def _checked(name: str, value: OptionValue) -> Any:
     if name not in OPTIONS:
         hint = did_you_mean(name, OPTIONS, f"the options are {listing(list(OPTIONS), most=len(OPTIONS))}")
         raise DataError(codes.FAULTY_OPTION, f"a table has no option {quoted(name)}", hint, name)
-    if name == "typical":
+    if name in ("typical", "totals"):
         if not isinstance(value, bool):
             raise refuse("true or false")
         return value
+    if name == "periods_per_day":
+        if isinstance(value, str | bool | tuple) or not 1 <= value <= 1440 or value % 1 or 1440 % value:
+            raise refuse("a count that divides a day into whole minutes, such as 48 or 96")
+        return int(value)
     if name in ("header", "last_line"):
         if isinstance(value, str | bool | tuple) or not 0 <= value < 1e15 or value % 1:
             raise refuse("the number of a line")

@@ -23,6 +23,17 @@ DAY = 86400
 FIRST_YEAR, LAST_YEAR = 1800, 2499
 _BLOCK = 512 * DAY
 _RULES = ("CET", "WET", "EET", "EST5EDT", "CST6CDT", "MST7MDT", "PST8PDT")
+_SEASONAL = {
+    name: (rule, hours + summer)
+    for rule, hours, *seasons in (
+        ("WET", 0, "WET WEZ", "WEST WESZ"),
+        ("CET", 1, "CET MEZ", "CEST MESZ"),
+        ("EET", 2, "EET OEZ", "EEST OESZ"),
+    )
+    for summer, names in enumerate(seasons)
+    for name in names.split()
+}
+"""The names of Europe's winter and summer times, each with its zone and its hours ahead of UTC."""
 _REGIONS = "(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific)"
 _FIXED = r"(?i)(?:UTC|GMT|Z|(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)"
 
@@ -170,11 +181,27 @@ def zone_in(text: str) -> Zone | None:
     fixed = r"(?i:utc|gmt)(?: ?[-+](?:0?\d|1[0-4])(?::?[0-5]\d)?)?(?![A-Za-z\d]| ?[-+/]|\.\d)"
     # In `(UTC-05:00) Eastern Time` the offset is only the winter's.
     text = re.sub(r"\((?:UTC|GMT) ?[-+][\d:]+\) (?=[A-Z])", "", text)
-    match = re.search(rf"(?<![A-Za-z])(?:{fixed}|(?:CET|EET|WET|MEZ)\b|{_REGIONS}/[A-Z][\w/-]+)", text)
+    match = re.search(
+        rf"(?<![A-Za-z])(?:{fixed}|(?:{'|'.join(_SEASONAL)})(?![A-Za-z])|{_REGIONS}/[A-Z][\w/-]+)", text
+    )
     try:
-        return find_zone(match[0].replace("MEZ", "CET")) if match else None
+        return find_zone(_SEASONAL[match[0]][0] if match[0] in _SEASONAL else match[0]) if match else None
     except DataError:
         return None
+
+
+def seasonal_name(text: str) -> tuple[str, Zone] | None:
+    """Return the name and the fixed offset if a text names only one season's time, as `MEZ` does.
+
+    Some files mean that offset all year, and others the local clock.
+    """
+    names = re.findall(rf"(?<![A-Za-z])(?:{'|'.join(_SEASONAL)})(?![A-Za-z])", text)
+    # The market time unit of ENTSO-E is always local.
+    if len({_SEASONAL[name] for name in names}) != 1 or re.search(
+        rf"\bMTU\b|{_REGIONS}/|(?i:lo[ck]al)", text
+    ):
+        return None
+    return names[0], fixed_zone(_SEASONAL[names[0]][1] * HOUR)
 
 
 def clock_names(text: str) -> set[str]:

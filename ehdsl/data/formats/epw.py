@@ -12,7 +12,7 @@ from ehdsl.data.core.columns import make_columns
 from ehdsl.data.core.errors import DataError
 from ehdsl.data.core.frame import FileInfo, Frame
 from ehdsl.data.core.options import TableOptions
-from ehdsl.data.core.zones import parse_offset
+from ehdsl.data.core.zones import fixed_zone, parse_offset
 from ehdsl.data.layout.grid import Grid
 
 _EPW = {
@@ -47,6 +47,12 @@ _EPW = {
 }
 
 
+def _is_from_pvgis(above: list[list[str]]) -> bool:
+    """Say whether PVGIS wrote the file. Its rows are in UTC, whatever zone its first line names."""
+    offset = any("Irradiance Time Offset" in cell for row in above for cell in row)
+    return offset or (bool(above) and above[0][1:5] == ["unknown", "-", "unknown", "ECMWF/ERA"])
+
+
 def read(data: bytes, shown: str, options: TableOptions, source: FileInfo) -> Frame:
     """Return the weather rows, with the names, units and missing-value codes that the format defines."""
     separator = next((mark for mark in ",;\t" if mark.encode() in data[:12]), ",")
@@ -64,8 +70,9 @@ def read(data: bytes, shown: str, options: TableOptions, source: FileInfo) -> Fr
         source,
         kind="EPW",
         separator=separator,
-        zone=parse_offset(above[0][8:9]),
+        zone=fixed_zone(0) if _is_from_pvgis(above[:top]) else parse_offset(above[0][8:9]),
         stamps="start",
+        own_intervals=True,
         typical=True,
         hours_from_one=True,
         missing_codes={position: code for position, code in enumerate(no_value) if code},

@@ -14,4 +14,5 @@ def recognize(frame: Frame, metadata: Metadata) -> Frame | None:
     if "Time Zone" not in metadata.fields or "Minute" not in frame.headers:
         return None
     zone = parse_offset([metadata.fields["Time Zone"]]) or frame.source.zone
-    return replace(frame, source=replace(frame.source, kind="NSRDB", zone=zone, stamps="within"))
+    # A value is that of its instant, or a mean that is centred on it.
+    return replace(frame, source=replace(frame.source, kind="NSRDB", zone=zone, stamps="middle"))

@@ -13,6 +13,7 @@ and imported on first use, so that a plain CSV file pays for none of them.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from importlib import import_module
 from pathlib import Path
@@ -31,19 +32,31 @@ if TYPE_CHECKING:
 
 Signature = Callable[[bytes], bool]
 """A quick test of whether some content is in a format."""
+_NEM12 = rb'\s*"?(100\W+NEM12|200[,;\t"]+\w{10,11}[,;\t"][^\n]*\n"?300[,;\t"]+\d{8}\b)'
 
 WORKBOOKS: dict[str, Signature] = {
+    "xls": lambda data: data.startswith(b"\xd0\xcf\x11\xe0"),
+    "ods": lambda data: data.startswith(b"PK\x03\x04") and b"META-INF/manifest.xml" in data,
     "xlsx": lambda data: data.startswith(b"PK\x03\x04"),  # any zip archive, so list other zip formats first
 }
 FIXED_LAYOUTS: dict[str, Signature] = {
     "epw": lambda text: b"LOCATION" in text[:10] and b"DATA PERIODS" in text[:100_000],
+    "nem12": lambda text: text.lstrip(b'\n"')[:3] in (b"100", b"200") and bool(re.match(_NEM12, text)),
+    "omie": lambda text: text.lstrip(b'\n"')[:12] == b"MARGINALPDBC",
+    "green_button": lambda text: text[:1000].lstrip()[:1] == b"<" and b"IntervalBlock" in text,
 }
 SERVICES = (
     "tmy3",
     "pvgis",
     "open_meteo",
     "nsrdb",
+    "sma",
+    "enedis",
+    "ercot",
+    "neso",
 )
+_BARE_SERVICES = {"SettlementPointPrice", "Settlement Point Price", "SETTLEMENT_PERIOD"}
+"""Headers of the services whose tables have no lines around them."""
 
 
 class WorkbookFormat(Protocol):
@@ -61,7 +74,7 @@ class FixedLayoutFormat(Protocol):
 
 
 class ServiceFormat(Protocol):
-    """A module in `SERVICES`. It is tried only on a table with lines above or below it."""
+    """A module in `SERVICES`. It is tried only on a table with lines around it, or a telling header."""
 
     def recognize(self, frame: Frame, metadata: Metadata) -> Frame | None:
         """Return the frame with the service's conventions applied, or None if the file is not from it."""
@@ -93,6 +106,10 @@ def _read_rows(
     if fixed:
         return fixed.read(text, shown, options, source)
     frame, metadata = extract_table(text, shown, options, source, separator)
+    if metadata is None and not _BARE_SERVICES.isdisjoint(frame.headers):
+        from ehdsl.data.layout.metadata import collect_metadata
+
+        metadata = collect_metadata([], [])
     if metadata is not None:
         for name in SERVICES:
             service: ServiceFormat = _load(name)

@@ -14,7 +14,6 @@ from ehdsl.diagnostics import did_you_mean
 from ehdsl.encodings import marked_encoding, unmarked_utf16
 
 _UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"\x1f\x8b": "a gzip archive",
     b"%PDF": "a PDF document",
     b"PAR1": "a Parquet file",

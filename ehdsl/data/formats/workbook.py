@@ -1,17 +1,91 @@
-"""What all workbook formats share: choosing the sheet, and converting its cells to text."""
+"""What all workbook formats share: limits on their size, choosing the sheet, and converting its cells to text."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import io
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from copy import copy
 from datetime import date, datetime, time, timedelta
+from zipfile import ZipFile, ZipInfo
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from ehdsl import codes
-from ehdsl.data.core.errors import DataError, quoted
+from ehdsl import codes, limits
+from ehdsl.data.core.errors import DataError, quoted, too_large
+from ehdsl.data.core.frame import FileInfo
+from ehdsl.data.core.options import TableOptions
 from ehdsl.data.core.unicode import normalize
+from ehdsl.data.formats.text import SAVE_AGAIN
 from ehdsl.data.layout.header import is_value
 from ehdsl.diagnostics import did_you_mean, listing
+
+_SPARSE_CELLS = 2_000_000
+"""The empty cells that a sheet may span beyond ten for each filled one: all of them take memory."""
+
+MarkedCells = Callable[[str], Iterable[tuple[int, int, str]]]
+"""Gives the row, column and text of each error in a sheet, and of each percentage with ''. Both count from 0."""
+
+
+@contextmanager
+def reading_workbook(message: str) -> Iterator[None]:
+    """Turn any failure inside into a `DataError` with this message."""
+    try:
+        yield
+    except (DataError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # A panic in the workbook library is no Exception.
+        raise DataError(codes.UNREADABLE_TABLE, message, SAVE_AGAIN) from None
+
+
+def check_unpacked(size: int, shown: str) -> None:
+    """Refuse a workbook that takes `size` bytes once it is unpacked, if that is past the limit."""
+    if size > limits.TABLE_BYTES:
+        raise too_large(shown, "bytes once it is unpacked", limits.TABLE_BYTES)
+
+
+def unpack(archive: ZipFile, member: ZipInfo, shown: str) -> bytes:
+    """Return a member of an archive, and refuse one that is larger than it claims."""
+    # One byte more than it claims, so that a member which understates its size fails its checksum.
+    member = copy(member)
+    member.file_size += 1
+    with archive.open(member) as file:
+        content = file.read(member.file_size)
+    if len(content) == member.file_size:
+        raise too_large(shown, "bytes once it is unpacked", limits.TABLE_BYTES)
+    return content
+
+
+def check_area(height: int, width: int, filled: int, shown: str) -> None:
+    """Refuse a sheet that spans too many cells, of which `filled` hold something."""
+    if height * width > limits.TABLE_CELLS:
+        raise too_large(shown, "cells", limits.TABLE_CELLS)
+    if height * width > _SPARSE_CELLS + 10 * filled:
+        message = (
+            f"{shown} is too large: a sheet spans {height:,} rows and {width:,} columns, nearly all empty"
+        )
+        raise DataError(
+            codes.TABLE_TOO_LARGE, message, "delete the stray cells far below or beside the table"
+        )
+
+
+def convert_sheet(
+    data: bytes, shown: str, options: TableOptions, kind: str, marked: MarkedCells
+) -> tuple[bytes, FileInfo]:
+    """Return the sheet that holds the table as tab-separated UTF-8, and what is known of the file."""
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    name = choose_sheet(book, shown, options.sheet)
+    sheet = book.get_sheet_by_name(name)
+    check_area(sheet.total_height, sheet.total_width, limits.TABLE_CELLS, shown)
+    rows, mark = sheet.to_python(skip_empty_area=False), options.decimal or "."
+    for row, column, error in marked(name):
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        if error:
+            rows[row][column] = error
+        elif isinstance(share := rows[row][column], float):
+            rows[row][column] = cell_text(float(f"{100 * share:.15g}"), mark) + "%"
+    return sheet_text(rows, mark), FileInfo(kind, sheet=name)
 
 
 def choose_sheet(book: CalamineWorkbook, shown: str, wanted: str | None) -> str:

@@ -4,54 +4,28 @@ from __future__ import annotations
 
 import io
 import zipfile
-from copy import copy
-
-from python_calamine import CalamineWorkbook
 
 from ehdsl import codes, limits
 from ehdsl.data.core.errors import DataError, too_large
 from ehdsl.data.core.frame import FileInfo
 from ehdsl.data.core.options import TableOptions
 from ehdsl.data.formats.text import SAVE_AGAIN
-from ehdsl.data.formats.workbook import cell_text, choose_sheet, sheet_text
+from ehdsl.data.formats.workbook import check_area, check_unpacked, convert_sheet, reading_workbook, unpack
 from ehdsl.data.formats.xlsx_xml import filled_cells, is_sheet, marked_cells, shared_strings
-
-_SPARSE_CELLS = 2_000_000
-"""The empty cells that a sheet may span beyond ten for each filled one: all of them take memory."""
 
 
 def read_sheet(data: bytes, shown: str, options: TableOptions) -> tuple[bytes, FileInfo]:
     """Return the sheet that holds the table as tab-separated UTF-8, and what is known of the file."""
-    try:
+    with reading_workbook(f"{shown} is damaged, or is no .xlsx workbook"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         _check_size(archive, shown)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        name = choose_sheet(book, shown, options.sheet)
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        mark = options.decimal or "."
-        for row, column, error in marked_cells(archive, name):
-            rows += [[] for _ in range(row + 1 - len(rows))]
-            rows[row] += [""] * (column + 1 - len(rows[row]))
-            if error:
-                rows[row][column] = error
-            elif isinstance(share := rows[row][column], float):
-                rows[row][column] = cell_text(float(f"{100 * share:.15g}"), mark) + "%"
-        text = sheet_text(rows, mark)
-    except (DataError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException:  # A panic in the workbook library is no Exception.
-        raise DataError(
-            codes.UNREADABLE_TABLE, f"{shown} is damaged, or is no .xlsx workbook", SAVE_AGAIN
-        ) from None
-    return text, FileInfo("xlsx", sheet=name)
+        return convert_sheet(data, shown, options, "xlsx", lambda name: marked_cells(archive, name))
 
 
 def _check_size(archive: zipfile.ZipFile, shown: str) -> None:
     """Refuse a workbook that would take far more memory than its size suggests."""
-    inflated = too_large(shown, "bytes once it is unpacked", limits.TABLE_BYTES)
     members = archive.infolist()
-    if sum(member.file_size for member in members) > limits.TABLE_BYTES:
-        raise inflated
+    check_unpacked(sum(member.file_size for member in members), shown)
     names = [member.filename.lower().replace("\\", "/") for member in members]
     if (
         "xl/workbook.xml" not in names
@@ -64,27 +38,17 @@ def _check_size(archive: zipfile.ZipFile, shown: str) -> None:
             f"unpack it, or {SAVE_AGAIN}",
         )
 
-    def read(member: zipfile.ZipInfo) -> bytes:
-        # One byte more than it claims, so that a member which understates its size fails its checksum.
-        member = copy(member)
-        member.file_size += 1
-        with archive.open(member) as file:
-            content = file.read(member.file_size)
-        if len(content) == member.file_size:
-            raise inflated
-        return content
-
     lengths: list[int] = []
     for name, member in sorted(
         zip(names, members, strict=True), key=lambda pair: "sharedstrings" not in pair[0]
     ):
-        content = read(member)
+        content = unpack(archive, member, shown)
         if "sharedstrings" in name:
             lengths, claimed = shared_strings(content)
             if claimed > limits.TABLE_CELLS:
                 raise too_large(shown, "cells", limits.TABLE_CELLS)
-        elif is_sheet(content) and _check_sheet(content, lengths, shown) > limits.TABLE_BYTES:
-            raise inflated
+        elif is_sheet(content):
+            check_unpacked(_check_sheet(content, lengths, shown), shown)
 
 
 def _check_sheet(content: bytes, lengths: list[int], shown: str) -> int:
@@ -94,13 +58,5 @@ def _check_sheet(content: bytes, lengths: list[int], shown: str) -> int:
         filled, height, width = filled + 1, max(height, cell.row), max(width, cell.column)
         if cell.type == "s" and cell.value.isdecimal() and int(cell.value) < len(lengths):
             shared += lengths[int(cell.value)]
-    if height * width > limits.TABLE_CELLS:
-        raise too_large(shown, "cells", limits.TABLE_CELLS)
-    if height * width > _SPARSE_CELLS + 10 * filled:
-        message = (
-            f"{shown} is too large: a sheet spans {height:,} rows and {width:,} columns, nearly all empty"
-        )
-        raise DataError(
-            codes.TABLE_TOO_LARGE, message, "delete the stray cells far below or beside the table"
-        )
+    check_area(height, width, filled, shown)
     return shared

@@ -10,7 +10,7 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.data.core.arrays import Ints, Mask, most_frequent
-from ehdsl.data.core.columns import make_columns, unbracketed
+from ehdsl.data.core.columns import make_columns, unbracketed, with_implied
 from ehdsl.data.core.errors import DataError
 from ehdsl.data.core.frame import FileInfo, Frame
 from ehdsl.data.core.options import TableOptions
@@ -18,6 +18,7 @@ from ehdsl.data.layout.body import find_body
 from ehdsl.data.layout.grid import Grid
 from ehdsl.data.layout.header import find_header
 from ehdsl.data.numbers.plain import read_plain, unit_in_cells
+from ehdsl.data.timestamps.parse import is_clock, is_stamp
 
 if TYPE_CHECKING:
     from ehdsl.data.layout.metadata import Metadata
@@ -55,10 +56,13 @@ def extract_table(
         body.row_notes,
     )
     known, metadata = list(stated), None
-    if head.header or body.below:
+    if (head.first if head.header is None else head.header) or body.below:
         from ehdsl.data.layout.metadata import collect_metadata, stated_units, with_stated_zones
 
-        metadata = collect_metadata([grid.row(index) for index in range(head.header or 0)], body.below)
+        metadata = collect_metadata(
+            [grid.row(index) for index in range(head.first if head.header is None else head.header)[-3000:]],
+            body.below,
+        )
         frame = replace(frame, source=with_stated_zones(frame.source, metadata))
         from_metadata = stated_units(metadata, frame.headers)
         known = [unit or other for unit, other in zip(known, from_metadata, strict=True)]
@@ -68,7 +72,20 @@ def extract_table(
         known = [unit or unit_in_cells(cell) for unit, cell in zip(known, cells, strict=False)]
     if known != stated:
         frame = replace(frame, columns=make_columns(headers, known))
-    return frame, metadata
+    return _with_title_unit(frame, metadata) if metadata else frame, metadata
+
+
+def _with_title_unit(frame: Frame, metadata: Metadata) -> Frame:
+    """Return the frame in which the columns of numbers that name no unit imply the title's."""
+    from ehdsl.data.layout.metadata import title_unit
+
+    if not (unit := title_unit(metadata)):
+        return frame
+    bare = [column for column in frame.columns if not column.bracket]
+    units = {
+        c.header: unit for c in bare if not any(is_stamp(x) or is_clock(x) for x in frame.sample(c.position))
+    }
+    return replace(frame, columns=with_implied(frame.columns, units))
 
 
 def _split_by_comma(grid: Grid, headers: list[str], rows: Ints) -> Mask:

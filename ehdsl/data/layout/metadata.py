@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
-from ehdsl.data.core.columns import read_unit
+from ehdsl.data.core.columns import read_unit, unbracketed
 from ehdsl.data.core.frame import FileInfo
 from ehdsl.data.core.zones import zone_in
 from ehdsl.data.layout.header import Row
@@ -15,6 +16,13 @@ _ZONE_TITLE = (
     r"(?im)^\W*(?:time ?zone|zeitzone|all times(?: are)?(?: in)?"
     r"|(?:all )?(?:times|time ?stamps|zeitangaben|zeitstempel)(?: are| sind)? in)\b[ :=,;]+(.{1,40})"
 )
+_UNIT_WORD = r"(?i:(?:mass|maß|mess)?einheit|units?(?: of measure(?:ment)?)?|uom|eenheid|unit[ée]s?|unit[àa](?: di misura)?|unidade?|enhe[dt]|jednos?tka|yksikkö)"
+_UNIT_TITLES = (
+    rf"(?m)(?:^\W*|[,;] ){_UNIT_WORD}\b[ :=,;]+(?:in )?([^\s,;]+)(?=$|[,;])",
+    r"(?m)\w (?:in|en|em) ([^\s,;]+?)[.)]?(?=$|[,;])",
+    r"(?m)^[^:\n]*(\[[^\[\]\n]+\]|\([^()\n]+\))$",
+)
+"""`Unit: kW`, `All values in kW` and `Load profile [kW]`, the surest first."""
 
 
 class Metadata(NamedTuple):
@@ -44,6 +52,23 @@ def stated_units(metadata: Metadata, headers: list[str]) -> list[str]:
     legend = dict(re.findall(r"(?m)^([^:\n]{1,40}): .*\(([^()\n]+)\)$", metadata.text))
     units = [listed.get(h) or legend.get(h) or metadata.fields.get(f"{h} Units", "") for h in headers]
     return [unit if read_unit(unit) else "" for unit in units]
+
+
+def title_unit(metadata: Metadata) -> str | None:
+    """Return the one unit that the title lines give the whole table, or None."""
+    fields = [
+        below[place]
+        for row, below in pairwise(metadata.above)
+        for place, cell in enumerate(row[: len(below)])
+        if re.fullmatch(_UNIT_WORD, cell)
+    ]
+    title = "\n".join(", ".join(filter(None, row))[:2000] for row in metadata.above)
+    for texts in (fields, *(re.findall(pattern, title) for pattern in _UNIT_TITLES)):
+        units = {unit for text in texts if (unit := read_unit(unbracketed(text)))}
+        # Other units in a title, as in `Elevation (m)`, are of the site and not of the rows.
+        if units := {unit for unit in units if re.search(r"W|J|m3|therm|Btu|degC", unit)}:
+            return units.pop() if len(units) == 1 else None
+    return None
 
 
 def with_stated_zones(source: FileInfo, metadata: Metadata) -> FileInfo:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.data.core.arrays import Cells, Ints, Mask, text_of
-from ehdsl.data.core.columns import make_columns
+from ehdsl.data.core.columns import make_columns, with_implied
 from ehdsl.data.core.errors import DataError, quoted, too_large
 from ehdsl.data.core.frame import MAX_ROWS, Frame
 from ehdsl.data.core.options import TableOptions
@@ -94,9 +94,11 @@ def _unpivot(frame: Frame, clocks: dict[int, str], time_column: str | None) -> F
     def get_cells(position: int, rows: Ints) -> Cells:
         return cells[position][rows]
 
+    implied = {frame.columns[position].implied or "" for position in clocks}
+    columns = with_implied(make_columns(headers, stated), {"value": min(implied)} if all(implied) else {})
     return replace(
         frame,
-        columns=make_columns(headers, stated),
+        columns=columns,
         get_cells=get_cells,
         rows=np.arange(len(values)),
         lines=np.repeat(frame.lines, count),

@@ -15,19 +15,20 @@ from ehdsl.data.numbers.plain import Numbers, looks_grouped, read_plain
 def read_numbers(frame: Frame, column: Column, options: TableOptions) -> Numbers:
     """Return a column's numbers, with its missing and ambiguous cells marked."""
     cells = frame.cells(column.position)
-    plain = read_plain(cells, options.decimal or ".")
+    decimal = frame.source.decimal or options.decimal
+    plain = read_plain(cells, decimal or ".")
     values, empty, ambiguous = plain.values, cells == b"", np.zeros(len(cells), np.bool_)
     source = frame.source
     only_grouped = plain.grouped.any() and not (plain.marked & ~plain.grouped).any()
     # Without quotes, a comma-separated file has no way to write a decimal comma.
     points_only = source.separator == "," and not source.has_quotes
     points_only &= not (only_grouped and looks_grouped(cells, plain.values))
-    settled = options.decimal or points_only or not only_grouped
+    settled = decimal or points_only or not only_grouped
     if not settled or (np.isnan(values) & ~empty).any():
         from ehdsl.data.numbers.localized import read_localized
 
         values, empty, ambiguous = read_localized(
-            frame, column, cells, options.decimal or ("." if points_only else None)
+            frame, column, cells, decimal or ("." if points_only else None)
         )
     if column.position in source.missing_codes:
         code = source.missing_codes[column.position]

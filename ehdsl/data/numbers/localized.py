@@ -19,6 +19,7 @@ from ehdsl.data.numbers.plain import MISSING_MARKS, Numbers, has_hundreds, looks
 _FORMATTED = re.compile(
     r"([-+]?) ?[€$£]? ?(-?)([\d.,][\d.,' ]*?(?:[eE][-+]?\d{1,3})?) ?(-|[^\d\s.,'].*)?", re.ASCII
 )
+_NO_VALUE = MISSING_MARKS | {"unavailable", "unknown"}
 _NO_AMOUNT = r"(^|_)(time|date|datum|(uhr)?zeit|month|monat|period|code|obis|version|id|nr)($|_)"
 """Columns whose dots are no decimal points, as in `01.2023` and `06.15`."""
 
@@ -67,7 +68,7 @@ def _both(cells: Cells, unit: str | None) -> tuple[Floats, Floats, Mask]:
         point.values[rest], comma.values[rest] = np.array([parse_both_ways(text, unit) for text in texts])[
             which
         ].T
-        empty[rest] = np.array([text.lower() in MISSING_MARKS for text in texts])[which]
+        empty[rest] = np.array([text.lower() in _NO_VALUE for text in texts])[which]
     return point.values, comma.values, empty
 
 
@@ -99,9 +100,11 @@ def _decimal_mark(frame: Frame, cells: Cells, point: Floats, comma: Floats) -> s
     # In a workbook the true numbers say nothing of how a column of text was typed.
     if not points and not commas and not frame.source.sheet:
         rows = frame.rows[:: len(frame) // 500 + 1]
-        for other in [each for each in frame.columns[:200] if not re.search(_NO_AMOUNT, each.name)]:
-            votes = _votes(*_both(frame.get_cells(other.position, rows), other.unit)[:2])
-            points, commas = points + votes[0], commas + votes[1]
+        votes = frame.decimal_votes
+        for other in () if votes else frame.columns[:200]:
+            both = _both(frame.get_cells(other.position, rows), other.unit)
+            votes[other.position] = (0, 0) if re.search(_NO_AMOUNT, other.name) else _votes(*both[:2])
+        points, commas = map(sum, zip(*votes.values(), strict=True))
     # A workbook's true numbers have no comma, so they do not settle a text such as 1,234 among them.
     if frame.source.sheet and not commas and not _has_both(cells) and (np.abs(point) > np.abs(comma)).any():
         return None

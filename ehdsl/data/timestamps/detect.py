@@ -13,6 +13,7 @@ from ehdsl.data.core.arrays import Cells, Floats, Ints, Mask, most_frequent
 from ehdsl.data.core.columns import Column
 from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.frame import Frame
+from ehdsl.data.core.options import TableOptions
 from ehdsl.data.core.zones import DAY, HOUR, month_of, month_start
 from ehdsl.data.numbers.plain import read_plain
 from ehdsl.data.timestamps.parse import StampFields, blank_fields, has_clock, is_clock, is_stamp, read_fields
@@ -26,7 +27,7 @@ _PARTS = {
     "year": "year|yr|yyyy|jahr|année|año|anno|jaar",
     "month": "month|mo|mon|monat|mois|mes|mese|maand",
     "day": "day|dy|day_of_month|tag|jour|día|dia|giorno|dag",
-    "hour": "hour|hr|he|hour_(ending|beginning|of_day)|stunde|heure|hora|ora|uur",
+    "hour": "((delivery|trading|opr)_?)?(hour|hr)|he|hour_?(ending|beginning|of_day)|stunde|heure|hora|ora|uur",
     "minute": "minute|min|minuto|minuut",
 }
 _CLOCK_WORDS = rf"(?i)\b(time|(uhr)?zeit|tijd|klo|hhmm|{_PARTS['hour']})s?\b"
@@ -39,7 +40,7 @@ class StampColumns(NamedTuple):
     form: str
     """`text`, `parts` (a number in each column), `unix` or `serial` (a spreadsheet's count of days)."""
     parts: dict[str, Column]
-    """By role: `date`, `clock`, or a key of `_PARTS`."""
+    """By role: `date`, `clock`, `period`, or a key of `_PARTS`."""
 
     @property
     def lead(self) -> Column:
@@ -98,6 +99,27 @@ def find_stamps(frame: Frame, named: str | None, after: int = -1) -> StampColumn
     return None
 
 
+def with_period(frame: Frame, found: StampColumns, options: TableOptions) -> StampColumns:
+    """Add the column that numbers each day's or hour's periods, if the stamps need one and there is one."""
+    parts = found.parts
+    dated = "day" in parts or "date" in parts
+    if dated and not parts.keys() & {"clock", "minute"} and found.form != "unix":
+        timed = "date" in parts and any(map(_has_time_of_day, frame.sample(parts["date"].position)))
+        if not timed:
+            from ehdsl.data.timestamps.periods import find_period
+
+            if period := find_period(frame, parts, options):
+                return found._replace(parts=parts | {"period": period})
+    if options.periods_per_day:
+        message = f"{frame.shown} has no column that numbers the periods of its dates"
+        raise DataError(codes.FAULTY_OPTION, message, option="periods_per_day")
+    return found
+
+
+def _has_time_of_day(text: str) -> bool:
+    return has_clock(text) and not re.search(r"[ T]0?0:00(:00(\.0+)?)?Z?$", text)
+
+
 def _is_part(frame: Frame, column: Column) -> bool:
     return _mostly(lambda text: re.fullmatch(r"\d{1,4}(\.0+)?", text), frame.sample(column.position))
 
@@ -122,7 +144,9 @@ def _time_of_day(frame: Frame, date: Column, texts: list[str], parts: dict[str, 
 
 def read_stamp_fields(frame: Frame, found: StampColumns) -> StampFields:
     """Parse the stamps of all rows from the columns `found`."""
-    cells = {role: frame.cells(column.position) for role, column in found.parts.items()}
+    # Periods count from the date's midnight, so they are added once the date is settled.
+    later = ("hour", "period") if "period" in found.parts else ()
+    cells = {role: frame.cells(column.position) for role, column in found.parts.items() if role not in later}
     if found.form in ("unix", "serial"):
         return _from_epoch(read_plain(cells["date"]).values, found.form)
     if found.form == "text":
@@ -141,11 +165,13 @@ def read_stamp_fields(frame: Frame, found: StampColumns) -> StampFields:
             ("month", fields.month, 1),
             ("day", fields.day, 1),
         ):
-            target[:] = _integers(cells[role], 9999, fields.readable) if role in cells else absent
+            target[:] = whole_numbers(cells[role], 9999, fields.readable) if role in cells else absent
     if "hour" in cells:
-        fields.seconds[:] = HOUR * _integers(cells["hour"], 25, fields.readable)
+        fields.seconds[:] = HOUR * whole_numbers(cells["hour"], 25, fields.readable)
         minutes = (
-            _integers(cells["minute"], 60, fields.readable) if "minute" in cells else np.zeros(1, np.int64)
+            whole_numbers(cells["minute"], 60, fields.readable)
+            if "minute" in cells
+            else np.zeros(1, np.int64)
         )
         if frame.source.hours_from_one:
             # Hours count from 1, and minutes mark a record's end; in hourly files they mean nothing.
@@ -187,7 +213,8 @@ def _joined(dates: Cells, clocks: Cells) -> Cells:
     return np.strings.add(np.strings.add(dates, b" "), np.where(clocks == b"", b"?", clocks))
 
 
-def _integers(cells: Cells, most: int, readable: Mask) -> Ints:
+def whole_numbers(cells: Cells, most: int, readable: Mask) -> Ints:
+    """Return cells as whole numbers from 0 to `most`, and clear `readable` where they are none."""
     values = read_plain(cells).values
     valid = (values >= 0) & (values <= most) & (np.floor(values) == values)
     readable &= valid

@@ -14,7 +14,13 @@ from ehdsl.data.core.errors import DataError, quoted
 from ehdsl.data.core.frame import Frame
 from ehdsl.data.core.options import TableOptions
 from ehdsl.data.core.zones import DAY, HOUR, Zone
-from ehdsl.data.timestamps.detect import END_WORDS, StampColumns, find_stamps, read_stamp_fields
+from ehdsl.data.timestamps.detect import (
+    END_WORDS,
+    StampColumns,
+    find_stamps,
+    read_stamp_fields,
+    whole_numbers,
+)
 from ehdsl.data.timestamps.parse import StampFields, read_fields
 from ehdsl.diagnostics import listing
 
@@ -41,6 +47,10 @@ class Stamps(NamedTuple):
     """Whether a column counts each day's hours from 1."""
     ambiguity: DataError | None
     """The error to raise if the dates are needed, when only the order of the rows is certain."""
+    midnights: Ints | None = None
+    """The local time at which each row's date begins, if a column numbers the periods of the day."""
+    second_pass: Mask | None = None
+    """The rows that a flag puts in the second pass of the hour that autumn repeats."""
 
 
 def read_stamps(frame: Frame, found: StampColumns, options: TableOptions) -> Stamps:
@@ -62,12 +72,24 @@ def read_stamps(frame: Frame, found: StampColumns, options: TableOptions) -> Sta
         raise DataError(codes.INVALID_STAMP, f"{_cell(frame, found, row)} {problem}", hint)
     order, ambiguity = _choose(possible, frame, found)
     wall, _, typical = tried[order]
+    zone = options.timezone or frame.source.column_zones.get(found.lead.header) or frame.source.zone
+    zone = zone or zones.zone_in(f"{found.header} {found.lead.bracket}")
     if options.typical and not typical:
         message = f"{frame.shown} holds more than one year, so it is no typical year"
         raise DataError(codes.FAULTY_OPTION, message, option="typical")
+    flagged = None
+    if len(found.parts) > 1:
+        from ehdsl.data.timestamps.periods import repeated_hour
+
+        flagged = repeated_hour(frame)
+    if "period" in found.parts:
+        seconds, lengths = _periods(frame, found, wall, options)
+        return Stamps(wall + seconds, None, lengths, "start", zone, typical, False, ambiguity, wall, flagged)
     # A day of 25 hours runs to hour 25, and a gas day further.
     ending = bool(DAY <= fields.seconds.max() <= DAY + HOUR and (fields.seconds > 0).all())
     marks = options.stamps or frame.source.stamps or _marks(fields, found.header, ending)
+    if marks == "end" and frame.source.own_intervals:
+        marks = frame.source.stamps
     days = marks == "end" and not options.stamps and not fields.seconds.any()
     if days and not (zones.month_of(wall + DAY) > zones.month_of(wall)).all():
         message = f"{_cell(frame, found, 0)} may be the last day of its period or the first of the next"
@@ -75,8 +97,6 @@ def read_stamps(frame: Frame, found: StampColumns, options: TableOptions) -> Sta
         ambiguity = ambiguity or DataError(codes.AMBIGUOUS_DATE, message, hint)
     if marks == "end":
         wall = wall + inclusive_end_shift(wall)
-    zone = options.timezone or frame.source.column_zones.get(found.lead.header) or frame.source.zone
-    zone = zone or zones.zone_in(f"{found.header} {found.lead.bracket}")
     offsets = fields.offset if fields.has_offset.any() else None
     if options.typical and zone and offsets is None and np.ptp(fields.year):
         # Clocks change on other days in the typical year to which the rows were moved.
@@ -90,7 +110,41 @@ def read_stamps(frame: Frame, found: StampColumns, options: TableOptions) -> Sta
         typical,
         "hour" in found.parts and ending,
         ambiguity,
+        second_pass=flagged,
     )
+
+
+def _periods(frame: Frame, found: StampColumns, midnights: Ints, options: TableOptions) -> tuple[Ints, Ints]:
+    """Return when in its day each numbered period starts, and how long it lasts."""
+    from ehdsl.data.timestamps.periods import period_numbers, period_times
+
+    numbers, hours = period_numbers(frame, found.parts["period"]), None
+    valid = numbers > 0
+    if "hour" in found.parts:
+        hours = whole_numbers(frame.cells(found.parts["hour"].position), 25, valid)
+    if valid.all():
+        seconds, lengths = period_times(midnights, hours, numbers, options.periods_per_day)
+        valid = lengths > 0
+    if (row := first(~valid)) is not None:
+        hint = "periods count from 1, and `periods_per_day` says how many an ordinary day has"
+        raise DataError(codes.INVALID_STAMP, f"{_cell(frame, found, row)} is no period of its day", hint)
+    return seconds, lengths
+
+
+def states_ends(frame: Frame, found: StampColumns) -> bool:
+    """Say whether each row names a whole interval: by its number, or by a start and an end."""
+    return bool(
+        "period" in found.parts
+        or _end_columns(frame, found)
+        or read_stamp_fields(frame, found).ends is not None
+    )
+
+
+def _end_columns(frame: Frame, found: StampColumns) -> StampColumns | None:
+    last = max(column.position for column in found.parts.values())
+    named = any(re.search(END_WORDS, column.header) for column in frame.columns[last + 1 :])
+    second = find_stamps(frame, None, last) if named else None
+    return second if second and re.search(END_WORDS, second.header) else None
 
 
 def _offsets(wall: Ints, zone: Zone) -> Ints:
@@ -125,8 +179,8 @@ def _cell(frame: Frame, found: StampColumns, row: int) -> str:
 
 def _orders(fields: StampFields, found: StampColumns, frame: Frame, options: TableOptions) -> list[str]:
     """Return the orders of day, month and year that the dates' form allows."""
-    if options.dates or not fields.unordered.any():
-        return [options.dates or "day-first"]
+    if options.dates or frame.source.dates or not fields.unordered.any():
+        return [options.dates or frame.source.dates or "day-first"]
     if match := re.search(r"(?i)(?<![-/.a-z])(dd|mm|tt)[-/.](dd|mm)\b", found.header):
         return ["month-first" if match[1].lower() == "mm" else "day-first"]
     row = int(fields.unordered.argmax())
@@ -219,13 +273,10 @@ def _is_regular(wall: Ints) -> bool:
 def _lengths(frame: Frame, found: StampColumns, fields: StampFields, order: str, wall: Ints) -> Ints | None:
     if fields.ends is not None:
         ends = read_fields(fields.ends)
-    else:
-        last = max(column.position for column in found.parts.values())
-        named = any(re.search(END_WORDS, column.header) for column in frame.columns[last + 1 :])
-        second = find_stamps(frame, None, last) if named else None
-        if second is None or not re.search(END_WORDS, second.header):
-            return None
+    elif second := _end_columns(frame, found):
         ends = read_stamp_fields(frame, second)
+    else:
+        return None
     end_wall, valid, _ = _wall(_ordered(ends, order), False)
     lengths = np.where(valid, end_wall - wall, 0)
     # Periods of whole days often name their last day, not the next period's first.

@@ -14,6 +14,13 @@ from ehdsl.data.core.zones import DAY, HOUR, Zone
 from ehdsl.data.timestamps.resolve import Stamps, leaves_gaps
 
 
+class Readings(NamedTuple):
+    """Rows that were each taken at an instant, oldest first."""
+
+    instants: Ints
+    rows: Ints
+
+
 class RowTimeline(NamedTuple):
     """A table's time as consecutive intervals, called slots, each with the row that fills it.
 
@@ -36,6 +43,10 @@ class RowTimeline(NamedTuple):
     step: int
     """The usual length of a row in seconds; 0 for months, and for a lone row that does not say."""
     zone: Zone | None
+    skipped_at: Ints | None = None
+    """For each row in `skipped`, the instant at which it would start had the clock not changed."""
+    readings: Readings | None = None
+    """The rows between whose stamps the slots lie, if the stamps are instants."""
 
     @property
     def irregularities(self) -> int:
@@ -49,16 +60,15 @@ class LongGapError(Exception):
 
 def build_timeline(stamps: Stamps, zone: Zone | None, lone_step: int) -> RowTimeline:
     """Return the timeline of stamps in a time zone. A table of one row lasts `lone_step` seconds."""
-    wall, rows = stamps.wall, np.arange(len(stamps.wall))
-    steps = np.diff(wall)
-    if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
-        rows = rows[::-1]
-    wall = wall[rows]
+    rows = _oldest_first(stamps.wall)
+    wall = stamps.wall[rows]
     offsets = None if stamps.offsets is None else stamps.offsets[rows]
     lengths = None if stamps.lengths is None else stamps.lengths[rows]
     own = zone if offsets is None else zones.zone_of_offsets(wall - offsets, offsets)
     zone = stamps.zone or own
     step = _usual_step(wall) or (int(lengths[0]) if lengths is not None and lengths[0] > 0 else lone_step)
+    if stamps.midnights is not None and lengths is not None:
+        step = most_frequent(lengths)
     if lengths is not None and leaves_gaps(wall, lengths, step):
         return _slots(zones.to_instants(wall, own), rows, most_frequent(lengths), None, None, zone)
     if step >= 28 * DAY and (months := _monthly_timeline(wall, rows, stamps.marks, own)):
@@ -73,6 +83,66 @@ def build_timeline(stamps: Stamps, zone: Zone | None, lone_step: int) -> RowTime
     if zone is None:
         return _slots(_starts(wall, step, stamps.marks), rows, step, lengths, None, None)
     return _local_timeline(stamps, wall, rows, step, lengths, zone)
+
+
+def build_readings(stamps: Stamps, zone: Zone | None, at_ends: bool) -> RowTimeline:
+    """Return the timeline whose slots lie between stamps that are instants, however they are spaced.
+
+    A slot has the last row of the stamp that opens it or, if stamps mark ends, of the one that closes it.
+    With `at_ends`, rows name intervals and were read as those end. `step` is 0 unless most slots share one.
+    """
+    rows = _oldest_first(stamps.wall)
+    wall, skipped = stamps.wall[rows], np.zeros(0, np.int64)
+    if at_ends:
+        named = build_timeline(stamps, zone, 0)
+        rows = np.append(named.rows[~named.gaps], named.repeat_rows)
+        instants, zone = (
+            np.append(named.edges[1:][~named.gaps], named.edges[1:][named.repeat_slots]),
+            named.zone,
+        )
+    elif stamps.offsets is not None:
+        instants = wall - stamps.offsets[rows]
+        zone = stamps.zone or zones.zone_of_offsets(instants, stamps.offsets[rows])
+    elif zone:
+        instants, real = _instants(wall, zone, None)
+        # Where the clock skips midnight, the day begins with the hour after it.
+        real |= not (wall % DAY).any()
+        instants, rows, skipped = instants[real], rows[real], rows[~real]
+    else:
+        instants = wall
+    order = np.argsort(instants, kind="stable")
+    instants, rows = instants[order], rows[order]
+    last = np.append(np.diff(instants) > 0, True)[: len(rows)]
+    edges, lengths = instants[last], np.diff(instants[last])
+    step = most_frequent(lengths) if len(lengths) else 0
+    step *= bool(step <= 7 * DAY and 2 * np.count_nonzero(lengths == step) > len(lengths))
+    owners = rows[last][1:] if stamps.marks == "end" else rows[last][:-1]
+    regular, none = np.zeros(len(owners), np.bool_), np.zeros(0, np.int64)
+    return RowTimeline(
+        edges, owners, regular, regular, none, none, skipped, step, zone, None, Readings(instants, rows)
+    )
+
+
+def _oldest_first(wall: Ints) -> Ints:
+    """Return the rows in the file's order, or in its reverse if time mostly runs backwards."""
+    rows, steps = np.arange(len(wall)), np.diff(wall)
+    return rows[::-1] if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0) else rows
+
+
+def _instants(times: Ints, zone: Zone, flagged: Mask | None) -> tuple[Ints, Mask]:
+    """Return the instants of local times that run forwards, and which of the times exist."""
+    early, late = zone.instants_of(times)
+    real, twice = early <= late, np.flatnonzero(early < late)
+    if flagged is not None and flagged.any() and (early < late)[flagged].all():
+        return np.where(flagged, late, early), real
+    for day in np.unique(times[twice] // DAY) if len(twice) else ():
+        # Within the hour that comes twice, a time that is no later than one before it is of the second pass.
+        night = twice[times[twice] // DAY == day]
+        again = np.append(False, times[night[1:]] <= np.maximum.accumulate(times[night])[:-1])
+        if np.count_nonzero(np.diff(times[night]) < 0) == 1 and np.diff(times[night]).all():
+            again = np.logical_or.accumulate(again)
+        early[night[again]] = late[night[again]]
+    return early, real
 
 
 def _usual_step(times: Ints) -> int:
@@ -119,20 +189,22 @@ def _local_timeline(
     """
 
     def attempt(times: Ints, shift: int) -> RowTimeline:
-        early, late = zone.instants_of(times)
-        twice = np.flatnonzero(early < late)
-        # Within the hour that comes twice, a time that is no later than one before it is of the second pass.
-        for day in np.unique(times[twice] // DAY) if len(twice) else ():
-            night = twice[times[twice] // DAY == day]
-            again = night[1:][times[night[1:]] <= np.maximum.accumulate(times[night])[:-1]]
-            early[again] = late[again]
-        real = (early <= late) | (early > late).all()
-        timeline = _slots(
-            early[real] - shift, rows[real], step, None if lengths is None else lengths[real], None, zone
+        starts, exists = _instants(
+            times, zone, None if stamps.second_pass is None else stamps.second_pass[rows]
         )
-        return timeline._replace(skipped=rows[early > late])
+        real = exists | ~exists.any()
+        timeline = _slots(
+            starts[real] - shift, rows[real], step, None if lengths is None else lengths[real], None, zone
+        )
+        return timeline._replace(skipped=rows[~exists], skipped_at=starts[~exists] - shift)
 
     tried = [attempt(_starts(wall, step, stamps.marks), 0)]
+    if stamps.midnights is not None:
+        # Most markets count the periods that pass, so that a day has fewer or more where clocks change.
+        midnights = stamps.midnights[rows]
+        starts = zones.to_instants(midnights, zone) + wall - midnights
+        if (starts < zones.to_instants(midnights + DAY, zone)).all():
+            tried.insert(0, _slots(starts, rows, step, lengths, None, zone))
     if stamps.marks == "end" and (tried[0].irregularities or len(tried[0].skipped)):
         tried.append(attempt(wall, step))
         if stamps.numbered:
