@@ -24,11 +24,11 @@ REFUSED = {
 UNITS = {"home_assistant_history.csv": " kWh"}
 """What a model must add, because the file does not say it."""
 DEMANDS = {
-    # Each makes the mean price or the total in the case's unit the cost, at 1 EUR/kWh.
+    # At 1 EUR/kWh, each makes the cost the total in the case's unit, or the mean price plus 1000.
     "energy": "{} / interval(m)",
     "power": "{}",
     "irradiance": "{} * 1 m2",
-    "price": "{} / (1 {unit}) * 1 kWh / ({hours} h)",
+    "price": "({} / (1 {unit}) + 1000) * 1 kWh / ({hours} h)",
 }
 
 
@@ -49,6 +49,10 @@ def model(folder, case, options, column=None):
     return ehdsl.load(folder / "m.hub")
 
 
+def figure(result, case):
+    return result.objective - 1000 * (case["kind"] == "price")
+
+
 def following_the_hint(folder, case):
     """Return the case's options and, if the file is refused with those, the first one that the hint names."""
     if case["file"] not in REFUSED:
@@ -66,7 +70,7 @@ def following_the_hint(folder, case):
 def test_an_export(tmp_path, case):
     options = following_the_hint(tmp_path, case)
     result = model(tmp_path, case, options).solve()
-    assert result.objective == pytest.approx(case["total"], abs=5e-7)
+    assert figure(result, case) == pytest.approx(case["total"], abs=5e-7)
 
     given = {name: tuple(value) if isinstance(value, list) else value for name, value in options.items()}
     table = read_table(FOLDER / case["file"], case["file"], given)
@@ -98,7 +102,7 @@ def test_other_ways_to_write_a_column(tmp_path, file, column):
     (case,) = [case for case in CASES if case["file"] == file]
     loaded = model(tmp_path, case, case["options"], column)
     assert "W0511" not in codes(loaded.diagnostics)
-    assert loaded.solve().objective == pytest.approx(case["total"], abs=5e-7)
+    assert figure(loaded.solve(), case) == pytest.approx(case["total"], abs=5e-7)
 
 
 def test_a_unit_that_the_title_contradicts(tmp_path):

@@ -89,7 +89,7 @@ def require(ctx: Context, value: Value, want: Dimension, span: Span, name: str, 
             )
             hint = f"give its unit, as in `{written} {describe(want)}`" if len(written) < 40 else ""
             if value.cells:  # a guess at a column's unit may be off by a thousand
-                hint = f"write the unit of the file's numbers after the column, as in `{value.cells[0].span.text} UNIT`"
+                hint = f"write the file's own unit after the column, as in `{value.cells[0].span.text} UNIT`"
         found = Diagnostic(
             codes.WRONG_UNIT, f"{name} must be {phrase(want)}", span, f"this is {value.phrase}", hint
         )

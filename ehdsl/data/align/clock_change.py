@@ -1,4 +1,4 @@
-"""Files that have 24 hours on every day: a row for the hour that spring skips, and none for autumn's second."""
+"""Files with 24 hours on every day: a row for the hour that spring skips, and none for autumn's second."""
 
 from __future__ import annotations
 
@@ -45,7 +45,8 @@ def check_skipped(frame: Frame, found: StampColumns, options: TableOptions, time
     if faulty is None and zeros and options.timezone:
         return True
     row = int(skipped[faulty or 0])
-    message = f"{frame.place(row)}: {quoted(found.text(frame, row))} does not exist in {zone.name}: the clock skips it"
+    stamp = quoted(found.text(frame, row))
+    message = f"{frame.place(row)}: {stamp} does not exist in {zone.name}: the clock skips it"
     hint = f"if the file follows that clock but has 24 hours on every day, {CLOCK_CHANGE_HINT}; "
     if options.timezone:
         hint += f"if its clock never changes, its zone is not {zone.name} but a fixed offset"

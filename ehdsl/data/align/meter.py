@@ -1,4 +1,4 @@
-"""Reads a column of running totals into the amount of each slot, and reports what the meter did on the way."""
+"""Reads a column of running totals into the amount of each slot, and reports resets and gaps."""
 
 from __future__ import annotations
 
@@ -44,7 +44,8 @@ def slot_amounts(
     uncovered = len(rows) < 2 or instants[0] > span[0] or instants[-1] < span[1]
     if uncovered and (missing != "zero" or len(rows) < 2):
         side, row = ("before", 0) if len(rows) < 2 or instants[0] > span[0] else ("after", -1)
-        message = f"{frame.place(timeline.readings.rows[row], column)}: a reading is missing, and none comes {side} it"
+        place = frame.place(timeline.readings.rows[row], column)
+        message = f"{place}: a reading is missing, and none comes {side} it"
         hint = 'shorten the calendar, or say `missing = "zero"` if nothing was counted then'
         raise DataError(codes.EMPTY_CELL, message, hint)
     amounts, restarts, jumps = rises_between(cells[rows], instants)
@@ -96,8 +97,8 @@ def _check_is_meter(frame: Frame, column: Column, values: Floats) -> None:
     if np.count_nonzero(falls) > max(2, np.count_nonzero(steps) / 3) or gradual > max(
         2, np.count_nonzero(steps) / 8
     ):
-        times = counted(int(falls.sum()), "time")
-        message = f"the column {quoted(column.header or column.name)} of {frame.shown} falls {times}, so it is no running total"
+        name, times = quoted(column.header or column.name), counted(int(falls.sum()), "time")
+        message = f"the column {name} of {frame.shown} falls {times}, so it is no running total"
         hint = "read it with a second `data` statement that lacks `totals`"
         raise DataError(codes.METER_BREAK, message, hint)
 
@@ -108,5 +109,5 @@ def _rates(rates: Floats, missing: str) -> Floats:
     if missing in ("zero", "error") or not len(known):
         return np.nan_to_num(rates)
     if missing == "previous":
-        return rates[np.maximum(last_true(~np.isnan(rates)), known[0])]
+        return np.take(rates, np.maximum(last_true(~np.isnan(rates)), known[0]))
     return np.interp(np.arange(len(rates)), known, rates[known])

@@ -10,6 +10,7 @@ import numpy as np
 from ehdsl import codes
 from ehdsl.data.align.calendar import Calendar
 from ehdsl.data.align.clock_change import CLOCK_CHANGE_HINT, check_skipped, second_passes
+from ehdsl.data.align.doubts import doubt_starts, doubt_zone, settle_seasonal_name
 from ehdsl.data.align.totals import TOTALS_HINT, looks_like_totals
 from ehdsl.data.core import zones
 from ehdsl.data.core.arrays import Ints, Mask, first, most_frequent
@@ -24,12 +25,11 @@ from ehdsl.data.timestamps.parse import has_clock
 from ehdsl.data.timestamps.resolve import (
     ALIGN_ROWS_HINT,
     Stamps,
-    inclusive_end_shift,
     read_stamps,
     states_ends,
 )
 from ehdsl.data.timestamps.timeline import LongGapError, Readings, RowTimeline, build_readings, build_timeline
-from ehdsl.diagnostics import Diagnostic, counted, listing
+from ehdsl.diagnostics import Diagnostic, counted
 
 # One zone for each common rule of clock changes.
 _RULES = (
@@ -59,32 +59,8 @@ class Timing:
 
     @cached_property
     def _with_clock(self) -> tuple[Stamps, tuple[Diagnostic, ...]]:
-        """The stamps, and a warning if the rows do not show what a name such as `MEZ` means."""
-        frame, stamps = self._frame, read_stamps(self._frame, self.found, self._options)
-        named = zones.seasonal_name(
-            f"{self.found.header} {self.found.lead.bracket} {frame.source.zone_remark}"
-        )
-        rule = stamps.zone
-        if not named or not rule or rule.offsets or self._options.timezone or stamps.offsets is not None:
-            return stamps, ()
-        name, fixed = named
-        if (rule.offset_at(stamps.wall) == fixed.offsets[0]).all() or not (stamps.wall % DAY).any():
-            return stamps, ()
-        try:
-            local, literal = (build_timeline(stamps._replace(zone=zone), zone, 0) for zone in (rule, fixed))
-            doubtful = check_skipped(frame, self.found, self._options, local)
-        except DataError:
-            return stamps._replace(zone=fixed), ()
-        except LongGapError:
-            pass
-        else:
-            if local.irregularities < literal.irregularities or (len(local.skipped) and not doubtful):
-                return stamps, ()
-            if local.irregularities > literal.irregularities and not (local.uneven | literal.uneven).any():
-                return stamps._replace(zone=fixed), ()
-        message = f"{frame.shown} names the clock `{name}`, so its stamps are read as {fixed.name} all year"
-        hint = f'say `timezone = "{fixed.name}"` to confirm it; if the stamps follow the clock changes, name their zone'
-        return stamps._replace(zone=fixed), (Diagnostic(codes.OTHER_CLOCK, message, hint=hint),)
+        stamps = read_stamps(self._frame, self.found, self._options)
+        return settle_seasonal_name(self._frame, self.found, self._options, stamps)
 
     @property
     def has_own_clock(self) -> bool:
@@ -171,7 +147,7 @@ class Timing:
                     raise DataError(codes.DUPLICATE_STAMP, message, hint)
 
     def _clock_turned_back(self) -> tuple[int, Zone] | None:
-        """Return a row whose stamp goes back or repeats in an hour that some zone has twice, and that zone."""
+        """Return a row whose stamp goes back in an hour that some zone has twice, and that zone."""
         wall = self.stamps.wall
         rows = np.flatnonzero(np.diff(wall) * np.sign(wall[-1] - wall[0]) <= 0) + 1
         for zone in map(Zone, _RULES if len(rows) else ()):
@@ -212,7 +188,7 @@ class Timing:
             timeline = self._cached_timeline(None, 0)
         except DataError:
             return False
-        steps = np.diff(np.unique(wall))
+        steps: Ints = np.diff(np.unique(wall))
         if not (timeline.uneven.any() or (timeline.gaps.any() and self._options.missing == "error")):
             return False
         usual = most_frequent(steps)
@@ -222,7 +198,8 @@ class Timing:
         """Return the error for a list of dates that is used as a series."""
         dates = counted(len(np.unique(self.stamps.wall)), "date")
         message = f"{self._frame.shown} lists {dates} at uneven distances, so it has no value for each step"
-        hint = 'if each value lasts until the next date, say `uneven = "hold"`; meter readings need `totals = true`'
+        hint = 'if each value lasts until the next date, say `uneven = "hold"`'
+        hint += "; a meter's running totals need `totals = true`"
         if self._holds_totals:
             hint = f"the rows hold running totals, so {TOTALS_HINT}"
         elif (timeline := self._cached_timeline(None, 0)).step == DAY and not timeline.uneven.any():
@@ -274,12 +251,12 @@ class Timing:
             message = f"{self._stamp(timeline.rows[end])} follows a gap: no row covers {span}"
             message += f"; later gaps lack {counted(others, 'more row')}" if others else ""
             hint = f"{FILL_HINT}; {ALIGN_ROWS_HINT}"
-            if self._holds_totals:
+            if self._options.typical and not self.has_own_clock:
+                hint = f"if the stamps follow clock changes, give the table its `timezone`; else {hint}"
+            elif self._holds_totals:
                 hint = f"the rows hold running totals, so {TOTALS_HINT}"
             elif slot in autumn:
                 hint = f"if the file has 24 hours on every day, {CLOCK_CHANGE_HINT}"
-            elif self._options.typical and not self.has_own_clock:
-                hint = f"if the stamps follow clock changes, give the table its `timezone`; else {hint}"
             raise DataError(codes.MISSING_ROWS, message, hint)
 
     def check_clock(self, timeline: RowTimeline, used: Mask) -> None:
@@ -318,23 +295,7 @@ class Timing:
 
     def end_stamp_warnings(self, timeline: RowTimeline) -> tuple[Diagnostic, ...]:
         """Return a warning if stamps that are read as starts look like ends or middles of intervals."""
-        wall, step = self.stamps.wall, timeline.step
-        if self.stamps.marks or timeline.readings or not 0 < step <= DAY:
-            return ()
-        low, high = int(wall.min()), int(wall.max())
-        if (low % DAY == step and not high % DAY) or inclusive_end_shift(wall):
-            moment = "end"
-        elif low % DAY == step // 2 == -high % DAY and step <= HOUR:
-            moment = "middle"
-        else:
-            return ()
-        span = f"from {zones.label(low)} to {zones.label(high)}"
-        message = f"{self._frame.shown}: the stamps run {span} and may mark {moment}s, but are read as starts"
-        return (
-            Diagnostic(
-                codes.STAMPS_MAY_BE_ENDS, message, hint=f'say `stamps = "{moment}"` or `stamps = "start"`'
-            ),
-        )
+        return doubt_starts(self._frame, self.stamps, timeline)
 
     def reach(self, edges: Ints, step: int) -> Ints:
         """Return the edges, with the last moved out if the publisher centres its rows on their stamps.
@@ -352,7 +313,8 @@ class Timing:
         """Return warnings where the rows leave it open whether their clock changes."""
         if not (self._doubtful and timeline.zone and len(timeline.skipped)):
             return self._with_clock[1]
-        message = f"{self._stamp(timeline.skipped[0])} does not exist in {timeline.zone.name}, so its zeros are dropped"
+        stamp = self._stamp(timeline.skipped[0])
+        message = f"{stamp} does not exist in {timeline.zone.name}, so its zeros are dropped"
         hint = (
             'say `clock_change = "keep-total"` to confirm it; a clock that never changes has a fixed offset'
         )
@@ -360,28 +322,12 @@ class Timing:
 
     def zone_warnings(self, calendar: Calendar) -> tuple[Diagnostic, ...]:
         """Return a warning if the file names a zone, such as `CST`, that may not be the calendar's."""
-        frame, zone = self._frame, calendar.clock
-        if zone is None or self.has_own_clock:
-            return ()
-        texts = [self.found.header, self.found.lead.bracket or "", *frame.sample(self.found.lead.position)]
-        names = zones.clock_names(" ".join(texts))
-        remarks = [frame.source.zone_remark]
-        for column in frame.columns:
-            if re.fullmatch(r"time_?zone|zeitzone|tz|utc_?offset", column.name):
-                remarks += frame.sample(column.position)
-        for remark in filter(None, remarks):
-            names |= zones.clock_names(remark) or (set() if re.match("(?i)lo[ck]al", remark) else {remark})
-        if not names or zone.has_name(names, calendar.starts):
-            return ()
-        named = listing([quoted(name) for name in sorted(names)], most=3)
-        message = f"{frame.shown} names the clock {named}, but its stamps are read in {zone.name}"
-        hint = 'give the table its `timezone`: a name such as "America/Chicago", or an offset such as "UTC-6"'
-        return (Diagnostic(codes.OTHER_CLOCK, message, hint=hint),)
+        return () if self.has_own_clock else doubt_zone(self._frame, self.found, calendar)
 
 
 def _are_scattered(wall: Ints) -> bool:
     """Say whether stamps keep to no step, as those of a log of changes do."""
-    steps = np.diff(np.unique(wall))
+    steps: Ints = np.diff(np.unique(wall))
     return (
         len(steps) > 4
         and 2 * int(np.count_nonzero(steps == most_frequent(steps))) < len(steps)

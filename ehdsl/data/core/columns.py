@@ -38,7 +38,8 @@ _LAST_WORD = re.compile(
     rf"|(?P<flux>[kM]?Wh?)(?:[ _]per[ _]|/|_)m\^?2|(?P<plain>{_SIZED}|m3/h|kg/h|m/s|°C|deg_?[Cc]))$"
 )
 _NO_UNIT_AFTER = (
-    r"(?i)(?<![^\W_])([\d.,]+|per|pro|par|je|ct|cents?|c|p|rp|[öø]re|g|kg|t|[kmg]?wh?|m3|sek|nok|dkk|pln)[ _/]*$"
+    r"(?i)(?<![^\W_])([\d.,]+|per|pro|par|je|ct|cents?|c|p|rp|[öø]re|g|kg|t|[kmg]?wh?|m3"
+    r"|sek|nok|dkk|pln)[ _/]*$"
     r"|price|preis|prix|prijs|pre[cz]|tariff?\b|cost|co2|factor|[$€£¢]"
 )
 """What makes a following `kWh` a size or a divisor, as in `Turbine 2 MW` and `price_ct_kwh`."""

@@ -26,7 +26,7 @@ OPTIONS = {
     "timezone": 'The clock of the time stamps, such as "Europe/Rome" or "UTC+1"',
     "stamps": 'Which moment of its interval a stamp marks: "start", "middle" or "end"',
     "periods_per_day": "How many periods an ordinary day has, where a column numbers them from 1",
-    "clock_change": 'For a file with 24 hours on every day: "keep-total" for amounts, "keep-level" for prices',
+    "clock_change": 'For 24 hours on every day: "keep-total" for amounts, "keep-level" for prices',
     "totals": "Whether the columns are a meter's running totals, whose differences are the amounts",
     "uneven": '"hold" lets each value last until the next stamp, however far that is (default: "error")',
     "typical": "Whether the table is a typical year, which fits a calendar of any year",

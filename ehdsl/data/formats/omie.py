@@ -18,7 +18,7 @@ _HEADERS = ("year", "month", "day", "period", "Portugal", "Spain")
 
 
 def read(data: bytes, shown: str, options: TableOptions, source: FileInfo) -> Frame:
-    """Return the rows of one day's file, or of several that were joined. Periods count from Spain's midnight."""
+    """Return the rows of one day's file, or of several joined. Periods count from Spain's midnight."""
     separator = next((mark for mark in ";\t," if mark.encode() in data[:100]), ";")
     grid = Grid(data, separator, shown)
     rows = np.flatnonzero(~grid.blank() & (grid.lines <= (options.last_line or grid.lines[-1])))

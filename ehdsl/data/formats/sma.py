@@ -1,4 +1,4 @@
-"""Exports of SMA inverters, from Sunny Explorer or the web page: a header of six lines, and stamps as ends."""
+"""Exports of SMA inverters, from Sunny Explorer or the web page: a long header, and stamps as ends."""
 
 from __future__ import annotations
 

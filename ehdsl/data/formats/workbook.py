@@ -1,4 +1,4 @@
-"""What all workbook formats share: limits on their size, choosing the sheet, and converting its cells to text."""
+"""What all workbook formats share: limits on size, the choice of sheet, and cells as text."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _SPARSE_CELLS = 2_000_000
 """The empty cells that a sheet may span beyond ten for each filled one: all of them take memory."""
 
 MarkedCells = Callable[[str], Iterable[tuple[int, int, str]]]
-"""Gives the row, column and text of each error in a sheet, and of each percentage with ''. Both count from 0."""
+"""Gives the row, column and text of each error in a sheet, and of each percentage with '', from 0."""
 
 
 @contextmanager

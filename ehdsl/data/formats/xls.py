@@ -1,4 +1,4 @@
-"""Excel's older .xls workbooks. Their cells are read as values: a percentage is a share, and an error is empty."""
+"""Excel's older .xls workbooks. Formats are not read: a percentage is a share, and an error is empty."""
 
 from __future__ import annotations
 

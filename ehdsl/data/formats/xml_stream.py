@@ -34,7 +34,7 @@ class Element:
 
 
 def elements(xml: bytes, encoding: str | None = None) -> Iterator[Element]:
-    """Yield the elements in the order of their start tags. `encoding` overrides the one that the text declares."""
+    """Yield the elements in the order of their start tags. `encoding` overrides the declared one."""
     parser = expat.ParserCreate(encoding)
     found: list[Element] = []
     ancestors = [""]

@@ -15,7 +15,10 @@ from ehdsl.data.timestamps.detect import StampColumns
 from ehdsl.data.timestamps.parse import is_stamp
 from ehdsl.diagnostics import listing
 
-_SERIES = r"(^|_)(entity|sensor|meter|z[äa]e?hler|device|name|channel|kanal|register|obis|topic|item|tag|series|field|measurement)"
+_SERIES = (
+    r"(^|_)(entity|sensor|meter|z[äa]e?hler|device|name|channel|kanal|register|obis|topic|item|tag|series"
+    r"|field|measurement)"
+)
 _MOST_LABELS = 1000
 
 

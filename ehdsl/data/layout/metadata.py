@@ -16,7 +16,10 @@ _ZONE_TITLE = (
     r"(?im)^\W*(?:time ?zone|zeitzone|all times(?: are)?(?: in)?"
     r"|(?:all )?(?:times|time ?stamps|zeitangaben|zeitstempel)(?: are| sind)? in)\b[ :=,;]+(.{1,40})"
 )
-_UNIT_WORD = r"(?i:(?:mass|maß|mess)?einheit|units?(?: of measure(?:ment)?)?|uom|eenheid|unit[ée]s?|unit[àa](?: di misura)?|unidade?|enhe[dt]|jednos?tka|yksikkö)"
+_UNIT_WORD = (
+    r"(?i:(?:mass|maß|mess)?einheit|units?(?: of measure(?:ment)?)?|uom|eenheid|unit[ée]s?"
+    r"|unit[àa](?: di misura)?|unidade?|enhe[dt]|jednos?tka|yksikkö)"
+)
 _UNIT_TITLES = (
     rf"(?m)(?:^\W*|[,;] ){_UNIT_WORD}\b[ :=,;]+(?:in )?([^\s,;]+)(?=$|[,;])",
     r"(?m)\w (?:in|en|em) ([^\s,;]+?)[.)]?(?=$|[,;])",

@@ -27,7 +27,8 @@ _PARTS = {
     "year": "year|yr|yyyy|jahr|année|año|anno|jaar",
     "month": "month|mo|mon|monat|mois|mes|mese|maand",
     "day": "day|dy|day_of_month|tag|jour|día|dia|giorno|dag",
-    "hour": "((delivery|trading|opr)_?)?(hour|hr)|he|hour_?(ending|beginning|of_day)|stunde|heure|hora|ora|uur",
+    "hour": "((delivery|trading|opr)_?)?(hour|hr)|he|hour_?(ending|beginning|of_day)"
+    "|stunde|heure|hora|ora|uur",
     "minute": "minute|min|minuto|minuut",
 }
 _CLOCK_WORDS = rf"(?i)\b(time|(uhr)?zeit|tijd|klo|hhmm|{_PARTS['hour']})s?\b"
