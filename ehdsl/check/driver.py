@@ -64,14 +64,15 @@ def check(
     """Check a model. With `library`, a file that has neither time nor an objective is accepted.
 
     Without `cluster`, no typical days are picked: that is enough to find the mistakes.
-    A column such as `heat_kw` is a pure number, unless the model fails so and does no worse with its unit.
+    A column such as `heat_kw` is a pure number, unless the model fails so and does better with its unit.
     """
     inputs, report = inputs or Inputs(), Report()
     checked = _check(path, scenario, overrides, inputs, library, cluster, report)
     if report.errors and report.met_implied_unit:
         second = Report(implied_units=True)
         with_units = _check(path, scenario, overrides, inputs, library, cluster, second)
-        return with_units if second.errors <= report.errors else checked
+        clash = any(found.code.startswith("E03") for found in with_units.diagnostics)
+        return with_units if second.errors + clash <= report.errors else checked
     return checked
 
 

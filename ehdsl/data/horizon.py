@@ -111,6 +111,8 @@ def _from_table(
         if timeline.uneven[used].any() and timeline.step and timeline.gaps.any():
             timing.check(timeline, timeline.uneven & used)
         if not timeline.step or (lengths != lengths[:1]).any():
+            if len(timeline.repeat_rows) and table.options.duplicates == "error":
+                raise timing.duplicate(timeline, 0)
             problem = "differ in length" if len(edges) > 2 else "do not say how long they last"
             message = f"the rows of {shown} {problem}, so they give the calendar no step"
             raise DataError(codes.FAULTY_CALENDAR, message, "give `time` a `step`, such as 1 h", "calendar")

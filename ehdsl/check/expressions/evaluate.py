@@ -17,7 +17,7 @@ from ehdsl.check.expressions.names import carrier, member_value, name_value
 from ehdsl.check.model.metrics import metric_value
 from ehdsl.check.model.operands import as_quantity, beside_months, condition, quantity
 from ehdsl.check.model.series import column, index_on_steps
-from ehdsl.check.model.tables import refuse_running_total, warn_unit_conflict
+from ehdsl.check.model.tables import check_running_total, warn_unit_conflict
 from ehdsl.check.report import Failed, each
 from ehdsl.check.resolve.scope import ModelNode, owner_of
 from ehdsl.check.values.arithmetic import (
@@ -224,7 +224,7 @@ def _product(
     for k, operator in enumerate(operators):
         operate = multiply if operator == "*" else divide
         if operator == "/":
-            refuse_running_total(ctx, result, values[k + 1], spans[0].to(spans[k + 1]))
+            check_running_total(ctx, result, values[k + 1], spans[0].to(spans[k + 1]))
         result = operate(ctx, result, values[k + 1], (spans[0].to(spans[k]), spans[k + 1]))
         ctx.spend(result, spans[k + 1])
     return result

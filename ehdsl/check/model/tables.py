@@ -95,22 +95,21 @@ def column_unit(ctx: Context, column: Column) -> Unit | None:
     return _known_unit(ctx, column.implied) if ctx.report.implied_units else None
 
 
-def refuse_running_total(ctx: Context, amount: Value, divisor: Value, span: Span) -> None:
-    """Report an error if an amount that is divided by a time still follows a meter's running total."""
+def check_running_total(ctx: Context, amount: Value, divisor: Value, span: Span) -> None:
+    """Report it if an amount that is divided by a time still follows a meter's running total."""
     for cells in amount.cells if divisor.dimension == TIME else ():
         if cells.running is None or not amount.linear.is_data:
             continue
-        place, totals = cells.running
+        doubt, totals = cells.running
         for term in amount.linear.terms:
             values = np.asarray(term.coef)
             if values.shape != totals.shape:
                 continue
             # The model may have taken the differences itself, and those do not follow the totals.
             if len(totals) < 3 or not np.ptp(totals) or abs(np.corrcoef(values, totals)[0, 1]) > 0.9:
-                message = f"{place}: the values are a meter's running total, but are used as amounts"
-                hint = "give the table `totals = true`, which takes the differences between the readings"
-                hint += "; if they are amounts that keep rising, say `totals = false`"
-                raise ctx.report.error(codes.TOTAL_AS_AMOUNT, message, span, hint=hint)
+                if doubt.severity == "error":
+                    raise ctx.report.error(doubt.code, doubt.message, span, hint=doubt.hint)
+                ctx.report.warn(doubt.code, doubt.message, span, hint=doubt.hint)
 
 
 def _may_be_confused(implied: Unit, given: Unit, cells: SourceCells) -> bool:

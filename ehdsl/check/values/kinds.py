@@ -45,8 +45,8 @@ class SourceCells(NamedTuple):
     """The unit in a column next to them."""
     implied: str | None = None
     """The unit that their header's last word, a title line or the publisher gives."""
-    running: tuple[str, NDArray[np.float64]] | None = None
-    """Their place and their values, if they look like a meter's running totals."""
+    running: tuple[Diagnostic, NDArray[np.float64]] | None = None
+    """If they look like a meter's running totals: what to report once they are amounts, and their values."""
 
 
 class Purchase(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ehdsl import codes
-from ehdsl.data.align.totals import dropouts, rises_between
+from ehdsl.data.align.totals import Rises, dropouts, may_count, rises_between, runs_both_ways
 from ehdsl.data.core.arrays import Floats, Ints, Mask, first, last_true
 from ehdsl.data.core.columns import Column
 from ehdsl.data.core.errors import DataError, quoted
@@ -13,101 +13,114 @@ from ehdsl.data.core.frame import Frame
 from ehdsl.data.timestamps.timeline import RowTimeline
 from ehdsl.diagnostics import Diagnostic, counted
 
+_SECOND_TABLE = "read it with a second `data` statement that lacks `totals`"
 
-def slot_amounts(
-    frame: Frame, column: Column, cells: Floats, timeline: RowTimeline, span: tuple[int, int], missing: str
-) -> tuple[Floats, list[Diagnostic]]:
-    """Return what was counted in each slot, and warnings. `cells` has each row's number, or NaN.
 
-    Only the time between the instants of `span` must be valid.
+class MeterReader:
+    """Reads one column of running totals, and collects the warnings in `notes`.
+
+    `cells` has each row's number, or NaN. Only the time between the instants of `span` must be valid.
     """
-    assert timeline.readings
-    instants, rows = (part[~np.isnan(cells[timeline.readings.rows])] for part in timeline.readings)
-    notes: list[Diagnostic] = []
 
-    def at(row: int) -> str:
-        return f"{frame.place(row, column)}: {quoted(frame.text(column.position, row))}"
+    def __init__(
+        self, frame: Frame, column: Column, cells: Floats, span: tuple[int, int], missing: str
+    ) -> None:
+        self._frame, self._column, self._cells = frame, column, cells
+        self._span, self._missing = span, missing
+        self.notes: list[Diagnostic] = []
 
-    def warn(code: str, where: Ints, text: str, noun: str, hint: str = "") -> None:
-        if len(where):
-            more = f" ({counted(len(where), noun)} in all)" if len(where) > 1 else ""
-            notes.append(Diagnostic(code, f"{at(where[0])} {text}{more}", hint=hint))
+    def amounts(self, timeline: RowTimeline) -> Floats:
+        """Return what was counted in each slot."""
+        assert timeline.readings
+        start, end = self._span
+        instants, rows = (part[~np.isnan(self._cells[timeline.readings.rows])] for part in timeline.readings)
+        net = self._is_net(self._cells[rows])
+        if len(rows) > 1 and not net:
+            lost = dropouts(self._cells[rows])
+            text = "is passed over, since the meter goes on from its earlier level"
+            self._warn(codes.METER_RESTARTS, rows[lost & (instants >= start) & (instants <= end)], text)
+            instants, rows = instants[~lost], rows[~lost]
+        self._check_covered(instants, rows, timeline.readings.rows)
+        values, used = self._cells[rows], (instants[1:] > start) & (instants[:-1] < end)
+        if net:
+            amounts = np.diff(values)
+            text = "is a fall, which is read as a negative amount of a net meter"
+            self._warn(codes.METER_RESTARTS, rows[1:][(amounts < 0) & used], text)
+        else:
+            amounts = self._mended(rises_between(values, instants), np.diff(instants), rows, used)
+        bridged = np.diff(np.searchsorted(timeline.edges, instants)) > 1
+        bridged |= (np.diff(instants) > 1.5 * timeline.step) & (timeline.step > 0)
+        text = "follows a gap, over which its rise is spread evenly"
+        self._warn(codes.GAPS_FILLED, rows[1:][bridged & used], text)
+        total, last = np.append(0, np.cumsum(amounts)), np.append(np.diff(instants) > 0, True)
+        at_edges: Floats = np.interp(timeline.edges, instants[last], total[last])
+        return at_edges[1:] - at_edges[:-1]
 
-    if len(rows) > 1:
-        _check_is_meter(frame, column, cells[rows])
-        lost = dropouts(cells[rows])
-        text = "is passed over, since the meter goes on from its earlier level"
-        warn(
-            codes.METER_RESTARTS, rows[lost & (instants >= span[0]) & (instants <= span[1])], text, "reading"
+    def _cell(self, row: int) -> str:
+        text = self._frame.text(self._column.position, row)
+        return f"{self._frame.place(row, self._column)}: {quoted(text)}"
+
+    def _warn(self, code: str, rows: Ints, text: str, hint: str = "") -> None:
+        if len(rows):
+            more = f" ({counted(len(rows), 'time')} in all)" if len(rows) > 1 else ""
+            self.notes.append(Diagnostic(code, f"{self._cell(rows[0])} {text}{more}", hint=hint))
+
+    def _is_net(self, values: Floats) -> bool:
+        """Say whether the register often runs backwards. Raise an error if the column is no register."""
+        column = self._column
+        name = f"the column {quoted(column.header or column.name)} of {self._frame.shown}"
+        if column.unit and not may_count(column):
+            message = f"{name} is in {column.unit}, so it is no running total"
+            raise DataError(codes.METER_BREAK, message, _SECOND_TABLE)
+        steps = np.diff(values)
+        falls, changes = np.count_nonzero(steps < 0), np.count_nonzero(steps)
+        gradual = np.count_nonzero((steps < 0) & (values[1:] > values[:-1] / 2))
+        if falls <= max(2, changes / 3) and gradual <= max(2, changes / 8):
+            return False
+        if may_count(column) and runs_both_ways(values):
+            return True
+        message = f"{name} falls {counted(int(falls), 'time')}, so it is no running total"
+        raise DataError(codes.METER_BREAK, message, f"if it holds power or amounts, {_SECOND_TABLE}")
+
+    def _check_covered(self, instants: Ints, rows: Ints, all_rows: Ints) -> None:
+        """Raise an error if no reading lies before the span or none after it, unless that counts as zero."""
+        late = len(rows) < 2 or instants[0] > self._span[0]
+        if not late and instants[-1] >= self._span[1]:
+            return
+        if self._missing != "zero" or len(rows) < 2:
+            place = self._frame.place(all_rows[0 if late else -1], self._column)
+            message = f"{place}: a reading is missing, and none comes {'before' if late else 'after'} it"
+            hint = 'shorten the calendar, or say `missing = "zero"` if nothing was counted then'
+            raise DataError(codes.EMPTY_CELL, message, hint)
+        text = "is the first reading; nothing is counted before it or after the last"
+        self._warn(codes.GAPS_FILLED, rows[:1], text)
+
+    def _mended(self, rises: Rises, seconds: Ints, rows: Ints, used: Mask) -> Floats:
+        """Return the amounts between the readings in `rows`, with the unknown ones filled."""
+        amounts, ends, unknown = rises.amounts, rows[1:], np.isnan(rises.amounts)
+        if (index := first(unknown & used)) is not None and (self._missing == "error" or unknown.all()):
+            before = quoted(self._frame.text(self._column.position, rows[index]))
+            message = f"{self._cell(ends[index])} follows {before}, so the amount between them is unknown"
+            hint = 'if the meter was changed or the reading is wrong, `missing = "interpolate"` estimates it'
+            raise DataError(codes.METER_BREAK, message, hint)
+        amounts[unknown] = (
+            _filled(amounts / np.maximum(seconds, 1), self._missing)[unknown] * seconds[unknown]
         )
-        instants, rows = instants[~lost], rows[~lost]
-    uncovered = len(rows) < 2 or instants[0] > span[0] or instants[-1] < span[1]
-    if uncovered and (missing != "zero" or len(rows) < 2):
-        side, row = ("before", 0) if len(rows) < 2 or instants[0] > span[0] else ("after", -1)
-        place = frame.place(timeline.readings.rows[row], column)
-        message = f"{place}: a reading is missing, and none comes {side} it"
-        hint = 'shorten the calendar, or say `missing = "zero"` if nothing was counted then'
-        raise DataError(codes.EMPTY_CELL, message, hint)
-    amounts, restarts, jumps = rises_between(cells[rows], instants)
-    used: Mask = (instants[1:] > span[0]) & (instants[:-1] < span[1])
-    seconds, ends, unknown = np.diff(instants), rows[1:], np.isnan(amounts)
-    if (index := first(unknown & used)) is not None and (missing == "error" or unknown.all()):
-        before = quoted(frame.text(column.position, rows[index]))
-        message = f"{at(ends[index])} follows {before}, so the amount between them is unknown"
-        hint = 'if the meter was changed, `missing = "interpolate"` estimates it; else correct the reading'
-        raise DataError(codes.METER_BREAK, message, hint)
-    amounts[unknown] = _rates(amounts / np.maximum(seconds, 1), missing)[unknown] * seconds[unknown]
-    warn(
-        codes.GAPS_FILLED,
-        ends[unknown & used],
-        "breaks the run of readings, so the amount before it is filled",
-        "time",
-    )
-    warn(codes.METER_RESTARTS, ends[restarts & used], "is taken as a new start of the meter", "time")
-    hint = "if the meter was changed, give the new one's first reading the stamp of the old one's last"
-    warn(
-        codes.METER_RESTARTS,
-        ends[jumps & used],
-        "is a far steeper rise than any other, but is counted",
-        "rise",
-        hint,
-    )
-    bridged = np.diff(np.searchsorted(timeline.edges, instants)) > 1
-    bridged |= (seconds > 1.5 * timeline.step) & (timeline.step > 0)
-    warn(
-        codes.GAPS_FILLED, ends[bridged & used], "follows a gap, over which its rise is spread evenly", "gap"
-    )
-    if uncovered:
-        warn(
-            codes.GAPS_FILLED,
-            rows[:1],
-            "is the first reading; nothing is counted before it or after the last",
-            "",
-        )
-    total = np.append(0, np.cumsum(amounts))
-    last = np.append(seconds > 0, True)
-    return np.diff(np.interp(timeline.edges, instants[last], total[last])), notes
+        text = "breaks the run of readings, so the amount before it is filled"
+        self._warn(codes.GAPS_FILLED, ends[unknown & used], text)
+        self._warn(codes.METER_RESTARTS, ends[rises.restarts & used], "is taken as a new start of the meter")
+        text = "is a far steeper rise than any other, but is counted"
+        hint = "if the meter was changed, give the new one's first reading the stamp of the old one's last"
+        self._warn(codes.METER_RESTARTS, ends[rises.jumps & used], text, hint)
+        return amounts
 
 
-def _check_is_meter(frame: Frame, column: Column, values: Floats) -> None:
-    """Raise an error if the values fall too often to be a running total."""
-    steps = np.diff(values)
-    falls = steps < 0
-    gradual = np.count_nonzero(falls & (values[1:] > values[:-1] / 2))
-    if np.count_nonzero(falls) > max(2, np.count_nonzero(steps) / 3) or gradual > max(
-        2, np.count_nonzero(steps) / 8
-    ):
-        name, times = quoted(column.header or column.name), counted(int(falls.sum()), "time")
-        message = f"the column {name} of {frame.shown} falls {times}, so it is no running total"
-        hint = "read it with a second `data` statement that lacks `totals`"
-        raise DataError(codes.METER_BREAK, message, hint)
-
-
-def _rates(rates: Floats, missing: str) -> Floats:
+def _filled(rates: Floats, missing: str) -> Floats:
     """Return the rates with each NaN filled as the option `missing` says."""
     known = np.flatnonzero(~np.isnan(rates))
     if missing in ("zero", "error") or not len(known):
         return np.nan_to_num(rates)
     if missing == "previous":
-        return np.take(rates, np.maximum(last_true(~np.isnan(rates)), known[0]))
+        sources: Ints = np.maximum(last_true(~np.isnan(rates)), known[0])
+        return rates[sources]
     return np.interp(np.arange(len(rates)), known, rates[known])

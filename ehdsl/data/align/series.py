@@ -11,7 +11,7 @@ from ehdsl import codes
 from ehdsl.data.align.clock_change import apply_clock_change
 from ehdsl.data.align.matching import Alignment
 from ehdsl.data.align.timing import FILL_HINT, Timing
-from ehdsl.data.align.totals import TOTALS_HINT, looks_like_totals
+from ehdsl.data.align.totals import TOTALS_HINT, looks_like_totals, may_be_totals
 from ehdsl.data.core.arrays import Floats, Ints, Mask, first, last_true
 from ehdsl.data.core.columns import Column
 from ehdsl.data.core.errors import DataError, quoted
@@ -40,8 +40,8 @@ class Series(NamedTuple):
     notes: tuple[Diagnostic, ...]
     beside: str | None
     """The unit that a column next to this one gives its rows."""
-    running: str | None = None
-    """The column's place, if its values look like a meter's running totals and no option says so."""
+    running: Diagnostic | None = None
+    """What to report if the values are used as amounts, though they look like a meter's running totals."""
 
 
 class SeriesReader:
@@ -52,7 +52,7 @@ class SeriesReader:
         self._numbers: Numbers = read_numbers(frame, column, options)
         self._notes = list(frame.notes)
         self._beside: str | None = None
-        self._running: str | None = None
+        self._running: Diagnostic | None = None
 
     def by_rows(self) -> Series:
         """Return one value for each row, in the file's order."""
@@ -108,17 +108,16 @@ class SeriesReader:
 
     def _amounts(self, match: Alignment, used: Mask) -> Floats:
         """Return what a meter counts, at each slot's rate, in the time that `interval( )` gives."""
-        from ehdsl.data.align.meter import slot_amounts
+        from ehdsl.data.align.meter import MeterReader
 
         timeline, slots = match.timeline, np.flatnonzero(used)
         assert timeline.readings
         span = int(timeline.edges[slots[0]]), int(timeline.edges[slots[-1] + 1])
         instants, rows = timeline.readings
         self._check_cells(rows[(instants >= span[0]) & (instants <= span[1]) & ~self._numbers.empty[rows]])
-        amounts, notes = slot_amounts(
-            self._frame, self._column, self._numbers.values, timeline, span, self._options.missing
-        )
-        self._notes += notes
+        meter = MeterReader(self._frame, self._column, self._numbers.values, span, self._options.missing)
+        amounts = meter.amounts(timeline)
+        self._notes += meter.notes
         amounts[match.slots] *= match.hours * HOUR / np.diff(timeline.edges)[match.slots]
         return amounts
 
@@ -165,14 +164,20 @@ class SeriesReader:
         """Note whether the `values` of the whole table, or those that are `used`, may be running totals."""
         if self._options.totals is not None:
             return
+        place, hint = self._frame.place(row, self._column), f"if so, {TOTALS_HINT}; else say `totals = false`"
         if looks_like_totals(values, seconds, self._column):
-            self._running = self._frame.place(row, self._column)
+            message = f"{place}: the values are a meter's running total, but are used as amounts"
+            remedy = f"{TOTALS_HINT}; if they are amounts that keep rising, say `totals = false`"
+            self._running = Diagnostic(codes.TOTAL_AS_AMOUNT, message, hint=remedy)
         unit = self._column.unit or self._column.implied or ""
         steps = np.diff(used) if used is not None and len(used) >= 24 else np.zeros(1)
         rising = steps.min() >= 0 and 2 * np.count_nonzero(steps) > len(steps)
         if self._running or (rising and unit.endswith(("Wh", "m3"))):
             text = "the values keep rising, as if they were a meter's running total"
-            self._note(codes.RUNNING_TOTAL, row, text, f"if so, {TOTALS_HINT}; else say `totals = false`")
+            self._note(codes.RUNNING_TOTAL, row, text, hint)
+        elif may_be_totals(values, self._column):
+            message = f"{place}: the values change little for their size, as a meter's running total does"
+            self._running = Diagnostic(codes.RUNNING_TOTAL, message, hint=hint)
 
     def _cell_error(self, row: int, others: int) -> DataError:
         place, text = self._frame.place(row, self._column), self._frame.text(self._column.position, row)

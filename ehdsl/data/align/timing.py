@@ -28,6 +28,7 @@ from ehdsl.data.timestamps.resolve import (
     read_stamps,
     states_ends,
 )
+from ehdsl.data.timestamps.spacing import are_scattered, changes_step, distances, rounded
 from ehdsl.data.timestamps.timeline import LongGapError, Readings, RowTimeline, build_readings, build_timeline
 from ehdsl.diagnostics import Diagnostic, counted
 
@@ -41,6 +42,10 @@ _RULES = (
     "Pacific/Auckland",
 )
 FILL_HINT = '`missing = "interpolate"`, `"previous"` or `"zero"` fills it'
+_HOLD_HINT = (
+    'if each value lasts until the next stamp, say `uneven = "hold"`; '
+    "a meter's running totals need `totals = true`"
+)
 
 
 class Timing:
@@ -60,6 +65,11 @@ class Timing:
     @cached_property
     def _with_clock(self) -> tuple[Stamps, tuple[Diagnostic, ...]]:
         stamps = read_stamps(self._frame, self.found, self._options)
+        if self._options.uneven == "round":
+            if (wall := rounded(stamps.wall, 1 / 3)) is None:
+                message = f"the stamps of {self._frame.shown} are not all within a third of a step of one"
+                raise DataError(codes.UNEVEN_ROWS, message, _HOLD_HINT, "uneven")
+            stamps = stamps._replace(wall=wall)
         return settle_seasonal_name(self._frame, self.found, self._options, stamps)
 
     @property
@@ -97,7 +107,7 @@ class Timing:
             try:
                 timeline = self._build(zone, lone_step)
             except LongGapError as error:
-                if _are_scattered(stamps.wall):
+                if are_scattered(stamps.wall):
                     raise self._uneven(error.args[0], "is one of many stamps that keep to no step") from None
                 message = f"{self._stamp(error.args[0])} lies far beyond the stamp before it"
                 raise DataError(codes.MISSING_ROWS, message, f"correct it; {ALIGN_ROWS_HINT}") from None
@@ -114,7 +124,8 @@ class Timing:
             return build_timeline(self.stamps, zone, lone_step)
         self._check_one_series()
         at_ends = bool(self._options.totals) and self.stamps.marks != "end" and not self._options.stamps
-        timeline = build_readings(self.stamps, zone, at_ends and states_ends(self._frame, self.found))
+        at_ends = at_ends and states_ends(self._frame, self.found)
+        timeline = build_readings(self.stamps, zone, at_ends, not self._options.totals)
         assert timeline.readings
         if not timeline.zone and (change := self._clock_turned_back()):
             raise self._no_zone(*change)
@@ -172,10 +183,11 @@ class Timing:
         """Return the error for a stamp that is off the step, with the option that reads such rows."""
         if several := several_series(self._frame, self.found, self.stamps.wall):
             return several
-        hint = f"the rows hold running totals, so {TOTALS_HINT}"
-        if not self._holds_totals:
-            hint = 'correct it or, if each value lasts until the next stamp, say `uneven = "hold"`'
-            hint += "; a meter's running totals need `totals = true`"
+        hint = f"correct it or, {_HOLD_HINT}"
+        if self._holds_totals:
+            hint = f"the rows hold running totals, so {TOTALS_HINT}"
+        elif rounded(self.stamps.wall, 0.1) is not None:
+            hint = 'the stamps are only a little off, and `uneven = "round"` moves each to the nearest step'
         return DataError(codes.UNEVEN_ROWS, f"{self._stamp(row)} {problem}", hint)
 
     @cached_property
@@ -188,7 +200,7 @@ class Timing:
             timeline = self._cached_timeline(None, 0)
         except DataError:
             return False
-        steps: Ints = np.diff(np.unique(wall))
+        steps = distances(wall)
         if not (timeline.uneven.any() or (timeline.gaps.any() and self._options.missing == "error")):
             return False
         usual = most_frequent(steps)
@@ -198,8 +210,7 @@ class Timing:
         """Return the error for a list of dates that is used as a series."""
         dates = counted(len(np.unique(self.stamps.wall)), "date")
         message = f"{self._frame.shown} lists {dates} at uneven distances, so it has no value for each step"
-        hint = 'if each value lasts until the next date, say `uneven = "hold"`'
-        hint += "; a meter's running totals need `totals = true`"
+        hint = _HOLD_HINT
         if self._holds_totals:
             hint = f"the rows hold running totals, so {TOTALS_HINT}"
         elif (timeline := self._cached_timeline(None, 0)).step == DAY and not timeline.uneven.any():
@@ -242,7 +253,7 @@ class Timing:
         gaps, autumn = timeline.gaps & used, second_passes(timeline)[0]
         gaps[autumn] &= self._options.clock_change == "error"
         if self._options.missing == "error" and (slot := first(gaps)) is not None:
-            if _are_scattered(self.stamps.wall):
+            if are_scattered(self.stamps.wall):
                 row = timeline.rows[slot + int(timeline.gaps[slot:].argmin())]
                 raise self._uneven(row, "is one of many stamps that keep to no step")
             end = slot + int(timeline.gaps[slot:].argmin())
@@ -255,6 +266,9 @@ class Timing:
                 hint = f"if the stamps follow clock changes, give the table its `timezone`; else {hint}"
             elif self._holds_totals:
                 hint = f"the rows hold running totals, so {TOTALS_HINT}"
+            elif changes_step(self.stamps.wall):
+                hint = 'the step changes within the file; for power and prices, `uneven = "hold"` reads it'
+                hint += "; only if rows are lost, " + FILL_HINT[:-3] + " them"
             elif slot in autumn:
                 hint = f"if the file has 24 hours on every day, {CLOCK_CHANGE_HINT}"
             raise DataError(codes.MISSING_ROWS, message, hint)
@@ -323,16 +337,6 @@ class Timing:
     def zone_warnings(self, calendar: Calendar) -> tuple[Diagnostic, ...]:
         """Return a warning if the file names a zone, such as `CST`, that may not be the calendar's."""
         return () if self.has_own_clock else doubt_zone(self._frame, self.found, calendar)
-
-
-def _are_scattered(wall: Ints) -> bool:
-    """Say whether stamps keep to no step, as those of a log of changes do."""
-    steps: Ints = np.diff(np.unique(wall))
-    return (
-        len(steps) > 4
-        and 2 * int(np.count_nonzero(steps == most_frequent(steps))) < len(steps)
-        and bool((wall % 300).any())
-    )
 
 
 def _is_long_format(timeline: RowTimeline) -> bool:

@@ -11,9 +11,9 @@ from ehdsl.data.core.arrays import Floats, Ints, Mask
 from ehdsl.data.core.columns import Column
 from ehdsl.data.core.zones import DAY
 
-TOTALS_HINT = "give the table `totals = true`, which takes the differences between the readings"
+TOTALS_HINT = "give the table `totals = true`, which gives the amount between each reading and the next"
 _NAMED = r"(?i)reading|stand\b|stand[ _]|z[äa]e?hler|counter|[ck]umul|index|register|lectura|lettura|relev"
-_SUSPECT_JUMP, _IMPOSSIBLE_JUMP = 30, 1000
+_SUSPECT_JUMP, _IMPOSSIBLE_JUMP = 30, 300
 """How many times steeper than all ordinary rises one must be for a warning, and to count as another meter."""
 
 
@@ -28,13 +28,35 @@ class Rises(NamedTuple):
     """Rises that are kept, though they are far steeper than all others."""
 
 
+def may_count(column: Column) -> bool:
+    """Say whether a column's unit, if it has one, is that of an amount."""
+    unit = column.unit or column.implied
+    return not unit or bool(re.fullmatch(r"\w*(Wh|J|m3|ft3|therm|Btu|gal)|[Ll]|kg|t", unit))
+
+
+def may_be_totals(values: Floats, column: Column) -> bool:
+    """Say whether values change as little, for their size, as those of a short, slow or net register do."""
+    values = values[~np.isnan(values)]
+    steps = np.diff(values)
+    if len(steps) < 2 or not steps.any() or not may_count(column):
+        return False
+    if steps.min() >= 0:
+        return bool(values[0] > 20 * steps.max() or re.search(_NAMED, column.header))
+    return runs_both_ways(values, 50 if re.search(_NAMED, column.header) else 500)
+
+
+def runs_both_ways(values: Floats, ratio: float = 50) -> bool:
+    """Say whether values wander as a net meter's do, at `ratio` times their largest change or more."""
+    steps = np.abs(np.diff(values))
+    return bool(np.abs(values).min() > ratio * steps.max() and np.ptp(values) > 2 * steps.max())
+
+
 def looks_like_totals(values: Floats, seconds: int, column: Column) -> bool:
     """Say whether values over a span of `seconds` rise unevenly, and fall only where a meter starts again.
 
     A plan that grows smoothly does not, nor does a morning's load.
     """
-    unit = column.unit or column.implied
-    if unit and not re.fullmatch(r"\w*(Wh|J|m3|ft3|therm|Btu|gal)|[Ll]|kg|t", unit):
+    if not may_count(column):
         return False
     values = values[~np.isnan(values)]
     steps = np.diff(values)
@@ -95,6 +117,8 @@ def rises_between(values: Floats, instants: Ints) -> Rises:
     )
     amounts = np.select([rolls, resets, steps < 0], [rolled, after, np.nan], steps)
     amounts[rates > _IMPOSSIBLE_JUMP * top] = np.nan
+    # A leap that the next reading takes back is one wrong reading.
+    amounts[:-1][(rates[:-1] > top) & np.isnan(amounts[1:]) & (steps[1:] < 0)] = np.nan
     # Two readings with one stamp are the old meter's last and the new one's first.
     swaps = (seconds == 0) & ((steps < 0) | (rates > top))
     amounts[swaps] = 0

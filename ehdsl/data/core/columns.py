@@ -30,19 +30,24 @@ _CELSIUS = (
 # Only spellings that can mean one thing: `mw` may be a milliwatt.
 _SPELLINGS = {"kw": "kW", "kwh": "kWh", "wh": "Wh", "w": "W", "gw": "GW", "gwh": "GWh", "gj": "GJ"}
 _SPELLINGS |= {"eur": "EUR", "euro": "EUR", "usd": "USD", "hr": "h", "percent": "%", "therms": "therm"}
-_SPELLINGS |= {"mmbtu": "MMBtu", "btu": "Btu"}
+_SPELLINGS |= {"mmbtu": "MMBtu", "btu": "Btu", "watt": "W", "watts": "W", "kilowatt": "kW", "kilowatts": "kW"}
 _SYMBOLS = {"€": "EUR", "£": "GBP", "US$": "USD", "MWH": "MWh", "μ": "u", "**": "^", "·": "*", " per ": "/"}
-_SIZED = r"(?:[kKMG]?W[hH]?|[kg]wh?|wh|[MG]J|m3|kg|therms?|MMBtu)"
+_SIZED = r"(?:[kKMG]?W[hH]?|[kg]wh?|wh|[MG]J|m3|kg|therms?|MMBtu|(?i:(?:kilo)?watts?))"
+_SPLIT_PREFIX = re.compile(r"(?<![^\W_])([kKMG])[ _](?=W[hH]?(?![^\W_]))")
+"""The gap in `k Wh`, which a tool leaves that splits names at their capitals."""
+_FIRST_WORD = re.compile(r"([kMG]?Wh?|kwh?|KWH)[ _](?!(?i:per|pro|par|je)[ _])[^\W\d][^/]*")
+_IN_WATTS = r"(?i:(?:power|leistung|puissance|vermogen|load|demand)_w)$|\bP(?:_\w+)? ?/ ?W$"
 _LAST_WORD = re.compile(
     rf"(?:^|(?<=[ _,:/-]))(?:(?P<money>(?i:eur|usd|gbp|chf)|[€£])(?:[ _]per[ _]| ?/ ?|_)(?P<per>{_SIZED})"
     rf"|(?P<flux>[kM]?Wh?)(?:[ _]per[ _]|/|_)m\^?2|(?P<plain>{_SIZED}|m3/h|kg/h|m/s|°C|deg_?[Cc]))$"
 )
 _NO_UNIT_AFTER = (
-    r"(?i)(?<![^\W_])([\d.,]+|per|pro|par|je|ct|cents?|c|p|rp|[öø]re|g|kg|t|[kmg]?wh?|m3"
+    r"(?i)(?<![^\W_])([\d.,]+|per|pro|par|je|ct|cents?|c|p|rp|[öø]re|[gkm]|kg|t|[kmg]?wh?|m3"
     r"|sek|nok|dkk|pln)[ _/]*$"
     r"|price|preis|prix|prijs|pre[cz]|tariff?\b|cost|co2|factor|[$€£¢]"
 )
 """What makes a following `kWh` a size or a divisor, as in `Turbine 2 MW` and `price_ct_kwh`."""
+_NO_AMOUNT = r"(?i)price|preis|prix|prijs|pre[cz]|rate|charge|cost|co2|factor|share|ratio|[$€£¢%]"
 _HORIZONTAL = r"\b(?:[GH][bdr]?|IR)\(h\)"
 """Irradiance on a horizontal plane, whose `(h)` is no hour."""
 
@@ -79,11 +84,14 @@ def read_unit(text: str) -> str | None:
 
 
 def unit_in_name(header: str) -> str | None:
-    """Return the unit with which a header ends, as in `Import kWh` and `price_EUR_per_MWh`, or None."""
-    header = unicodedata.normalize("NFKC", header[-200:])
+    """Return the unit at either end of a header, as in `kWh import` and `price_EUR_per_MWh`, or None."""
+    header = _SPLIT_PREFIX.sub(r"\1", unicodedata.normalize("NFKC", header[-200:]))
     match = _LAST_WORD.search(header)
+    if re.search(_IN_WATTS, header):
+        return "W"
     if not match:
-        return None
+        leading = _FIRST_WORD.fullmatch(header)
+        return read_unit(leading[1]) if leading and not re.search(_NO_AMOUNT, header) else None
     if match["money"]:
         return read_unit(f"{match['money'].upper()}/{match['per']}")
     if re.search(_NO_UNIT_AFTER, header[: match.start()]):

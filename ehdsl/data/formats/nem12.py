@@ -25,7 +25,8 @@ _EPOCH = date(1970, 1, 1)
 
 def read(data: bytes, shown: str, options: TableOptions, source: FileInfo) -> Frame:
     """Return a row for each interval, with a column for each suffix, such as `E1`."""
-    separator = next(chr(mark) for mark in data if mark in b",;\t")
+    opening = re.search(rb'(?m)^"?[12]00"?([,;\t])', data)
+    separator = opening[1].decode() if opening else ","
     grid = Grid(data, separator, shown)
     source = replace(source, kind="NEM12", separator=separator)
     frame = channel_frame(_intervals(grid, shown, options.last_line), shown, source, "NMI", "")
@@ -54,7 +55,7 @@ def _intervals(grid: Grid, shown: str, last_line: int | None) -> Iterator[Interv
                 raise DataError(codes.NO_TABLE, f"{place}: no record 200 above it says what the values are")
             yield from day
             day = _day(row, channel._replace(line=line), place, grid.separator)
-        elif any(row) and row[0] not in ("100", "400", "500", "900"):
+        elif channel and any(row) and row[0] not in ("100", "400", "500", "900"):
             raise DataError(codes.NO_TABLE, f"{place}: {quoted(row[0])} begins no record of NEM12")
     yield from day
 

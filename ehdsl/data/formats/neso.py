@@ -10,13 +10,13 @@ from ehdsl.data.core.frame import Frame
 from ehdsl.data.core.zones import Zone
 from ehdsl.data.layout.metadata import Metadata
 
-_POWER = r"ND|TSD|\w+_(DEMAND|GENERATION|CAPACITY|FLOW|PUMPING)"
+_POWER = r"nd|tsd|\w+_(demand|generation|capacity|flow|pumping)"
 
 
 def recognize(frame: Frame, metadata: Metadata) -> Frame | None:
     """Return the frame with NESO's conventions applied, or None if its headers are not NESO's."""
-    if not {"SETTLEMENT_DATE", "SETTLEMENT_PERIOD", "ND"}.issubset(frame.headers):
+    if not {"settlement_date", "settlement_period", "nd"}.issubset(column.name for column in frame.columns):
         return None
-    units = {header: "MW" for header in frame.headers if re.fullmatch(_POWER, header)}
+    units = {column.header: "MW" for column in frame.columns if re.fullmatch(_POWER, column.name)}
     source = replace(frame.source, kind="NESO", zone=frame.source.zone or Zone("Europe/London"))
     return replace(frame, source=source, columns=with_implied(frame.columns, units))

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 Signature = Callable[[bytes], bool]
 """A quick test of whether some content is in a format."""
-_NEM12 = rb'\s*"?(100\W+NEM12|200[,;\t"]+\w{10,11}[,;\t"][^\n]*\n"?300[,;\t"]+\d{8}\b)'
+_NEM12 = rb'(?m)^"?(100\W+NEM12|200[,;\t"]+\w{10,11}[,;\t"][^\n]*\n"?300[,;\t"]+\d{8}\b)'
 
 WORKBOOKS: dict[str, Signature] = {
     "xls": lambda data: data.startswith(b"\xd0\xcf\x11\xe0"),
@@ -41,7 +41,9 @@ WORKBOOKS: dict[str, Signature] = {
 }
 FIXED_LAYOUTS: dict[str, Signature] = {
     "epw": lambda text: b"LOCATION" in text[:10] and b"DATA PERIODS" in text[:100_000],
-    "nem12": lambda text: text.lstrip(b'\n"')[:3] in (b"100", b"200") and bool(re.match(_NEM12, text)),
+    "nem12": lambda text: (
+        (b"NEM12" in text[:1000] or b"200" in text[:9]) and bool(re.search(_NEM12, text[:2000]))
+    ),
     "omie": lambda text: text.lstrip(b'\n"')[:12] == b"MARGINALPDBC",
     "green_button": lambda text: text[:1000].lstrip()[:1] == b"<" and b"IntervalBlock" in text,
 }
@@ -55,8 +57,8 @@ SERVICES = (
     "ercot",
     "neso",
 )
-_BARE_SERVICES = {"SettlementPointPrice", "Settlement Point Price", "SETTLEMENT_PERIOD"}
-"""Headers of the services whose tables have no lines around them."""
+_BARE_SERVICES = {"settlementpointprice", "settlement_point_price", "settlement_period"}
+"""Columns of the services whose tables have no lines around them."""
 
 
 class WorkbookFormat(Protocol):
@@ -106,7 +108,7 @@ def _read_rows(
     if fixed:
         return fixed.read(text, shown, options, source)
     frame, metadata = extract_table(text, shown, options, source, separator)
-    if metadata is None and not _BARE_SERVICES.isdisjoint(frame.headers):
+    if metadata is None and not _BARE_SERVICES.isdisjoint(column.name for column in frame.columns):
         from ehdsl.data.layout.metadata import collect_metadata
 
         metadata = collect_metadata([], [])

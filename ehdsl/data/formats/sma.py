@@ -19,9 +19,13 @@ def recognize(frame: Frame, metadata: Metadata) -> Frame | None:
         return None
     source = replace(frame.source, kind="SMA")
     # A row with a time holds the mean since the row before it. One with a date holds that day's yield.
-    if any(re.search(r"\d:\d\d", text) for text in frame.sample(0)):
+    if any(
+        re.search(r"\d:\d\d", text)
+        for column in frame.columns[:200]
+        for text in frame.sample(column.position)
+    ):
         source = replace(source, stamps="end")
-    if form := re.match(r"(?i)(dd|mm)\W(dd|mm)", frame.columns[0].bracket or ""):
+    if form := re.search(r"(?i)\b(dd|mm)\W(dd|mm)", " ".join(c.bracket or "" for c in frame.columns)):
         source = replace(source, dates="day-first" if form[1].lower() == "dd" else "month-first")
     if not _TYPES.issuperset(frame.headers) or len(metadata.above) < 3:
         return replace(frame, source=source)

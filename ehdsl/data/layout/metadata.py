@@ -23,9 +23,14 @@ _UNIT_WORD = (
 _UNIT_TITLES = (
     rf"(?m)(?:^\W*|[,;] ){_UNIT_WORD}\b[ :=,;]+(?:in )?([^\s,;]+)(?=$|[,;])",
     r"(?m)\w (?:in|en|em) ([^\s,;]+?)[.)]?(?=$|[,;])",
-    r"(?m)^[^:\n]*(\[[^\[\]\n]+\]|\([^()\n]+\))$",
+    r"(?m)^[^:\n]*(\[[^\[\]\n]+\]|\([^()\n]+\))(?:$| \w)",
 )
 """`Unit: kW`, `All values in kW` and `Load profile [kW]`, the surest first."""
+_OF_THE_SITE = (
+    r"(?i)install|size|capacit|peak|max|nominal|rated|nenn|anschluss|contract|souscrit"
+    r"|[\])WhJ3],? [-+]?[\d.,]+$"
+)
+"""Marks a title line whose unit is that of one figure, as in `Installed power in MW, 5`."""
 
 
 class Metadata(NamedTuple):
@@ -65,8 +70,10 @@ def title_unit(metadata: Metadata) -> str | None:
         for place, cell in enumerate(row[: len(below)])
         if re.fullmatch(_UNIT_WORD, cell)
     ]
-    title = "\n".join(", ".join(filter(None, row))[:2000] for row in metadata.above)
-    for texts in (fields, *(re.findall(pattern, title) for pattern in _UNIT_TITLES)):
+    lines = [", ".join(filter(None, row))[:2000] for row in metadata.above]
+    title = "\n".join(line for line in lines if not re.search(_OF_THE_SITE, line))
+    stated = re.findall(_UNIT_TITLES[0], "\n".join(lines))
+    for texts in (fields, stated, *(re.findall(pattern, title) for pattern in _UNIT_TITLES[1:])):
         units = {unit for text in texts if (unit := read_unit(unbracketed(text)))}
         # Other units in a title, as in `Elevation (m)`, are of the site and not of the rows.
         if units := {unit for unit in units if re.search(r"W|J|m3|therm|Btu|degC", unit)}:

@@ -103,6 +103,11 @@ def find_stamps(frame: Frame, named: str | None, after: int = -1) -> StampColumn
 def with_period(frame: Frame, found: StampColumns, options: TableOptions) -> StampColumns:
     """Add the column that numbers each day's or hour's periods, if the stamps need one and there is one."""
     parts = found.parts
+    if options.periods_per_day:
+        from ehdsl.data.timestamps.periods import misnamed_period
+
+        if wrong := misnamed_period(frame, parts):
+            return found._replace(parts={"period" if role == wrong else role: parts[role] for role in parts})
     dated = "day" in parts or "date" in parts
     if dated and not parts.keys() & {"clock", "minute"} and found.form != "unix":
         timed = "date" in parts and any(map(_has_time_of_day, frame.sample(parts["date"].position)))

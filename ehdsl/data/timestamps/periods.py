@@ -27,8 +27,11 @@ _MOST = 1500
 
 
 def period_numbers(frame: Frame, column: Column) -> Ints:
-    """Return a column's period numbers, written as `7` or `P07`, with 0 for any other cell."""
+    """Return a column's period numbers, written as `7` or `P07`, from 1, with 0 for any other cell."""
     values = read_plain(np.strings.lstrip(frame.cells(column.position), b"HPQS")).values
+    # Numbers that run from 0 to 47 count a whole day too.
+    if 2 * np.count_nonzero(values == 0) > np.count_nonzero(values == 1) > 0:
+        values = values + (np.nanmax(values) + 1 in (*_STEP_OF_COUNT, *_PER_HOUR))
     return np.where((values >= 1) & (values <= _MOST) & (values % 1 == 0), values, 0).astype(np.int64)
 
 
@@ -53,8 +56,24 @@ def find_period(frame: Frame, parts: dict[str, Column], options: TableOptions) -
                 return column
         elif counts_periods(frame, column) and not _is_label(frame, parts, numbers, options):
             top = int(numbers.max())
-            if top in _STEP_OF_COUNT or (top in _PER_HOUR and "hour" in parts):
+            cut_off = np.count_nonzero(numbers == top) == 1 and top < _fewest_periods(column)
+            if (top in _STEP_OF_COUNT and not cut_off) or (top in _PER_HOUR and "hour" in parts):
                 return column
+    return None
+
+
+def _fewest_periods(column: Column) -> int:
+    """Return how many periods a whole day has at least, by the name of the column that numbers them."""
+    if re.search("qh|quarter|viertel|kwartier|[cq]uarto|ptu|isp", column.name):
+        return 92
+    return 46 if re.search("settlement|half|^sp", column.name) else 0
+
+
+def misnamed_period(frame: Frame, parts: dict[str, Column]) -> str | None:
+    """Return the role of a column that was taken for hours, but counts further than a day has them."""
+    for role in parts.keys() & {"hour", "clock"}:
+        if counts_periods(frame, parts[role]) and period_numbers(frame, parts[role]).max() > 25:
+            return role
     return None
 
 

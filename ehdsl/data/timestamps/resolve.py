@@ -68,6 +68,12 @@ def read_stamps(frame: Frame, found: StampColumns, options: TableOptions) -> Sta
         hint = f"correct it, or say with `last_line` where the data ends; {ALIGN_ROWS_HINT}"
         if options.dates and fields.unordered[row]:
             hint = f'it was read with `dates = "{options.dates}"`'
+        elif "period" not in found.parts and len(found.parts) > 1:
+            from ehdsl.data.timestamps.periods import misnamed_period
+
+            if role := misnamed_period(frame, found.parts):
+                hint = f"if {quoted(found.parts[role].header)} numbers the periods, "
+                hint += "say how many a whole day has with `periods_per_day = N`"
         problem = "is no valid time stamp" if found.text(frame, row).strip() else "has no time stamp"
         raise DataError(codes.INVALID_STAMP, f"{_cell(frame, found, row)} {problem}", hint)
     order, ambiguity = _choose(possible, frame, found)

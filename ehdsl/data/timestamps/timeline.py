@@ -85,11 +85,12 @@ def build_timeline(stamps: Stamps, zone: Zone | None, lone_step: int) -> RowTime
     return _local_timeline(stamps, wall, rows, step, lengths, zone)
 
 
-def build_readings(stamps: Stamps, zone: Zone | None, at_ends: bool) -> RowTimeline:
+def build_readings(stamps: Stamps, zone: Zone | None, at_ends: bool, held: bool) -> RowTimeline:
     """Return the timeline whose slots lie between stamps that are instants, however they are spaced.
 
     A slot has the last row of the stamp that opens it or, if stamps mark ends, of the one that closes it.
     With `at_ends`, rows name intervals and were read as those end. `step` is 0 unless most slots share one.
+    If values are `held`, the outermost row gets a slot too where the two slots beside it are of one length.
     """
     rows = _oldest_first(stamps.wall)
     wall, skipped = stamps.wall[rows], np.zeros(0, np.int64)
@@ -117,6 +118,10 @@ def build_readings(stamps: Stamps, zone: Zone | None, at_ends: bool) -> RowTimel
     step = most_frequent(lengths) if len(lengths) else 0
     step *= bool(step <= 7 * DAY and 2 * np.count_nonzero(lengths == step) > len(lengths))
     owners = rows[last][1:] if stamps.marks == "end" else rows[last][:-1]
+    if held and stamps.marks == "end" and len(lengths) > 1 and lengths[0] == lengths[1]:
+        edges, owners = np.append(edges[0] - lengths[0], edges), rows[last]
+    elif held and stamps.marks != "end" and len(lengths) > 1 and lengths[-1] == lengths[-2]:
+        edges, owners = np.append(edges, edges[-1] + lengths[-1]), rows[last]
     regular, none = np.zeros(len(owners), np.bool_), np.zeros(0, np.int64)
     return RowTimeline(
         edges, owners, regular, regular, none, none, skipped, step, zone, None, Readings(instants, rows)
