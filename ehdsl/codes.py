@@ -640,8 +640,9 @@ UNEVEN_ROWS = "E0516"
 """The rows are unevenly spaced.
 
 A stamp lies off the step of the others. Rows may differ in length if they are months or each states its end.
-Otherwise say `uneven = "hold"` if each value lasts until the next stamp, or `totals = true` for a meter's
-readings. A list of single dates, such as holidays, is no series.
+Otherwise say `uneven = "round"` if the stamps are only a little off, `uneven = "hold"` if each value lasts
+until the next stamp, or `totals = true` for a meter's readings. A list of single dates, such as holidays, is
+no series.
 """
 
 CALENDAR_NOT_COVERED = "E0517"
@@ -691,7 +692,8 @@ METER_BREAK = "E0523"
 """A running total breaks off.
 
 A reading falls, but not to a new start from zero, or leaps as no rise does. The meter was probably changed, and
-the amount of that one interval is unknown: `missing` fills it. A column that falls often is no running total.
+the amount of that one interval is unknown: `missing` fills it. A column of power, or one that falls
+often and far, is no running total.
 Read it with a second `data` statement that lacks `totals`.
 """
 
@@ -752,8 +754,8 @@ It has fewer cells than the others. The file may have been cut off, or a cell lo
 RUNNING_TOTAL = "W0509"
 """The values look like a meter's running total.
 
-A column keeps rising. A flow needs the amount of each interval, which `totals = true` gives. If the values are
-meant as they stand, say `totals = false`.
+A column keeps rising, or changes little for its size and is divided by a time. A flow needs the amount of
+each interval, which `totals = true` gives. If the values are meant as they stand, say `totals = false`.
 """
 
 OTHER_CLOCK = "W0510"
@@ -770,9 +772,8 @@ OTHER_UNIT = "W0511"
 
 The column has no unit that can be read, so it takes the one that the model gives. But its header holds
 another prefix (`heat_mw` given as `kW`), cents (`[ct/kWh]` given as `EUR/kWh`) or Fahrenheit, or a title line
-or a column of units beside it names another.
-Give the file's unit. After `unit ct = 0.01 EUR` such a header is read as it
-is. If the file is wrong, write `site.heat_mw * 1 kW`.
+or a column of units beside it names another. Give the file's unit. After `unit ct = 0.01 EUR` such a header
+is read as it is. If the file is wrong, write `site.heat_mw * 1 kW`.
 """
 
 MIXED_UNITS = "W0512"
@@ -788,6 +789,7 @@ METER_RESTARTS = "W0513"
 After a reset the new reading is the amount, so whatever was counted between the last reading and the reset is
 lost. A meter that runs out of digits loses nothing. A low reading that is followed by the old level is passed
 over. A rise that is over 30 times as steep as all ordinary ones is counted, but may be another meter's.
+The falls of a net meter, which runs backwards while the site exports, are negative amounts.
 """
 
 # Solving

@@ -128,9 +128,8 @@ class Table:
             )
             hint = "choose a step that divides each row, so that no energy is lost"
             if self.options.readings:
-                hint = (
-                    "`uneven` is for power, prices and states; a meter's running totals need `totals = true`"
-                )
+                hint = '`"hold"` is for power, prices and states; amounts need `uneven = "round"`'
+                hint += ", and a meter's running totals `totals = true`"
             raise DataError(codes.MIXED_INTERVALS, message, hint)
         return longest
 

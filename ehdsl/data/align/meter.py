@@ -66,7 +66,7 @@ class MeterReader:
             self.notes.append(Diagnostic(code, f"{self._cell(rows[0])} {text}{more}", hint=hint))
 
     def _is_net(self, values: Floats) -> bool:
-        """Say whether the register often runs backwards. Raise an error if the column is no register."""
+        """Say whether the register runs backwards too. Raise an error if the column is no register."""
         column = self._column
         name = f"the column {quoted(column.header or column.name)} of {self._frame.shown}"
         if column.unit and not may_count(column):
@@ -75,10 +75,12 @@ class MeterReader:
         steps = np.diff(values)
         falls, changes = np.count_nonzero(steps < 0), np.count_nonzero(steps)
         gradual = np.count_nonzero((steps < 0) & (values[1:] > values[:-1] / 2))
-        if falls <= max(2, changes / 3) and gradual <= max(2, changes / 8):
-            return False
-        if may_count(column) and runs_both_ways(values):
+        seldom = falls <= max(2, changes / 3) and gradual <= max(2, changes / 8)
+        lasting = ((steps[1:] < 0) & (steps[:-1] < 0)).any()
+        if (lasting or not seldom) and may_count(column) and runs_both_ways(values):
             return True
+        if seldom:
+            return False
         message = f"{name} falls {counted(int(falls), 'time')}, so it is no running total"
         raise DataError(codes.METER_BREAK, message, f"if it holds power or amounts, {_SECOND_TABLE}")
 

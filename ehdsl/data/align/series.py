@@ -143,13 +143,6 @@ class SeriesReader:
             self._note(codes.SHORT_ROW, rows[index], text, "give the row all its separators")
         self._beside, warnings = unit_beside(frame, self._column, rows[~numbers.empty[rows]])
         self._notes += warnings
-        if (
-            frame.source.kind == "xls"
-            and self._column.unit == "%"
-            and 0 < np.nanmax(np.abs(values), initial=0) <= 1
-        ):
-            text = "the numbers are at most 1%, as they would be if the cells were formatted as percentages"
-            self._note(codes.OTHER_UNIT, rows[0], text, "save the workbook as .xlsx, whose formats are read")
         for code in _CODES if (values <= max(_CODES)).any() else ():
             if (index := first(values == code)) is not None:
                 hint = f'if so, say `missing_marks = "{code:g}"`'

@@ -186,7 +186,7 @@ class Timing:
         hint = f"correct it or, {_HOLD_HINT}"
         if self._holds_totals:
             hint = f"the rows hold running totals, so {TOTALS_HINT}"
-        elif rounded(self.stamps.wall, 0.1) is not None:
+        elif (moved := rounded(self.stamps.wall, 0.1)) is not None and (moved != self.stamps.wall).any():
             hint = 'the stamps are only a little off, and `uneven = "round"` moves each to the nearest step'
         return DataError(codes.UNEVEN_ROWS, f"{self._stamp(row)} {problem}", hint)
 

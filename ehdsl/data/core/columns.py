@@ -70,7 +70,7 @@ class Column(NamedTuple):
 
 def read_unit(text: str) -> str | None:
     """Return the built-in unit that a text spells, such as `degC` for `°C`, or None."""
-    text = unicodedata.normalize("NFKC", text).strip().removeprefix("in ")
+    text = _SPLIT_PREFIX.sub(r"\1", unicodedata.normalize("NFKC", text)).strip().removeprefix("in ")
     if text.lower().replace(" ", "") in _CELSIUS:
         return "degC"
     for symbol, meant in _SYMBOLS.items():

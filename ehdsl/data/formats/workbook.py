@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from copy import copy
@@ -67,6 +68,11 @@ def check_area(height: int, width: int, filled: int, shown: str) -> None:
         raise DataError(
             codes.TABLE_TOO_LARGE, message, "delete the stray cells far below or beside the table"
         )
+
+
+def is_percentage(number_format: str) -> bool:
+    """Say whether one of Excel's number formats shows a number times 100. A `%` in quotes is only a text."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
 
 
 def convert_sheet(

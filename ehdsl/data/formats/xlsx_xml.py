@@ -9,6 +9,7 @@ from functools import lru_cache
 from itertools import pairwise
 from zipfile import ZipFile
 
+from ehdsl.data.formats.workbook import is_percentage
 from ehdsl.data.formats.xml_stream import LONGEST_VALUE, elements
 
 _REFERENCE = re.compile(r"([A-Za-z]*)([0-9]*)")
@@ -92,7 +93,7 @@ def marked_cells(archive: ZipFile, name: str) -> Iterator[tuple[int, int, str]]:
 
 
 def _percent_styles(styles: bytes) -> set[int]:
-    """Return the indices of the styles that show a number times 100. A `%` in quotes is only a text."""
+    """Return the indices of the styles that show a number times 100."""
     formats = {"9": "0%", "10": "0.00%"}
     used = []
     for element in elements(styles):
@@ -100,7 +101,7 @@ def _percent_styles(styles: bytes) -> set[int]:
             formats[element.attributes["numFmtId"]] = element.attributes["formatCode"]
         elif (element.parent, element.name) == ("cellXfs", "xf"):
             used.append(element.attributes.get("numFmtId"))
-    percent = {key for key, code in formats.items() if "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)}
+    percent = {key for key, code in formats.items() if is_percentage(code)}
     return {index for index, key in enumerate(used) if key in percent}
 
 

@@ -46,7 +46,7 @@ def column_hint(frame: Frame, found: StampColumns, earlier: int, row: int) -> st
             counts = (
                 f"if {quoted(column.header or column.name)} numbers the periods, say how many a whole day has"
             )
-            return f"{counts}, with `periods_per_day = N`; else {_keep_hint(frame, column, earlier)}"
+            return f"{counts} with `periods_per_day = N`; else {_keep_hint(frame, column, earlier)}"
     return ""
 
 
