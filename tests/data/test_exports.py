@@ -119,3 +119,11 @@ def test_an_epw_file_is_not_shifted_twice():
         make_calendar(read_table(path, "w", {"stamps": "end"}), None, None, None, None).label(0)
         == "2023-01-01 00:00"
     )
+
+
+def test_a_list_of_holidays(tmp_path):
+    (tmp_path / "h.csv").write_text(
+        "date,name\n2023-01-01,New Year\n2023-06-24,Midsummer\n2023-12-26,Boxing Day\n"
+    )
+    shown = CliRunner().invoke(cli, ["data", str(tmp_path / "h.csv")])
+    assert (shown.exit_code, shown.stderr, "a list, and no series" in shown.stdout) == (0, "", True)

@@ -109,6 +109,7 @@ def not_covered(
     timing: Timing, timeline: RowTimeline, calendar: Calendar, shown: str, option: str | None = None
 ) -> DataError:
     """Return the error for a table that does not cover the calendar, with a hint at the likely cause."""
+    timing.check_mostly_regular(timeline)
     start, end = int(timeline.edges[0]), int(timeline.edges[-1])
     span = zones.span_text(start, end, timeline.zone)
     hint = f"shorten the calendar with `start` and `steps`, or extend the table; {ALIGN_ROWS_HINT}"

@@ -273,6 +273,13 @@ class Timing:
                 hint = f"if the file has 24 hours on every day, {CLOCK_CHANGE_HINT}"
             raise DataError(codes.MISSING_ROWS, message, hint)
 
+    def check_mostly_regular(self, timeline: RowTimeline) -> None:
+        """Raise an error if most rows are uneven or repeated, since their span then says little."""
+        if 2 * int(timeline.uneven.sum()) >= len(timeline.rows):
+            self.check(timeline, timeline.uneven)
+        if _is_long_format(timeline) and self._options.duplicates == "error":
+            raise self.duplicate(timeline, 0)
+
     def check_clock(self, timeline: RowTimeline, used: Mask) -> None:
         """Raise an error if a gap or duplicate in the `used` slots is a clock change in an unnamed zone."""
         if not timeline.irregularities or timeline.zone or not (zone := self._likely_zone):

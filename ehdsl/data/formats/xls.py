@@ -13,7 +13,6 @@ from ehdsl.data.formats.workbook import check_area, convert_sheet, is_percentage
 _FORMULA, _END, _SHEET, _NUMBERS, _STYLE, _TEXTS = 0x6, 0xA, 0x85, 0xBD, 0xE0, 0xFC
 _DIMENSIONS, _FLAG_OR_ERROR, _FORMAT = 0x200, 0x205, 0x41E
 _CELLS = {_FORMULA, _NUMBERS, _FLAG_OR_ERROR, 0xD6, 0xFD, 0x203, 0x204, 0x27E}
-_MOST_CELLS = 65537 * 257
 _EXCEL_97 = b"\x00\x06"
 
 Marks = list[tuple[int, int, str]]
@@ -75,8 +74,10 @@ def _scan_sheet(stream: bytes, start: int, percentages: list[bool], shown: str) 
     for kind, content in _records(stream, start):
         if kind == _DIMENSIONS:
             top, bottom, left, right = unpack_from("<IIHH" if len(content) > 10 else "<HHHH", content)
-            if bottom and right and (bottom - top) % 2**32 * ((right - left) % 2**16) > _MOST_CELLS:
-                raise ValueError("a sheet is larger than the format allows")
+            # The reader sets memory aside for what a sheet claims.
+            check_area(
+                bottom and (bottom - top) % 2**32, right and (right - left) % 2**16, len(stream), shown
+            )
         elif kind in _CELLS:
             row, first = unpack_from("<HH", content)
             count = (len(content) - 6) // 6 if kind == _NUMBERS else 1
