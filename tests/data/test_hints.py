@@ -67,6 +67,12 @@ CASES = [
         [1, 2],
         calendar("2024-07-16 01:00", 2, zone="Europe/Berlin"),
     ),
+    case(
+        "timezone",
+        "Alle Zeiten in MEZ\n" + stamped(times("2024-07-16", 3)),
+        [1, 2],
+        calendar("2024-07-16 01:00", 2, zone="Europe/Berlin"),
+    ),
     case("clock_change", SPRING, [1, 2, 7, 5], **BERLIN),
     case("clock_change", AUTUMN, [1, 2, 3, 3, 4], **BERLIN),
     case("totals", stamped(times("2023-01-13", 10), READINGS), RISES),

@@ -14,7 +14,8 @@ from ehdsl.data.layout.header import Row
 
 _ZONE_TITLE = (
     r"(?im)^\W*(?:time ?zone|zeitzone|all times(?: are)?(?: in)?"
-    r"|(?:all )?(?:times|time ?stamps|zeitangaben|zeitstempel)(?: are| sind)? in)\b[ :=,;]+(.{1,40})"
+    r"|(?:alle? )?(?:times?|time ?stamps|zeitangaben|zeitstempel|(?:uhr)?zeit(?:en)?|tijden)"
+    r"(?: are| sind| is)? in)\b[ :=,;]+(.{1,40})"
 )
 _UNIT_WORD = (
     r"(?i:(?:mass|maß|mess)?einheit|units?(?: of measure(?:ment)?)?|uom|eenheid|unit[ée]s?"
