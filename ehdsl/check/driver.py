@@ -66,8 +66,28 @@ def check(
     Without `cluster`, no typical days are picked: that is enough to find the mistakes.
     With `alone`, the model is known to pass without a scenario. What concerns the whole text is then not
     checked again: the other scenarios, and names that nothing uses.
+    A column such as `heat_kw` is a pure number, unless the model fails so and does better with its unit.
     """
-    report, inputs = Report(), inputs or Inputs()
+    inputs, report = inputs or Inputs(), Report()
+    checked = _check(path, scenario, overrides, inputs, library, cluster, alone, report)
+    if report.errors and report.met_implied_unit:
+        second = Report(implied_units=True)
+        with_units = _check(path, scenario, overrides, inputs, library, cluster, alone, second)
+        clash = any(found.code.startswith("E03") for found in with_units.diagnostics)
+        return with_units if second.errors + clash <= report.errors else checked
+    return checked
+
+
+def _check(
+    path: Path,
+    scenario: str | None,
+    overrides: Sequence[Source],
+    inputs: Inputs,
+    library: bool,
+    cluster: bool,
+    alone: bool,
+    report: Report,
+) -> Checked:
     try:
         with np.errstate(all="ignore"):
             program = declare(path, scenario, overrides, inputs, report, alone)

@@ -104,6 +104,8 @@ def require(ctx: Context, value: Value, want: Dimension, span: Span, name: str, 
                 value.origins[0].label.span.text if span.text.isidentifier() and value.origins else span.text
             )
             hint = unit_hint(written, describe(want)) if value.unit is None else ""
+            if value.cells:  # a guess at a column's unit may be off by a thousand
+                hint = f"write the file's own unit after the column, as in `{value.cells[0].span.text} UNIT`"
         found = Diagnostic(
             codes.WRONG_UNIT, f"{name} must be {phrase(want)}", span, f"this is {value.phrase}", hint
         )

@@ -4,17 +4,34 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
-from ehdsl.data.core.columns import read_unit
+from ehdsl.data.core.columns import read_unit, unbracketed
 from ehdsl.data.core.frame import FileInfo
 from ehdsl.data.core.zones import zone_in
 from ehdsl.data.layout.header import Row
 
 _ZONE_TITLE = (
     r"(?im)^\W*(?:time ?zone|zeitzone|all times(?: are)?(?: in)?"
-    r"|(?:all )?(?:times|time ?stamps|zeitangaben|zeitstempel)(?: are| sind)? in)\b[ :=,;]+(.{1,40})"
+    r"|(?:alle? )?(?:times?|time ?stamps|zeitangaben|zeitstempel|(?:uhr)?zeit(?:en)?|tijden)"
+    r"(?: are| sind| is)? in)\b[ :=,;]+(.{1,40})"
 )
+_UNIT_WORD = (
+    r"(?i:(?:mass|maß|mess)?einheit|units?(?: of measure(?:ment)?)?|uom|eenheid|unit[ée]s?"
+    r"|unit[àa](?: di misura)?|unidade?|enhe[dt]|jednos?tka|yksikkö)"
+)
+_UNIT_TITLES = (
+    rf"(?m)(?:^\W*|[,;] ){_UNIT_WORD}\b[ :=,;]+(?:in )?([^\s,;]+)(?=$|[,;])",
+    r"(?m)\w (?:in|en|em) ([^\s,;]+?)[.)]?(?=$|[,;])",
+    r"(?m)^[^:\n]*(\[[^\[\]\n]+\]|\([^()\n]+\))(?:$| \w)",
+)
+"""`Unit: kW`, `All values in kW` and `Load profile [kW]`, the surest first."""
+_OF_THE_SITE = (
+    r"(?i)install|size|capacit|peak|max|nominal|rated|nenn|anschluss|contract|souscrit"
+    r"|[\])WhJ3],? [-+]?[\d.,]+$"
+)
+"""Marks a title line whose unit is that of one figure, as in `Installed power in MW, 5`."""
 
 
 class Metadata(NamedTuple):
@@ -44,6 +61,25 @@ def stated_units(metadata: Metadata, headers: list[str]) -> list[str]:
     legend = dict(re.findall(r"(?m)^([^:\n]{1,40}): .*\(([^()\n]+)\)$", metadata.text))
     units = [listed.get(h) or legend.get(h) or metadata.fields.get(f"{h} Units", "") for h in headers]
     return [unit if read_unit(unit) else "" for unit in units]
+
+
+def title_unit(metadata: Metadata) -> str | None:
+    """Return the one unit that the title lines give the whole table, or None."""
+    fields = [
+        below[place]
+        for row, below in pairwise(metadata.above)
+        for place, cell in enumerate(row[: len(below)])
+        if re.fullmatch(_UNIT_WORD, cell)
+    ]
+    lines = [", ".join(filter(None, row))[:2000] for row in metadata.above]
+    title = "\n".join(line for line in lines if not re.search(_OF_THE_SITE, line))
+    stated = re.findall(_UNIT_TITLES[0], "\n".join(lines))
+    for texts in (fields, stated, *(re.findall(pattern, title) for pattern in _UNIT_TITLES[1:])):
+        units = {unit for text in texts if (unit := read_unit(unbracketed(text)))}
+        # Other units in a title, as in `Elevation (m)`, are of the site and not of the rows.
+        if units := {unit for unit in units if re.search(r"W|J|m3|therm|Btu|degC", unit)}:
+            return units.pop() if len(units) == 1 else None
+    return None
 
 
 def with_stated_zones(source: FileInfo, metadata: Metadata) -> FileInfo:
