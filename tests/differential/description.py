@@ -1,0 +1,130 @@
+"""A hub as plain data: what `draw` makes, `text` writes and `reference` solves.
+
+An expression is a `Q`, or a tuple whose first item names the operation, as in
+`("times", Q(0.3, "EUR/kWh"), ("ref", "grid.flow"))`. A `ref` has the full name of a series, size or variable.
+A condition is `(calendar word, n)`, and holds where that word is at most n.
+"""
+
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+
+
+@dataclass
+class Q:
+    """A number, or a list with one for each step, in kW, kWh, h, yr, month, m2, EUR and kg."""
+
+    value: float | list
+    unit: str = ""
+
+
+@dataclass
+class Range:
+    low: float
+    high: float | None
+    unit: str = ""
+
+
+@dataclass
+class Curve:
+    points: list
+    """Pairs of load and ratio."""
+
+
+@dataclass
+class Part:
+    """A component or a mode. `name` is its full name, and `props` has the language's names as keys."""
+
+    kind: str
+    name: str
+    carrier: str | None = None
+    props: dict = field(default_factory=dict)
+    inputs: dict = field(default_factory=dict)
+    outputs: dict = field(default_factory=dict)
+    """The ratio of each carrier; that of the first input is None."""
+    modes: list = field(default_factory=list)
+    ends: tuple = ()
+    """The hubs that a link leads from and to."""
+    charges: list = field(default_factory=list)
+    """Pairs of a metric's name and a rate."""
+
+
+@dataclass
+class Variable:
+    name: str
+    range: Range
+    per: str | None = None
+    integer: bool = False
+
+
+@dataclass
+class Constraint:
+    left: object
+    sense: str
+    right: object
+    where: tuple | None = None
+
+
+@dataclass
+class Time:
+    steps: int
+    step: float
+    weights: list | None = None
+    years: int | None = None
+    start: str | None = None
+    timezone: str | None = None
+    calendar: bool = False
+    """Whether the steps and the series come from a table."""
+    typical_days: int | None = None
+
+
+@dataclass
+class Description:
+    time: Time
+    interest: dict
+    """By metric."""
+    hubs: dict = field(default_factory=dict)
+    """The properties of each hub. A model without hubs has none."""
+    parts: list = field(default_factory=list)
+    variables: list = field(default_factory=list)
+    constraints: list = field(default_factory=list)
+    charges: list = field(default_factory=list)
+    objective: object = ("metric", "cost")
+    maximize: bool = False
+
+
+def children(node):
+    if is_dataclass(node):
+        return [getattr(node, entry.name) for entry in fields(node)]
+    if isinstance(node, dict):
+        return list(node.values())
+    return node if isinstance(node, list | tuple) else []
+
+
+def walk(node):
+    """Yield a node and all that is in it."""
+    yield node
+    for child in children(node):
+        yield from walk(child)
+
+
+def rewritten(node, change):
+    """Return a copy in which `change` has been applied to every node, the inner ones first."""
+    if is_dataclass(node):
+        node = replace(node, **{f.name: rewritten(getattr(node, f.name), change) for f in fields(node)})
+    elif isinstance(node, dict):
+        node = {key: rewritten(value, change) for key, value in node.items()}
+    elif isinstance(node, list | tuple):
+        node = type(node)(rewritten(child, change) for child in node)
+    return change(node)
+
+
+def words(node):
+    """Return the operations, groups, calendar words and names that the expressions in a node hold."""
+    return {word for found in walk(node) if isinstance(found, tuple) for word in found if isinstance(word, str)}
+
+
+def ref(owner, member):
+    return ("ref", f"{owner.name}.{member}")
+
+
+def times(value, unit, expression):
+    return ("times", Q(value, unit), expression)

@@ -1,0 +1,61 @@
+"""A description through ehdsl. `python -m tests.differential.support SEED` prints that seed's files."""
+
+import sys
+from dataclasses import replace
+
+import pytest
+
+import ehdsl
+from tests.differential.description import Range, rewritten
+from tests.differential.draw.hub import draw
+from tests.differential.text import Text
+from tests.support import codes, load
+
+
+def seeds(quick, slow, first=0):
+    """Parametrize a test by `quick` seeds that always run, and `slow` more under that marker."""
+    more = [pytest.param(first + quick + k, marks=pytest.mark.slow) for k in range(slow)]
+    return pytest.mark.parametrize("seed", [*range(first, first + quick), *more])
+
+
+def same(value):
+    return None if value is None else pytest.approx(value, rel=1e-6, abs=1e-5)
+
+
+def loaded(description, **style):
+    text = Text(description, **style)
+    return load(text.model, text.files)
+
+
+def closed(description):
+    """Return a description in which every range has an upper end."""
+
+    def close(node):
+        if isinstance(node, Range) and node.high is None:
+            return replace(node, high=3000)
+        return node
+
+    return rewritten(description, close)
+
+
+def accepted(description):
+    """Return a description and its model. Where ehdsl asks for upper ends, as it may, they are given."""
+    try:
+        return description, loaded(description)
+    except ehdsl.ModelError as error:
+        if {*codes(found for found in error.diagnostics if found.severity == "error")} != {"E0415"}:
+            raise
+    description = closed(description)
+    return description, loaded(description)
+
+
+def optimum(model):
+    """Return what `solve` finds, in the model's unit, or None if it is infeasible."""
+    result = model.solve(gap=1e-9)
+    assert result.status in ("optimal", "infeasible"), result.diagnostics
+    return result.objective if result.status == "optimal" else None
+
+
+if __name__ == "__main__":
+    written = Text(accepted(draw(int(sys.argv[1])))[0])
+    print(written.model, *written.files.values(), sep="\n")

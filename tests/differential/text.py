@@ -1,0 +1,159 @@
+"""A description as `.hub` text, in any units and any order."""
+
+import random
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from tests.differential.description import Curve, Q, Range
+
+UNITS = {
+    "kW": {"W": 1e-3, "MW": 1e3},
+    "kWh": {"Wh": 1e-3, "MWh": 1e3, "GJ": 1e3 / 3.6},
+    "h": {"min": 1 / 60, "s": 1 / 3600, "day": 24},
+    "yr": {"month": 1 / 12},
+    "EUR": {"kEUR": 1e3, "MEUR": 1e6},
+    "kg": {"g": 1e-3, "t": 1e3, "Mt": 1e9},
+    "m2": {"ha": 1e4},
+    "": {"%": 0.01},
+}
+"""Other units for those of a description, each with its worth."""
+METRICS = {"cost": "EUR", "co2": "kg"}
+CARRIERS = ("elec", "heat", "gas")
+
+
+class Text:
+    """The files of a description. `units` and `order` are seeds; without them both stay as described."""
+
+    def __init__(self, description, units=None, order=None):
+        self.description, self.columns = description, []
+        self.units, self.order = (None if seed is None else random.Random(seed) for seed in (units, order))
+        self.metrics = {name: self.unit(unit) for name, unit in METRICS.items()}
+        """The declared unit of each metric, and its worth."""
+        self.model = "\n".join(self.ordered(self.statements())) + "\n"
+        self.files = {"site.csv": self.table()} if description.time.calendar else {}
+
+    def ordered(self, statements):
+        return self.order.sample(statements, len(statements)) if self.order else statements
+
+    def body(self, statements):
+        return "{\n" + "".join(f"  {line}\n" for line in "\n".join(self.ordered(statements)).splitlines()) + "}"
+
+    def unit(self, unit):
+        names, worth = [], 1
+        for atom in unit.split("/"):
+            known = {atom: 1} | (UNITS.get(atom, {}) if self.units else {})
+            name = self.units.choice(list(known)) if self.units else atom
+            worth *= known[name] ** (-1 if names else 1)
+            names.append(name)
+        return "/".join(names), worth
+
+    def quantity(self, value, unit):
+        name, worth = self.unit(unit)
+        if not isinstance(value, list):
+            return f"{value / worth:.15g} {name}".strip()
+        values = [f"{each / worth:.15g}" for each in value]
+        return f"[{', '.join(values)}] {name}".strip()
+
+    def value(self, value, owner=""):
+        match value:
+            case bool():
+                return str(value).lower()
+            case str() | int():
+                return str(value)
+            case Q(list(values), unit) if self.description.time.calendar:
+                name, worth = self.unit(unit)
+                self.columns.append([each / worth for each in values])
+                return f"site.c{len(self.columns)} {name}".strip()
+            case Q(number, unit):
+                return self.quantity(number, unit)
+            case Range(low, high, unit):
+                ends = [self.quantity(end, unit) if unit else str(end) for end in (low, high) if end is not None]
+                return " .. ".join(ends) + " .." * (high is None)
+            case Curve(points):
+                pairs = [f"{self.quantity(load, '')}: {self.quantity(ratio, '')}" for load, ratio in points]
+                return f"curve({', '.join(pairs)})"
+        return self.expression(value, owner)
+
+    def expression(self, node, owner):
+        def inner(child):
+            return self.value(child, owner)
+
+        match node:
+            case ("ref" | "metric", name):
+                return name.removeprefix(f"{owner}.")
+            case ("sum", *terms):
+                return f"({' + '.join(self.ordered([inner(term) for term in terms]))})"
+            case ("times", a, b):
+                return f"({' * '.join(self.ordered([inner(a), inner(b)]))})"
+            case ("per", x, duration):
+                return f"({inner(x)} / {inner(duration)})"
+            case ("by_year", Q(values, unit)):
+                return f"by_year({self.quantity(values, unit)})"
+            case ("growth", factor):
+                return f"({factor} ^ (year - 1))"
+            case ("if", (word, most), a, b):
+                return f"(if {word} <= {most} then {inner(a)} else {inner(b)})"
+            case ("total" | "mean" | "peak" as function, x, group):
+                return f"{function}({inner(x)}{f', {group}' if group else ''})"
+            case ("prev" | "invest" as function, x):
+                return f"{function}({inner(x)})"
+            case ("piecewise", x, points):
+                return f"piecewise({inner(x)}, {', '.join(f'{inner(a)}: {inner(b)}' for a, b in points)})"
+        raise NotImplementedError(node)
+
+    def signature(self, part):
+        sides = [
+            ", ".join(name + (f" at {self.value(ratio)}" if ratio else "") for name, ratio in side.items())
+            for side in (part.inputs, part.outputs)
+        ]
+        if part.ends:
+            return f": {part.carrier} from {part.ends[0]} to {part.ends[1]}"
+        return "" if part.modes else f": {part.carrier or ' -> '.join(sides)}"
+
+    def part(self, part):
+        lines = [f"{name} = {self.value(value, part.name)}" for name, value in part.props.items()]
+        lines += [f"{metric} += {self.value(rate, part.name)}" for metric, rate in part.charges]
+        lines += map(self.part, part.modes)
+        return f"{part.kind} {part.name.split('.')[-1]}{self.signature(part)} {self.body(lines)}"
+
+    def time(self):
+        time = self.description.time
+        stated = {"calendar": "site"} if time.calendar else {"steps": time.steps}
+        if not time.calendar:
+            stated |= {"step": self.quantity(time.step, "h"), "start": time.start and f'"{time.start}"'}
+        stated |= {"timezone": time.timezone and f'"{time.timezone}"', "weights": time.weights}
+        stated |= {"years": time.years, "typical_days": time.typical_days}
+        return "time " + self.body([f"{name} = {value}" for name, value in stated.items() if value])
+
+    def statements(self):
+        hub = self.description
+        lines = [f"carrier {name} in {self.unit('kWh')[0]}" for name in CARRIERS]
+        for name, (unit, _) in self.metrics.items():
+            lines += [f"metric {name} in {unit} {{ interest = {self.quantity(hub.interest[name], '')} }}"]
+        lines += [self.time()] + ['data site = "site.csv"'] * hub.time.calendar
+        for name, props in hub.hubs.items():
+            inside = [self.part(part) for part in hub.parts if part.name.startswith(f"{name}.")]
+            inside += [f"{key} = {self.value(value)}" for key, value in props.items()]
+            lines += [f"hub {name} {self.body(inside)}"]
+        lines += [self.part(part) for part in hub.parts if "." not in part.name]
+        for var in hub.variables:
+            unit = var.range.unit and f" in {var.range.unit if var.integer else self.unit(var.range.unit)[0]}"
+            tail = " integer" * var.integer + (f" per {var.per}" if var.per else "")
+            lines += [f"var {var.name}{unit} = {self.value(var.range)}{tail}"]
+        for k, rule in enumerate(hub.constraints):
+            where = " where {} <= {}".format(*rule.where) if rule.where else ""
+            lines += [f"constraint rule{k}: {self.value(rule.left)} {rule.sense} {self.value(rule.right)}{where}"]
+        lines += [f"{metric} += {self.value(rate)}" for metric, rate in hub.charges]
+        return [*lines, f"{'maximize' if hub.maximize else 'minimize'} {self.value(hub.objective)}"]
+
+    def table(self):
+        time = self.description.time
+        first = datetime.fromisoformat(time.start)
+        if time.timezone:
+            first = first.replace(tzinfo=ZoneInfo(time.timezone)).astimezone(UTC)
+        columns = [range(time.steps), *self.columns]
+        rows = [["time", *(f"c{k}" for k in range(len(columns)))]]
+        for t in range(time.steps):
+            stamp = (first + timedelta(hours=t * time.step)).isoformat()
+            rows += [[stamp, *(f"{column[t]:.15g}" for column in columns)]]
+        return "".join(",".join(row) + "\n" for row in rows)
