@@ -100,7 +100,10 @@ def _limit_power(
         ("charge", store.charge, store.max_charge),
         ("discharge", store.discharge, store.max_discharge),
     ):
-        if not np.isinf(most).all():
+        if not present.terms:
+            rule = rule_of(component, f"{word}.absent", "a store of size 0 has no flows", "size", kind="size")
+            b.limit(rule, var.value, "<=", Linear(), var.unit)
+        elif not np.isinf(most).all():
             rule = rule_of(
                 component, f"max_{word}", f"the {word} is at most `max_{word}`", f"max_{word}", kind="size"
             )

@@ -119,7 +119,9 @@ def rewritten(node, change):
 
 def words(node):
     """Return the operations, groups, calendar words and names that the expressions in a node hold."""
-    return {word for found in walk(node) if isinstance(found, tuple) for word in found if isinstance(word, str)}
+    return {
+        word for found in walk(node) if isinstance(found, tuple) for word in found if isinstance(word, str)
+    }
 
 
 def ref(owner, member):

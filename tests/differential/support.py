@@ -6,10 +6,13 @@ from dataclasses import replace
 import pytest
 
 import ehdsl
-from tests.differential.description import Range, rewritten
+from tests.differential.description import Part, Q, Range, rewritten
 from tests.differential.draw.hub import draw
 from tests.differential.text import Text
 from tests.support import codes, load
+
+SEEDS = 70, 1000
+"""How many seeds are compared with the reference: always, and under the marker `slow`."""
 
 
 def seeds(quick, slow, first=0):
@@ -28,11 +31,13 @@ def loaded(description, **style):
 
 
 def closed(description):
-    """Return a description in which every range has an upper end."""
+    """Return a description in which every range and source has an upper end."""
 
     def close(node):
         if isinstance(node, Range) and node.high is None:
             return replace(node, high=3000)
+        if isinstance(node, Part) and node.kind == "source" and not node.props.keys() & {"size", "units"}:
+            return replace(node, props=node.props | {"size": Q(300, "kW")})
         return node
 
     return rewritten(description, close)

@@ -36,7 +36,9 @@ class Text:
         return self.order.sample(statements, len(statements)) if self.order else statements
 
     def body(self, statements):
-        return "{\n" + "".join(f"  {line}\n" for line in "\n".join(self.ordered(statements)).splitlines()) + "}"
+        return (
+            "{\n" + "".join(f"  {line}\n" for line in "\n".join(self.ordered(statements)).splitlines()) + "}"
+        )
 
     def unit(self, unit):
         names, worth = [], 1
@@ -60,14 +62,19 @@ class Text:
                 return str(value).lower()
             case str() | int():
                 return str(value)
-            case Q(list(values), unit) if self.description.time.calendar:
+            case Q(list(values), unit) if (
+                self.description.time.calendar and not self.description.time.typical_days
+            ):
+                # With typical days a column would be scaled, and a list is not.
                 name, worth = self.unit(unit)
                 self.columns.append([each / worth for each in values])
                 return f"site.c{len(self.columns)} {name}".strip()
             case Q(number, unit):
                 return self.quantity(number, unit)
             case Range(low, high, unit):
-                ends = [self.quantity(end, unit) if unit else str(end) for end in (low, high) if end is not None]
+                ends = [
+                    self.quantity(end, unit) if unit else str(end) for end in (low, high) if end is not None
+                ]
                 return " .. ".join(ends) + " .." * (high is None)
             case Curve(points):
                 pairs = [f"{self.quantity(load, '')}: {self.quantity(ratio, '')}" for load, ratio in points]
@@ -142,7 +149,9 @@ class Text:
             lines += [f"var {var.name}{unit} = {self.value(var.range)}{tail}"]
         for k, rule in enumerate(hub.constraints):
             where = " where {} <= {}".format(*rule.where) if rule.where else ""
-            lines += [f"constraint rule{k}: {self.value(rule.left)} {rule.sense} {self.value(rule.right)}{where}"]
+            lines += [
+                f"constraint rule{k}: {self.value(rule.left)} {rule.sense} {self.value(rule.right)}{where}"
+            ]
         lines += [f"{metric} += {self.value(rate)}" for metric, rate in hub.charges]
         return [*lines, f"{'maximize' if hub.maximize else 'minimize'} {self.value(hub.objective)}"]
 

@@ -31,6 +31,13 @@ def size(dice, part, unit="kW", scale=1):
     ownership(dice, part, members)
 
 
+def no_size(dice, part):
+    """Leave a part unlimited, but perhaps optional."""
+    if dice.chance(0.4):
+        part.props["optional"] = True
+        ownership(dice, part, [("built", dice.pick(1, 5, 20), "EUR")])
+
+
 def ownership(dice, part, members):
     """Charge for members of a part, as purchases or as rent. Their prices are given by the hour."""
     bought = []
@@ -67,7 +74,9 @@ def operation(dice, part, sized=True, past=True):
         props["must_run"] = True
     if dice.chance(0.35):
         share = sized and dice.chance(0.6)
-        props["ramp"] = Q(dice.pick(10, 30, 50) / step, "%/h") if share else Q(dice.pick(8, 20) / step, "kW/h")
+        props["ramp"] = (
+            Q(dice.pick(10, 30, 50) / step, "%/h") if share else Q(dice.pick(8, 20) / step, "kW/h")
+        )
 
 
 def switching(dice, part):
@@ -132,7 +141,9 @@ def converter(dice, name, _):
     operation(dice, part, sized)
     if sized:
         size(dice, part)
-        switching(dice, part)
+    else:
+        no_size(dice, part)
+    switching(dice, part)
     return part
 
 
@@ -157,7 +168,7 @@ def converter_with_modes(dice, name, _):
         if dice.chance(0.5):
             operation(dice, mode, past=k == 0)
             switching(dice, mode)
-        if dice.chance(0.05):
+        if dice.chance(0.1):
             mode.props["enabled"] = k == 0
         part.modes += [mode]
     return part
@@ -166,7 +177,6 @@ def converter_with_modes(dice, name, _):
 def store(dice, name, carrier):
     part, step = Part("store", name, carrier), dice.time.step
     props = part.props
-    size(dice, part, "kWh", step)
     options = {
         "charge_efficiency": dice.data("", 0.7, 0.9),
         "discharge_efficiency": dice.data("", 0.8, 0.95),
@@ -182,6 +192,15 @@ def store(dice, name, carrier):
         "initial": dice.pick(Q(0.3), Q(0.6), Q(20 * step, "kWh")),
     }
     props |= {key: value for key, value in options.items() if dice.chance(0.3)}
+    if dice.chance(0.9):
+        size(dice, part, "kWh", step)
+    else:
+        no_size(dice, part)
+        for key in ("min_level", "max_level", "duration", "initial"):
+            props.pop(key, None)
+        props["power"] = Q(15, "kW")
+    if props.get("size") == Q(0, "kWh"):
+        props.pop("initial", None)
     if "initial" in props and dice.chance(0.6):
         props["final"] = dice.pick(
             Q(0.5), Q(15 * step, "kWh"), Range(0.4, 0.6), Range(10 * step, 25 * step, "kWh")
@@ -211,4 +230,14 @@ def link(dice, name, carrier, ends):
     return part
 
 
-PLANTS = (source, source, sink, converter, converter, converter_with_modes, converter_with_modes, store, store)
+PLANTS = (
+    source,
+    source,
+    sink,
+    converter,
+    converter,
+    converter_with_modes,
+    converter_with_modes,
+    store,
+    store,
+)

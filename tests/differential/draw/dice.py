@@ -68,5 +68,7 @@ def _dated(dice):
 
 
 def _typical(dice):
+    if dice.chance(0.05):
+        return Time(730, 12, years=2, start="2023-01-01", calendar=True, typical_days=2)
     start = dice.pick("2023-01-29", "2024-02-27")
     return Time(2 * dice.pick(4, 5, 6), 12, start=start, calendar=True, typical_days=dice.pick(2, 3))

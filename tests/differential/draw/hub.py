@@ -11,7 +11,9 @@ def draw(seed):
     hub = Description(dice.time, {"cost": dice.pick(0, 0.05, 0.25), "co2": dice.pick(0, 0, 0.1)})
     if dice.chance(0.25):
         hub.hubs = {"north": {}, "south": {"enabled": False} if dice.chance(0.1) else {}}
-        hub.parts += [components.link(dice, "pipe", "elec", dice.pick(("north", "south"), ("south", "north")))]
+        hub.parts += [
+            components.link(dice, "pipe", "elec", dice.pick(("north", "south"), ("south", "north")))
+        ]
     for prefix in [f"{name}." for name in hub.hubs] or [""]:
         kinds = components.PLANTS + (components.store,) * (6 if dice.time.typical_days else 1)
         plants = [
@@ -30,20 +32,30 @@ def draw(seed):
 
 
 def _surroundings(dice, prefix, plants):
-    """Return a demand, a grid and a dump for each carrier in use. All are limited, so no model is unbounded."""
+    """Return a demand, a grid and a dump for each carrier in use.
+
+    A grid is unlimited only where nothing earns by taking from it, so no model is unbounded.
+    """
+    unlimited = not prefix and all(part.kind != "sink" for part in plants) and dice.chance(0.5)
     used = {"elec"}
     for part in plants:
-        used |= {carrier for each in [part, *part.modes] for carrier in (each.carrier, *each.inputs, *each.outputs)}
+        used |= {
+            carrier for each in [part, *part.modes] for carrier in (each.carrier, *each.inputs, *each.outputs)
+        }
     parts = []
     for carrier in sorted(used - {None}):
         grid = Part("source", f"{prefix}{carrier}_grid", carrier, {"size": Q(300, "kW")})
         prices = (0.05, 0.1, 0.4) if carrier == "gas" else (-0.4, 0.3, 1, 1, 2, 3, 3)
+        if unlimited:
+            grid.props, prices = {}, [price for price in prices if price > 0]
         grid.charges += [("cost", ("times", dice.series("EUR/kWh", *prices), ref(grid, "flow")))]
         grid.charges += [("co2", ("times", dice.data("kg/kWh", 0.1, 0.5), ref(grid, "flow")))]
         parts += [grid]
         if carrier == "gas":
             continue
         flow = dice.series("kW", 0, 20, 45, 45, 70, 100)
+        if dice.time.typical_days:  # one day has all peaks, since each such day takes up a typical one
+            flow.value[3] = 110
         if dice.time.years:
             flow = ("times", ("growth", dice.pick(0.6, 1, 1.6)), flow)
         dump = Part("sink", f"{prefix}{carrier}_dump", carrier, {"size": Q(dice.pick(10, 40, 120), "kW")})

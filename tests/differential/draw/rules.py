@@ -62,7 +62,10 @@ def cap(dice, hub):
     if function == "total":
         limit = Q(limit.value * _hours(dice.time, group), "kWh")
     if group == "year" and dice.time.years:
-        limit = ("by_year", Q([limit.value * dice.pick(0.7, 1.5) for _ in range(dice.time.years)], limit.unit))
+        limit = (
+            "by_year",
+            Q([limit.value * dice.pick(0.7, 1.5) for _ in range(dice.time.years)], limit.unit),
+        )
     hub.constraints += [Constraint((function, _flow(dice, hub), group), "<=", limit)]
 
 
@@ -118,6 +121,14 @@ def reserve(dice, hub):
         hub.constraints += [Constraint(("mean", ref(part, "size"), None), ">=", Q(least, unit))]
 
 
+def few_starts(dice, hub):
+    """Limit how often a plant starts, or how long it is on."""
+    plants = [part for part in hub.parts if "min_load" in part.props and not part.modes and not part.ends]
+    if plants:
+        member, limit = dice.pick(("starts", Q(dice.pick(0, 1))), ("on", dice.steps(1, 2)))
+        hub.constraints += [Constraint(("total", ref(dice.choice(plants), member), "period"), "<=", limit)]
+
+
 def carbon(dice, hub):
     """Price or cap the CO2 of the whole model, of a hub or of a grid."""
     owner = dice.pick("", "", f"{_grid(dice, hub).name}.", *(f"{name}." for name in hub.hubs))
@@ -145,5 +156,5 @@ def overhaul(dice, hub):
 
 RULES = (
     *(peak_charge, tiers, bent_limit, cap, quota, curfew, slow_change, lagged_charge),
-    *(shifted_demand, booked_capacity, reserve, carbon, overhaul),
+    *(shifted_demand, booked_capacity, reserve, few_starts, carbon, overhaul),
 )

@@ -76,7 +76,9 @@ class Clock:
         if not self.time.start:
             return step.position * self.step % 24
         local = self._local(step.row)
-        return {"hour": local.hour + local.minute / 60, "weekday": local.isoweekday(), "month": local.month}[word]
+        return {"hour": local.hour + local.minute / 60, "weekday": local.isoweekday(), "month": local.month}[
+            word
+        ]
 
     def _groups(self, name):
         groups = {}

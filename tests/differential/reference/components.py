@@ -15,8 +15,8 @@ def demand(model, part):
     model.give(part, part.carrier, flow, -1)
 
 
-def _operate(model, part, props, sized, switched=False, loads=None):
-    operation = Operation(model, props, sized, switched or model.uses(part, *SWITCHING), loads)
+def _operate(model, part, props, sized, chosen=False, loads=None):
+    operation = Operation(model, props, sized, model.uses(part, *SWITCHING), chosen, loads)
     if operation.switch:
         operation.switch.publish(model, part)
     return operation
@@ -29,13 +29,13 @@ def source_or_sink(model, part):
     model.give(part, part.carrier, operation.flow, 1 if part.kind == "source" else -1)
 
 
-def _conversion(model, part, props, sized, switched=False):
+def _conversion(model, part, props, sized, chosen=False):
     """Add the flows of a converter or a mode, and return its operation."""
     milp, clock = model.milp, model.clock
     ratios, rated = part.inputs | part.outputs, props.get("rated", next(iter(part.outputs)))
     curves = [ratio for ratio in ratios.values() if isinstance(ratio, Curve)]
     loads = [load for load, _ in curves[0].points] if curves else None
-    operation = _operate(model, part, props, sized, switched, loads)
+    operation = _operate(model, part, props, sized, chosen, loads)
 
     def per_rated(carrier, t, point=None):
         own, base = (
@@ -70,8 +70,8 @@ def _one_at_a_time(model, props, sized, operations):
         on.append(sum(operation.switch.on[t] for operation in operations))
         if props.get("must_run") or not props.get("curtailable", True):
             milp.equal(on[t], sized.units[step.year])
-        if not props.get("curtailable", True):
-            for operation in operations:
+        for operation in operations:
+            if not operation.props.get("curtailable", True):
                 milp.equal(operation.flow[t], operation.available[t] * operation.running[t])
     return on
 
@@ -96,13 +96,14 @@ def converter(model, part):
         _conversion(model, part, part.props, whole).force(part.props)
         return
     modes = [mode for mode in part.modes if mode.props.get("enabled", True)]
-    exclusive, operations = part.props.get("exclusive", True), []
+    exclusive, operations = part.props.get("exclusive", True) and len(modes) > 1, []
+    switched = exclusive or model.uses(part, *SWITCHING)
     for mode in modes:
         props = part.props | mode.props
-        operations += [_conversion(model, mode, props, _size_of_mode(model, mode, whole), exclusive)]
-        operations[-1].force(mode.props if exclusive else props)
-    if exclusive:
-        on = _one_at_a_time(model, part.props, whole, operations)
+        operations += [_conversion(model, mode, props, _size_of_mode(model, mode, whole), switched)]
+        operations[-1].force({"must_run": mode.props.get("must_run")} if exclusive else props)
+    if switched:
+        on = _one_at_a_time(model, part.props if exclusive else {}, whole, operations)
         if model.uses(part, *SWITCHING):
             past = {"was_on": mode.props["was_on"] for mode in modes if "was_on" in mode.props}
             Switch(model, past, whole, on).publish(model, part)
@@ -117,7 +118,8 @@ def link(model, part):
     ways = {"flow": part.ends} | ({"back": part.ends[::-1]} if props.get("both_ways") else {})
     exclusive, operations = props.get("exclusive", False), []
     for member, (origin, target) in ways.items():
-        operations += [_operate(model, part, props, sized, exclusive)]
+        own = {name: value for name, value in props.items() if (member, name) != ("back", "was_on")}
+        operations += [_operate(model, part, own, sized, exclusive)]
         flow = operations[-1].flow
         arrives = [clock.at(props.get("efficiency", Q(1)), t) * flow[t] for t in clock.all]
         model.name(part, member, "step", flow)

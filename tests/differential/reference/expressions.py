@@ -76,7 +76,10 @@ class Expressions:
                 return Value("year", [factor**year for year in clock.years])
             case ("if", condition, a, b):
                 holds = self.holds(condition)
-                branches = self.value(a, holds.items, as_rate), self.value(b, [not x for x in holds.items], as_rate)
+                branches = (
+                    self.value(a, holds.items, as_rate),
+                    self.value(b, [not x for x in holds.items], as_rate),
+                )
                 return self.combine(lambda test, x, y: x if test else y, holds, *branches)
             case ("total" | "mean" | "peak" as function, x, per):
                 items = self.spread(self.value(x, as_rate=True), "step")
@@ -88,7 +91,10 @@ class Expressions:
             case ("piecewise", x, points):
                 per, items = inner(x)
                 pairs = [(a.value, b.value) for a, b in points]
-                return Value(per, [self.between(item, pairs) if not used or used[k] else 0 for k, item in enumerate(items)])
+                return Value(
+                    per,
+                    [self.between(item, pairs) if not used or used[k] else 0 for k, item in enumerate(items)],
+                )
             case ("annuity", amount, lifetime, rate):
                 share = rate / (1 - (1 + rate) ** -lifetime) if rate else 1 / lifetime
                 return Value(None, [share / 8760 * self.purchases(amount)[0]])

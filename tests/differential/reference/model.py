@@ -79,7 +79,9 @@ class Reference:
         for part in self.owners:
             for charged, rate in part.charges if part.name.split(".")[: len(path)] == path else []:
                 if charged == metric and rate[0] == "invest":
-                    rates += [("annuity", rate[1], part.props["lifetime"].value, self.description.interest[metric])]
+                    rates += [
+                        ("annuity", rate[1], part.props["lifetime"].value, self.description.interest[metric])
+                    ]
                 elif charged == metric:
                     rates += [rate]
         return rates

@@ -43,17 +43,24 @@ def _recent(clock, counts, t, steps):
 
 
 class Operation:
-    """A rated flow within its limits. `loads` are the points of its curve, if it has one."""
+    """A rated flow within its limits.
 
-    def __init__(self, model, props, sizing, switched=False, loads=None):
+    `read` says that the model uses its `on`, `starts` or `stops`, and `chosen` that it is one of several that
+    exclude each other. `loads` are the points of its curve, if it has one.
+    """
+
+    def __init__(self, model, props, sizing, read, chosen, loads):
         self.model, self.props, self.sizing = model, props, sizing
         milp, clock = model.milp, model.clock
         self.flow = [milp.column() for _ in clock.all]
-        self.available = [clock.at(props.get("available", Q(1)), t) for t in clock.all]
+        self.available = [
+            min(clock.at(props.get("available", Q(1)), t), (loads or [math.inf])[-1]) for t in clock.all
+        ]
         self.least = [max(clock.at(props.get("min_load", Q(0)), t), (loads or [0])[0]) for t in clock.all]
         self.size = sizing.size and [sizing.size[step.year] for step in clock.steps]
         self.switch, self.running = None, self.size
-        if switched or any(self.least) or props.keys() & {"min_up", "min_down"}:
+        self.ever_off = read or any(self.least) or props.keys() & {"min_up", "min_down"}
+        if self.ever_off or chosen:
             self.switch = Switch(model, props, sizing, [milp.whole(most_units(sizing)) for _ in clock.all])
             self.running = self.size and [self.size_of(on, t) for t, on in enumerate(self.switch.on)]
         for t, flow in enumerate(self.flow):
@@ -62,6 +69,8 @@ class Operation:
                 milp.at_most(self.least[t] * self.running[t], flow)
             elif self.switch:
                 milp.at_most(flow, BIG * self.switch.on[t])
+            elif sizing.optional:
+                milp.at_most(flow, BIG * sizing.built[clock.steps[t].year])
             if "ramp" in props:
                 self.ramp(t)
 
@@ -81,7 +90,7 @@ class Operation:
         milp, clock, switch = self.model.milp, self.model.clock, self.switch
         before, most = clock.back(t), clock.at(self.props["ramp"], t) * clock.step
         share = self.props["ramp"].unit.startswith("%")
-        if before is None and (not switch or "was_on" in self.props):
+        if before is None and (not self.ever_off or "was_on" in self.props):
             return
         rise = self.flow[t] - (0 if before is None else self.flow[before])
         if not switch or not self.size:
@@ -89,7 +98,10 @@ class Operation:
                 milp.at_most(change, most * self.size[t] if share else most)
             return
         started, stopped = self.size_of(switch.starts[t], t), self.size_of(switch.stops[t], t)
-        for change, switched, least in ((rise, started, self.least[t]), (-1 * rise, stopped, self.least[before or 0])):
+        for change, switched, least in (
+            (rise, started, self.least[t]),
+            (-1 * rise, stopped, self.least[before or 0]),
+        ):
             if share:
                 milp.at_most(change, most * (self.running[t] - started) + max(most, least) * switched)
             else:

@@ -2,7 +2,7 @@
 
 from tests.differential.description import Q, Range
 from tests.differential.reference.milp import BIG
-from tests.differential.reference.sizing import additions, rising, sizing
+from tests.differential.reference.sizing import sizing
 
 
 def store(model, part):
@@ -14,9 +14,11 @@ def store(model, part):
         return clock.at(props.get(name, Q(default)), t)
 
     after, before = ([[] for _ in clock.all] for _ in range(2))
+    holds = []
     for run in _runs(clock, props):
         year = clock.steps[run[0]].year
-        size, built = sized.size[year], sized.built[year]
+        built = sized.built[year]
+        size = sized.size[year] if sized.size else 100 * BIG * built
         levels = [milp.column() for _ in range(len(run) + 1)]
         for t, was, level in zip(run, levels, levels[1:], strict=False):
             gain = at("charge_efficiency", t, 1) * charge[t] - discharge[t] / at("discharge_efficiency", t, 1)
@@ -25,11 +27,14 @@ def store(model, part):
             milp.at_most(at("min_level", t, 0) * size, level)
             milp.at_most(level, at("max_level", t, 1) * size)
             if sized.optional and not props.keys() & {"duration", "power", "max_charge", "max_discharge"}:
-                milp.at_most(clock.step * at("charge_efficiency", t, 1) * charge[t], size)
+                brought = at("charge_efficiency", t, 1) * charge[t] - at("drain", t, 0) * built
+                holds.append((t, clock.step * brought))
             before[t].append(was)
             after[t].append(level)
         _ends(milp, props, levels, size, built)
     level, earlier = ([sum(found) / len(found) for found in each] for each in (after, before))
+    for t, brought in holds:
+        milp.at_most(brought, level[t])
     for member, values in (("charge", charge), ("discharge", discharge), ("level", level)):
         model.name(part, member, "step", values)
     model.earlier[f"{part.name}.level"] = earlier
@@ -57,28 +62,14 @@ def _ends(milp, props, levels, size, built):
         milp.at_most(levels[-1], high * (built if final.unit else size))
 
 
-def _power(model, part, sized):
-    stated = part.props["power"]
-    if isinstance(stated, Q):
-        power = [stated.value * built for built in sized.built]
-    else:
-        power = rising(model, model.milp.column)
-        model.milp.at_most(stated.low * sized.built[-1], power[-1])
-        for amount, built in zip(power, sized.built, strict=True):
-            model.milp.at_most(amount, stated.high * built)
-    model.name(part, "power", "year", power, additions(power))
-    return power
-
-
 def _limit_flows(model, part, sized, charge, discharge):
     milp, props = model.milp, part.props
-    power = _power(model, part, sized) if "power" in props else None
     for t, step in enumerate(model.clock.steps):
         filling = milp.whole() if props.get("exclusive") else None
         for flow, own in ((charge[t], "max_charge"), (discharge[t], "max_discharge")):
             milp.at_most(flow, 100 * BIG * sized.built[step.year])
-            if power:
-                milp.at_most(flow, power[step.year])
+            if sized.power:
+                milp.at_most(flow, sized.power[step.year])
             if "duration" in props:
                 milp.at_most(flow, sized.size[step.year] / props["duration"].value)
             if own in props:

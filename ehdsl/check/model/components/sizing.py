@@ -89,6 +89,8 @@ def _sizing(ctx: Context, node: ModelNode) -> Sizing:
             )
         if whole.optional and not is_optional(Sizing(size, None, optional, once, built, adds)):
             optional, built = True, whole.built  # it is there exactly if its converter is
+    if power and size and not size.high:  # a store of size 0 is absent, and so is its power
+        power = power._replace(low=0.0, high=0.0, var=None)
     if power and size and size.existing:  # a store that exists has its power, whether or not it is extended
         power = power._replace(installed=installed(power, None))
     elif power:

@@ -1,0 +1,42 @@
+"""ehdsl finds the optimum of the manual's equations."""
+
+import ast
+from pathlib import Path
+
+from ehdsl.emit import Names
+from ehdsl.lower import lower
+from tests.differential.draw.hub import draw
+from tests.differential.reference.model import Reference
+from tests.differential.support import SEEDS, accepted, optimum, same, seeds
+from tests.maths.support import file_optimum
+
+
+def case(seed):
+    description, model = accepted(draw(seed))
+    return model, same(Reference(description, model.hub.time.typical).optimum())
+
+
+@seeds(*SEEDS)
+def test_solve_agrees(seed):
+    model, expected = case(seed)
+    assert optimum(model) == expected
+
+
+@seeds(12, 200, first=10_000)
+def test_exported_files_agree_with_proven_and_with_loose_bounds(seed):
+    model, expected = case(seed)
+    loose = lower(model.hub, loose=True)
+    assert file_optimum(model.problem, ("lp", "mps")[seed % 2]) == expected
+    assert file_optimum(loose) == expected
+    assert Names(loose).all_columns() == Names(model.problem).all_columns()
+    assert Names(loose).all_rows() == Names(model.problem).all_rows()
+
+
+def test_the_reference_shares_no_code_with_the_compiler():
+    here = Path(__file__).parent
+    for path in [here / "description.py", *here.glob("reference/*.py")]:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                for name in [getattr(node, "module", None) or alias.name for alias in node.names]:
+                    own = name.startswith(("tests.differential.reference", "tests.differential.description"))
+                    assert own or not name.startswith(("ehdsl", "tests")), path
