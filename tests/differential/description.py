@@ -74,6 +74,7 @@ class Time:
     calendar: bool = False
     """Whether the steps and the series come from a table."""
     typical_days: int | None = None
+    keep_days: list | None = None
 
 
 @dataclass

@@ -11,15 +11,6 @@ from tests.differential.draw.hub import draw
 from tests.differential.text import Text
 from tests.support import codes, load
 
-SEEDS = 70, 1000
-"""How many seeds are compared with the reference: always, and under the marker `slow`."""
-
-
-def seeds(quick, slow, first=0):
-    """Parametrize a test by `quick` seeds that always run, and `slow` more under that marker."""
-    more = [pytest.param(first + quick + k, marks=pytest.mark.slow) for k in range(slow)]
-    return pytest.mark.parametrize("seed", [*range(first, first + quick), *more])
-
 
 def same(value):
     return None if value is None else pytest.approx(value, rel=1e-6, abs=1e-5)
@@ -31,13 +22,16 @@ def loaded(description, **style):
 
 
 def closed(description):
-    """Return a description in which every range and source has an upper end."""
+    """Return a description in which every range, source and store has an upper end."""
+
+    hours = max(description.time.step / 3, 1)
+    sizes = {"source": Q(300, "kW"), "store": Q(300 * hours, "kWh")}
 
     def close(node):
         if isinstance(node, Range) and node.high is None:
-            return replace(node, high=3000)
-        if isinstance(node, Part) and node.kind == "source" and not node.props.keys() & {"size", "units"}:
-            return replace(node, props=node.props | {"size": Q(300, "kW")})
+            return replace(node, high=3000 * (hours if node.unit == "kWh" else 1))
+        if isinstance(node, Part) and node.kind in sizes and not node.props.keys() & {"size", "units"}:
+            return replace(node, props=node.props | {"size": sizes[node.kind]})
         return node
 
     return rewritten(description, close)

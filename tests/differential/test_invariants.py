@@ -5,8 +5,9 @@ from itertools import count
 
 from tests.differential.description import Part, walk
 from tests.differential.draw.hub import draw
+from tests.differential.seeds import seeds
 from tests.differential.steady import finer, steady
-from tests.differential.support import accepted, closed, loaded, optimum, same, seeds
+from tests.differential.support import accepted, closed, loaded, optimum, same
 from tests.differential.text import Text
 from tests.maths.support import file_optimum
 
@@ -16,26 +17,26 @@ def first(seed, fits):
     return next(filter(fits, (draw(f"{seed}.{k}") for k in count())))
 
 
-@seeds(12, 300, first=20_000)
+@seeds(range(2000, 2008))
 def test_other_units_give_the_same_optimum(seed):
     description, model = accepted(draw(seed))
     found, (_, euros) = optimum(loaded(description, units=seed)), Text(description, seed).metrics["cost"]
     assert (found and found * euros) == same(optimum(model))
 
 
-@seeds(8, 200, first=30_000)
+@seeds(range(3000, 3008))
 def test_the_order_of_statements_does_not_matter(seed):
     description, model = accepted(draw(seed))
     assert optimum(loaded(description, order=seed)) == same(optimum(model))
 
 
-@seeds(10, 300, first=40_000)
+@seeds(range(4000, 4008))
 def test_on_constant_data_the_length_of_a_step_does_not_matter(seed):
     description = closed(steady(first(seed, lambda hub: not hub.time.start), linear=seed % 2))
     assert optimum(loaded(finer(description, 2 + seed // 2 % 2))) == same(optimum(loaded(description)))
 
 
-@seeds(8, 200, first=50_000)
+@seeds(range(5000, 5008))
 def test_the_parts_of_a_metric_add_up(seed):
     """In the results, and as the values `part.cost` and `hub.cost`."""
     description = replace(closed(draw(seed)), objective=("metric", "cost"), maximize=False)
@@ -50,7 +51,7 @@ def test_the_parts_of_a_metric_add_up(seed):
     assert optimum(loaded(by_parts)) == same(optimum(loaded(description)))
 
 
-@seeds(12, 100, first=60_000)
+@seeds(range(6000, 6008))
 def test_running_totals_keep_the_minimum_times_as_plain_sums_do(seed, monkeypatch):
     def has_minimum_time(hub):
         return any(

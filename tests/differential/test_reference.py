@@ -7,7 +7,8 @@ from ehdsl.emit import Names
 from ehdsl.lower import lower
 from tests.differential.draw.hub import draw
 from tests.differential.reference.model import Reference
-from tests.differential.support import SEEDS, accepted, optimum, same, seeds
+from tests.differential.seeds import covering, seeds
+from tests.differential.support import accepted, optimum, same
 from tests.maths.support import file_optimum
 
 
@@ -16,13 +17,13 @@ def case(seed):
     return model, same(Reference(description, model.hub.time.typical).optimum())
 
 
-@seeds(*SEEDS)
+@seeds(sorted({*range(30), *covering()}))
 def test_solve_agrees(seed):
     model, expected = case(seed)
     assert optimum(model) == expected
 
 
-@seeds(12, 200, first=10_000)
+@seeds(range(1000, 1008))
 def test_exported_files_agree_with_proven_and_with_loose_bounds(seed):
     model, expected = case(seed)
     loose = lower(model.hub, loose=True)

@@ -1,5 +1,6 @@
 """A description as `.hub` text, in any units and any order."""
 
+import json
 import random
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -104,6 +105,8 @@ class Text:
                 return f"{function}({inner(x)}{f', {group}' if group else ''})"
             case ("prev" | "invest" as function, x):
                 return f"{function}({inner(x)})"
+            case ("span", group):
+                return f"span({group})"
             case ("piecewise", x, points):
                 return f"piecewise({inner(x)}, {', '.join(f'{inner(a)}: {inner(b)}' for a, b in points)})"
         raise NotImplementedError(node)
@@ -130,6 +133,7 @@ class Text:
             stated |= {"step": self.quantity(time.step, "h"), "start": time.start and f'"{time.start}"'}
         stated |= {"timezone": time.timezone and f'"{time.timezone}"', "weights": time.weights}
         stated |= {"years": time.years, "typical_days": time.typical_days}
+        stated["keep_days"] = time.keep_days and json.dumps(time.keep_days)
         return "time " + self.body([f"{name} = {value}" for name, value in stated.items() if value])
 
     def statements(self):

@@ -134,3 +134,17 @@ def test_the_level_before_a_typical_day_is_what_the_days_before_left(initial):
     reaches(
         hub(grid([1] * 4 + [3] * 4) + body, 8, "12 h", 'start = "2025-01-01"; typical_days = 3'), 480 * 1.96
     )
+
+
+@pytest.mark.parametrize("size", ["size = 0", "size = 0 .. 0", "units = 0; unit_size = 5 kWh"])
+def test_a_store_of_size_0_burns_no_energy(size):
+    """The grid pays 1 for each of the 10 kWh wanted. Charging and discharging at once would take more."""
+    reaches(shift(f"{size}; charge_efficiency = 50%; power = 8 kW", price=(-1, -1)), -10)
+    reaches(shift(f"{size}; charge_efficiency = 50%", price=(-1, -1)), -10)
+
+
+@pytest.mark.parametrize("power", ["8 kW", "2 kW .. 8 kW"])
+def test_a_store_of_size_0_pays_for_no_power(power):
+    """Only the 10 kWh at 3 are paid."""
+    body = f"size = 0; power = {power}; lifetime = 1 yr; cost += 1 EUR/kWh * power + invest(8760 EUR/kW * power)"
+    reaches(shift(body), 30)

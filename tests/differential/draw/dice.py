@@ -10,7 +10,9 @@ ZONE = "Europe/Rome"
 class Dice(random.Random):
     def __init__(self, seed):
         super().__init__(seed)
-        self.time = self.pick(_plain, _plain, _weighted, _weighted, _plan, _plan, _dated, _typical)(self)
+        self.time = self.pick(_plain, _plain, _weighted, _weighted, _plan, _plan, _dated, _months, _typical)(
+            self
+        )
         self.wraps = bool(self.time.weights or self.time.typical_days)
 
     def pick(self, *options):
@@ -31,7 +33,11 @@ class Dice(random.Random):
         return Q(self.choice(options) * self.time.step, "h")
 
     def group(self):
-        return self.pick(None, "day", "period", "year", *["month", "month", "day"] * bool(self.time.start))
+        options = (None, "day", "period", "year", *["month", "month", "day"] * bool(self.time.start))
+        return self.choice(list(filter(self.has, options)))
+
+    def has(self, group):
+        return group != "day" or self.time.step <= 24
 
     def condition(self):
         """Return a condition that holds in some of the steps."""
@@ -48,7 +54,7 @@ def _plain(dice):
 def _weighted(dice):
     weights = dice.pick([1], [30], [2, 5], [7, 0.5])
     steps = dice.pick(3, 4) if len(weights) == 1 else dice.pick(4, 6)
-    return Time(steps, dice.pick(0.25, 1, 3, 12), weights)
+    return Time(steps, dice.pick(0.25, 1, 3, 12, 24), weights)
 
 
 def _plan(dice):
@@ -67,8 +73,14 @@ def _dated(dice):
     return Time(dice.pick(4, 5, 6), step, dice.pick(None, None, [3]), None, start, zone, table)
 
 
+def _months(dice):
+    """Return fortnights that lie in three months, the fewest in which the one before is not the one after."""
+    return Time(dice.pick(4, 5), 336, dice.pick(None, [1], [2]), start="2023-01-18")
+
+
 def _typical(dice):
     if dice.chance(0.05):
         return Time(730, 12, years=2, start="2023-01-01", calendar=True, typical_days=2)
     start = dice.pick("2023-01-29", "2024-02-27")
-    return Time(2 * dice.pick(4, 5, 6), 12, start=start, calendar=True, typical_days=dice.pick(2, 3))
+    steps, kept = 2 * dice.pick(4, 5, 6), dice.pick(None, None, [start])
+    return Time(steps, 12, start=start, calendar=True, typical_days=dice.pick(2, 3), keep_days=kept)

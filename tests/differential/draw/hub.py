@@ -1,8 +1,9 @@
-"""A whole random model: demands, grids and dumps that keep it feasible, and a few parts that can do better."""
+"""A random model: demands, grids and dumps that keep it feasible, and a few parts that can do better."""
 
 from tests.differential.description import Description, Part, Q, ref, times
 from tests.differential.draw import components
 from tests.differential.draw.dice import Dice
+from tests.differential.draw.groups import GROUP_RULES
 from tests.differential.draw.rules import RULES
 
 
@@ -23,6 +24,8 @@ def draw(seed):
         hub.parts += plants + _surroundings(dice, prefix, plants)
     for _ in range(dice.pick(0, 1, 1, 2, 3)):
         dice.choice(RULES)(dice, hub)
+    if dice.chance(0.5 if dice.time.start or dice.time.years else 0.15):
+        dice.choice(GROUP_RULES)(dice, hub)
     for part in hub.parts:
         if "grid" not in part.name and dice.chance(0.03):
             part.props["enabled"] = False

@@ -1,32 +1,11 @@
 """Random tariffs, own variables and constraints. Each function adds one to a description."""
 
 from tests.differential.description import Constraint, Q, Range, Variable, ref, times
-
-
-def _flow(dice, hub):
-    """Return a flow: that of a grid, or of any other part."""
-    part = dice.choice([part for part in hub.parts if part.kind != "demand" and "dump" not in part.name])
-    part = dice.choice(part.modes or [part])
-    members = ["charge", "discharge"] if part.kind == "store" else [*part.inputs, *part.outputs] or ["flow"]
-    return ref(part, dice.choice(members))
-
-
-def _grid(dice, hub):
-    return dice.choice([part for part in hub.parts if "grid" in part.name])
-
-
-def _hours(time, group):
-    """Return roughly how long a group lasts in a total."""
-    period = time.step * time.steps / len(time.weights or [1])
-    if group == "day" or (group == "period" and time.typical_days):
-        return min(24, period)
-    if group == "period":
-        return period
-    return period * sum(time.weights or [1]) * (group is None and time.years or 1) / (1 + (group == "month"))
+from tests.differential.draw.operands import any_flow, any_grid, hours_of
 
 
 def peak_charge(dice, hub):
-    grid, group = _grid(dice, hub), dice.group()
+    grid, group = any_grid(dice, hub), dice.group()
     peak = ("peak", ref(grid, "flow"), group)
     if dice.chance(0.3):
         peak = ("sum", peak, Q(-20, "kW"))
@@ -35,9 +14,9 @@ def peak_charge(dice, hub):
 
 def tiers(dice, hub):
     """Charge a flow, its peak or its total at prices that rise and fall."""
-    grid, group, function = _grid(dice, hub), dice.group(), dice.pick("total", "mean", "peak", None)
+    grid, group, function = any_grid(dice, hub), dice.group(), dice.pick("total", "mean", "peak", None)
     x = (function, ref(grid, "flow"), group) if function else ref(grid, "flow")
-    scale, unit = (_hours(dice.time, group), "kWh") if function == "total" else (1, "kW")
+    scale, unit = (hours_of(dice.time, group), "kWh") if function == "total" else (1, "kW")
     ends, height, points = [dice.pick(0, 0, 10) * (function == "peak"), 20, 50, 900], dice.pick(0, 3), []
     for before, end in zip([ends[0], *ends], ends, strict=False):
         height += (end - before) * dice.pick(0.05, 0.3, 1)
@@ -52,35 +31,35 @@ def tiers(dice, hub):
 
 def bent_limit(dice, hub):
     points = [(Q(x, "kW"), Q(dice.pick(20, 45, 200), "kW")) for x in (0, 30, 60, 400)]
-    limit = ("piecewise", ref(_grid(dice, hub), "flow"), points)
-    hub.constraints += [Constraint(_flow(dice, hub), "<=", limit, dice.pick(None, dice.condition()))]
+    limit = ("piecewise", ref(any_grid(dice, hub), "flow"), points)
+    hub.constraints += [Constraint(any_flow(dice, hub), "<=", limit, dice.pick(None, dice.condition()))]
 
 
 def cap(dice, hub):
     function, group = dice.pick("total", "mean", "peak"), dice.group()
     limit = Q(dice.pick(15, 30, 55), "kW")
     if function == "total":
-        limit = Q(limit.value * _hours(dice.time, group), "kWh")
+        limit = Q(limit.value * hours_of(dice.time, group), "kWh")
     if group == "year" and dice.time.years:
         limit = (
             "by_year",
             Q([limit.value * dice.pick(0.7, 1.5) for _ in range(dice.time.years)], limit.unit),
         )
-    hub.constraints += [Constraint((function, _flow(dice, hub), group), "<=", limit)]
+    hub.constraints += [Constraint((function, any_flow(dice, hub), group), "<=", limit)]
 
 
 def quota(dice, hub):
-    flow = ("if", dice.condition(), ref(_grid(dice, hub), "flow"), _flow(dice, hub))
+    flow = ("if", dice.condition(), ref(any_grid(dice, hub), "flow"), any_flow(dice, hub))
     flow = dice.pick(flow[2], flow[3], ("if", flow[1], flow[2], Q(20, "kW")))
     hub.constraints += [Constraint(("mean", flow, dice.group()), dice.pick(">=", "=="), Q(25, "kW"))]
 
 
 def curfew(dice, hub):
-    hub.constraints += [Constraint(_flow(dice, hub), "<=", dice.data("kW", 10, 50), dice.condition())]
+    hub.constraints += [Constraint(any_flow(dice, hub), "<=", dice.data("kW", 10, 50), dice.condition())]
 
 
 def slow_change(dice, hub):
-    x, unit, scale = _flow(dice, hub), "kW", 1
+    x, unit, scale = any_flow(dice, hub), "kW", 1
     if stores := [part for part in hub.parts if part.kind == "store"]:
         x, unit, scale = dice.pick((x, unit, 1), *[(ref(stores[0], "level"), "kWh", dice.time.step)] * 2)
     sense, sign = dice.pick(("<=", 1), (">=", -1))
@@ -89,7 +68,7 @@ def slow_change(dice, hub):
 
 def lagged_charge(dice, hub):
     if dice.wraps:
-        grid = _grid(dice, hub)
+        grid = any_grid(dice, hub)
         grid.charges += [("cost", ("times", dice.series("EUR/kWh", 0, 1), ("prev", ref(grid, "flow"))))]
 
 
@@ -106,7 +85,7 @@ def booked_capacity(dice, hub):
     name, per, integer = f"booked{len(hub.variables)}", dice.pick("step", dice.group()), dice.chance(0.5)
     hub.variables += [Variable(name, Range(0, 9) if integer else Range(5, 300, "kW"), per, integer)]
     booked = times(35, "kW", ("ref", name)) if integer else ("ref", name)
-    flow = ref(_grid(dice, hub), "flow")
+    flow = ref(any_grid(dice, hub), "flow")
     hub.constraints += [Constraint(("peak", flow, per) if per == "month" else flow, "<=", booked)]
     hub.charges += [("cost", times(dice.pick(0.1, 0.6), "EUR/kW/h", booked))]
 
@@ -131,10 +110,10 @@ def few_starts(dice, hub):
 
 def carbon(dice, hub):
     """Price or cap the CO2 of the whole model, of a hub or of a grid."""
-    owner = dice.pick("", "", f"{_grid(dice, hub).name}.", *(f"{name}." for name in hub.hubs))
+    owner = dice.pick("", "", f"{any_grid(dice, hub).name}.", *(f"{name}." for name in hub.hubs))
     co2, way = ("metric", f"{owner}co2"), dice.pick("charge", "objective", "cap", "total")
     group = dice.group() if way == "total" else None
-    limit = Q(dice.pick(12, 25) * _hours(dice.time, group), "kg")
+    limit = Q(dice.pick(12, 25) * hours_of(dice.time, group), "kg")
     if way == "charge":
         hub.charges += [("cost", times(0.8, "EUR/kg", co2))]
     elif way == "objective":

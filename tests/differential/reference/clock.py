@@ -23,6 +23,11 @@ class Group:
     lasts: float
     """The hours that a rate of this group counts in a metric."""
     year: int
+    number: int
+    """Its month, or else its year, from 1."""
+    within: object
+    """What `prev` stays within."""
+    occurs: float = 1
 
 
 class Clock:
@@ -54,6 +59,15 @@ class Clock:
         if count > position and not self.wraps:
             return None
         return t - position + (position - count) % self.length
+
+    def groups_before(self, name):
+        """Return the place of the group before each, or None where it has none."""
+        groups, found = self.groups[name], []
+        wraps = name == "period" or (self.wraps and not (name == "year" and self.time.years))
+        for k, group in enumerate(groups):
+            run = [j for j, other in enumerate(groups) if other.within == group.within]
+            found += [run[run.index(k) - 1] if wraps or k != run[0] else None]
+        return found
 
     def at(self, quantity, t):
         value = quantity.value[self.steps[t].row] if isinstance(quantity.value, list) else quantity.value
@@ -89,7 +103,8 @@ class Clock:
                 share = 24 / self._between(day, day + timedelta(days=1))
             period = (step.year, step.period)
             key = {None: 0, "step": t, "day": (period, day), "period": period, "year": step.year}[name]
-            group = groups.setdefault(key, Group({}, 0, step.year))
+            within, occurs = (period, step.weight) if name in ("day", "period") else (None, 1)
+            group = groups.setdefault(key, Group({}, 0, step.year, step.year + 1, within, occurs))
             group.hours[t] = self.step * (1 if name in ("day", "period") else step.weight)
             group.lasts += self.step * step.weight * share
         return list(groups.values())
@@ -108,7 +123,7 @@ class Clock:
                 first = self._local(row).replace(day=1, hour=0, minute=0)
                 whole = self._between(first, (first + timedelta(days=32)).replace(day=1))
                 hours = self.step * (1 if self.order else self.steps[t].weight)
-                group = groups.setdefault((year, first), Group(Counter(), 0, year))
+                group = groups.setdefault((year, first), Group(Counter(), 0, year, first.month, year))
                 group.hours[t] += hours
                 group.lasts += 730 * hours / whole
         return list(groups.values())

@@ -105,7 +105,7 @@ def converter(model, part):
     if switched:
         on = _one_at_a_time(model, part.props if exclusive else {}, whole, operations)
         if model.uses(part, *SWITCHING):
-            past = {"was_on": mode.props["was_on"] for mode in modes if "was_on" in mode.props}
+            past = {key: value for mode in modes for key, value in mode.props.items() if key == "was_on"}
             Switch(model, past, whole, on).publish(model, part)
     elif whole.size:
         for t, step in enumerate(model.clock.steps):

@@ -40,12 +40,18 @@ class Expressions:
         rows = zip(*(self.spread(value, per) for value in values), strict=True)
         return Value(per, [None if any(item is None for item in row) else function(*row) for row in rows])
 
+    def choose(self, *values):
+        """Return `if test then a else b`. The branch that is not taken needs no value."""
+        per = min((value.per for value in values), key=FINEST_FIRST.index)
+        rows = zip(*(self.spread(value, per) for value in values), strict=True)
+        return Value(per, [a if test else b for test, a, b in rows])
+
     def holds(self, condition):
         word, most = condition or ("year", math.inf)
         return Value("step", [self.clock.calendar(word, t) <= most for t in self.clock.all])
 
     def value(self, node, used=None, as_rate=False):
-        """`used` marks the steps that `if` or `where` leave in. With `as_rate`, a metric's name is its rate."""
+        """`used` marks the steps that `if` or `where` leave in. With `as_rate`, a metric is its rate."""
         clock = self.clock
 
         def inner(child):
@@ -74,13 +80,18 @@ class Expressions:
                 return Value("year", values)
             case ("growth", factor):
                 return Value("year", [factor**year for year in clock.years])
+            case ("span", per):
+                return Value(per, [group.lasts / group.occurs for group in clock.groups[per]])
+            case ("if", (("month" | "year") as per, most), Q() as a, b) if not isinstance(a.value, list):
+                early = Value(per, [group.number <= most for group in clock.groups[per]])
+                return self.choose(early, inner(a), inner(b))
             case ("if", condition, a, b):
                 holds = self.holds(condition)
                 branches = (
                     self.value(a, holds.items, as_rate),
                     self.value(b, [not x for x in holds.items], as_rate),
                 )
-                return self.combine(lambda test, x, y: x if test else y, holds, *branches)
+                return self.choose(holds, *branches)
             case ("total" | "mean" | "peak" as function, x, per):
                 items = self.spread(self.value(x, as_rate=True), "step")
                 return Value(per, [self.over(function, items, group) for group in clock.groups[per]])
@@ -101,10 +112,9 @@ class Expressions:
         raise NotImplementedError(node)
 
     def previous(self, value):
-        if value.per != "step":
-            raise NotImplementedError(f"prev( ) of a value per {value.per}")
-        earlier = map(self.clock.back, self.clock.all)
-        return Value("step", [None if t is None else value.items[t] for t in earlier])
+        clock = self.clock
+        earlier = map(clock.back, clock.all) if value.per == "step" else clock.groups_before(value.per)
+        return Value(value.per, [None if k is None else value.items[k] for k in earlier])
 
     def over(self, function, items, group):
         if function == "peak":
@@ -123,7 +133,7 @@ class Expressions:
         return sum(weight * b for weight, (_, b) in weights)
 
     def purchases(self, amount):
-        """Return what is bought in each year. A term that does not depend on the year is bought in the first."""
+        """Return what is bought in each year. A term without a year is bought in the first."""
         if isinstance(amount, tuple) and amount[0] == "sum":
             return [sum(year) for year in zip(*map(self.purchases, amount[1:]), strict=True)]
         self.investing = True
