@@ -21,6 +21,7 @@ lint: $(VENV)/.dev
 # The tests that take long: every scenario of the published studies, and the hourly years.
 studies: $(VENV)/.dev
 	$(BIN)/pytest -n auto -m "" tests/examples tests/studies tests/solve tests/released
+	EHDSL_SEEDS=300 $(BIN)/pytest -n auto tests/differential
 
 passes: $(VENV)/.dev
 	$(BIN)/pytest -o addopts= tests/benchmarks --benchmark-only --benchmark-columns=median --benchmark-sort=name

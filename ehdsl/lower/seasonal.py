@@ -66,7 +66,9 @@ def carry_through_days(
             )
 
     # Every step of every real day keeps within the limits if each kind's lowest and highest start does.
-    lowest, highest = column("lowest_start", kinds, 0.0), column("highest_start", kinds, 0.0)
+    # A bound of 0 on the lowest would imply that of each start. HiGHS's presolve then substitutes the starts
+    # into each other, and with a `loss` the factors of that long chain vanish and cut off the optimum.
+    lowest, highest = column("lowest_start", kinds), column("highest_start", kinds, 0.0)
     b.row(
         named("lowest", "no day of a kind starts below its lowest"),
         start,

@@ -117,10 +117,11 @@ def _from_nothing(hub: Hub, values: Values) -> Iterator[Diagnostic]:
 
 
 def _gaining(rows: Indices, cols: Indices, amounts: Floats, buses: int, ways: int) -> Mask:
+    pairs, pair = np.unique(rows * ways + cols, return_inverse=True)  # a two-way link meets a bus twice
     matrix = Matrix(
-        rows,
-        cols,
-        amounts,
+        pairs // ways,
+        pairs % ways,
+        np.bincount(pair, amounts).astype(np.float64),
         np.zeros(buses),
         np.full(buses, np.inf),
         np.zeros(ways),

@@ -171,3 +171,12 @@ def test_ramp_in_kw_of_a_free_size(ramp, bought):
     """A start gives at most the minimum load of 20 kW or the ramp, and no size above 80 kW is allowed."""
     plant = f"size = 0 .. 80 kW; min_load = 25%; ramp = {ramp}"
     reaches(served([20, 60, 60], plant), bought)
+
+
+def test_a_unit_that_starts_does_not_let_the_others_fall_faster():
+    """The first unit starts at 60 kW and rises to 80 and 100. The second would add at least 60.
+
+    So for 120 kW in the last step the first must be at 60, and at 80 before. The grid gives 20 kW either way.
+    """
+    plant = "units = 2; unit_size = 100 kW; min_load = 60%; ramp = 20 %/h"
+    reaches(served([60, 80, 100, 120], plant), 20)

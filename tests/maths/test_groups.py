@@ -126,3 +126,13 @@ def test_a_month_s_limit_in_part_of_a_month(limit, cheap, found):
     body = "demand load: elec = 10 kW" + SUPPLY.format(f"constraint c: total(flow, month) <= {limit}")
     result = solve(days(15, start="2023-04-01") + body)
     assert (result.objective, warnings(result)) == (approx(2 * 3600 - cheap), found)
+
+
+@pytest.mark.parametrize(("start", "hours"), [("2024-03-31", 23), ("2024-10-27", 25)])
+def test_all_of_a_value_per_day_lasts_a_day_where_the_clock_changes(start, hours):
+    """The 10 kW above the free 20 kW are billed for one day."""
+    time = f'time {{ start = "{start}"; timezone = "Europe/Rome"; steps = {hours}; step = 1 h }}'
+    body = """
+    demand load: elec = 30 kW
+    source grid: elec { cost += 1 EUR/kW/day * (peak(flow, day) - 20 kW) }"""
+    assert solve(HEAD + time + body).objective == approx(10)

@@ -132,3 +132,22 @@ def test_curve_with_units():
 def test_a_point_without_a_bend_needs_no_binary():
     """Only `on` is left."""
     assert binaries(boiler("curve(20%: 80%, 50%: 80%, 100%: 80%)", "size = 100 kW", [60])) == 1
+
+
+def test_curves_may_write_the_same_load_in_two_ways():
+    """70% is 0.7. The 35 kW of electricity take 70 kW of gas."""
+    body = """demand load: elec = 35 kW
+    sink dump: heat
+    source main: gas { cost += 1 EUR/kWh * flow }
+    converter chp: gas -> elec at curve(70%: 50%, 1: 40%), heat at curve(0.7: 30%, 1: 40%) {
+      size = 100 kW; rated = gas
+    }"""
+    reaches(hub(body), 70)
+
+
+def test_a_two_way_link_beside_a_converter_is_no_cycle():
+    """The 30 kW of heat take 10 kW through the link."""
+    body = f"""hub north {{ {grid(1)} }}
+    hub south {{ demand load: heat = 30 kW; converter pump: elec -> heat at 3 }}
+    link line: elec from north to south {{ both_ways = true; size = 50 kW }}"""
+    assert "W0603" not in [found.code for found in reaches(hub(body), 10).diagnostics]

@@ -146,5 +146,16 @@ def test_a_store_of_size_0_burns_no_energy(size):
 @pytest.mark.parametrize("power", ["8 kW", "2 kW .. 8 kW"])
 def test_a_store_of_size_0_pays_for_no_power(power):
     """Only the 10 kWh at 3 are paid."""
-    body = f"size = 0; power = {power}; lifetime = 1 yr; cost += 1 EUR/kWh * power + invest(8760 EUR/kW * power)"
+    body = (
+        f"size = 0; power = {power}; lifetime = 1 yr; cost += 1 EUR/kWh * power + invest(8760 EUR/kW * power)"
+    )
     reaches(shift(body), 30)
+
+
+def test_the_size_of_a_seasonal_store_bounds_its_flows():
+    """Nothing else bounds them, since the other store can waste any amount. All 960 kWh are bought at 1."""
+    pytest.importorskip("scipy")
+    body = """demand load: elec = [0, 0, 0, 0, 20, 20, 20, 20] kW
+    store tank: elec { size = 960 kWh; seasonal = true; exclusive = true }
+    store waste: elec { size = 1 kWh; charge_efficiency = 10% }"""
+    reaches(hub(grid([1] * 4 + [3] * 4) + body, 8, "12 h", 'start = "2025-01-01"; typical_days = 3'), 960)

@@ -96,12 +96,16 @@ def coarse_term(term: Term, outer: Axis) -> Term | None:
 def by_month(ctx: Context, linear: Linear, span: Span, beside: Iterable[Value] = ()) -> Linear:
     """Return a value wholly on the axis of months, if part of it or of `beside` is and the rest allows.
 
-    All its terms then count for equally long, as they must in `peak(flow, month) - 80 kW`.
+    All its terms then count for equally long, as they must in `peak(flow, month) - 80 kW`. The same goes
+    for days where the clock changes, since a day of 23 or 25 hours counts as 24.
     """
-    axes = (term.axis for part in (linear, *(value.linear for value in beside)) for term in part.terms)
-    months = next((axis for axis in axes if axis.name == "month"), None)
-    monthly = None if months is None else on_group(ctx, linear, months, span)
-    return linear if monthly is None else monthly
+    parts = (linear, *(value.linear for value in beside))
+    axes = {term.axis.name: term.axis for part in parts for term in part.terms}
+    group = axes.get("month")
+    if group is None and (days := axes.get("day")) and days.of_step is not None:
+        group = None if np.allclose(days.hours, np.bincount(days.of_step, ctx.time.steps.hours)) else days
+    grouped = None if group is None else on_group(ctx, linear, group, span)
+    return linear if grouped is None else grouped
 
 
 def on_group(ctx: Context, linear: Linear, group: Axis, span: Span) -> Linear | None:

@@ -98,12 +98,11 @@ class Operation:
                 milp.at_most(change, most * self.size[t] if share else most)
             return
         started, stopped = self.size_of(switch.starts[t], t), self.size_of(switch.stops[t], t)
-        for change, switched, least in (
-            (rise, started, self.least[t]),
-            (-1 * rise, stopped, self.least[before or 0]),
-        ):
+        edges = (started, self.least[t]), (stopped, self.least[before or 0])
+        for change, (switched, least), (opposite, its_least) in ((rise, *edges), (-1 * rise, *edges[::-1])):
             if share:
-                milp.at_most(change, most * (self.running[t] - started) + max(most, least) * switched)
+                leap = max(most, least) * switched - its_least * opposite
+                milp.at_most(change, most * (self.running[t] - started) + leap)
             else:
                 instead = milp.whole()
                 milp.at_most(change, most + BIG * instead)

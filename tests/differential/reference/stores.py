@@ -31,7 +31,7 @@ def store(model, part):
                 holds.append((t, clock.step * brought))
             before[t].append(was)
             after[t].append(level)
-        _ends(milp, props, levels, size, built)
+        _ends(milp, props, levels, size, built if sized.optional else 1)
     level, earlier = ([sum(found) / len(found) for found in each] for each in (after, before))
     for t, brought in holds:
         milp.at_most(brought, level[t])

@@ -243,7 +243,8 @@ def _part_load(ctx: Context, node: ModelNode, ratios: list[_Ratio], chosen: Decl
     span, loads = next(
         (port.ratio.span, own) for port, (own, _) in zip(found, ratios, strict=True) if own and port.ratio
     )
-    if any(own and own != loads for own, _ in ratios):
+    # 70% and 0.7 differ in their last digit.
+    if any(own and (len(own) != len(loads) or not np.allclose(own, loads, 1e-12, 0)) for own, _ in ratios):
         raise ctx.report.error(
             codes.CONTRADICTION, "the curves of one converter must have the same loads", span
         )
