@@ -146,8 +146,8 @@ def test_curves_may_write_the_same_load_in_two_ways():
 
 
 def test_a_two_way_link_beside_a_converter_is_no_cycle():
-    """The 30 kW of heat take 10 kW through the link."""
+    """The 30 kW of heat take 10 kW at 1. The link carries 50 kW, so that 40 can go back and earn 0.1."""
     body = f"""hub north {{ {grid(1)} }}
     hub south {{ demand load: heat = 30 kW; converter pump: elec -> heat at 3 }}
-    link line: elec from north to south {{ both_ways = true; size = 50 kW }}"""
-    assert "W0603" not in [found.code for found in reaches(hub(body), 10).diagnostics]
+    link line: elec from north to south {{ both_ways = true; size = 50 kW; cost -= 0.1 EUR/kWh * back }}"""
+    assert "W0603" not in [found.code for found in reaches(hub(body), 6).diagnostics]

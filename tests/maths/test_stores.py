@@ -159,3 +159,14 @@ def test_the_size_of_a_seasonal_store_bounds_its_flows():
     store tank: elec { size = 960 kWh; seasonal = true; exclusive = true }
     store waste: elec { size = 1 kWh; charge_efficiency = 10% }"""
     reaches(hub(grid([1] * 4 + [3] * 4) + body, 8, "12 h", 'start = "2025-01-01"; typical_days = 3'), 960)
+
+
+def test_a_seasonal_store_with_a_loss_survives_presolve_over_a_whole_year():
+    """At one price the store only wastes. One day takes 20 kW and 364 days take 10 kW."""
+    pytest.importorskip("scipy")
+    body = f"""demand load: elec = {[20] * 2 + [10] * 728} kW
+    store tank: elec {{
+      size = 500 kWh; optional = true; seasonal = true; loss = 1.25 %/h; drain = 1 kW
+      initial = 200 kWh; final = 200 kWh; cost += 0.001 EUR/h * built
+    }}"""
+    reaches(hub(grid(1) + body, 730, "12 h", 'start = "2023-01-01"; typical_days = 2'), 24 * 3660)
