@@ -38,7 +38,13 @@ def closed(description):
 
 
 def accepted(description):
-    """Return a description and its model. Where ehdsl asks for upper ends, as it may, they are given."""
+    """Return a description and its model. Where ehdsl asks for upper ends, as it may, they are given.
+
+    So they are where a source and a sink both lack one, since those two could earn without end.
+    """
+    sizes = [(part.kind, part.props.get("size")) for part in description.parts]
+    if {"source", "sink"} <= {kind for kind, size in sizes if isinstance(size, Range) and size.high is None}:
+        description = closed(description)
     try:
         return description, loaded(description)
     except ehdsl.ModelError as error:
