@@ -87,6 +87,17 @@ def lower_store(
             store.level.unit,
             into=b.implied,
         )
+        if store.seasonal and size is not None:  # its level is only a mean, which no row holds to the size
+            room = b.each_step(size, 1.0)
+            b.row(rule, level, "<=", room, store.level.unit, into=b.implied)
+            b.row(
+                rule,
+                discharge * (time.step / store.discharge_efficiency),
+                "<=",
+                room,
+                store.level.unit,
+                into=b.implied,
+            )
         _exclusive(b, component, store, [flow for owner, flow in neighbours if owner is not component])
     return (kept - level) * (1 / time.step) - drain if is_lossless(store) and not store.seasonal else None
 
@@ -100,7 +111,10 @@ def _limit_power(
         ("charge", store.charge, store.max_charge),
         ("discharge", store.discharge, store.max_discharge),
     ):
-        if not np.isinf(most).all():
+        if not present.terms:
+            rule = rule_of(component, f"{word}.absent", "a store of size 0 has no flows", "size", kind="size")
+            b.limit(rule, var.value, "<=", Linear(), var.unit)
+        elif not np.isinf(most).all():
             rule = rule_of(
                 component, f"max_{word}", f"the {word} is at most `max_{word}`", f"max_{word}", kind="size"
             )

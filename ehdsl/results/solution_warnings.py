@@ -154,10 +154,11 @@ def _from_nothing(hub: Hub, values: Values, noise: Mapping[Bus, float]) -> Itera
 
 
 def _gaining(rows: Indices, cols: Indices, amounts: Floats, buses: int, ways: int) -> Mask:
+    pairs, pair = np.unique(rows * ways + cols, return_inverse=True)  # a two-way link meets a bus twice
     matrix = Matrix(
-        rows,
-        cols,
-        amounts,
+        pairs // ways,
+        pairs % ways,
+        np.bincount(pair, amounts).astype(np.float64),
         np.zeros(buses),
         np.full(buses, np.inf),
         np.zeros(ways),

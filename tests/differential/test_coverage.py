@@ -1,0 +1,27 @@
+"""The seeds that always run reach all of the language that bears on the mathematics."""
+
+from ehdsl.check.vocabulary import CALENDAR, FUNCTIONS, GROUPS, PROPERTIES, SERIES
+from tests.differential.draw.hub import draw
+from tests.differential.seeds import covering, features
+
+NEVER_DRAWN = {("store", "rated"), ("source", "rated"), ("sink", "rated"), ("link", "rated")}
+"""These have one carrier, so `rated` has no choice to make."""
+DATA_ONLY = {"min", "max", "abs", "sqrt", "exp", "log", "floor", "rows", "interval"}
+"""These make data, and no rows."""
+
+
+def drawn():
+    return set().union(*(features(draw(seed)) for seed in covering()))
+
+
+def test_every_property_is_drawn_for_every_kind():
+    known = {(kind, name) for kind, names in PROPERTIES.items() for name in names}
+    assert known - drawn() == NEVER_DRAWN
+
+
+def test_every_function_group_and_series_is_drawn():
+    assert set().union(FUNCTIONS, GROUPS, CALENDAR, *SERIES.values()) - drawn() == DATA_ONLY
+
+
+def test_prev_and_span_are_drawn_for_every_group():
+    assert {(function, group) for function in ("prev", "span") for group in GROUPS} <= drawn()
