@@ -5,7 +5,6 @@ from __future__ import annotations
 import gc
 import os
 import sys
-import threading
 from contextlib import suppress
 from importlib import import_module
 
@@ -80,8 +79,6 @@ def main() -> None:
         sys.stderr.flush()
     except OSError:
         os._exit(status or 1)
-    if any(thread.name == "ehdsl solver" for thread in threading.enumerate()):
-        os._exit(status)  # a solver that did not stop in time would hold up the exit
     gc.freeze()
     sys.exit(status)
 

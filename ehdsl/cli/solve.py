@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from ehdsl.api import Model
     from ehdsl.results.result import Result
 
+_LEAST_SECONDS = 1.0
+
 
 @click.command()
 @common.model_options
@@ -69,7 +71,9 @@ def solve(
                     result.extras["verification"] = verification(model, result, gap, left(), listener)
                 return result
 
-            result, shown = solve_once(compiled, time_limit), compiled.diagnostics
+            # The limit is for the whole command, but slow loading must not leave the solver without any time.
+            seconds = time_limit and max(left() or 0.0, min(time_limit, _LEAST_SECONDS))
+            result, shown = solve_once(compiled, seconds), compiled.diagnostics
             if add_days:
                 from ehdsl.studies.add_days import with_failing_days
 

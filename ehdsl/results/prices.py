@@ -46,6 +46,8 @@ class Prices(NamedTuple):
 
 def duals_at(hub: Hub, problem: Problem, values: Floats, monitor: Monitor) -> Floats | None:
     """Solve again for the duals; a MILP has some only once its integers are held."""
+    if not monitor.left:
+        return None
     loose = lower(hub, loose=True) if problem.integer_count else problem
     lp = lp_of(loose)
     monitor.doing("finding the shadow prices")

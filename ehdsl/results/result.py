@@ -27,7 +27,6 @@ from ehdsl.solve.solution import Solution, relative_gap
 from ehdsl.version import FORMAT
 
 T = TypeVar("T")
-_PRICE_SECONDS = 2.0
 
 
 class _Named(dict[str, T]):
@@ -142,9 +141,7 @@ class Result:
         if duals is not None:
             duals = for_one_more(self._problem, self.point, duals)
         elif not self.interrupted:
-            # A MILP often uses all its time, and would never have prices if they got only the rest.
-            limit = self._monitor.deadline - self._monitor.started
-            monitor = Monitor(max(limit - self.seconds, limit / 10, min(limit, _PRICE_SECONDS)))
+            monitor = self._monitor.afterwards(self.seconds)
             with monitor.catching_ctrl_c():
                 duals = duals_at(self.hub, self._problem, self.point, monitor)
         if duals is None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ehdsl.ir.time import Floats
@@ -10,6 +12,7 @@ from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Backend, Tuning
 from ehdsl.solve.lp import Lp, lp_of, minimised
 from ehdsl.solve.monitor import Monitor
+from ehdsl.solve.parallel import in_own_thread
 from ehdsl.solve.scaling import scaling_of
 from ehdsl.solve.solution import Solution, relative_gap
 from ehdsl.solve.strategies.auto import solve_auto
@@ -28,6 +31,12 @@ def solve(
 ) -> Solution:
     """Return the last stage's point, with the first stage's bound and duals. `start` is a warm start."""
     backend = backends.named(solver)
+    return in_own_thread(partial(_solve, backend, problem, method, gap, monitor, start), monitor)
+
+
+def _solve(
+    backend: Backend, problem: Problem, method: str, gap: float, monitor: Monitor, start: Floats | None
+) -> Solution:
     monitor.doing("reading the exported file")
     lp, structure = backend.read(problem), structure_of(problem)
     method = method if backend is backends.built_in() else "direct"
@@ -53,6 +62,10 @@ def solve_variant(
     problem: Problem, lp: Lp, gap: float, monitor: Monitor, start: Floats | None = None
 ) -> Solution:
     """Solve a problem with other costs or bounds, or with slack, to explain or check its solution."""
+    return in_own_thread(partial(_solve_variant, problem, lp, gap, monitor, start), monitor)
+
+
+def _solve_variant(problem: Problem, lp: Lp, gap: float, monitor: Monitor, start: Floats | None) -> Solution:
     scaling = scaling_of(problem, lp_of(problem))
     if scaling is None:
         return solve_auto(lp, structure_of(problem), gap, monitor, start=start)

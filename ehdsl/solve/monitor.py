@@ -9,14 +9,19 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ehdsl.ir.time import Floats
+from ehdsl.solve.settings import DEFAULT_SETTINGS, SolverSettings
 from ehdsl.solve.solution import relative_gap
+
+if TYPE_CHECKING:
+    from ehdsl.solve.log import Log
 
 CTRL_C = "Ctrl-C"
 OUT_OF_MEMORY = "a lack of memory"
-_GRACE_SECONDS = 2.0
+_OVERTIME_SECONDS, _OVERTIME_SHARE = 1.4, 0.07
+"""All work after a stop shares the larger of these. With the output, that stays within 2 s or a tenth."""
 
 
 class Progress(NamedTuple):
@@ -31,25 +36,34 @@ class Monitor:
     """The time limit, Ctrl-C and progress reports of one solve."""
 
     def __init__(
-        self, seconds: float | None = None, listener: Callable[[Progress], None] | None = None
+        self,
+        seconds: float | None = None,
+        listener: Callable[[Progress], None] | None = None,
+        settings: SolverSettings = DEFAULT_SETTINGS,
+        log: Log | None = None,
     ) -> None:
+        self.settings, self.log = settings, log
         self.started = time.monotonic()
         self.deadline = math.inf if seconds is None else self.started + seconds
         self.factor = 1.0
         """Turns the minimised objective into the user's."""
         self._listener = listener
-        self._stops: list[str] = []
+        self._stops: dict[str, float] = {}
+        """Each reason to stop, with the time at which it came."""
+        self._overtime = max(_OVERTIME_SECONDS, _OVERTIME_SHARE * (seconds or 0.0))
+        self._end = self.deadline + self._overtime
         self._doing = "solving"
         self._known = math.inf, -math.inf
 
     def stop(self, reason: str) -> None:
         """End the solve as its time limit would."""
-        self._stops.append(reason)
+        self._stops.setdefault(reason, time.monotonic())
 
     @property
     def stop_reason(self) -> str:
         """What ended the solve, if it has no time left."""
-        return self._stops[0] if self._stops else "the time limit"
+        by_option = self.settings.options and self.left
+        return next(iter(self._stops), "a limit among its options" if by_option else "the time limit")
 
     @property
     def interrupted(self) -> bool:
@@ -68,14 +82,29 @@ class Monitor:
 
     def child(self, seconds: float = math.inf) -> Monitor:
         """Return a silent monitor for a part of the work, which may have less time."""
-        child = Monitor(min(seconds, self.left))
-        child._stops = self._stops
+        child = Monitor(min(seconds, self.left), settings=self.settings)
+        child._stops, child._end = self._stops, self._end
         return child
 
     def run_with_grace(self, work: Callable[[Monitor], Floats | None]) -> Floats | None:
         """Do work without which a solution would be lost. It gets a short time even after a stop."""
         found = work(self.child()) if self.left else None
-        return work(Monitor(_GRACE_SECONDS)) if found is None and not self.left else found
+        if found is not None or self.left:
+            return found
+        end = min([self._end, *(stopped + _OVERTIME_SECONDS for stopped in list(self._stops.values()))])
+        return work(self._until(min(end - time.monotonic(), self._overtime)))
+
+    def afterwards(self, spent: float) -> Monitor:
+        """Return a monitor for later work, such as prices, with what `spent` seconds left of all the time.
+
+        A MILP often uses its whole limit, so the overtime counts too.
+        """
+        return self._until(self._end - self.started - spent)
+
+    def _until(self, seconds: float) -> Monitor:
+        last = Monitor(max(seconds, 0.0), settings=self.settings)
+        last._end = last.deadline
+        return last
 
     def with_incumbent(self, value: float, bound: float) -> Monitor:
         """Return a monitor that reports nothing worse than a solution and a bound that are already known."""

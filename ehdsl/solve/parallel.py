@@ -1,34 +1,81 @@
-"""Runs solver calls in threads, so that they use all cores and Ctrl-C is seen at once."""
+"""Runs solver calls in threads, so that they use all cores and Ctrl-C is seen at once.
+
+No thread outlasts the call that started it.
+"""
 
 from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar, copy_context
 from functools import cache
+from typing import TypeVar
 
-from ehdsl.solve.monitor import Monitor
+from ehdsl.solve.monitor import CTRL_C, Monitor
 
+T = TypeVar("T")
 THREAD_NAME = "ehdsl solver"
+_most_threads: ContextVar[int | None] = ContextVar("most_threads", default=None)
 
 
 @cache
-def core_count() -> int:
-    """Return the cores that this process may use, within its affinity and its container's CPU quota."""
+def _cores() -> int:
     from loky import cpu_count
 
     return int(cpu_count())
 
 
-def in_threads(
-    tasks: Sequence[Callable[[], None]],
-    monitor: Monitor,
-    stop: Callable[[], None] = lambda: None,
-    grace: float = 0.5,
-) -> bool:
-    """Run tasks on all cores, and say whether they all ended.
+def core_count() -> int:
+    """Return the cores that this solve may use, within `--threads`, its affinity and its CPU quota."""
+    return min(_cores(), _most_threads.get() or _cores())
 
-    The calling thread only waits. When time is up it calls `stop`, and a task that does not end within
-    `grace` seconds is left behind.
+
+def solver_threads(monitor: Monitor) -> int | None:
+    """Return the number of threads to give a solver, or None to leave it the choice."""
+    return monitor.settings.threads and min(monitor.settings.threads, _cores())
+
+
+def in_own_thread(work: Callable[[], T], monitor: Monitor, stop: Callable[[], None] = lambda: None) -> T:
+    """Return what `work` gives in a new thread. Once time is up, `stop` is called until it has ended.
+
+    HiGHS fixes its number of threads for each thread that runs it, so it must never run in a caller's.
+    """
+    results: list[T] = []
+    errors: list[BaseException] = []
+    ended = threading.Event()  # a `join` that a signal interrupts can take a running thread for ended
+
+    def run() -> None:
+        _most_threads.set(monitor.settings.threads or _most_threads.get())
+        try:
+            results.append(work())
+        except BaseException as error:  # raised again below, in the calling thread
+            errors.append(error)
+        finally:
+            ended.set()
+
+    def wait() -> None:
+        while not ended.wait(0.05):
+            if not monitor.left:
+                stop()
+        thread.join()
+
+    thread = threading.Thread(target=copy_context().run, args=(run,), daemon=True, name=THREAD_NAME)
+    thread.start()
+    try:
+        wait()
+    except BaseException:  # from a signal's handler
+        monitor.stop(CTRL_C)
+        wait()
+        raise
+    if errors:
+        raise errors.pop()
+    return results.pop()
+
+
+def in_threads(tasks: Sequence[Callable[[], None]], monitor: Monitor, grace: float = 0.0) -> bool:
+    """Run tasks on all cores, and say whether they all ran.
+
+    None begins once time is up, and those that have begun are waited for, whatever `grace` is.
     """
     queue, done, errors = iter(list(tasks)), [], []
 
@@ -42,15 +89,14 @@ def in_threads(
             errors.append(error)
 
     count = min(core_count(), len(tasks)) if len(tasks) > 1 else len(tasks)
-    threads = [threading.Thread(target=work, daemon=True, name=THREAD_NAME) for _ in range(count)]
+    threads = [
+        threading.Thread(target=copy_context().run, args=(work,), daemon=True, name=THREAD_NAME)
+        for _ in range(count)
+    ]
     for thread in threads:
         thread.start()
     for thread in threads:
-        while thread.is_alive() and monitor.left:
-            thread.join(0.05)
-        if thread.is_alive():
-            stop()
-            thread.join(grace)
+        thread.join()
     if errors:
         raise errors[0]
     return len(done) == len(tasks)

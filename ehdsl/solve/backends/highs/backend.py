@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import os
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any, Literal
 
 import highspy
@@ -17,16 +17,22 @@ from ehdsl.files import solver_folder
 from ehdsl.ir.time import Floats
 from ehdsl.lower.problem import Matrix, Problem
 from ehdsl.solve import tolerances
-from ehdsl.solve.backends.highs.instance import Silent, configure, load
+from ehdsl.solve.backends.highs.instance import Silent
+from ehdsl.solve.backends.highs.run import NO_MEMORY, Run
 from ehdsl.solve.backends.highs.simplex import simplex_for
 from ehdsl.solve.backends.interface import DEFAULT_TUNING, DecomposingBackend, Simplex, Tuning
+from ehdsl.solve.backends.watch import Incumbent
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.monitor import OUT_OF_MEMORY, Monitor
-from ehdsl.solve.parallel import in_threads
+from ehdsl.solve.parallel import in_own_thread, solver_threads
 from ehdsl.solve.solution import Solution
 
-_Status = highspy.HighsModelStatus
-_LIMITS = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kIterationLimit)
+_LARGE = 10_000
+"""The columns from which a MILP or an interior point run is worth the start of a process."""
+_LARGE_FOR_SIMPLEX = 300_000
+"""Simplex can be stopped in every iteration, but its presolve cannot."""
+_PATIENCE = 0.1
+"""The seconds that a child has to end by itself. It has reported its incumbent, so a kill loses nothing."""
 _HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 _PLAIN_BRANCHING: dict[str, object] = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
 _PLAIN_BRANCHING |= {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
@@ -57,10 +63,8 @@ class Highs(DecomposingBackend):
         start: Floats | None = None,
         tuning: Tuning = DEFAULT_TUNING,
     ) -> Solution:
-        highs = load(lp, self._options(lp, tuning))
-        if start is not None and lp.is_integer:
-            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        found = _run(highs, monitor, gap if lp.is_integer else None)
+        tuning = tuning._replace(threads=tuning.threads or solver_threads(monitor))
+        found = _run(lp, self._options(lp, gap, tuning), start if lp.is_integer else None, monitor)
         if found.status != "optimal" or found.values is None or not lp.is_integer:
             return found
         value = lp.value(found.values)
@@ -72,10 +76,12 @@ class Highs(DecomposingBackend):
             return again
         return found._replace(status="feasible", values=lp.cheapest(found.values, again.values))
 
-    def _options(self, lp: Lp, tuning: Tuning) -> dict[str, object]:
+    def _options(self, lp: Lp, gap: float, tuning: Tuning) -> dict[str, object]:
         options: dict[str, object] = {
             "presolve": None if tuning.presolve else "off",
             "threads": tuning.threads,
+            "mip_rel_gap": gap,
+            "mip_abs_gap": tolerances.ROUNDOFF,
             "mip_feasibility_tolerance": tuning.integrality,
             "mip_max_nodes": tuning.node_limit,
         }
@@ -126,61 +132,27 @@ def _arrays(highs: Any) -> Lp:
     return Lp(matrix, np.array(lp.col_cost_, dtype=np.float64))
 
 
-def _run(highs: Any, monitor: Monitor, gap: float | None) -> Solution:
-    """Solve what HiGHS holds; `gap` is given for a MILP."""
-    incumbent = [Solution("stopped")]
+def _is_large(lp: Lp, options: dict[str, object]) -> bool:
+    """Say whether a run can have long phases in which HiGHS looks at neither its clock nor an interrupt."""
+    if lp.is_integer or options.get("solver", "simplex") not in ("simplex", "choose"):
+        return lp.column_count >= _LARGE
+    return lp.column_count >= _LARGE_FOR_SIMPLEX
 
-    def improved(event: Any) -> None:
-        found = event.data_out
-        incumbent[0] = Solution("feasible", np.array(found.mip_solution), found.mip_dual_bound)
-        monitor.found(found.objective_function_value, found.mip_dual_bound)
 
-    def polled(event: Any) -> None:
-        found = event.data_out
-        if gap is not None and found.mip_dual_bound > incumbent[0].bound:
-            incumbent[0] = incumbent[0]._replace(bound=found.mip_dual_bound)
-            monitor.found(found.mip_primal_bound, found.mip_dual_bound)
-        event.interrupt(not monitor.left)
-
+def _run(lp: Lp, options: dict[str, object], start: Floats | None, monitor: Monitor) -> Solution:
+    """Solve a large problem in a child process, which can be killed, and a small one in a thread."""
     if not monitor.left:
-        return incumbent[0]
-    callbacks = [(highs.cbIpmInterrupt, polled)]
-    if gap is not None:
-        configure(highs, {"mip_rel_gap": gap, "mip_abs_gap": tolerances.ROUNDOFF})
-        callbacks = [(highs.cbMipImprovingSolution, improved), (highs.cbMipInterrupt, polled)]
-    for event, callback in callbacks:
-        event.subscribe(callback)
-    # Simplex reads its time limit in every iteration, so it can be stopped without a callback.
-    if not in_threads([highs.run], monitor, stop=lambda: highs.setOptionValue("time_limit", 0.0)):
-        return incumbent[0]
-    for event, callback in callbacks:
-        event.unsubscribe(callback)
-    if highs.getModelStatus() == _Status.kMemoryLimit:
+        return Solution("stopped")
+    run, found = Run(lp, options, start, monitor.log is not None), None
+    if _is_large(lp, options):
+        from ehdsl.solve.backends.process import NoProcess, in_child
+
+        with suppress(NoProcess):
+            found = in_child(run, monitor, _PATIENCE)
+    incumbent = Incumbent(monitor)
+    if found is None:
+        found = in_own_thread(partial(run, incumbent), monitor, run.stop)
+    if found.status == NO_MEMORY:
         monitor.stop(OUT_OF_MEMORY)
-        return incumbent[0]
-    return _outcome(highs, gap is not None)
-
-
-def _outcome(highs: Any, integer: bool) -> Solution:
-    """Return how a run ended."""
-    status, info = highs.getModelStatus(), highs.getInfo()
-    if status == _Status.kOptimal:
-        found = highs.getSolution()
-        values = np.array(found.col_value, dtype=np.float64)
-        if integer:
-            return Solution("optimal", values, info.mip_dual_bound)
-        duals = np.array(found.row_dual, dtype=np.float64)
-        return Solution("optimal", values, info.objective_function_value, duals=duals)
-    if status == _Status.kModelEmpty:
-        duals = np.zeros(highs.getNumRow())
-        return Solution("optimal", np.zeros(0), info.objective_function_value, duals=duals)
-    if status == _Status.kInfeasible:
-        return Solution("infeasible")
-    if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
-        return Solution("undecided")
-    if status not in _LIMITS:
-        return Solution("failed")
-    bound = info.mip_dual_bound if integer else -math.inf
-    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-        return Solution("feasible", np.array(highs.getSolution().col_value, dtype=np.float64), bound)
-    return Solution("stopped", bound=bound)
+        return incumbent.solution
+    return found
