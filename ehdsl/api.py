@@ -18,6 +18,7 @@ from ehdsl.lower.numerics import numerical_warnings
 if TYPE_CHECKING:
     from ehdsl.ir.time import Floats
     from ehdsl.results.result import Result
+    from ehdsl.solve.log import Target
     from ehdsl.solve.monitor import Progress
 
 StrPath = str | os.PathLike[str]
@@ -74,29 +75,43 @@ class Model:
     def solve(
         self,
         *,
-        gap: float = 1e-4,
+        gap: float | None = None,
         time_limit: float | None = None,
         method: str = "auto",
         progress: Callable[[Progress], None] | None = None,
         start: Floats | None = None,
+        solver: str | None = None,
+        threads: int | None = None,
+        log: Target = None,
+        solver_options: Mapping[str, object] | None = None,
     ) -> Result:
-        """Solve with HiGHS. Ctrl-C ends the solve as the time limit does.
+        """Solve the model. Ctrl-C ends the solve as the time limit does.
 
+        Where `gap`, `time_limit`, `solver` or `threads` is None, the model's `solver` block holds; without
+        one, HiGHS solves to a gap of 1e-4. `log` is a file's name, "-" for standard error, or a text stream.
         `start` is the `point` of a like model's result. It only ever saves time.
         """
         from ehdsl.results.result import Result
         from ehdsl.solve.driver import METHODS, solve
+        from ehdsl.solve.log import Log, opened
         from ehdsl.solve.monitor import Monitor
+        from ehdsl.solve.settings import settings_of
 
         if method not in METHODS:
             raise ValueError(f"method must be one of {', '.join(METHODS)}")
+        solver, gap, time_limit, threads = self.hub.solver.overridden(solver, gap, time_limit, threads)
         _check_limits(gap, time_limit)
+        settings = settings_of(solver, threads, solver_options)
         if start is not None and len(start) != self.problem.column_count:
             start = None
-        monitor = Monitor(time_limit, progress)
-        with monitor.catching_ctrl_c():
-            solution = solve(self.problem, method, gap, monitor, start)
-            return self._owned(Result(self.hub, self.problem, solution, monitor, self.diagnostics))
+        with opened(log, self.inputs.read) as stream:
+            monitor = Monitor(time_limit, progress, settings, None if stream is None else Log(stream))
+            with monitor.catching_ctrl_c():
+                solution = solve(self.problem, method, gap, monitor, start)
+                result = Result(self.hub, self.problem, solution, monitor, self.diagnostics)
+            if monitor.log:
+                monitor.log.say(result.status, result.objective, result.gap)
+        return self._owned(result)
 
     def read(
         self,

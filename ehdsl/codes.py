@@ -800,6 +800,32 @@ The time limit, Ctrl-C, a lack of memory or numerical trouble ended the solve. A
 steps, or mend what W0604 names.
 """
 
+SOLVER_MISSING = "E0606"
+"""The solver is not installed.
+
+The hint says how to install it. HiGHS, the default, always is.
+"""
+
+SOLVER_LICENCE = "E0607"
+"""The solver's licence does not allow this solve.
+
+There is none, it has expired, or the model is larger than a free licence allows. A licence that names a
+server or a cloud is refused too, since ehdsl calls neither.
+"""
+
+SOLVER_OPTION = "E0608"
+"""A solver option cannot be used.
+
+The solver does not have it, its value is not allowed, or ehdsl sets it itself, as it does the gap and the
+time limit. `--method decompose` takes no solver options, and no solver but HiGHS.
+"""
+
+SOLVER_FAILED = "E0609"
+"""The solver failed.
+
+The message is the solver's own, and `--log` has more. Try another solver.
+"""
+
 BOTH_WAYS = "W0601"
 """A store or link runs both ways at once.
 
@@ -831,6 +857,13 @@ NO_PRICES = "W0605"
 """There are no shadow prices.
 
 The further solve that they need did not finish. The solution stands; allow more time for prices.
+"""
+
+LOOSE_OPTION = "W0606"
+"""A solver option bears on the proof.
+
+With another tolerance or a cutoff, `optimal`, `infeasible` and the gap hold only within that setting. The
+solution itself is audited as always.
 """
 
 # Solution files

@@ -26,6 +26,7 @@ from ehdsl.check.model.constraints import constraint, objective
 from ehdsl.check.model.metrics import check_charges, metric_ir
 from ehdsl.check.model.monotonicity import analyse_auxiliaries
 from ehdsl.check.model.properties import Properties
+from ehdsl.check.model.solver import solver_block
 from ehdsl.check.model.tables import table_of
 from ehdsl.check.model.time import timeline, typical_days, year_hours
 from ehdsl.check.model.variables import variable
@@ -126,6 +127,7 @@ def _parts(nodes: Iterable[ModelNode]) -> list[ModelNode]:
 def _check_library(ctx: Context) -> None:
     """Check a file without a model. Charges and constraints are skipped: they may name a model's metrics."""
     _successful(lambda node: component(ctx, node), _parts(ctx.program.nodes()))
+    _successful(solver_block, [ctx])
     _check_values(ctx, ctx.program.files.values())
 
 
@@ -153,6 +155,7 @@ def _hub(ctx: Context) -> Hub | None:
     stages = _successful(
         lambda stated: objective(ctx, *stated), [program.objective] if program.objective else []
     )
+    solver = _successful(solver_block, [ctx])
     _check_values(ctx, live)
     auxiliaries, used = analyse_auxiliaries(
         ctx,
@@ -186,6 +189,7 @@ def _hub(ctx: Context) -> Hub | None:
         tuple(metrics),
         stages[0],
         used,
+        solver[0],
     )
 
 

@@ -72,6 +72,12 @@ PROPERTIES: dict[str, dict[str, str]] = {
         "typical_days": "The number of days that stand for the calendar.",
         "keep_days": 'Dates that are solved besides the typical days, such as ["2023-01-18"].',
     },
+    "solver": {
+        "name": 'The solver: "highs", "gurobi", "cplex", "xpress", "scip" or "cbc".',
+        "gap": "The relative gap at which a MILP counts as solved, such as 0.5%.",
+        "time_limit": "When to stop with the best solution so far, such as 5 min.",
+        "threads": "The most cores to use.",
+    },
 }
 FLAGS = dict.fromkeys(("enabled", "curtailable"), True) | dict.fromkeys(
     ("optional", "must_run", "invest_once", "seasonal", "both_ways", "exclusive"), False

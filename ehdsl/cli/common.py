@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import click
 
+from ehdsl.cli import solver_choice
 from ehdsl.diagnostics import Diagnostic, ModelError
 from ehdsl.files import cannot_write
 from ehdsl.version import FORMAT
@@ -66,10 +67,8 @@ solver_options = options(
     click.option(
         "--gap",
         type=float,
-        default=1e-4,
-        show_default=True,
         callback=at_least_zero,
-        help="The relative gap at which a MILP counts as solved.",
+        help="The relative gap at which a MILP counts as solved.  [default: the model's, or 0.0001]",
     ),
     click.option(
         "--time-limit",
@@ -83,8 +82,9 @@ solver_options = options(
         type=click.Choice(["auto", "direct", "decompose"]),
         default="auto",
         show_default=True,
-        help="`direct` is one plain HiGHS run.",
+        help="`direct` is one plain run of the solver.",
     ),
+    *solver_choice.OPTIONS,
 )
 
 

@@ -32,19 +32,24 @@ def solve(
     model: str,
     scenario: str | None,
     settings: tuple[str, ...],
-    gap: float,
+    gap: float | None,
     time_limit: float | None,
     method: str,
+    solver: str | None,
+    threads: int | None,
+    log: str | None,
+    solver_options: dict[str, str],
     as_json: bool,
     output: str | None,
     report: str | None,
     verify: bool,
     add_days: bool,
 ) -> None:
-    """Solve with HiGHS, and print sizes, metrics and energy."""
+    """Solve the model, and print sizes, metrics and energy."""
     from ehdsl.api import open_model
     from ehdsl.files import protect_inputs
     from ehdsl.results.tables import result_files
+    from ehdsl.solve.log import opened
 
     verify, started = verify or add_days, time.monotonic()
 
@@ -54,6 +59,7 @@ def solve(
     with common.errors_as_json(as_json):
         common.require_folder(report, output)
         compiled = open_model(model, scenario, settings)
+        solver, gap, time_limit, threads = compiled.hub.solver.overridden(solver, gap, time_limit, threads)
         if verify and compiled.hub.time.typical is None:
             raise click.UsageError(
                 f"--{'add-days' if add_days else 'verify'} is for a model with `typical_days`"
@@ -61,10 +67,23 @@ def solve(
         if output:  # better refused now than after a long solve
             protect_inputs(compiled.inputs.read, *result_files(output))
         common.show(compiled.diagnostics)
-        with common.quiet_solver(), progress_display(compiled.hub.objective[0].unit.name) as listener:
+        with (
+            opened(log, compiled.inputs.read) as stream,
+            common.quiet_solver(),
+            progress_display(compiled.hub.objective[0].unit.name) as listener,
+        ):
 
             def solve_once(model: Model, seconds: float | None) -> Result:
-                result = model.solve(gap=gap, time_limit=seconds, method=method, progress=listener)
+                result = model.solve(
+                    gap=gap,
+                    time_limit=seconds,
+                    method=method,
+                    progress=listener,
+                    solver=solver,
+                    threads=threads,
+                    log=stream,
+                    solver_options=solver_options,
+                )
                 if verify and result.point is not None and not result.interrupted:
                     from ehdsl.studies.verify import verification
 

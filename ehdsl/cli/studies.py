@@ -89,9 +89,13 @@ def conduct(
     model: str,
     scenario: str | None,
     settings: tuple[str, ...],
-    gap: float,
+    gap: float | None,
     time_limit: float | None,
     method: str,
+    solver: str | None,
+    threads: int | None,
+    log: str | None,
+    solver_options: dict[str, str],
     as_json: bool,
     output: str | None,
     report: str | None,
@@ -104,9 +108,14 @@ def conduct(
     from ehdsl.studies.study import Study
     from ehdsl.studies.tables import summary, write_study
 
-    options, showing = RunOptions(gap, time_limit, method, not no_reuse), ExitStack()
+    own = tuple(sorted(solver_options.items()))
+    options = RunOptions(gap, time_limit, method, not no_reuse, solver, threads, own, log is not None)
+    showing = ExitStack()
     display = _Display(showing)
-    with _terminate_as_ctrl_c(), Study(model, settings, options, display, jobs, scheduler, output) as study:
+    with (
+        _terminate_as_ctrl_c(),
+        Study(model, settings, options, display, jobs, scheduler, output, log) as study,
+    ):
         with common.errors_as_json(as_json), common.quiet_solver(), showing:
             common.require_folder(report, output)
             findings = work(study)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ehdsl.diagnostics import Span
 from ehdsl.ir.linear import Linear, Var
+from ehdsl.ir.solver import SolverBlock
 from ehdsl.ir.time import Axis, Floats, Mask, Members, Profile, Timeline
 from ehdsl.units import Unit
 
@@ -264,3 +265,4 @@ class Hub(NamedTuple):
     objective: tuple[Stage, ...]
     used: frozenset[Var]
     """The decisions that the user's expressions depend on."""
+    solver: SolverBlock = SolverBlock()

@@ -22,12 +22,13 @@ from ehdsl.syntax.lexer import KINDS, NAMING, STATEMENT_WORDS, VALUE_ENDS
 
 _IN_BODY = ("param", "var", "constraint")
 _STATEMENTS = {
-    "library": sorted(STATEMENT_WORDS - {"mode"}),
+    "library": sorted(STATEMENT_WORDS - {"mode"} | {"solver"}),
     "hub": (*_IN_BODY, "source", "sink", "demand", "converter", "store"),
     "converter": (*_IN_BODY, "mode"),
     "metric": (),
     "table": (),
     "time": (),
+    "solver": (),
 }
 _AFTER_VALUE = ("and", "or", "then", "else", "as")
 _IN_HEAD = {
@@ -120,7 +121,7 @@ def candidates(ctx: Context, cursor: Cursor) -> Symbols:
 def _statement(ctx: Context, cursor: Cursor) -> Symbols:
     node = cursor.scope.node
     found = built_in("keyword", _STATEMENTS.get(node.kind, _IN_BODY))
-    if node.kind not in ("metric", "table", "time"):
+    if node.kind not in ("metric", "table", "time", "solver"):
         found |= only(declared(ctx.program.shared), "metric")
     return found | symbols.settable(ctx, node)
 

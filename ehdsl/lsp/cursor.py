@@ -48,7 +48,7 @@ def body_of(statement: tree.Statement) -> Sequence[tree.Statement]:
         return statement.definition.body
     return (
         statement.body
-        if isinstance(statement, tree.Time | tree.MetricDeclaration | tree.Data | tree.Scenario)
+        if isinstance(statement, tree.Time | tree.Solver | tree.MetricDeclaration | tree.Data | tree.Scenario)
         else ()
     )
 
@@ -107,7 +107,7 @@ def _enter(
     if statement is None:
         return scope, ()
     body, keyword = tuple(body_of(statement)), head[0].kind
-    declared = [program.time, *scope.node.members.values()]
+    declared = [program.time, program.solver, *scope.node.members.values()]
     node = next(
         (node for node in declared if isinstance(node, ModelNode) and node.statement is statement), None
     )
@@ -116,6 +116,8 @@ def _enter(
         node = instantiate(program, name, statement.definition, scope)
     elif node is None and (keyword in KINDS or keyword in _BLOCKS) and head[1:2] and head[1].kind != ".":
         node = ModelNode(_BLOCKS.get(keyword, keyword), "", statement.span, scope.node)
+    elif node is None and keyword == "solver":  # in a scenario
+        node = ModelNode(keyword, keyword, statement.span, scope.node)
     return (Scope(node, scope) if node else scope), body
 
 

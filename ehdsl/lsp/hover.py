@@ -14,6 +14,7 @@ from ehdsl.check.model.components.flows import amount_unit, flow_unit
 from ehdsl.check.model.components.members import has_member, member
 from ehdsl.check.model.metrics import metric_unit
 from ehdsl.check.model.series import column
+from ehdsl.check.model.solver import solver_block
 from ehdsl.check.model.tables import column_unit, table_of
 from ehdsl.check.model.variables import variable_value
 from ehdsl.check.resolve.scope import Declared, FileNode, ModelNode, Scope, Slot
@@ -21,6 +22,7 @@ from ehdsl.check.values.axes import axis_of
 from ehdsl.check.values.context import LISTS, Context, Env
 from ehdsl.check.values.kinds import CarrierName, Condition, EvalOutcome, Interval, Value
 from ehdsl.diagnostics import Source, Span, counted, figure, listing
+from ehdsl.ir.solver import SOLVERS
 from ehdsl.lsp.cursor import instantiate
 from ehdsl.lsp.symbols import Symbol, ignoring_errors, only, own_members, series
 from ehdsl.syntax import tokens, tree
@@ -162,6 +164,12 @@ def _of_node(ctx: Context, node: ModelNode) -> Iterator[str]:
         yield f"columns: {listing([f'`{found.name or found.header}`' for found in table.columns])}"
     elif node.kind == "time":
         yield f"{counted(ctx.time.count, 'step')} of {figure(ctx.time.step)} h"
+    elif node.kind == "solver":
+        name, gap, seconds, threads = solver_block(ctx)
+        limits = [f"a gap of {figure(100 * gap)}%", *([] if seconds is None else [f"{figure(seconds)} s"])]
+        yield f"{SOLVERS[name]}, to {' or '.join(limits)}" + (
+            f", on {counted(threads, 'core')}" if threads else ""
+        )
     else:
         lists = {"series": series(ctx, node), "params": only(own_members(node), "param")}
         yield from (f"{noun}: {listing([f'`{n}`' for n in names])}" for noun, names in lists.items() if names)

@@ -78,6 +78,8 @@ def settable(ctx: Context, node: ModelNode) -> Symbols:
     """Return what may stand left of `=`, or before a dot there."""
     found = built_in("property", vocabulary.properties(node.kind), node) | own_members(node)
     found |= declared({"time": ctx.program.time}) if node is ctx.program.root else {}
+    if node is ctx.program.root and "solver" not in found:
+        found |= declared({"solver": ctx.program.solver or ModelNode("solver", "solver", node.span, node)})
     return {
         name: symbol for name, symbol in found.items() if isinstance(symbol.entity, Slot | ModelNode | None)
     }

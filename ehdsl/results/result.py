@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,6 +14,7 @@ import numpy as np
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, did_you_mean, listing
 from ehdsl.ir.hub import Hub
+from ehdsl.ir.solver import SOLVERS
 from ehdsl.ir.time import Floats
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
@@ -22,7 +23,8 @@ from ehdsl.results.audit import audited, tidy
 from ehdsl.results.figures import Json
 from ehdsl.results.prices import Prices, duals_at, for_one_more, prices_of
 from ehdsl.results.solution_warnings import solution_warnings
-from ehdsl.solve.monitor import OUT_OF_MEMORY, Monitor
+from ehdsl.solve.monitor import OUT_OF_MEMORY, Monitor, Progress
+from ehdsl.solve.settings import Options
 from ehdsl.solve.solution import Solution, relative_gap
 from ehdsl.version import FORMAT
 
@@ -51,7 +53,11 @@ class Result:
         self.hub = hub
         self.status = solution.status
         self.method = solution.method
+        self.solver: Json | None = None
+        """The solver's `name`, `version` and any `options`; None for a solution that was read from a file."""
         self.diagnostics = list(diagnostics)
+        if solution.solver:
+            self._credit(*solution.solver, monitor.settings.options)
         self.objective: float | None = None
         self.gap: float | None = None
         self.point: Floats | None = None
@@ -71,6 +77,18 @@ class Result:
         self.seconds = monitor.elapsed
         self.metrics: dict[str, float] = self._named("metrics")
         self.sizes: dict[str, float] = self._named("sizes")
+
+    def _credit(self, name: str, version: str, options: Options) -> None:
+        self.solver = {"name": name, "version": version or None}
+        if options:
+            from ehdsl.solve.backends.faults import option_warnings
+
+            self.solver["options"] = dict(options)
+            self.diagnostics += option_warnings(options)
+
+    def monitor_like(self, seconds: float | None, listener: Callable[[Progress], None] | None) -> Monitor:
+        """Return the monitor for a further solve with this one's solver, settings and log."""
+        return Monitor(seconds, listener, self._monitor.settings, self._monitor.log)
 
     def _named(self, part: str) -> dict[str, float]:
         return _Named({name: found["value"] for name, found in self._figures.get(part, {}).items()})
@@ -119,9 +137,8 @@ class Result:
         elif self.status == "failed":
             self.status = "stopped"
             hint = "look for extreme numbers, or export the model and try another solver"
-            self.diagnostics.append(
-                Diagnostic(codes.STOPPED, "HiGHS gave up because of numerical trouble", hint=hint)
-            )
+            message = f"{SOLVERS[monitor.settings.name]} gave up because of numerical trouble"
+            self.diagnostics.append(Diagnostic(codes.STOPPED, message, hint=hint))
 
     @cached_property
     def _series(self) -> dict[str, tuple[Floats, str]]:
@@ -159,6 +176,8 @@ class Result:
     def to_json(self, series: bool = True) -> Json:
         """Return the object of `--json`; with `series=False`, without series and prices."""
         found: Json = {"format": FORMAT, "status": self.status}
+        if self.solver:
+            found["solver"] = self.solver
         if self.point is not None:
             found |= {
                 "gap": self.gap,

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
 from ehdsl.diagnostics import counted, figure, listing
+from ehdsl.ir.solver import SOLVERS
 from ehdsl.results.figures import Json
 from ehdsl.results.wording import amount
 
@@ -89,8 +90,10 @@ def _headline(document: Json, name: str) -> list[str]:
     time, gap = document["time"], document["gap"]
     state = "optimal" if document["status"] == "optimal" else "feasible, not proven optimal"
     proof = f", gap {percent(gap)}" if gap else ""
+    solver = document.get("solver", {}).get("name", "highs")
+    by = "" if solver == "highs" else f", by {SOLVERS.get(solver, solver)}"
     lines = [
-        f"{name}: {state}{proof} (method: {document['method']})",
+        f"{name}: {state}{proof} (method: {document['method']}{by})",
         f"{steps_of(time)}, standing for {span_of(time)}",
     ]
     if document["approximate"]:

@@ -27,11 +27,20 @@ def solve(
     gap: float,
     monitor: Monitor,
     start: Floats | None = None,
-    solver: str = "highs",
+    solver: str | None = None,
 ) -> Solution:
-    """Return the last stage's point, with the first stage's bound and duals. `start` is a warm start."""
-    backend = backends.named(solver)
-    return in_own_thread(partial(_solve, backend, problem, method, gap, monitor, start), monitor)
+    """Return the last stage's point, with the first stage's bound and duals. `start` is a warm start.
+
+    The solver is that of the monitor's settings, unless `solver` names another.
+    """
+    name, options = solver or monitor.settings.name, monitor.settings.options
+    if method == "decompose" and (name != "highs" or options):
+        from ehdsl.solve.backends.faults import not_decomposed
+
+        raise not_decomposed(backends.named(name).title, options)
+    backend = backends.named(name).configured(options)
+    found = in_own_thread(partial(_solve, backend, problem, method, gap, monitor, start), monitor)
+    return found._replace(solver=(name, backend.version))
 
 
 def _solve(
@@ -39,6 +48,7 @@ def _solve(
 ) -> Solution:
     monitor.doing("reading the exported file")
     lp, structure = backend.read(problem), structure_of(problem)
+    # The faster methods prove their bounds with HiGHS's settings as they make them.
     method = method if backend is backends.built_in() else "direct"
     if start is not None and not np.isfinite(start).all():
         start = None
@@ -134,7 +144,8 @@ def _settled(
     if found.values is None or not lp.is_integer:
         return found
     first = _with_exact_integers(found, lp, structure, gap, monitor)
-    if first.status == "optimal" or not monitor.left:
+    by_option = monitor.settings.options and found.status == first.status  # such as a limit on nodes
+    if first.status == "optimal" or not monitor.left or by_option:
         return first
     exact = Tuning(integrality=tolerances.STRICT_INTEGRALITY)
     strict = backend.solve(lp, monitor, gap, tuning=exact)._replace(method=found.method)

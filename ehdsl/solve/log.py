@@ -7,10 +7,10 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from ehdsl.diagnostics import figure
 from ehdsl.files import cannot_write, protect_inputs
@@ -41,11 +41,17 @@ class Log:
         text += "" if best is None else f", best {figure(best, 9)}"
         self.write(text + ("" if gap is None else f", gap {figure(100 * gap, 2)}%") + "\n")
 
-    def progress(self, doing: str, best: float | None, gap: float | None) -> None:
-        """Add a line if a new phase begins, or if the last one is a while ago."""
-        if doing != self._doing or time.monotonic() - self._last >= _QUIET_SECONDS:
-            self._doing, self._last = doing, time.monotonic()
-            self.say(doing, best, gap)
+    def listening(self, listener: Callable[[Any], None] | None) -> Callable[[Any], None]:
+        """Return a listener for a solve's progress that also logs each phase, and a line a second."""
+
+        def listen(now: Any) -> None:
+            if now.doing != self._doing or time.monotonic() - self._last >= _QUIET_SECONDS:
+                self._doing, self._last = now.doing, time.monotonic()
+                self.say(now.doing, now.best, now.gap)
+            if listener:
+                listener(now)
+
+        return listen
 
 
 @contextmanager

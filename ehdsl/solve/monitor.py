@@ -47,7 +47,7 @@ class Monitor:
         self.deadline = math.inf if seconds is None else self.started + seconds
         self.factor = 1.0
         """Turns the minimised objective into the user's."""
-        self._listener = listener
+        self._listener = log.listening(listener) if log else listener
         self._stops: dict[str, float] = {}
         """Each reason to stop, with the time at which it came."""
         self._overtime = max(_OVERTIME_SECONDS, _OVERTIME_SHARE * (seconds or 0.0))

@@ -23,6 +23,8 @@ class Solution(NamedTuple):
     """The significant digits that the values have."""
     stage: int = 0
     """The stage of the objective that has no solution."""
+    solver: tuple[str, str] | None = None
+    """The name and the version of the solver, if ehdsl ran it."""
 
 
 def relative_gap(value: float, bound: float) -> float:

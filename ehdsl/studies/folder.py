@@ -5,14 +5,21 @@ from __future__ import annotations
 import hashlib
 import io
 import json
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 
 from ehdsl.files import write_all
+from ehdsl.solve import backends
 from ehdsl.studies.run import Outcome, Run
 from ehdsl.version import __version__
+
+
+@cache
+def _installed(solver: str) -> str:
+    return "" if solver == "highs" else backends.named(solver).installed()
 
 
 class RunFolder:
@@ -29,7 +36,8 @@ class RunFolder:
             run.model,
             run.scenario,
             run.settings,
-            run.options,
+            run.options._replace(logged=False),
+            _installed(run.options.solver or "highs"),
             [*run.files.copies.values()],
         )
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:24]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -9,9 +10,11 @@ from typing import NamedTuple
 from ehdsl import codes
 from ehdsl.api import open_model
 from ehdsl.diagnostics import Diagnostic, ModelError
+from ehdsl.ir.solver import SolverBlock
 from ehdsl.ir.time import Floats
 from ehdsl.results.figures import Json
 from ehdsl.solve.monitor import Progress
+from ehdsl.solve.settings import Options
 from ehdsl.studies.files import Copies, Manifest
 from ehdsl.version import FORMAT
 
@@ -19,11 +22,22 @@ from ehdsl.version import FORMAT
 class RunOptions(NamedTuple):
     """The solver options that all runs of a study share."""
 
-    gap: float = 1e-4
+    gap: float | None = None
     time_limit: float | None = None
     method: str = "auto"
     reuse: bool = True
     """Whether a run may start from another's solution."""
+    solver: str | None = None
+    threads: int | None = None
+    solver_options: Options = ()
+    logged: bool = False
+
+    def within(self, block: SolverBlock) -> RunOptions:
+        """Return the options, with a model's `solver` block for those that are None."""
+        solver, gap, time_limit, threads = block.overridden(
+            self.solver, self.gap, self.time_limit, self.threads
+        )
+        return self._replace(solver=solver, gap=gap, time_limit=time_limit, threads=threads)
 
 
 class Run(NamedTuple):
@@ -49,6 +63,7 @@ class Outcome(NamedTuple):
     final: bool = False
     """Nothing cut it short, so another try would give the same."""
     interrupted: bool = False
+    log: str = ""
 
     @property
     def solved(self) -> bool:
@@ -76,12 +91,34 @@ def perform(
     run: Run, start: Floats | None, inputs: Copies, listener: Callable[[Progress], None] | None = None
 ) -> Outcome:
     """Solve a run. Whatever goes wrong is its outcome, so that the other runs go on."""
-    gap, time_limit, method, _ = run.options
+    log = io.StringIO() if run.options.logged else None
+    outcome = _perform(run, start, inputs, listener, log)
+    return outcome._replace(log=log.getvalue()) if log else outcome
+
+
+def _perform(
+    run: Run,
+    start: Floats | None,
+    inputs: Copies,
+    listener: Callable[[Progress], None] | None,
+    log: io.StringIO | None,
+) -> Outcome:
+    options, time_limit = run.options, run.options.time_limit
     inputs.known.links.update(run.files.links)
     inputs.known.copies.update(run.files.copies)
     try:
         model = open_model(run.model, run.scenario, run.settings, inputs)
-        result = model.solve(gap=gap, time_limit=time_limit, method=method, progress=listener, start=start)
+        result = model.solve(
+            gap=options.gap,
+            time_limit=time_limit,
+            method=options.method,
+            progress=listener,
+            start=start,
+            solver=options.solver,
+            threads=options.threads,
+            log=log,
+            solver_options=dict(options.solver_options),
+        )
         document = result.to_json(series=False)
     except ModelError as error:
         return unsolved("error", error.diagnostics)

@@ -20,6 +20,7 @@ from ehdsl.results.figures import Json
 from ehdsl.solve.monitor import Progress
 from ehdsl.studies.files import Snapshot
 from ehdsl.studies.folder import RunFolder
+from ehdsl.studies.log import StudyLog
 from ehdsl.studies.pools import Pool, Processes, ThisProcess
 from ehdsl.studies.run import Outcome, Run, RunOptions, lost, unsolved
 from ehdsl.version import FORMAT
@@ -81,9 +82,11 @@ class Study:
         jobs: int | None = None,
         scheduler: str | None = None,
         output: str | None = None,
+        log: str | None = None,
     ) -> None:
         self.model, self.settings, self.options, self.display = model, tuple(settings), options, display
         self.interrupted = False
+        self._log = StudyLog(log)
         self._jobs, self._scheduler, self._output = jobs, scheduler, output
         self._pool: Pool | None = None
         self._scratch = tempfile.TemporaryDirectory(prefix="ehdsl-", ignore_cleanup_errors=True)
@@ -94,6 +97,7 @@ class Study:
 
     def __exit__(self, *_: object) -> None:
         self.release()
+        self._log.close()
         self._scratch.cleanup()
 
     def release(self) -> None:
@@ -113,7 +117,8 @@ class Study:
         checked = self.check(scenario, own, origin)
         faults = () if checked.hub else tuple(checked.diagnostics)
         settings = (*self.settings, *own)
-        return Run(label, self.model, scenario, settings, self.options, self.inputs.manifest(), faults)
+        options = self.options.within(checked.hub.solver) if checked.hub else self.options
+        return Run(label, self.model, scenario, settings, options, self.inputs.manifest(), faults)
 
     def solve(
         self, runs: Sequence[Run], start: Floats | None = None, points: bool = False
@@ -125,11 +130,14 @@ class Study:
         """
         length = max(math.isqrt(len(runs)), 1) if self.options.reuse else 1
         folder = RunFolder(self._output) if self._output else None
+        self._log.begin(self.inputs.known.paths)
         outcomes = [unsolved("stopped")] * len(runs)
         ready = deque((index, start if self.options.reuse else None) for index in range(0, len(runs), length))
         busy: dict[Future[Outcome], tuple[int, Floats | None]] = {}
 
         def finish(index: int, start: Floats | None, outcome: Outcome, earlier: bool = False) -> None:
+            self._log.add(runs[index].label, outcome.log)
+            outcome = outcome._replace(log="")
             outcomes[index] = outcome if points else outcome._replace(point=None)
             self.interrupted |= outcome.interrupted
             if folder and not earlier:

@@ -41,22 +41,24 @@ def verification(
     listener: Callable[[Progress], None] | None = None,
 ) -> Json:
     """Return the design's true metrics, and what it cannot do. Warnings go to the result's diagnostics."""
-    monitor = Monitor(time_limit, listener and (lambda now: listener(Progress(f"verifying: {now.doing}"))))
+    monitor = result.monitor_like(
+        time_limit, listener and (lambda now: listener(Progress(f"verifying: {now.doing}")))
+    )
     settings = [*model.settings, "time.typical_days = none"]
     try:
         whole = open_model(model.hub.name, model.scenario, settings, model.inputs)
         # Bounds that were derived for an exact balance and free sizes would not be valid here.
         problem = lower(whole.hub, loose=True) if whole.problem.integer_count else whole.problem
     except ModelError as error:
-        first = next(found for found in error.diagnostics if found.severity == "error")
-        message = f"the design was not verified: over the whole calendar, {first.message}"
-        result.diagnostics.append(first._replace(code=codes.NOT_VERIFIED, message=message, hint=""))
-        return {"status": "error"}
+        return _refused(result, error)
     design = {var.name: result.values[var] for var in _design(model.hub) if var in result.values}
     with monitor.catching_ctrl_c():
-        trial, slacks, solution = _least_slack(
-            whole.hub, _with_design(whole.hub, problem, design), gap, monitor
-        )
+        try:
+            trial, slacks, solution = _least_slack(
+                whole.hub, _with_design(whole.hub, problem, design), gap, monitor
+            )
+        except ModelError as error:  # a licence may allow the typical days, and not the year
+            return _refused(result, error)
         found = None if solution.values is None else Result(whole.hub, trial, solution, monitor, [])
     if found is None or found.point is None:
         status = found.status if found else solution.status.replace("failed", "stopped")
@@ -72,6 +74,13 @@ def verification(
         metric["error"] = (result.metrics[name] - true) / abs(true) if abs(true) > _NOISE else None
     result.diagnostics += _warnings(report)
     return report
+
+
+def _refused(result: Result, error: ModelError) -> Json:
+    first = next(found for found in error.diagnostics if found.severity == "error")
+    message = f"the design was not verified: over the whole calendar, {first.message}"
+    result.diagnostics.append(first._replace(code=codes.NOT_VERIFIED, message=message, hint=""))
+    return {"status": "error"}
 
 
 def _design(hub: Hub) -> Iterator[Var]:

@@ -143,6 +143,9 @@ class TreeBuilder:
     def time(self, word: Token, body: Body) -> Statement:
         return tree.Time(self._from(word), body)
 
+    def solver(self, word: Token, body: Body) -> Statement:
+        return tree.Solver(self._from(word), body)
+
     def variable(
         self, word: Token, name: Name, unit: UnitText | None, bounds: Expression | None, traits: Traits
     ) -> Statement:

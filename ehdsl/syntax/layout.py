@@ -116,6 +116,9 @@ class Layout:
             self._end_statement(token.span)
             return
         if not self._keyword:
+            if kind == "NAME" and token.text == "solver" and self._kind(index + 1) == "{":
+                kind = token.text  # anywhere else it is a name
+                token = token._replace(kind=kind)
             self._keyword = kind
             if self._bodies and kind != "}" and self._indents.get(index, 1 + self._indent) > self._margin():
                 self._bodies[-1].indented = True

@@ -205,6 +205,13 @@ class Time(NamedTuple):
     body: tuple[Statement, ...]
 
 
+class Solver(NamedTuple):
+    """How the model is to be solved: `solver { ... }`."""
+
+    span: Span
+    body: tuple[Statement, ...]
+
+
 class VariableDeclaration(NamedTuple):
     """A decision variable: `var NAME [in UNIT] [= RANGE] [per WORD] [integer]`."""
 
@@ -324,7 +331,7 @@ class ErrorNode(NamedTuple):
 Statement = (
     Import | UnitDeclaration | Carriers | MetricDeclaration | Param | Data | Time | VariableDeclaration
     | ConstraintDeclaration | ObjectiveDeclaration | Assignment | ChargeDeclaration | ComponentDeclaration
-    | Type | Scenario | ErrorNode
+    | Type | Scenario | Solver | ErrorNode
 )  # fmt: skip
 
 

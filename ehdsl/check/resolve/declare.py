@@ -190,6 +190,11 @@ class _Declarer:
                 raise instantiator.duplicate("`time`", statement.span, program.time.span)
             program.time = self._block("time", statement, scope)
             fresh["time"] = program.time.span
+        elif isinstance(statement, tree.Solver):
+            if program.solver and (not replace or "solver {" in fresh):
+                raise instantiator.duplicate("`solver`", statement.span, program.solver.span)
+            program.solver = self._block("solver", statement, scope)
+            fresh["solver {"] = program.solver.span
         elif isinstance(statement, tree.ObjectiveDeclaration):
             if program.objective and (not replace or "minimize" in fresh):
                 raise instantiator.duplicate("the objective", statement.span, program.objective[0].span)
@@ -229,6 +234,9 @@ class _Declarer:
         own = file.members.get(first.text) if first.text not in file.imported else None
         if first.text == "time" and self.program.time and self.program.time.span.source is file.file.source:
             own = self.program.time
+        block = self.program.solver
+        if first.text == "solver" and block and block.statement and not file.find("solver"):
+            own = block if block.span.source is file.file.source else None
         if not replace and own is not None and not isinstance(own, FileNode) and kind_of(own) != "a faulty":
             hint = "set it where it is declared, or override it in a scenario"
             related = [Label(own.span, "declared here")]
@@ -239,10 +247,12 @@ class _Declarer:
         self.instantiator.assign(file, statement, scope, order, True)
 
     def _block(
-        self, kind: str, statement: tree.MetricDeclaration | tree.Data | tree.Time, scope: Scope
+        self, kind: str, statement: tree.MetricDeclaration | tree.Data | tree.Time | tree.Solver, scope: Scope
     ) -> ModelNode:
-        if isinstance(statement, tree.Time):
-            node = ModelNode(kind, "time", statement.span._replace(end=statement.span.start + 4), scope.node)
+        if isinstance(statement, tree.Time | tree.Solver):
+            node = ModelNode(
+                kind, kind, statement.span._replace(end=statement.span.start + len(kind)), scope.node
+            )
         else:
             name = statement.name.text if kind == "metric" else scope.node.qualify(statement.name.text)
             node = ModelNode(kind, name, statement.name.span, scope.node)

@@ -109,7 +109,7 @@ class Instantiator:
             slot = node.slot(statement.name.text) or Slot(statement.name.text, node, True)
             self.place(node, statement.name, slot, fresh)
             slot.layers.append(Layer(statement.name.span, statement.value, scope, order))
-        elif node.kind in ("metric", "table", "time"):
+        elif node.kind in ("metric", "table", "time", "solver"):
             raise self.misplaced(statement, node)
         elif isinstance(statement, tree.ChargeDeclaration):
             node.charges.append((statement, scope))
@@ -147,6 +147,10 @@ class Instantiator:
         for word in path[:-1]:
             found = self.program.time if word.text == "time" and isinstance(node, FileNode) else None
             found_entity = found or node.find(word.text)
+            if found_entity is None and word.text == "solver" and isinstance(node, FileNode):
+                # A model's own `solver` comes first, and one without the block can still be given settings.
+                self.program.solver = self.program.solver or ModelNode("solver", "solver", word.span, node)
+                found_entity = self.program.solver
             if not isinstance(found_entity, ModelNode):
                 raise self._no_target(node, word, found_entity)
             node = found_entity
@@ -187,9 +191,9 @@ class Instantiator:
             return Failed()
         hint = missing_target_hint(self.program, node, word.text)
         message = f"the {node.kind} `{node.name}` has no property or param `{word.text}`"
-        return self.report.error(
-            codes.NOTHING_TO_SET, message.replace("the time `time`", "`time`"), word.span, hint=hint
-        )
+        if node.kind in ("time", "solver"):
+            message = message.removeprefix(f"the {node.kind} ")
+        return self.report.error(codes.NOTHING_TO_SET, message, word.span, hint=hint)
 
     def _component(
         self, parent: ModelNode, statement: tree.ComponentDeclaration, scope: Scope, fresh: dict[str, Span]

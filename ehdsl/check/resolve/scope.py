@@ -81,7 +81,7 @@ class Declared:
 
 
 class ModelNode:
-    """A declaration with a body: a file, hub, component, mode, metric, table, or `time`."""
+    """A declaration with a body: a file, hub, component, mode, metric, table, `time` or `solver`."""
 
     def __init__(self, kind: str, name: str, span: Span, parent: ModelNode | None = None) -> None:
         self.kind = kind
@@ -183,6 +183,7 @@ class Program:
         self.units: dict[str, Slot] = {}
         self.scenarios: dict[str, Declared] = {}
         self.time: ModelNode | None = None
+        self.solver: ModelNode | None = None
         self.objective: tuple[tree.ObjectiveDeclaration, Scope] | None = None
         self.unused_types: list[ModelNode] = []
         """The types that nothing uses, each instantiated with its defaults."""

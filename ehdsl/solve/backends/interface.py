@@ -9,6 +9,7 @@ from ehdsl.ir.time import Floats, Indices
 from ehdsl.lower.problem import Problem
 from ehdsl.solve.lp import Lp, lp_of
 from ehdsl.solve.monitor import Monitor
+from ehdsl.solve.settings import Options
 from ehdsl.solve.solution import Solution
 
 
@@ -30,6 +31,18 @@ DEFAULT_TUNING = Tuning()
 
 class Backend(ABC):
     """A solver of LPs and MILPs."""
+
+    title = "the solver"
+    version = ""
+    """Known at the latest once it has run."""
+
+    def installed(self) -> str:
+        """Return the version of its package or program, or '' if there is none."""
+        return self.version
+
+    def configured(self, options: Options) -> Backend:
+        """Return the backend for one solve with a user's options, or raise `ModelError`."""
+        return self
 
     def read(self, problem: Problem) -> Lp:
         """Return the problem's first stage as this solver sees its exported file."""

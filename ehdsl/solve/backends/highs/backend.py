@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache, partial
 from typing import Any, Literal
@@ -20,11 +21,12 @@ from ehdsl.solve import tolerances
 from ehdsl.solve.backends.highs.instance import Silent
 from ehdsl.solve.backends.highs.run import NO_MEMORY, Run
 from ehdsl.solve.backends.highs.simplex import simplex_for
-from ehdsl.solve.backends.interface import DEFAULT_TUNING, DecomposingBackend, Simplex, Tuning
+from ehdsl.solve.backends.interface import DEFAULT_TUNING, Backend, DecomposingBackend, Simplex, Tuning
 from ehdsl.solve.backends.watch import Incumbent
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.monitor import OUT_OF_MEMORY, Monitor
 from ehdsl.solve.parallel import in_own_thread, solver_threads
+from ehdsl.solve.settings import Options
 from ehdsl.solve.solution import Solution
 
 _LARGE = 10_000
@@ -40,6 +42,23 @@ _PLAIN_BRANCHING |= {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
 
 class Highs(DecomposingBackend):
     """The solver that comes with ehdsl."""
+
+    title = "HiGHS"
+    version = f"{highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
+
+    def __init__(self, options: Mapping[str, object] | None = None) -> None:
+        self._own = dict(options or {})
+
+    def configured(self, options: Options) -> Backend:
+        if not options:
+            return self
+        from ehdsl.solve.backends import faults
+        from ehdsl.solve.backends.highs.options import checked
+
+        values = checked(options)
+        if "hipo" in values.values() and not has_hipo():
+            raise faults.missing("HiPO", "install ehdsl's extra `hipo`")
+        return Highs(values)
 
     def read(self, problem: Problem) -> Lp:
         highs = Silent()
@@ -88,7 +107,7 @@ class Highs(DecomposingBackend):
         if tuning.interior_point:
             options["mip_lp_solver" if lp.is_integer else "solver"] = self.interior_point()[0]
         options |= _PLAIN_BRANCHING if tuning.plain_branching else {}
-        return {name: value for name, value in options.items() if value is not None}
+        return {name: value for name, value in options.items() if value is not None} | self._own
 
     def simplex(self, lp: Lp, role: Literal["master", "subproblem"]) -> Simplex:
         return simplex_for(lp, role)
