@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ehdsl.api import Model
 
 # These change no result, and may name the author's folders or machines.
-_INCIDENTAL = {"as_json", "output", "report", "jobs", "scheduler"}
+_INCIDENTAL = {"as_json", "output", "report", "jobs", "scheduler", "log"}
 
 
 def _command(model_file: str) -> str:
@@ -34,6 +34,7 @@ def _command(model_file: str) -> str:
         if name in _INCIDENTAL or ctx.get_parameter_source(name) != click.core.ParameterSource.COMMANDLINE:
             continue
         value = model_file if name == "model" else ctx.params[name]
+        value = [f"{key}={text}" for key, text in value.items()] if isinstance(value, dict) else value
         flag = [max(parameter.opts, key=len)] if isinstance(parameter, click.Option) else []
         for one in value if isinstance(value, tuple | list) else [value]:
             words += flag if one is True else [*flag, str(one)]

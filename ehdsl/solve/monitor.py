@@ -97,9 +97,10 @@ class Monitor:
     def afterwards(self, spent: float) -> Monitor:
         """Return a monitor for later work, such as prices, with what `spent` seconds left of all the time.
 
-        A MILP often uses its whole limit, so the overtime counts too.
+        A MILP often uses its whole limit, so the overtime counts too, up to as much again.
         """
-        return self._until(self._end - self.started - spent)
+        limit = self.deadline - self.started
+        return self._until(limit + min(self._overtime, limit) - spent)
 
     def _until(self, seconds: float) -> Monitor:
         last = Monitor(max(seconds, 0.0), settings=self.settings)

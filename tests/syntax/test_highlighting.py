@@ -37,3 +37,11 @@ def test_it_sees_the_lexers_tokens():
     for kind, prefix in kinds.items():
         expected = [token.span.text for token in found if token.kind == kind]
         assert [text for scope, text in painted if scope.startswith(prefix)] == expected
+
+
+def test_solver_is_a_keyword_only_before_its_block():
+    def keywords(line):
+        return [text.strip() for scope, text in scopes(line) if scope.startswith("keyword.control")]
+
+    assert keywords("solver { gap = 1% }") == keywords("scenario s { solver { } }") == ["solver"]
+    assert keywords("source s: solver { size = solver }") == []
