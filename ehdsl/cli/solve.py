@@ -46,12 +46,13 @@ def solve(
     add_days: bool,
 ) -> None:
     """Solve the model, and print sizes, metrics and energy."""
+    started = time.monotonic()  # imports count against the time limit too
     from ehdsl.api import open_model
     from ehdsl.files import protect_inputs
     from ehdsl.results.tables import result_files
     from ehdsl.solve.log import opened
 
-    verify, started = verify or add_days, time.monotonic()
+    verify = verify or add_days
 
     def left() -> float | None:
         return None if time_limit is None else max(time_limit - (time.monotonic() - started), 0.0)

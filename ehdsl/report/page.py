@@ -86,7 +86,7 @@ class Page:
         text = environment.get_template(template).render(
             name=_title(self.model),
             date=datetime.date.today().isoformat(),
-            run=provenance(self.model),
+            run=provenance(self.model, [content.get("result", {}), *content.get("runs", ())]),
             palette=self.palette,
             counted=counted,
             style=(_HERE / "static" / "report.css").read_text("utf-8"),

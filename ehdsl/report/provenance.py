@@ -6,6 +6,7 @@ import hashlib
 import os
 import platform
 import shlex
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ehdsl.files import shipped
+from ehdsl.ir.solver import SOLVERS
 from ehdsl.results.figures import Json
 from ehdsl.version import __version__
 
@@ -49,11 +51,18 @@ def _digest(model: Model, path: Path) -> str:
     return "not known: the file has changed since it was read"
 
 
-def provenance(model: Model) -> Json:
+def _other_solvers(results: Iterable[Json]) -> str:
+    used = (result["solver"] for result in results if result.get("solver", {}).get("version"))
+    names = {f"{SOLVERS[one['name']]} {one['version']}, " for one in used if one["name"] != "highs"}
+    return "".join(sorted(names))
+
+
+def provenance(model: Model, results: Iterable[Json] = ()) -> Json:
     """Return the run's command, settings, model texts, table checksums and software versions."""
     from importlib.metadata import version
 
     inputs, library = model.inputs, shipped("stdlib")
+    solvers = f"{_other_solvers(results)}HiGHS {version('highspy')}"
     sources, main = inputs.sources, next(iter(inputs.read))
 
     def shown(path: Path) -> str:
@@ -74,5 +83,5 @@ def provenance(model: Model) -> Json:
             for path, source in sources.items()
         ],
         "tables": [(shown(path), _digest(model, path)) for path in inputs.read if path not in sources],
-        "versions": f"ehdsl {__version__}, HiGHS {version('highspy')}, Python {platform.python_version()}",
+        "versions": f"ehdsl {__version__}, {solvers}, Python {platform.python_version()}",
     }

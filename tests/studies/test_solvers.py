@@ -79,6 +79,25 @@ def test_the_report_repeats_the_options_but_not_the_log(plant):
     assert "--solver-option presolve=off" in page and "private.log" not in page
 
 
+@needs_cbc
+def test_the_report_names_the_solver(plant):
+    study(plant, "compare", "cheap", "--solver", "cbc", "--report", "a.html")
+    assert ", CBC " in (plant / "a.html").read_text(encoding="utf-8")
+
+
+@needs_cbc
+def test_verifying_uses_the_same_solver(plant):
+    pytest.importorskip("scipy")
+    rows = "".join(f"2023-01-{1 + hour // 24:02} {hour % 24:02}:00,50\n" for hour in range(72))
+    (plant / "data/site.csv").write_text("time,load [kW]\n" + rows)
+    days = "time { calendar = site; typical_days = 1 }"
+    done = run(
+        "solve", "plant.hub", "--set", days, "--verify", "--solver", "cbc", "--log", "-", "--json", cwd=plant
+    )
+    assert json.loads(done.stdout)["verification"]["objective"]["value"] == approx(72 * 50 * 0.1)
+    assert done.stderr.count("Welcome to the CBC") == 2
+
+
 def test_the_decomposition_logs_its_progress():
     log = io.StringIO()
     assert load(random_hub(1, 96)).solve(method="decompose", log=log, threads=1).method == "decompose"

@@ -20,6 +20,8 @@ from ehdsl.solve.solution import Solution
 
 _TITLE = "CBC"
 _NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"
+_TIME_SHARE = 0.95
+"""Its own limit comes a little early, since its heuristics heed that and not a signal."""
 _PRINTED = 1e-7
 """The relative error of a number in its log."""
 _SUMMARY_DECIMALS = 5e-4
@@ -92,7 +94,7 @@ def _arguments(job: Job, seconds: float) -> list[str]:
     threads = job.tuning.threads
     own = {
         "timeMode": "elapsed",
-        "seconds": seconds if math.isfinite(seconds) else None,
+        "seconds": _TIME_SHARE * seconds if math.isfinite(seconds) else None,
         "ratioGap": job.gap_of_larger,
         "allowableGap": tolerances.ROUNDOFF,
         "increment": tolerances.ROUNDOFF,
