@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,6 +14,7 @@ import numpy as np
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, did_you_mean, listing
 from ehdsl.ir.hub import Hub
+from ehdsl.ir.solver import SOLVERS
 from ehdsl.ir.time import Floats
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
@@ -22,12 +23,12 @@ from ehdsl.results.audit import audited, tidy
 from ehdsl.results.figures import Json
 from ehdsl.results.prices import Prices, duals_at, for_one_more, prices_of
 from ehdsl.results.solution_warnings import solution_warnings
-from ehdsl.solve.monitor import OUT_OF_MEMORY, Monitor
+from ehdsl.solve.monitor import OUT_OF_MEMORY, Monitor, Progress
+from ehdsl.solve.settings import Options
 from ehdsl.solve.solution import Solution, relative_gap
 from ehdsl.version import FORMAT
 
 T = TypeVar("T")
-_PRICE_SECONDS = 2.0
 
 
 class _Named(dict[str, T]):
@@ -52,7 +53,11 @@ class Result:
         self.hub = hub
         self.status = solution.status
         self.method = solution.method
+        self.solver: Json | None = None
+        """The solver's `name`, `version` and any `options`; None for a solution that was read from a file."""
         self.diagnostics = list(diagnostics)
+        if solution.solver:
+            self._credit(*solution.solver, monitor.settings.options)
         self.objective: float | None = None
         self.gap: float | None = None
         self.point: Floats | None = None
@@ -72,6 +77,18 @@ class Result:
         self.seconds = monitor.elapsed
         self.metrics: dict[str, float] = self._named("metrics")
         self.sizes: dict[str, float] = self._named("sizes")
+
+    def _credit(self, name: str, version: str, options: Options) -> None:
+        self.solver = {"name": name, "version": version or None}
+        if options:
+            from ehdsl.solve.backends.faults import option_warnings
+
+            self.solver["options"] = dict(options)
+            self.diagnostics += option_warnings(options)
+
+    def monitor_like(self, seconds: float | None, listener: Callable[[Progress], None] | None) -> Monitor:
+        """Return the monitor for a further solve with this one's solver, settings and log."""
+        return Monitor(seconds, listener, self._monitor.settings, self._monitor.log)
 
     def _named(self, part: str) -> dict[str, float]:
         return _Named({name: found["value"] for name, found in self._figures.get(part, {}).items()})
@@ -120,9 +137,8 @@ class Result:
         elif self.status == "failed":
             self.status = "stopped"
             hint = "look for extreme numbers, or export the model and try another solver"
-            self.diagnostics.append(
-                Diagnostic(codes.STOPPED, "HiGHS gave up because of numerical trouble", hint=hint)
-            )
+            message = f"{SOLVERS[monitor.settings.name]} gave up because of numerical trouble"
+            self.diagnostics.append(Diagnostic(codes.STOPPED, message, hint=hint))
 
     @cached_property
     def _series(self) -> dict[str, tuple[Floats, str]]:
@@ -142,9 +158,7 @@ class Result:
         if duals is not None:
             duals = for_one_more(self._problem, self.point, duals)
         elif not self.interrupted:
-            # A MILP often uses all its time, and would never have prices if they got only the rest.
-            limit = self._monitor.deadline - self._monitor.started
-            monitor = Monitor(max(limit - self.seconds, limit / 10, min(limit, _PRICE_SECONDS)))
+            monitor = self._monitor.afterwards(self.seconds)
             with monitor.catching_ctrl_c():
                 duals = duals_at(self.hub, self._problem, self.point, monitor)
         if duals is None:
@@ -162,6 +176,8 @@ class Result:
     def to_json(self, series: bool = True) -> Json:
         """Return the object of `--json`; with `series=False`, without series and prices."""
         found: Json = {"format": FORMAT, "status": self.status}
+        if self.solver:
+            found["solver"] = self.solver
         if self.point is not None:
             found |= {
                 "gap": self.gap,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ehdsl.ir.time import Floats
@@ -10,6 +12,7 @@ from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Backend, Tuning
 from ehdsl.solve.lp import Lp, lp_of, minimised
 from ehdsl.solve.monitor import Monitor
+from ehdsl.solve.parallel import in_own_thread
 from ehdsl.solve.scaling import scaling_of
 from ehdsl.solve.solution import Solution, relative_gap
 from ehdsl.solve.strategies.auto import solve_auto
@@ -24,12 +27,28 @@ def solve(
     gap: float,
     monitor: Monitor,
     start: Floats | None = None,
-    solver: str = "highs",
+    solver: str | None = None,
 ) -> Solution:
-    """Return the last stage's point, with the first stage's bound and duals. `start` is a warm start."""
-    backend = backends.named(solver)
+    """Return the last stage's point, with the first stage's bound and duals. `start` is a warm start.
+
+    The solver is that of the monitor's settings, unless `solver` names another.
+    """
+    name, options = solver or monitor.settings.name, monitor.settings.options
+    if method == "decompose" and (name != "highs" or options):
+        from ehdsl.solve.backends.faults import not_decomposed
+
+        raise not_decomposed(backends.named(name).title, options)
+    backend = backends.named(name).configured(options)
+    found = in_own_thread(partial(_solve, backend, problem, method, gap, monitor, start), monitor)
+    return found._replace(solver=(name, backend.version))
+
+
+def _solve(
+    backend: Backend, problem: Problem, method: str, gap: float, monitor: Monitor, start: Floats | None
+) -> Solution:
     monitor.doing("reading the exported file")
     lp, structure = backend.read(problem), structure_of(problem)
+    # The faster methods prove their bounds with HiGHS's settings as they make them.
     method = method if backend is backends.built_in() else "direct"
     if start is not None and not np.isfinite(start).all():
         start = None
@@ -53,6 +72,10 @@ def solve_variant(
     problem: Problem, lp: Lp, gap: float, monitor: Monitor, start: Floats | None = None
 ) -> Solution:
     """Solve a problem with other costs or bounds, or with slack, to explain or check its solution."""
+    return in_own_thread(partial(_solve_variant, problem, lp, gap, monitor, start), monitor)
+
+
+def _solve_variant(problem: Problem, lp: Lp, gap: float, monitor: Monitor, start: Floats | None) -> Solution:
     scaling = scaling_of(problem, lp_of(problem))
     if scaling is None:
         return solve_auto(lp, structure_of(problem), gap, monitor, start=start)
@@ -121,7 +144,8 @@ def _settled(
     if found.values is None or not lp.is_integer:
         return found
     first = _with_exact_integers(found, lp, structure, gap, monitor)
-    if first.status == "optimal" or not monitor.left:
+    by_option = monitor.settings.options and found.status == first.status  # such as a limit on nodes
+    if first.status == "optimal" or not monitor.left or by_option:
         return first
     exact = Tuning(integrality=tolerances.STRICT_INTEGRALITY)
     strict = backend.solve(lp, monitor, gap, tuning=exact)._replace(method=found.method)
