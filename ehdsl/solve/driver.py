@@ -12,13 +12,15 @@ from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Backend, Tuning
 from ehdsl.solve.lp import Lp, lp_of, minimised
 from ehdsl.solve.monitor import Monitor
-from ehdsl.solve.parallel import in_own_thread
+from ehdsl.solve.parallel import in_own_thread, release_free_memory
 from ehdsl.solve.scaling import scaling_of
 from ehdsl.solve.solution import Solution, relative_gap
 from ehdsl.solve.strategies.auto import solve_auto
 from ehdsl.solve.structure import Structure, structure_of
 
 METHODS = ("auto", "direct", "decompose")
+_LARGE = 10_000
+"""The columns from which a solve frees enough memory to matter."""
 
 
 def solve(
@@ -40,6 +42,8 @@ def solve(
         raise not_decomposed(backends.named(name).title, options)
     backend = backends.named(name).configured(options)
     found = in_own_thread(partial(_solve, backend, problem, method, gap, monitor, start), monitor)
+    if problem.column_count >= _LARGE:
+        release_free_memory()
     return found._replace(solver=(name, backend.version))
 
 

@@ -5,8 +5,10 @@ No thread outlasts the call that started it.
 
 from __future__ import annotations
 
+import sys
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from contextvars import ContextVar, copy_context
 from functools import cache
 from typing import TypeVar
@@ -33,6 +35,15 @@ def core_count() -> int:
 def solver_threads(monitor: Monitor) -> int | None:
     """Return the number of threads to give a solver, or None to leave it the choice."""
     return monitor.settings.threads and min(monitor.settings.threads, _cores())
+
+
+def release_free_memory() -> None:
+    """Hand freed memory back to the system. glibc keeps it by thread, where no other work can use it."""
+    if sys.platform == "linux":
+        import ctypes
+
+        with suppress(AttributeError, OSError):  # only glibc has it
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 def in_own_thread(work: Callable[[], T], monitor: Monitor, stop: Callable[[], None] = lambda: None) -> T:

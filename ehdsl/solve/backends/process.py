@@ -19,7 +19,7 @@ from typing import IO, Any
 from ehdsl.solve.backends.child import Channel
 from ehdsl.solve.backends.watch import Incumbent
 from ehdsl.solve.monitor import OUT_OF_MEMORY, Monitor
-from ehdsl.solve.parallel import THREAD_NAME
+from ehdsl.solve.parallel import THREAD_NAME, release_free_memory
 from ehdsl.solve.solution import Solution
 
 Work = Callable[[Channel], Solution]
@@ -97,7 +97,7 @@ def in_child(
 def _started(logged: bool) -> subprocess.Popen[bytes]:
     if not sys.executable or getattr(sys, "frozen", False):
         raise NoProcess("this program has no Python to start")
-    _release_free_memory()
+    release_free_memory()
     try:
         return subprocess.Popen(
             [sys.executable, "-u", "-c", _START, *map(str, sys.path)],
@@ -109,15 +109,6 @@ def _started(logged: bool) -> subprocess.Popen[bytes]:
         )
     except OSError as error:
         raise NoProcess(error.strerror or str(error)) from None
-
-
-def _release_free_memory() -> None:
-    """Hand back what earlier phases have freed. A thread could use it again, but a child cannot."""
-    if sys.platform == "linux":
-        import ctypes
-
-        with suppress(AttributeError, OSError):  # only glibc has it
-            ctypes.CDLL(None).malloc_trim(0)
 
 
 def _send(pipe: IO[bytes], work: Work, folder: str | None, monitor: Monitor, stop: threading.Event) -> None:
