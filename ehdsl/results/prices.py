@@ -13,7 +13,7 @@ from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
 from ehdsl.results.figures import Json
 from ehdsl.results.wording import ratio
-from ehdsl.solve import backends
+from ehdsl.solve import backends, tolerances
 from ehdsl.solve.driver import solve_variant
 from ehdsl.solve.lp import grouped, lp_of
 from ehdsl.solve.monitor import Monitor
@@ -52,7 +52,7 @@ def duals_at(hub: Hub, problem: Problem, values: Floats, monitor: Monitor) -> Fl
     lp = lp_of(loose)
     monitor.doing("finding the shadow prices")
     lp = lp.fixed(lp.matrix.integer, values)
-    found = solve_variant(loose, lp, 0.0, monitor.child(), start=values)
+    found = solve_variant(loose, lp, tolerances.PROMISED_LP_GAP, monitor.child(), start=values)
     found = backends.built_in().solve(lp, monitor.child()) if found.duals is None else found
     if found.duals is None or found.values is None:
         return None

@@ -15,7 +15,7 @@ from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.parallel import in_own_thread
 from ehdsl.solve.scaling import scaling_of
 from ehdsl.solve.solution import Solution, relative_gap
-from ehdsl.solve.strategies.auto import solve_auto
+from ehdsl.solve.strategies.auto import is_long, solve_auto
 from ehdsl.solve.structure import Structure, structure_of
 
 METHODS = ("auto", "direct", "decompose")
@@ -46,10 +46,14 @@ def solve(
 def _solve(
     backend: Backend, problem: Problem, method: str, gap: float, monitor: Monitor, start: Floats | None
 ) -> Solution:
-    monitor.doing("reading the exported file")
-    lp, structure = backend.read(problem), structure_of(problem)
+    structure = structure_of(problem)
     # The faster methods prove their bounds with HiGHS's settings as they make them.
     method = method if backend is backends.built_in() else "direct"
+    if method != "direct" and is_long(structure):
+        lp = lp_of(problem)  # the numbers of the file, which would take longer to read than to solve in parts
+    else:
+        monitor.doing("reading the exported file")
+        lp = backend.read(problem)
     if start is not None and not np.isfinite(start).all():
         start = None
     objectives = [(lp.costs, 1.0)] + [(minimised(problem, k), 1.0) for k in range(1, len(problem.stages))]

@@ -134,6 +134,14 @@ class Lp(NamedTuple):
         return min((point for point in points if point is not None), key=self.value, default=None)
 
 
+def added_up(rows: Indices, cols: Indices, coefs: Floats) -> tuple[Indices, Indices, Floats]:
+    """Return a matrix's entries with those at one place added up, and without any that cancel."""
+    width = int(cols.max(initial=0)) + 1
+    places, inverse = np.unique(rows * width + cols, return_inverse=True)
+    totals = np.bincount(inverse, coefs, len(places)).astype(np.float64)
+    return places[totals != 0] // width, places[totals != 0] % width, totals[totals != 0]
+
+
 def grouped(labels: Indices, count: int) -> list[Indices]:
     """Return the places of each label from 0 to `count`, in order."""
     order = np.argsort(labels, kind="stable")

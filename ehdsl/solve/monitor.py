@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ehdsl.ir.time import Floats
 from ehdsl.solve.settings import DEFAULT_SETTINGS, SolverSettings
-from ehdsl.solve.solution import relative_gap
+from ehdsl.solve.solution import Cuts, relative_gap
 
 if TYPE_CHECKING:
     from ehdsl.solve.log import Log
@@ -45,6 +45,8 @@ class Monitor:
         self.settings, self.log = settings, log
         self.started = time.monotonic()
         self.deadline = math.inf if seconds is None else self.started + seconds
+        self.cuts: Cuts = {}
+        """What earlier decompositions have proven. Each takes what suits it, and leaves its own."""
         self.factor = 1.0
         """Turns the minimised objective into the user's."""
         self._listener = log.listening(listener) if log else listener
@@ -83,7 +85,7 @@ class Monitor:
     def child(self, seconds: float = math.inf) -> Monitor:
         """Return a silent monitor for a part of the work, which may have less time."""
         child = Monitor(min(seconds, self.left), settings=self.settings)
-        child._stops, child._end = self._stops, self._end
+        child._stops, child._end, child.cuts = self._stops, self._end, self.cuts
         return child
 
     def run_with_grace(self, work: Callable[[Monitor], Floats | None]) -> Floats | None:
@@ -104,7 +106,7 @@ class Monitor:
 
     def _until(self, seconds: float) -> Monitor:
         last = Monitor(max(seconds, 0.0), settings=self.settings)
-        last._end = last.deadline
+        last._end, last.cuts = last.deadline, dict(self.cuts)
         return last
 
     def with_incumbent(self, value: float, bound: float) -> Monitor:

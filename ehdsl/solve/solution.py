@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ehdsl.ir.time import Floats
 from ehdsl.solve.tolerances import ROUNDOFF
@@ -25,6 +25,17 @@ class Solution(NamedTuple):
     """The stage of the objective that has no solution."""
     solver: tuple[str, str] | None = None
     """The name and the version of the solver, if ehdsl ran it."""
+
+
+Cuts = dict[bytes, tuple[float, list[Any]]]
+"""For a subproblem's fingerprint, the scale of its costs and its Benders cuts."""
+
+
+class WarmStart(NamedTuple):
+    """What one solve can hand to that of a like model."""
+
+    point: Floats
+    cuts: Cuts
 
 
 def relative_gap(value: float, bound: float) -> float:

@@ -27,6 +27,8 @@ class Structure(NamedTuple):
     """The rows in which a carrier balances."""
     day: int
     """The steps in a day."""
+    years: int
+    """The years of a plan, each with as many steps."""
     forced: bool
     """Some flow cannot be curtailed."""
 
@@ -56,6 +58,28 @@ class Structure(NamedTuple):
         )
 
 
+class RowSteps(NamedTuple):
+    """The steps of each row's columns. A row without any has NO_STEP as its `last` and `own`."""
+
+    entries: Indices
+    first: Indices
+    last: Indices
+    own: Indices
+    """The step that the row belongs to: its last, unless it wraps around to that."""
+
+
+def row_steps(lp: Lp, step: Indices) -> RowSteps:
+    """Return the steps of each row, given those of the columns."""
+    steps = step[lp.matrix.cols]
+    rows, steps = lp.matrix.rows[steps != NO_STEP], steps[steps != NO_STEP]
+    count = np.bincount(rows, minlength=lp.row_count)
+    first, last = np.full(lp.row_count, step.max()), np.full(lp.row_count, NO_STEP)
+    np.minimum.at(first, rows, steps)
+    np.maximum.at(last, rows, steps)
+    at_first = np.bincount(rows, steps == first[rows], lp.row_count)
+    return RowSteps(count, first, last, np.where(2 * at_first > count, first, last))
+
+
 def _steps_of(axis: Axis) -> Indices:
     if axis.name == "step":
         return axis.range
@@ -79,5 +103,6 @@ def structure_of(problem: Problem) -> Structure:
         np.repeat([block.integer and block.var in exclusive for block in problem.columns], sizes),
         np.repeat([rows.rule.kind == "balance" for rows in problem.rows], np.diff(problem.row_starts)),
         max(round(24 / problem.step_hours), 1),
+        max(int(axis.year.max(initial=0)) for axis in set(axes)) + 1,
         any(limit.rule.kind == "size" and limit.sense == "==" for limit in limits),
     )

@@ -39,8 +39,10 @@ STALLED_NOISE = 10 * COST_NOISE
 """The gap that a stalled search accepts when the cost is near 0, so that no relative gap can close."""
 BENDERS_LP_GAP = 1e-9
 """The gap that an LP is solved to. The last iterations cost little, and make sizes and prices sharp."""
+BENDERS_LARGE_LP_GAP = 3e-7
+"""The same for a large LP, whose last iterations cost seconds, unless a smaller gap is asked for."""
 BENDERS_ACCEPTED_GAP = 2 * OPTIMALITY
-"""A search stops once it stalls within OPTIMALITY. A final gap beyond twice that is not called optimal."""
+"""A search stops once it stalls within OPTIMALITY. Beyond twice that and its own gap it is not optimal."""
 STALLED_GAIN = 1e-8
 """A predicted gain below this share of the cost is too small to count as progress."""
 SUBPROBLEM_FEASIBILITY = 2 * LP_FEASIBILITY

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from typing import Literal, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from ehdsl.ir.time import Floats, Indices
 from ehdsl.lower.problem import Problem
@@ -60,39 +63,54 @@ class Backend(ABC):
         """Minimise to the relative `gap`, from the warm start `start`, until `monitor.left` is 0."""
 
 
-class Simplex(Protocol):
-    """An LP that stays loaded, and is solved again from its last basis after each change."""
+class Bounds(NamedTuple):
+    """The bounds of an LP's columns and rows."""
 
-    def add_columns(self, costs: Floats, lower: float, rows: Indices | None, coefs: Floats | None) -> None:
-        """Add columns without an upper bound. Each has one entry, or none has any."""
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+
+
+class Vertex(NamedTuple):
+    """How a simplex run ended: `optimal`, `infeasible`, `unbounded` or `failed`. Only the first has more."""
+
+    status: str
+    objective: float = math.nan
+    values: Floats = np.zeros(0)
+    duals: Floats = np.zeros(0)
+    basis: object = None
+    """In the solver's own form."""
+
+
+class SubproblemLp(Protocol):
+    """A matrix that is solved with ever new costs and bounds. Several threads may each solve their own."""
+
+    def solve(self, costs: Floats, bounds: Bounds, basis: object) -> Vertex:
+        """Solve from a basis of this or a like LP, or from None."""
+
+
+class MasterLp(Protocol):
+    """An LP that stays loaded, and is solved again from its last basis after each change."""
 
     def add_rows(self, lower: Floats, rows: Indices, cols: Indices, coefs: Floats) -> None:
         """Add rows without an upper bound. Their entries come in order of `rows`, which counts from 0."""
 
     def set_costs(self, columns: Indices, costs: Floats) -> None: ...
     def set_column_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None: ...
-    def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None: ...
-
-    def solve(self) -> str:
-        """Return `optimal`, `infeasible`, `unbounded` or `failed`."""
-
-    def forget_basis(self) -> None:
-        """Make the next solve start from nothing."""
-
-    def refactorise(self) -> None:
-        """Factorise the basis anew, which clears the errors that its updates have gathered."""
-
-    def objective(self) -> float: ...
-    def values(self) -> Floats: ...
-    def duals(self) -> Floats: ...
+    def solve(self) -> Vertex: ...
 
 
 class DecomposingBackend(Backend):
     """A solver that the faster methods can run on."""
 
     @abstractmethod
-    def simplex(self, lp: Lp, role: Literal["master", "subproblem"]) -> Simplex:
-        """Load an LP that Benders decomposition will solve many times."""
+    def master(self, lp: Lp) -> MasterLp:
+        """Load the master of a Benders decomposition."""
+
+    @abstractmethod
+    def subproblem(self, lp: Lp) -> SubproblemLp:
+        """Take the matrix of one of its subproblems."""
 
     @abstractmethod
     def interior_point(self) -> tuple[str, str]:

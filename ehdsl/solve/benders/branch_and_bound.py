@@ -61,7 +61,7 @@ def branch_and_bound(search: Search, gap: float) -> None:
             elif off.max() < 0 and explored.pop(key):
                 closed, parts = min(closed, value), []
             elif off.max() < 0:  # the most promising choice of all violates some row
-                search.raise_penalties()
+                search.penalties.raise_all()
             else:
                 parts = _children(
                     lower,

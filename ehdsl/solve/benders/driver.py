@@ -9,19 +9,22 @@ import numpy as np
 from ehdsl.ir.time import Floats
 from ehdsl.solve import tolerances
 from ehdsl.solve.benders.branch_and_bound import branch_and_bound
+from ehdsl.solve.benders.coarse import coarsened
 from ehdsl.solve.benders.partition import MASTER, Partition, partition
+from ehdsl.solve.benders.reuse import leave_cuts, take_cuts
 from ehdsl.solve.benders.search import OutOfTime, Search
 from ehdsl.solve.benders.subproblem import DecompositionFailed
-from ehdsl.solve.benders.trust_region import minimise_lp, minimise_within
+from ehdsl.solve.benders.trust_region import FIRST_RADIUS, minimise_lp, minimise_within
 from ehdsl.solve.benders.warm_start import warm_start
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.solution import Solution, relative_gap
-from ehdsl.solve.structure import NO_STEP, Structure
+from ehdsl.solve.structure import NO_STEP, Structure, row_steps
 
-_SUBPROBLEM_STEPS = 336
-"""Two weeks of hours: short enough to solve again quickly, long enough to keep the master small."""
-_MOST_SUBPROBLEMS = 120
+_LARGE = 100_000
+"""The columns from which an LP is solved to BENDERS_LARGE_LP_GAP."""
+_HOURLY_GAP, _NEAR_RADIUS = 3e-4, 0.01
+"""Steps shorter than an hour start from the hourly optimum to this gap, in a small trust region."""
 _MASTER_COLUMNS = 3000
 """With more, the master costs as much as one run on the whole problem."""
 _UNLIKE = 100.0
@@ -36,31 +39,42 @@ def applies(lp: Lp, structure: Structure) -> bool:
     return bool(timed.any()) and not (lp.matrix.integer & timed).any()
 
 
-def _length(structure: Structure) -> int:
-    """Return the steps of one subproblem, in whole days where there are several."""
-    steps, day = int(structure.step.max()) + 1, structure.day
-    length = max(min(_SUBPROBLEM_STEPS, steps // 4), steps // _MOST_SUBPROBLEMS, 1)
-    return -(-length // day) * day if steps >= 2 * day else max(steps // 2, 1)
-
-
 def solve_benders(
-    lp: Lp, structure: Structure, gap: float, monitor: Monitor, start: Floats | None
+    lp: Lp, structure: Structure, gap: float, monitor: Monitor, start: Floats | None, relaxation: bool = False
 ) -> Solution:
-    """Return the solution. Its status is `failed` if another method is needed; it may still have a point."""
-    parts = partition(lp, structure, _length(structure))
+    """Return the solution. Its status is `failed` if another method is needed; it may still have a point.
+
+    An LP is solved to its optimum, unless it is only a `relaxation`, for which the gap is enough.
+    """
+    if not lp.is_integer and not relaxation:
+        gap = min(gap, tolerances.BENDERS_LARGE_LP_GAP) if lp.column_count >= _LARGE else 0.0
+    gap, rows = max(gap, tolerances.BENDERS_LP_GAP), row_steps(lp, structure.step)
+    parts = partition(lp, structure, rows)
     if not 0 < (parts.of_column == MASTER).sum() <= _MASTER_COLUMNS or not parts.subproblems:
         return Solution("failed")
     given = None
     if start is not None:
         # A warm start sets the scale of costs and penalties, so one from an unlike model proves nothing.
-        found = _search_from(start, lp, parts, gap, monitor)
+        found = _search_from(start, lp, parts, gap, monitor, FIRST_RADIUS)
         given = found.values
         if given is not None and _absolute_cost(lp, start) <= _UNLIKE * _absolute_cost(lp, given):
             return found
-    monitor.doing("sizing on sample days")
-    start = warm_start(lp, structure, monitor.child())
-    found = Solution("failed") if start is None else _search_from(start, lp, parts, gap, monitor)
+    start, radius = _hourly_optimum(lp, structure, monitor), _NEAR_RADIUS
+    if start is None:
+        monitor.doing("sizing on sample days")
+        start, radius = warm_start(lp, structure, rows, monitor.child()), FIRST_RADIUS
+    found = Solution("failed") if start is None else _search_from(start, lp, parts, gap, monitor, radius)
     return found if found.status == "optimal" or given is None else _stalled(lp.cheapest(found.values, given))
+
+
+def _hourly_optimum(lp: Lp, structure: Structure, monitor: Monitor) -> Floats | None:
+    """Return the solution with hourly steps, if the problem is large and has shorter ones."""
+    if structure.day % 24 or structure.day < 3 * 24 or lp.column_count < _LARGE:
+        return None
+    monitor.doing("sizing with hourly steps")
+    hourly, shape, place = coarsened(lp.relaxed(), structure, structure.day // 24)
+    found = solve_benders(hourly, shape, _HOURLY_GAP, monitor.child(), None, relaxation=True)
+    return None if found.values is None else found.values[place]
 
 
 def _absolute_cost(lp: Lp, point: Floats) -> float:
@@ -71,15 +85,21 @@ def _stalled(point: Floats | None) -> Solution:
     return Solution("failed", point, method="decompose")
 
 
-def _search_from(start: Floats, lp: Lp, parts: Partition, gap: float, monitor: Monitor) -> Solution:
+def _search_from(
+    start: Floats, lp: Lp, parts: Partition, gap: float, monitor: Monitor, radius: float
+) -> Solution:
     """Run the search from a warm start, and accept its result only if the bound agrees with it."""
     monitor.doing("decomposition")
-    search, m, status, duals = Search(parts, start, monitor), lp.matrix, "optimal", None
     try:
-        if m.integer.any():
-            branch_and_bound(search, max(gap, tolerances.BENDERS_LP_GAP))
+        search, status, duals = Search(parts, start, monitor), "optimal", None
+    except OutOfTime:
+        return Solution("stopped", method="decompose")
+    take_cuts(search)
+    try:
+        if lp.is_integer:
+            branch_and_bound(search, gap)
         else:
-            minimise_lp(search, tolerances.BENDERS_LP_GAP)
+            minimise_lp(search, gap, radius)
             duals = search.duals() if search.incumbent.feasible else None
     except OutOfTime:
         status = "feasible"
@@ -95,17 +115,22 @@ def _search_from(start: Floats, lp: Lp, parts: Partition, gap: float, monitor: M
     bound = min(search.bound, search.incumbent.cost) / search.factor
     if (
         status == "optimal"
-        and relative_gap(search.incumbent.cost / search.factor, bound)
-        > tolerances.BENDERS_ACCEPTED_GAP + gap * lp.is_integer
+        and relative_gap(search.incumbent.cost / search.factor, bound) > tolerances.BENDERS_ACCEPTED_GAP + gap
     ):
         status, duals = "failed", None
+    if status == "optimal":
+        leave_cuts(search)
     return Solution(status, search.incumbent_point(), bound, "decompose", duals)
 
 
 def _infeasible(parts: Partition, start: Floats, monitor: Monitor) -> bool:
     """Say whether the problem is proven infeasible: its least penalty, without other costs, is above 0."""
-    search = Search(parts._replace(lp=parts.lp.without_costs()), start, monitor.child())
+    try:
+        search = Search(parts._replace(lp=parts.lp.without_costs()), start, monitor.child())
+    except OutOfTime:
+        return False
     m = search.master.lp.matrix
+    search.penalties.make_high()
     with suppress(OutOfTime, DecompositionFailed):
         minimise_within(search, search.start, m.lower, m.upper, 0.0, rough=_INFEASIBILITY_GAP)
     return not search.incumbent.feasible and search.bound > tolerances.INFEASIBLE_PENALTY

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.linear import summed
+from ehdsl.ir.time import Floats, Indices
 from ehdsl.solve import backends, tolerances
-from ehdsl.solve.backends.interface import Simplex
+from ehdsl.solve.backends.interface import MasterLp
 from ehdsl.solve.benders.subproblem import Cut, DecompositionFailed
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.monitor import Monitor
@@ -34,48 +35,57 @@ class MasterResult(NamedTuple):
 class Master:
     """The master LP. It is loaded twice, each with its own basis: for the trust region, and for the bound."""
 
-    def __init__(self, lp: Lp, subproblems: int, scale: Floats) -> None:
-        m = lp.matrix
-        self.lp, self.cuts = lp, list[Cut]()
-        self._limits = lp.without_costs().relaxed()
-        self._scale = np.where(m.integer, 1.0, scale)
+    def __init__(self, lp: Lp, reads: Sequence[Indices], scale: Floats) -> None:
+        """`reads` holds the columns that each subproblem reads, and `scale` each column's typical size."""
+        m, count = lp.matrix, len(reads)
+        self.lp, self.cuts, self.reads = lp, list[Cut](), reads
+        self.limits = lp.without_costs().relaxed()
+        self.scale = np.where(m.integer, 1.0, scale)
         self._columns = np.arange(lp.column_count)
-        self._costs = np.arange(subproblems) + lp.column_count
-        coefs, tops = m.coefs * self._scale[m.cols], np.zeros(lp.row_count)
+        coefs, tops = m.coefs * self.scale[m.cols], np.zeros(lp.row_count)
         np.maximum.at(tops, m.rows, np.abs(coefs))
         self._row_units = np.where(tops > 0, tops / _ROW_SIZE, 1.0)
-        units = self._row_units
+        units, free = self._row_units, np.full(count, np.inf)
         scaled = m._replace(
-            coefs=coefs / units[m.rows], row_lower=m.row_lower / units, row_upper=m.row_upper / units
+            coefs=coefs / units[m.rows],
+            row_lower=m.row_lower / units,
+            row_upper=m.row_upper / units,
+            lower=np.append(m.lower, -free),
+            upper=np.append(m.upper, free),
+            integer=np.zeros(lp.column_count + count, bool),
         )
-        relaxed = Lp(scaled, lp.costs * self._scale / _UNIT, lp.offset / _UNIT).relaxed()
-        self._regional, self._global = (backends.built_in().simplex(relaxed, "master") for _ in range(2))
-        for solver in (self._regional, self._global):
-            solver.add_columns(np.zeros(subproblems), -np.inf, None, None)
+        whole = Lp(scaled, np.append(lp.costs * self.scale / _UNIT, np.zeros(count)), lp.offset / _UNIT)
+        self._regional, self._global = (backends.built_in().master(whole) for _ in range(2))
         self.has_costs = False
         """Whether the subproblems' costs count yet."""
+        self._duals = np.zeros(0)
 
     def add(self, cuts: Sequence[Cut]) -> None:
-        """Add the cuts of one design: feasibility cuts alone, or an optimality cut for each subproblem."""
-        count, optimality = self.lp.column_count, cuts[0].subproblem is not None
-        table = np.zeros((len(cuts), count + len(self._costs)))
-        table[:, :count] = [-cut.slope * self._scale for cut in cuts]
-        tops = np.abs(table).max(axis=1)
-        units = (
-            np.maximum(tops / _STEEPEST, _UNIT) if optimality else np.where(tops > 0, tops / _ROW_SIZE, 1.0)
-        )
-        if optimality:
-            table[np.arange(len(cuts)), self._costs] = _UNIT
-        rows, cols = np.nonzero(table)
+        """Add cuts. The first that has an optimality cut must have one for each subproblem."""
+        if not cuts:
+            return
+        cols, coefs, units = [], [], np.zeros(len(cuts))
+        for k, cut in enumerate(cuts):
+            reads = self.reads[cut.subproblem]
+            own, slope = reads[cut.slope != 0], -(cut.slope * self.scale[reads])[cut.slope != 0]
+            top = float(np.abs(slope).max(initial=0.0))
+            if cut.duals is None:
+                units[k] = top / _ROW_SIZE or 1.0
+                self.limits = self.limits.with_row(summed(reads, cut.slope, len(self.scale)), -cut.constant)
+            else:
+                units[k] = max(top / _STEEPEST, _UNIT)
+                own, slope = np.append(own, len(self.scale) + cut.subproblem), np.append(slope, _UNIT)
+            cols.append(own)
+            coefs.append(slope / units[k])
+        rows = np.repeat(np.arange(len(cuts)), [len(own) for own in cols])
         lower = np.array([cut.constant for cut in cuts]) / units
+        optimality = np.array([cut.duals is not None for cut in cuts])
         for solver in (self._regional, self._global):
-            solver.add_rows(lower, rows, cols, table[rows, cols] / units[rows])
-            if optimality and not self.has_costs:
-                solver.set_costs(self._costs, np.ones(len(self._costs)))
-        self.has_costs |= optimality
+            solver.add_rows(lower, rows, np.concatenate(cols), np.concatenate(coefs))
+            if optimality.any() and not self.has_costs:
+                solver.set_costs(len(self.scale) + np.arange(len(self.reads)), np.ones(len(self.reads)))
+        self.has_costs |= bool(optimality.any())
         self.cuts += cuts
-        for cut in [] if optimality else cuts:
-            self._limits = self._limits.with_row(cut.slope, -cut.constant)
         self._row_units = np.append(self._row_units, units)
 
     def in_trust_region(self, lower: Floats, upper: Floats) -> MasterResult:
@@ -89,13 +99,17 @@ class Master:
         except DecompositionFailed:  # HiGHS may fail where the cuts leave the master all but unbounded
             return MasterResult(-math.inf)
         return (
-            MasterResult(-math.inf) if found.value == math.inf and not self._is_empty(lower, upper) else found
+            MasterResult(-math.inf) if found.value == math.inf and not self.is_empty(lower, upper) else found
         )
 
-    def _is_empty(self, lower: Floats, upper: Floats) -> bool:
-        """A wrong "infeasible" would cut off the optimum, so it is confirmed without the steep cuts."""
-        limits = self._limits._replace(matrix=self._limits.matrix._replace(lower=lower, upper=upper))
+    def is_empty(self, lower: Floats, upper: Floats) -> bool:
+        """Say whether no design lies within bounds. Steep cuts can mislead a solver, so they are left out."""
+        limits = self.limits._replace(matrix=self.limits.matrix._replace(lower=lower, upper=upper))
         return backends.built_in().solve(limits, Monitor()).status == "infeasible"
+
+    def allows(self, x: Floats) -> bool:
+        """Say whether a design meets the master's own rows and the feasibility cuts."""
+        return bool((self.limits.violations(x) <= tolerances.LP_FEASIBILITY).all())
 
     def tightened(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """Turn rows such as `size <= most * built` into bounds, where their integers are settled.
@@ -114,17 +128,42 @@ class Master:
         np.minimum.at(ceilings, m.cols[entries], np.maximum(*ends))
         return (floors, ceilings) if (floors <= ceilings).all() else (lower, upper)
 
-    def _solve(self, solver: Simplex, lower: Floats, upper: Floats) -> MasterResult:
-        solver.set_column_bounds(self._columns, lower / self._scale, upper / self._scale)
-        status = solver.solve()
-        if status == "failed":
+    def _solve(self, solver: MasterLp, lower: Floats, upper: Floats) -> MasterResult:
+        solver.set_column_bounds(self._columns, lower / self.scale, upper / self.scale)
+        found = solver.solve()
+        if found.status == "failed":
             raise DecompositionFailed
-        if status != "optimal":
-            return MasterResult(math.inf if status == "infeasible" else -math.inf)
-        point = solver.values()[: len(self._columns)] * self._scale
-        return MasterResult(solver.objective() * _UNIT, np.clip(point, lower, upper))
+        if found.status != "optimal":
+            return MasterResult(math.inf if found.status == "infeasible" else -math.inf)
+        if solver is self._global:
+            self._duals = found.duals
+        point = found.values[: len(self._columns)]
+        return MasterResult(found.objective * _UNIT, np.clip(point * self.scale, lower, upper))
 
     def duals(self) -> tuple[Floats, Floats]:
         """Return the last bound's duals: of the master's own rows, and of the cuts."""
-        duals = self._global.duals() * _UNIT / self._row_units
+        duals = self._duals * _UNIT / self._row_units
         return duals[: self.lp.row_count], duals[self.lp.row_count :]
+
+    def cut_table(self) -> tuple[Floats, Floats, Indices]:
+        """Return the optimality cuts' constants and slopes, and the columns that they read, by subproblem.
+
+        Rows that only fill the table have the constant -inf.
+        """
+        own: list[list[Cut]] = [[] for _ in self.reads]
+        for cut in self.cuts:
+            if cut.duals is not None:
+                own[cut.subproblem].append(cut)
+        shape = len(own), max(map(len, own)), max(map(len, self.reads))
+        constants, slopes = np.full(shape[:2], -np.inf), np.zeros(shape)
+        columns = np.zeros(shape[::2], np.intp)
+        for k, (cuts, reads) in enumerate(zip(own, self.reads, strict=True)):
+            constants[k, : len(cuts)] = [cut.constant for cut in cuts]
+            slopes[k, : len(cuts), : len(reads)] = [cut.slope for cut in cuts]
+            columns[k, : len(reads)] = reads
+        return constants, slopes, columns
+
+    def estimates(self, x: Floats) -> Floats:
+        """Return what the cuts say of each subproblem's cost at a design."""
+        constants, slopes, reads = self.cut_table()
+        return np.asarray((constants + (slopes @ x[reads][:, :, None])[:, :, 0]).max(axis=1))

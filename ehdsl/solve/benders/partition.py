@@ -12,9 +12,14 @@ import numpy as np
 
 from ehdsl.ir.time import Floats, Indices, Mask
 from ehdsl.solve.lp import Lp
-from ehdsl.solve.structure import NO_STEP, Structure
+from ehdsl.solve.structure import NO_STEP, RowSteps, Structure
 
 MASTER = -1
+_STEPS = 336
+"""Two weeks of hours: quick to solve again, with a small master. With budgets, which slow simplex, half."""
+_LONGEST = 31 * 24 + 1
+"""The steps up to which a subproblem grows to hold a whole peak."""
+_MOST_SUBPROBLEMS = 120
 _FEW = 6
 """The columns of other subproblems that a row may hold. A row with more is split into budgets."""
 
@@ -34,6 +39,8 @@ class Partition(NamedTuple):
     """This and the rest are as in `Structure`."""
     stepless: Mask
     balance: Mask
+    balances: float
+    """How many buses there are, times the years."""
 
     def with_budgets(self, point: Floats) -> Floats:
         """Give a point of the problem the budgets that it uses."""
@@ -43,10 +50,37 @@ class Partition(NamedTuple):
         return point
 
 
-def partition(lp: Lp, structure: Structure, length: int) -> Partition:
-    """Cut time into subproblems of `length` steps."""
-    m = lp.matrix
-    of_column = np.where(structure.step == NO_STEP, MASTER, structure.step // length)
+def _starts(lp: Lp, structure: Structure, rows: RowSteps) -> tuple[Indices, Indices]:
+    """Return the first step of each subproblem, and a step for each column that need not be the master's.
+
+    A month's peak is slow to find by cuts, so where it can, a subproblem takes a whole month and its peak.
+    """
+    m, step, day = lp.matrix, structure.step, structure.day
+    steps = int(step.max()) + 1
+    has_budgets = bool(((rows.entries > 2 * _FEW) & (rows.last - rows.first >= _LONGEST)).any())
+    length = max(min(_STEPS // (1 + has_budgets), steps // 4), steps // _MOST_SUBPROBLEMS, 1)
+    length = -(-length // day) * day if steps >= 2 * day else max(steps // 2, 1)
+    entries = np.flatnonzero(step[m.cols] == NO_STEP)
+    cols, own = m.cols[entries], m.rows[entries]
+    first, last = np.full(lp.column_count, steps), np.full(lp.column_count, NO_STEP)
+    np.minimum.at(first, cols, np.where(rows.entries > 0, rows.first, -_LONGEST)[own])
+    np.maximum.at(last, cols, rows.last[own])
+    local = (first >= 0) & (first <= last) & (last - first < min(_LONGEST, steps // 4)) & ~m.integer
+    inside = np.cumsum(np.bincount(first[local] + 1, minlength=steps + 1))
+    inside -= np.cumsum(np.bincount(last[local] + 1, minlength=steps + 1))
+    allowed = np.append(np.flatnonzero((inside[:steps] == 0) & (np.arange(steps) % day == 0)), steps)
+    starts = [0]
+    while starts[-1] < steps:
+        starts.append(int(allowed[np.searchsorted(allowed, min(starts[-1] + 3 * length // 4 + 1, steps))]))
+    if has_budgets or not local.any() or np.diff(starts).max() > max(length, _LONGEST) + day:
+        return np.arange(0, steps, length), step
+    return np.array(starts[:-1]), np.where(local, first, step)
+
+
+def partition(lp: Lp, structure: Structure, rows_in_time: RowSteps) -> Partition:
+    """Cut time into subproblems."""
+    m, (starts, step) = lp.matrix, _starts(lp, structure, rows_in_time)
+    of_column = np.where(step == NO_STEP, MASTER, np.searchsorted(starts, step, "right") - 1)
     used = np.unique(of_column[of_column != MASTER])
     of_column = np.where(of_column == MASTER, MASTER, np.searchsorted(used, of_column))
     count, where = len(used), of_column[m.cols]
@@ -87,7 +121,8 @@ def partition(lp: Lp, structure: Structure, length: int) -> Partition:
     stepless, balance = (
         np.append(mask, np.zeros(len(added), bool)) for mask in (structure.step == NO_STEP, structure.balance)
     )
-    return Partition(whole, count, of_column, of_row, len(added), block, stepless, balance)
+    balances = np.count_nonzero(balance) / (structure.step.max() + 1) * structure.years
+    return Partition(whole, count, of_column, of_row, len(added), block, stepless, balance, balances)
 
 
 def _side(bounds: Floats) -> Floats:

@@ -8,20 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.time import Floats, Indices
 from ehdsl.solve import tolerances
 from ehdsl.solve.benders.magnitudes import magnitudes
 from ehdsl.solve.benders.master import Master
 from ehdsl.solve.benders.partition import MASTER, Partition
+from ehdsl.solve.benders.penalties import Penalties
 from ehdsl.solve.benders.subproblem import DecompositionFailed, Linking, Subproblem, SubproblemResult
-from ehdsl.solve.lp import grouped, split_by_label
+from ehdsl.solve.lp import Lp, grouped, split_by_label
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.parallel import in_threads
 
-_PENALTY = 0.3 * tolerances.COST_SCALE
-"""The price of violating one row by its typical size."""
-_RAISES, _RAISE_FACTOR = 3, 20.0
-"""How often the penalties may rise, and by how much each time."""
+_BATCHES = (0.05, 0.25)
+"""The shares of the subproblems after which a design that has already failed is given up."""
+_CHAINS = 4
+"""The subproblems that start without a basis. Their number is fixed, so that the cores change no result."""
 
 
 class OutOfTime(Exception):
@@ -29,19 +30,26 @@ class OutOfTime(Exception):
 
 
 class Design(NamedTuple):
-    """Values of the master's columns. `cost` includes `penalty`; a feasible design violates no row."""
+    """Values of the master's columns. `cost` includes `penalty`; a feasible design violates no row.
+
+    Of a design that was given up, the cost is only a lower bound.
+    """
 
     x: Floats
     cost: float = math.inf
     penalty: float = 0.0
     feasible: bool = False
+    violations: tuple[tuple[int, Indices, Floats], ...] = ()
+    """Each subproblem that violates rows, with those rows of the problem, and by how much."""
+    complete: bool = False
+    """Every subproblem was solved."""
 
 
 class Search:
     """Evaluates designs, and keeps the incumbent and the bound. Costs are `factor` times the problem's."""
 
     def __init__(self, partition: Partition, start: Floats, monitor: Monitor) -> None:
-        lp, m = partition.lp, partition.lp.matrix
+        lp = partition.lp
         self.partition, self.monitor = partition, monitor
         start = partition.with_budgets(start)
         typical, typical_rows = magnitudes(lp, partition.block, start)
@@ -55,27 +63,37 @@ class Search:
         (own, self._columns, self._rows), *self._parts = split_by_label(
             lp, partition.of_column + 1, partition.of_row + 1, partition.subproblems + 1
         )
-        self.master = Master(own._replace(offset=lp.offset), partition.subproblems, typical[self._columns])
+        self.subproblems = self._made_subproblems(lp)
+        self.penalties = Penalties(partition, typical_rows)
+        reads = [subproblem.links.reads for subproblem in self.subproblems]
+        self.master = Master(own._replace(offset=lp.offset), reads, typical[self._columns])
+        self.stepless = partition.stepless[self._columns]
         # A level at a subproblem's end moves only the hours near it, so it may jump further than a size.
-        self.reach = typical[self._columns] * np.where(partition.stepless[self._columns], 1.0, 3.0)
-        self.reach[own.matrix.integer] = np.inf
+        self.reach = typical[self._columns] * np.where(self.stepless, 1.0, 3.0)
         self.start = start[self._columns]
-        self._subproblems = []
-        linking = grouped(
-            np.where(partition.of_column[m.cols] == MASTER, partition.of_row[m.rows], MASTER),
-            partition.subproblems,
-        )
-        for index, ((part, _, rows), entries) in enumerate(zip(self._parts, linking, strict=True)):
-            places = np.searchsorted(rows, m.rows[entries]), np.searchsorted(self._columns, m.cols[entries])
-            links = Linking(*places, m.coefs[entries], len(self._columns))
-            self._subproblems.append(
-                Subproblem(index, part, rows, links, partition.balance[rows], _PENALTY / typical_rows[rows])
-            )
         self.incumbent = Design(self.start)
         """The cheapest design so far that is feasible and has whole integers."""
         self.bound = -math.inf
-        self._incumbent_results: list[SubproblemResult] = []
-        self._raised = 0
+        self.rounds = 0.0
+        """How often each subproblem has been solved, on average."""
+        self._incumbent_values: list[Floats] = []
+        self._errors = np.zeros(partition.subproblems)
+        """By how much the cuts fell short of each subproblem's cost, when it was last solved."""
+
+    def _made_subproblems(self, lp: Lp) -> list[Subproblem]:
+        m, partition, made = lp.matrix, self.partition, dict[int, Subproblem]()
+        owners = np.where(partition.of_column[m.cols] == MASTER, partition.of_row[m.rows], MASTER)
+
+        def make(index: int, entries: Indices) -> None:
+            part, _, rows = self._parts[index]
+            reads, cols = np.unique(np.searchsorted(self._columns, m.cols[entries]), return_inverse=True)
+            links = Linking(np.searchsorted(rows, m.rows[entries]), cols, m.coefs[entries], reads)
+            made[index] = Subproblem(index, part, links, partition.balance[rows])
+
+        linking = enumerate(grouped(owners, partition.subproblems))
+        if not in_threads([partial(make, *own) for own in linking], self.monitor):
+            raise OutOfTime
+        return [made[index] for index in range(len(made))]
 
     def check_time(self) -> None:
         """Raise `OutOfTime` if the solve must stop."""
@@ -87,32 +105,74 @@ class Search:
         self.bound = max(self.bound, bound)
         self.monitor.found(self.incumbent.cost / self.factor, self.bound / self.factor)
 
-    def evaluate(self, x: Floats) -> Design:
-        """Solve every subproblem for the master's values `x`, and add the cuts to the master."""
-        feasibility_cuts = [cut for subproblem in self._subproblems if (cut := subproblem.set_design(x))]
+    def evaluate(self, x: Floats, give_up: float = math.inf, must_hold: bool = False) -> Design:
+        """Solve the subproblems for the master's values `x`, and add the cuts to the master.
+
+        Those whose cuts were worst come first. The rest are left out once the cost must exceed `give_up`,
+        or with `must_hold`, once a row is violated.
+        """
+        feasibility_cuts = [cut for subproblem in self.subproblems if (cut := subproblem.feasibility_cut(x))]
         if feasibility_cuts:
             self.master.add(feasibility_cuts)
             return Design(x)
+        count, own, known = len(self.subproblems), self.master.lp.value(x), self.master.has_costs
+        costs, batches = self.master.estimates(x) if known else np.full(count, -np.inf), [np.arange(count)]
+        if known and (must_hold or math.isfinite(give_up)):
+            ends = [2 * math.ceil(count * share / 2) for share in _BATCHES]
+            batches = np.split(np.argsort(-self._errors, kind="stable"), ends)
         done: dict[int, SubproblemResult] = {}
+        for batch in batches:
+            done |= self._solved(batch, x)
+            found = np.array([done[index].cost for index in batch.tolist()])
+            self._errors[batch] = found - costs[batch] if known else [done[k].penalty for k in batch.tolist()]
+            costs[batch] = np.maximum(found, costs[batch])  # a cut from higher penalties may say more
+            if own + math.fsum(costs) > give_up or (must_hold and any(len(r.slack) for r in done.values())):
+                break
+        results = [done[index] for index in sorted(done)]
+        self.rounds += len(done) / count
+        self.master.add([r.cut for r in results if not known or self._errors[r.cut.subproblem] > 0])
+        return self._design(x, own + math.fsum(costs), results)
 
-        def work(subproblem: Subproblem) -> None:
-            done[subproblem.index] = subproblem.solve()
-
-        if not in_threads([partial(work, subproblem) for subproblem in self._subproblems], self.monitor):
-            raise OutOfTime
-        results, lp = [done[index] for index in range(len(done))], self.master.lp
-        self.master.add([result.cut for result in results])
-        cost, penalty = (
-            lp.value(x) + math.fsum(result.cost for result in results),
-            math.fsum(result.penalty for result in results),
+    def _design(self, x: Floats, cost: float, results: list[SubproblemResult]) -> Design:
+        """Return the design that these results make, and keep it if it is the best."""
+        violations = tuple(
+            (r.cut.subproblem, self._parts[r.cut.subproblem][2][r.violated], r.slack)
+            for r in results
+            if len(r.slack)
         )
-        design = Design(
-            x, cost, penalty, max(result.violation for result in results) <= tolerances.SUBPROBLEM_FEASIBILITY
+        complete, pairs = (
+            len(results) == len(self.subproblems),
+            zip(self.subproblems, results, strict=False),
         )
-        if design.feasible and cost < self.incumbent.cost and self._suits_master(x):
-            self.incumbent, self._incumbent_results = design, results
+        feasible = (
+            complete
+            and not violations
+            and all(sub.violation(result) <= tolerances.SUBPROBLEM_FEASIBILITY for sub, result in pairs)
+        )
+        design = Design(x, cost, math.fsum(r.penalty for r in results), feasible, violations, complete)
+        if feasible and cost < self.incumbent.cost and self._suits_master(x):
+            self.incumbent, self._incumbent_values = design, [result.values for result in results]
             self.raise_bound(self.bound)
         return design
+
+    def _solved(self, batch: Indices, x: Floats) -> dict[int, SubproblemResult]:
+        """Solve some subproblems. One that has no basis yet starts from the latest of a like one."""
+        done: dict[int, SubproblemResult] = {}
+
+        def work(chain: Indices) -> None:
+            bases: dict[tuple[int, int], object] = {}
+            for index in chain.tolist():
+                self.check_time()
+                subproblem, rows = self.subproblems[index], self._parts[index][2]
+                subproblem.basis = subproblem.basis or bases.get(subproblem.shape)
+                done[index] = subproblem.solve(x, self.penalties.of_row[rows])
+                bases[subproblem.shape] = subproblem.basis
+
+        cold = any(self.subproblems[index].basis is None for index in batch)
+        chains = np.array_split(batch, _CHAINS if cold else max(len(batch), 1))
+        if not in_threads([partial(work, chain) for chain in chains], self.monitor):
+            raise OutOfTime
+        return done
 
     def _suits_master(self, x: Floats) -> bool:
         """Say whether the integers are whole and the master's own rows hold, in the problem's units."""
@@ -123,20 +183,22 @@ class Search:
             and (lp.violations(x) <= tolerances.FEASIBILITY + tolerances.ROUNDOFF * sizes).all()
         )
 
-    def raise_penalties(self) -> None:
-        """Make violations dearer. If that never removes them, the problem may be infeasible."""
-        self._raised += 1
-        if self._raised > _RAISES:
-            raise DecompositionFailed
-        for subproblem in self._subproblems:
-            subproblem.raise_penalties(_RAISE_FACTOR)
+    def dearer(self, design: Design) -> Design | None:
+        """Raise the penalties that a design pays, and return it at its new cost; None if none can rise."""
+        risen = [self.penalties.raise_like(rows, self._parts[k][2]) for k, rows, _ in design.violations]
+        if not any(risen):
+            return None
+        paid = math.fsum(slack @ self.penalties.of_row[rows] for _, rows, slack in design.violations)
+        for index, _, _ in design.violations:
+            self._errors[index] += paid
+        return design._replace(cost=design.cost + max(paid - design.penalty, 0.0), penalty=paid)
 
     def incumbent_point(self) -> Floats:
         """Return the incumbent's value for every column of the problem."""
         point = np.zeros(self.partition.lp.column_count)
         point[self._columns] = self.incumbent.x
-        for (_, columns, _), result in zip(self._parts, self._incumbent_results, strict=True):
-            point[columns] = result.values
+        for (_, columns, _), values in zip(self._parts, self._incumbent_values, strict=True):
+            point[columns] = values
         return point[: len(point) - self.partition.budgets]
 
     def duals(self) -> Floats:
@@ -149,5 +211,7 @@ class Search:
         duals[self._rows] = own
         for index in np.flatnonzero(weights):
             cut = self.master.cuts[index]
-            duals[cut.rows] += weights[index] * cut.duals
+            duals[self._parts[cut.subproblem][2]] += weights[index] * self.subproblems[cut.subproblem].duals(
+                cut
+            )
         return duals[: len(duals) - self.partition.budgets] / self.factor

@@ -14,10 +14,8 @@ import numpy as np
 from ehdsl.ir.linear import summed
 from ehdsl.ir.time import Floats, Indices, Mask
 from ehdsl.solve import backends, tolerances
+from ehdsl.solve.backends.interface import Bounds, Vertex
 from ehdsl.solve.lp import Lp
-
-_SLACK_MARGIN = 2
-"""A row has at most two slacks, so a violation beyond twice the largest slack is the solver's error."""
 
 
 class DecompositionFailed(Exception):
@@ -25,26 +23,28 @@ class DecompositionFailed(Exception):
 
 
 class Linking(NamedTuple):
-    """The entries of master columns in a subproblem's rows."""
+    """The entries of master columns in a subproblem's rows. `cols` are places in `reads`."""
 
     rows: Indices
     cols: Indices
     coefs: Floats
-    width: int
+    reads: Indices
+    """The master's columns that the subproblem reads."""
 
 
 class Cut(NamedTuple):
-    """An optimality cut, `the subproblem's cost >= constant + slope . x`.
+    """An optimality cut, `the subproblem's cost >= constant + slope . x`, over the columns that it reads.
 
-    With `subproblem` None it is a feasibility cut, `0 >= constant + slope . x`.
+    A feasibility cut is `0 >= constant + slope . x`.
     """
 
-    subproblem: int | None
+    subproblem: int
     constant: float
     slope: Floats
-    rows: Indices
-    duals: Floats
-    """The duals of the problem's rows that prove it."""
+    x: Floats
+    """The design at which it was made."""
+    duals: Floats | None
+    """The duals that prove it, of the rows that are not bounds. A feasibility cut has none."""
 
 
 class SubproblemResult(NamedTuple):
@@ -52,144 +52,158 @@ class SubproblemResult(NamedTuple):
 
     cost: float
     values: Floats
-    violation: float
-    """The most by which a row is violated."""
+    slack: Floats
+    """By how much it violates each of the `violated` rows."""
+    violated: Indices
     penalty: float
     cut: Cut
 
 
-class Subproblem:
-    """One span of time as an LP that is solved again for each design. `rows` are its rows in the problem."""
+class _Limits(NamedTuple):
+    """What a design makes of the bounds. `floors` and `ceilings` are those that each single row sets."""
 
-    def __init__(
-        self, index: int, lp: Lp, rows: Indices, links: Linking, balance: Mask, penalties: Floats
-    ) -> None:
+    bounds: Bounds
+    floors: Floats
+    ceilings: Floats
+
+
+class Subproblem:
+    """One span of time as an LP that is solved again for each design, from the basis before."""
+
+    def __init__(self, index: int, lp: Lp, links: Linking, balance: Mask) -> None:
         m = lp.matrix
-        self.index, self.lp, self.rows, self.links = index, lp, rows, links
-        self._is_bound = (np.bincount(m.rows, minlength=lp.row_count) == 1) & ~balance
+        self.index, self.lp, self.links = index, lp, links
+        self.basis: object = None
+        is_bound = (np.bincount(m.rows, minlength=lp.row_count) == 1) & ~balance
+        entries = np.flatnonzero(is_bound[m.rows])
+        self._bound_rows, self._bound_cols = m.rows[entries], m.cols[entries]
+        self._bound_coefs = m.coefs[entries]
+        self._real = np.flatnonzero(~is_bound)
+        self._kept = lp.part(np.ones(lp.column_count, bool), ~is_bound)
         linked = np.zeros(lp.row_count, bool)
         linked[links.rows] = True
-        entries = np.flatnonzero(self._is_bound[m.rows])
-        self._bound_rows, self._bound_cols, self._bound_coefs = (
-            m.rows[entries],
-            m.cols[entries],
-            m.coefs[entries],
-        )
-        self._bounds = np.array([m.lower, m.upper])
-        self._real = np.flatnonzero(~self._is_bound)
-        self._shifting = np.flatnonzero(linked[self._real])
-        self._penalties = penalties[self._real]
-        self._prices = np.zeros(0)
-        kept = lp.part(np.ones(lp.column_count, bool), ~self._is_bound)
-        self._simplex = backends.built_in().simplex(kept, "subproblem")
-        wanted = balance[self._real] & (m.row_lower[self._real] > 0)
-        self._slacked = np.zeros((2, len(self._real)), bool)
-        self._add_slack(wanted | linked[self._real], linked[self._real])
+        short = balance & (m.row_lower > 0) & ~self._has_endless_supply()
+        self._load((short | linked)[self._real], linked[self._real])
 
-    def _add_slack(self, more: Mask, less: Mask) -> bool:
-        """Let rows be violated upwards or downwards at their penalty. Say whether any slack is new."""
+    def _has_endless_supply(self) -> Mask:
+        """Return the rows with a column that has no limit and stands nowhere else, such as a grid."""
         m = self.lp.matrix
-        new = np.array(
-            [more & np.isfinite(m.row_lower[self._real]), less & np.isfinite(m.row_upper[self._real])]
+        endless = (np.bincount(m.cols, minlength=self.lp.column_count) == 1) & np.isinf(m.upper)
+        found = np.zeros(self.lp.row_count, bool)
+        found[m.rows[endless[m.cols] & (m.coefs > 0)]] = True
+        return found
+
+    def _load(self, more: Mask, less: Mask) -> None:
+        """Let these rows be violated upwards or downwards, at their penalty."""
+        m = self._kept.matrix
+        side, self._slack_rows = np.nonzero(
+            [more & np.isfinite(m.row_lower), less & np.isfinite(m.row_upper)]
         )
-        side, rows = np.nonzero(new & ~self._slacked)
-        self._slacked |= new
-        prices = self._penalties[rows]
-        self._prices = np.append(self._prices, prices)
-        self._simplex.add_columns(prices, 0.0, rows, np.where(side, -1.0, 1.0))
-        return len(rows) > 0
+        self._all_slack = bool(more.all() and less.all())
+        lp = self._kept.with_slack(self._slack_rows, np.where(side, -1.0, 1.0), np.zeros(len(side)))
+        self._simplex, self.basis = backends.built_in().subproblem(lp), None
+        self.shape = lp.row_count, lp.column_count
+        """Subproblems of one shape can start from each other's basis."""
 
-    def raise_penalties(self, factor: float) -> None:
-        """Multiply the price of every violation. Earlier cuts stay valid, since costs can only rise."""
-        self._penalties, self._prices = self._penalties * factor, self._prices * factor
-        self._simplex.set_costs(np.arange(len(self._prices)) + self.lp.column_count, self._prices)
-
-    def set_design(self, x: Floats) -> Cut | None:
-        """Take the master's values. Return a feasibility cut if they make some column's bounds cross."""
-        m, links, coefs, cols = self.lp.matrix, self.links, self._bound_coefs, self._bound_cols
-        self._x = x
+    def _limits(self, x: Floats) -> _Limits:
+        m, links, coefs = self.lp.matrix, self.links, self._bound_coefs
         shift = summed(links.rows, links.coefs * x[links.cols], self.lp.row_count)
-        self._row_lower, self._row_upper = m.row_lower - shift, m.row_upper - shift
-        ends = self._row_lower[self._bound_rows] / coefs, self._row_upper[self._bound_rows] / coefs
-        self._floors, self._ceilings = np.minimum(*ends), np.maximum(*ends)
-        self._lower, self._upper = m.lower.copy(), m.upper.copy()
-        np.maximum.at(self._lower, cols, self._floors)
-        np.minimum.at(self._upper, cols, self._ceilings)
-        overlap = self._lower - self._upper
-        worst = int(overlap.argmax()) if len(overlap) else -1
-        if worst < 0 or overlap[worst] <= tolerances.BOUND_OVERLAP + tolerances.ROUNDOFF * abs(
-            self._lower[worst]
-        ):
-            return None
-        unit = np.zeros(self.lp.column_count)
-        unit[worst] = 1.0
-        return self._cut(None, float(overlap[worst]), self._bound_duals(unit) + self._bound_duals(-unit))
+        row_lower, row_upper = m.row_lower - shift, m.row_upper - shift
+        ends = row_lower[self._bound_rows] / coefs, row_upper[self._bound_rows] / coefs
+        floors, ceilings = np.minimum(*ends), np.maximum(*ends)
+        lower, upper = m.lower.copy(), m.upper.copy()
+        np.maximum.at(lower, self._bound_cols, floors)
+        np.minimum.at(upper, self._bound_cols, ceilings)
+        return _Limits(Bounds(lower, upper, row_lower[self._real], row_upper[self._real]), floors, ceilings)
 
-    def _bound_duals(self, reduced: Floats) -> Floats:
+    @staticmethod
+    def _crossing(limits: _Limits) -> int | None:
+        """Return the column whose bounds cross most, if any do."""
+        lower, upper = limits.bounds[:2]
+        worst = int((lower - upper).argmax()) if len(lower) else -1
+        if worst < 0:
+            return None
+        allowed = tolerances.BOUND_OVERLAP + tolerances.ROUNDOFF * abs(lower[worst])
+        return worst if lower[worst] - upper[worst] > allowed else None
+
+    def feasibility_cut(self, x: Floats) -> Cut | None:
+        """Return a cut if the master's values `x` make some column's bounds cross."""
+        x = x[self.links.reads]
+        limits = self._limits(x)
+        if (worst := self._crossing(limits)) is None:
+            return None
+        overlap = float(limits.bounds.lower[worst] - limits.bounds.upper[worst])
+        return self._cut(x, limits, overlap, None)
+
+    def solve(self, x: Floats, penalties: Floats) -> SubproblemResult:
+        """Solve for the master's values `x`, with a penalty for each row."""
+        x = x[self.links.reads]
+        limits = self._limits(x)
+        found, count = self._optimise(limits.bounds, penalties[self._real]), self.lp.column_count
+        slack, rows = found.values[count:], self._real[self._slack_rows]
+        used, cut = slack > tolerances.LP_FEASIBILITY, self._cut(x, limits, found.objective, found.duals)
+        penalty = float(slack @ penalties[rows])
+        return SubproblemResult(found.objective, found.values[:count], slack[used], rows[used], penalty, cut)
+
+    def _optimise(self, bounds: Bounds, penalties: Floats) -> Vertex:
+        """Solve. If that fails, start without a basis, and give every row slack."""
+        everywhere = np.ones(len(self._real), bool)
+        for _ in range(3):
+            prices = penalties[self._slack_rows]
+            lower = np.append(np.minimum(bounds.lower, bounds.upper), np.zeros(len(prices)))
+            upper = np.append(bounds.upper, np.full(len(prices), np.inf))
+            costs = np.append(self.lp.costs, prices)
+            found = self._simplex.solve(costs, bounds._replace(lower=lower, upper=upper), self.basis)
+            if found.status == "optimal":
+                self.basis = found.basis
+                return found
+            if found.status == "unbounded":
+                break
+            if self._all_slack or (found.status == "failed" and self.basis is not None):
+                self.basis = None
+            else:
+                self._load(everywhere, everywhere)
+        raise DecompositionFailed
+
+    def _cut(self, x: Floats, limits: _Limits, value: float, duals: Floats | None) -> Cut:
+        """Return the cut that these duals prove. It has `value` at the design `x`."""
+        links, all_duals = self.links, self._all_duals(limits, duals)
+        slope = -summed(links.cols, links.coefs * all_duals[links.rows], len(x))
+        return Cut(self.index, value - float(slope @ x), slope, x, duals)
+
+    def duals(self, cut: Cut) -> Floats:
+        """Return the duals behind a cut, for all rows."""
+        return self._all_duals(self._limits(cut.x), cut.duals)
+
+    def _all_duals(self, limits: _Limits, duals: Floats | None) -> Floats:
+        m, count = self._kept.matrix, self.lp.column_count
+        if duals is None:
+            unit = np.zeros(count)
+            unit[self._crossing(limits)] = 1.0
+            return self._bound_duals(limits, unit) + self._bound_duals(limits, -unit)
+        reduced = self.lp.costs - summed(m.cols, m.coefs * duals[m.rows], count)
+        reduced[np.abs(reduced) < tolerances.ZERO_REDUCED_COST] = 0
+        found = self._bound_duals(limits, reduced)
+        found[self._real] = duals
+        return found
+
+    def _bound_duals(self, limits: _Limits, reduced: Floats) -> Floats:
         """Return the duals of the rows that became bounds: the binding one gets its column's reduced cost."""
-        cols = self._bound_cols
-        binding = np.where(
-            reduced[cols] > 0, self._floors >= self._lower[cols], self._ceilings <= self._upper[cols]
-        )
+        cols, (lower, upper, _, _) = self._bound_cols, limits.bounds
+        own = reduced[cols]
+        binding = np.where(own > 0, limits.floors >= lower[cols], limits.ceilings <= upper[cols])
+        entries = np.flatnonzero(binding & (own != 0))
         chosen = np.full(self.lp.column_count, -1)
-        entries = np.flatnonzero(binding & (reduced[cols] != 0))
         chosen[cols[entries]] = entries
         entries = chosen[chosen >= 0]
         duals = np.zeros(self.lp.row_count)
-        duals[self._bound_rows[entries]] = reduced[cols[entries]] / self._bound_coefs[entries]
+        duals[self._bound_rows[entries]] = own[entries] / self._bound_coefs[entries]
         return duals
 
-    def _cut(self, subproblem: int | None, value: float, duals: Floats) -> Cut:
-        """Return the cut that these duals prove. It has `value` at the current design."""
-        links, nonzero = self.links, np.flatnonzero(duals)
-        slope = -summed(links.cols, links.coefs * duals[links.rows], links.width)
-        return Cut(subproblem, value - float(slope @ self._x), slope, self.rows[nonzero], duals[nonzero])
-
-    def solve(self) -> SubproblemResult:
-        """Solve for the design last set, from the basis of the solve before."""
-        solver, bounds = self._simplex, np.array([np.minimum(self._lower, self._upper), self._upper])
-        moved = np.flatnonzero((bounds != self._bounds).any(axis=0))
-        solver.set_column_bounds(moved, bounds[0, moved], bounds[1, moved])
-        self._bounds = bounds
-        rows = self._real[self._shifting]
-        solver.set_row_bounds(self._shifting, self._row_lower[rows], self._row_upper[rows])
-        self._optimise()
-        m, count, values = self.lp.matrix, self.lp.column_count, solver.values()
-        violation = self._violation(values[:count])
-        if violation > tolerances.SUBPROBLEM_FEASIBILITY + _SLACK_MARGIN * values[count:].max(initial=0.0):
-            # Simplex keeps its factors from solve to solve, and with large levels their errors add up.
-            solver.refactorise()
-            self._optimise()
-            values = solver.values()
-            violation = self._violation(values[:count])
-        duals = np.zeros(self.lp.row_count)
-        duals[self._real] = solver.duals()
-        reduced = self.lp.costs - summed(m.cols, m.coefs * duals[m.rows], count)
-        reduced[np.abs(reduced) < tolerances.ZERO_REDUCED_COST] = 0
-        cost = solver.objective()
-        cut = self._cut(self.index, cost, duals + self._bound_duals(reduced))
-        return SubproblemResult(cost, values[:count], violation, float(values[count:] @ self._prices), cut)
-
-    def _violation(self, values: Floats) -> float:
-        """Return the most by which a row is violated, beyond what the digits of its terms can hold."""
-        m = self.lp.matrix
-        terms = m.coefs * values[m.cols]
-        activity, size = (summed(m.rows, part, self.lp.row_count) for part in (terms, np.abs(terms)))
-        excess = (
-            np.maximum(self._row_lower - activity, activity - self._row_upper)
-            - tolerances.SUM_ROUNDOFF * size
-        )
-        return float(excess[self._real].max(initial=0.0))
-
-    def _optimise(self) -> None:
-        """Solve. If that fails, give every row slack, and then also start without a basis."""
-        everywhere = np.ones(len(self._real), bool)
-        for attempt in range(3):
-            status = self._simplex.solve()
-            if status == "optimal":
-                return
-            if status == "unbounded":
-                break
-            if not self._add_slack(everywhere, everywhere) or attempt:
-                self._simplex.forget_basis()
-        raise DecompositionFailed
+    def violation(self, result: SubproblemResult) -> float:
+        """Return the most by which a result violates a row, beyond what the digits of its terms can hold."""
+        m, count, bounds = self._kept.matrix, len(self._real), self._limits(result.cut.x).bounds
+        terms = m.coefs * result.values[m.cols]
+        activity, size = (summed(m.rows, part, count) for part in (terms, np.abs(terms)))
+        excess = np.maximum(bounds.row_lower - activity, activity - bounds.row_upper)
+        return float((excess - tolerances.SUM_ROUNDOFF * size).max(initial=0.0))

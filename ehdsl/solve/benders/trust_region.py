@@ -12,23 +12,27 @@ import numpy as np
 
 from ehdsl.ir.time import Floats
 from ehdsl.solve import tolerances
-from ehdsl.solve.benders.master import MasterResult
-from ehdsl.solve.benders.search import Design, Search
+from ehdsl.solve.benders.next_design import Region, Step, next_design
+from ehdsl.solve.benders.repair import repaired
+from ehdsl.solve.benders.search import Design, OutOfTime, Search
 from ehdsl.solve.benders.subproblem import DecompositionFailed
+from ehdsl.solve.parallel import in_threads
 
-_ITERATIONS = 300
+_ITERATIONS = 600
 _PATIENCE = 120
-"""The iterations that cost about as much as one interior point run. Only a search that is close goes on."""
+"""The rounds that cost about as much as one interior point run. Only a search that is close goes on."""
 _CLOSE = 1e-3
 """The relative gap of a search that is close."""
-_FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.1, 1e-3, 1e12
+FIRST_RADIUS, _LEAST_RADIUS = 0.07, 1e-3
 """The trust region's half width, in units of each column's typical size."""
-_ACCEPTED_GAIN, _GOOD_GAIN, _BAD_GAIN = 1e-4, 0.5, -1.0
-"""The real gain as a share of the predicted one: to move the centre, to widen the region, to narrow it."""
+_ACCEPTED_GAIN, _GOOD_GAIN = 1e-4, 0.1
+"""The real gain as a share of the predicted one: to move the centre, and to widen the region."""
 _IDLE_ITERATIONS = 3
 """After more iterations than this without a gain, the region is widened."""
-_PENALTY_OVER_GAP = 20
-"""A penalty this many times the gap will not go away at the current penalties."""
+_PENALTY_OVER_GAP, _PENALTY_FAR_OVER_GAP = 3, 20
+"""A penalty this many times the gap is raised. If it cannot be, one far above the gap ends the search."""
+_GOOD_DESIGN, _REPAIR_ROUNDS = 0.01, 3
+"""While no design is within this share of the centre's cost, the centre is repaired every few rounds."""
 
 
 def cutoff(search: Search, gap: float) -> float:
@@ -38,84 +42,97 @@ def cutoff(search: Search, gap: float) -> float:
 
 
 def minimise_within(
-    search: Search, start: Floats, lower: Floats, upper: Floats, gap: float, rough: float = 0.0
+    search: Search,
+    start: Floats,
+    lower: Floats,
+    upper: Floats,
+    gap: float,
+    rough: float = 0.0,
+    radius: float = FIRST_RADIUS,
 ) -> Design:
     """Minimise within bounds, and return the best point.
 
     It ends when nothing there can beat the incumbent by more than `gap`, or when the optimum at
-    the current penalties violates a row, or, with `rough`, once the point is that close to its bound.
+    the highest penalties violates a row, or, with `rough`, once the point is that close to its bound.
     """
-    master, m = search.master, search.master.lp.matrix
+    m = search.master.lp.matrix
     everywhere = np.array_equal(lower, m.lower) and np.array_equal(upper, m.upper)
-    centre, radius, idle, bound = Design(np.clip(start, lower, upper)), _FIRST_RADIUS, 0, -math.inf
-    for iteration in range(_ITERATIONS):
-        search.check_time()
-        if master.has_costs:
-            bound = master.bound(lower, upper).value
-            search.raise_bound(bound if everywhere else -math.inf)
-        left, size = centre.cost - bound, abs(centre.cost) if math.isfinite(centre.cost) else 0.0
-        if bound >= cutoff(search, gap) or (rough and left <= rough * size + tolerances.COST_NOISE):
-            return centre
-        if iteration >= _PATIENCE and left > _CLOSE * max(size, tolerances.COST_SCALE):
-            break
-        predicted, x = _next_point(
-            search, centre.x, radius if master.has_costs else _LEAST_RADIUS, lower, upper
-        )
-        if x is None:
-            return centre
-        stalled = centre.cost - predicted <= tolerances.COST_NOISE or idle > _IDLE_ITERATIONS
-        settled = stalled and left <= tolerances.OPTIMALITY * size + tolerances.STALLED_NOISE
-        if settled or (
-            not centre.feasible
-            and centre.penalty > max(_PENALTY_OVER_GAP * left, tolerances.OPTIMALITY * tolerances.COST_SCALE)
+    centre, region = Design(np.clip(start, lower, upper)), Region(search, lower, upper, radius)
+    idle, begun, last_repair = 0, search.rounds, search.rounds - 1
+    for _ in range(_ITERATIONS):
+        size = abs(centre.cost) if math.isfinite(centre.cost) else 0.0
+        bound, step = _bound_and_step(search, centre, region)
+        search.raise_bound(bound if everywhere else -math.inf)
+        left, near = centre.cost - bound, centre.cost - step.least
+        if (
+            step.x is None
+            or bound >= cutoff(search, gap)
+            or (rough and left <= rough * size + tolerances.COST_NOISE)
         ):
             return centre
-        if stalled:
-            radius, idle = 4 * radius, 0
-        else:
-            trial = search.evaluate(x)
-            gain = (
-                (centre.cost - trial.cost) / (centre.cost - predicted)
-                if math.isfinite(centre.cost)
-                else _GOOD_GAIN
-            )
-            idle = (
-                idle + 1
-                if gain <= _ACCEPTED_GAIN and centre.cost - predicted < tolerances.STALLED_GAIN * size
-                else 0
-            )
-            if math.isinf(trial.cost):
+        if search.rounds - begun >= _PATIENCE and left > _CLOSE * max(size, tolerances.COST_SCALE):
+            break
+        stalled = near <= tolerances.COST_NOISE or idle > _IDLE_ITERATIONS
+        settled = stalled and left <= tolerances.OPTIMALITY * size + tolerances.STALLED_NOISE
+        if centre.violations:
+            if centre.penalty > _PENALTY_OVER_GAP * near and (dearer := search.dearer(centre)):
+                centre = dearer
                 continue
-            if gain > _ACCEPTED_GAIN or (
-                trial.feasible and not centre.feasible and trial.cost <= centre.cost + tolerances.COST_NOISE
+            early = search.incumbent.cost > centre.cost + _GOOD_DESIGN * size
+            due = search.rounds >= last_repair + (_REPAIR_ROUNDS if early else 1)
+            if (
+                not rough
+                and due
+                and (settled or left <= gap * size / 2 or (early and centre.penalty < size * _GOOD_DESIGN))
             ):
-                at_edge = (np.abs(x - centre.x) >= 0.99 * radius * search.reach).any()
-                centre, radius = trial, radius * (2.0 if gain > _GOOD_GAIN and at_edge else 1.0)
-            elif gain < _BAD_GAIN:
-                radius = max(radius * 0.6, _LEAST_RADIUS)
+                centre, last_repair = repaired(search, centre, lower, upper), search.rounds
+                continue
+        hopeless = centre.penalty > max(
+            _PENALTY_FAR_OVER_GAP * left, tolerances.OPTIMALITY * tolerances.COST_SCALE
+        )
+        if settled or (hopeless and not centre.feasible):
+            return centre
+        if stalled or (near < max(gap, rough) * size / 4 and left > 4 * near):
+            region.widen(4.0)
+            idle = 0
+            if stalled:
+                continue
+        trial = search.evaluate(step.x, give_up=centre.cost + tolerances.COST_NOISE)
+        predicted = max(centre.cost - step.cost, tolerances.COST_NOISE)
+        gain = (centre.cost - trial.cost) / predicted if math.isfinite(centre.cost) else _GOOD_GAIN
+        idle = idle + 1 if gain <= _ACCEPTED_GAIN and near < tolerances.STALLED_GAIN * size else 0
+        if trial.complete and (
+            gain > _ACCEPTED_GAIN
+            or (trial.feasible and not centre.feasible and trial.cost <= centre.cost + tolerances.COST_NOISE)
+        ):
+            if gain > _GOOD_GAIN:
+                region.widen_along(trial.x - centre.x)
+            centre = trial
     raise DecompositionFailed
 
 
-def minimise_lp(search: Search, gap: float) -> None:
+def _bound_and_step(search: Search, centre: Design, region: Region) -> tuple[float, Step]:
+    """Return the bound without the trust region, and the next design within it. Each gets a core."""
+    master, bounds, steps = search.master, [-math.inf], list[Step]()
+    if not master.has_costs:
+        search.check_time()
+        return -math.inf, next_design(
+            master, centre, Region(search, region.lower, region.upper, _LEAST_RADIUS)
+        )
+    tasks = [
+        lambda: steps.append(next_design(master, centre, region)),
+        lambda: bounds.append(master.bound(region.lower, region.upper).value),
+    ]
+    if not in_threads(tasks, search.monitor):
+        raise OutOfTime
+    return bounds[-1], steps[0]
+
+
+def minimise_lp(search: Search, gap: float, radius: float) -> None:
     """Solve a problem without integers."""
     m, centre = search.master.lp.matrix, Design(search.start)
     while True:
-        centre = minimise_within(search, centre.x, m.lower, m.upper, gap)
+        centre = minimise_within(search, centre.x, m.lower, m.upper, gap, radius=radius)
         if centre.feasible or search.bound >= cutoff(search, gap):
             return
-        search.raise_penalties()
-
-
-def _next_point(search: Search, centre: Floats, radius: float, lower: Floats, upper: Floats) -> MasterResult:
-    """Return the master's best point in the trust region, which is widened until it holds any."""
-    while radius < _MOST_RADIUS:
-        reach = radius * search.reach
-        found = search.master.in_trust_region(
-            np.maximum(centre - reach, lower), np.minimum(centre + reach, upper)
-        )
-        if found.value == -math.inf:
-            break
-        if found.point is not None or (radius > 4 and search.master.bound(lower, upper).value == math.inf):
-            return found
-        radius *= 2
-    raise DecompositionFailed
+        search.penalties.raise_all()

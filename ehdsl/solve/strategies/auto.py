@@ -37,21 +37,20 @@ def solve_auto(
 ) -> Solution:
     """Solve by the method that suits the structure. `decompose` asks for Benders even on a small problem."""
     structure, solve = structure.covering(lp), partial(_by_structure, decompose=decompose)
-    if structure.lazy.any() and (
-        decompose or _steps(structure) >= _LONG or rarely_binds(lp, structure, monitor)
-    ):
+    if structure.lazy.any() and (decompose or is_long(structure) or rarely_binds(lp, structure, monitor)):
         return solve_lazily(lp, structure, gap, monitor, start, solve)
     return solve(lp, structure, gap, monitor, start)
 
 
-def _steps(structure: Structure) -> int:
-    return int(np.count_nonzero(np.bincount(structure.step + 1)[1:]))
+def is_long(structure: Structure) -> bool:
+    """Say whether a problem has enough steps to be solved in parts."""
+    return bool(np.count_nonzero(np.bincount(structure.step + 1)[1:]) >= _LONG)
 
 
 def _by_structure(
     lp: Lp, structure: Structure, gap: float, monitor: Monitor, start: Floats | None, decompose: bool
 ) -> Solution:
-    m, long = lp.matrix, _steps(structure) >= _LONG
+    m, long = lp.matrix, is_long(structure)
     free = m.lower < m.upper
     rows = lp.rows_with(free)
     settled = np.where(free, 0.0, m.lower)

@@ -36,7 +36,7 @@ def relax_and_fix(
     """Return the design. Its status is `failed` unless it is within the gap; it may then have no point."""
     switches = lp.matrix.integer & (structure.step != NO_STEP)
     monitor.doing("sizing with on/off relaxed")
-    relaxed = benders.solve_benders(lp.relaxed(switches), structure, gap / 2, monitor.child(), start)
+    relaxed = benders.solve_benders(lp.relaxed(switches), structure, gap / 20, monitor.child(), start, True)
     if relaxed.values is None:
         return relaxed
     bound, incumbent = relaxed.bound, start if start is not None and lp.is_feasible(start) else None
@@ -47,7 +47,7 @@ def relax_and_fix(
         monitor.doing("sizing for that operation")
         monitor.found(lp.value(incumbent), bound)
         resized = benders.solve_benders(
-            lp.fixed(switches, np.round(incumbent)), structure, gap, monitor.child(), incumbent
+            lp.fixed(switches, np.round(incumbent)), structure, gap / 20, monitor.child(), incumbent, True
         )
         incumbent = lp.cheapest(incumbent, resized.values)
     proven = incumbent is not None and relative_gap(lp.value(incumbent), bound) <= gap

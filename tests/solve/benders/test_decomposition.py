@@ -13,7 +13,7 @@ from ehdsl.solve.benders.warm_start import warm_start
 from ehdsl.solve.lp import lp_of
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.strategies import auto
-from ehdsl.solve.structure import structure_of
+from ehdsl.solve.structure import row_steps, structure_of
 from tests.benchmarks import cases
 from tests.solve.hubs import odd_hub, random_hub, seasonal_hub
 from tests.solve.support import both
@@ -51,7 +51,8 @@ def test_the_first_guess_sees_a_store_for_the_seasons():
         source stove: heat { cost += 1 EUR/kWh * flow }
         store pit: heat { size = 0 ..; cost += 0.01 EUR/kWh/yr * size }"""
     ).problem
-    guessed = problem.split(warm_start(lp_of(problem), structure_of(problem), Monitor()))
+    lp, structure = lp_of(problem), structure_of(problem)
+    guessed = problem.split(warm_start(lp, structure, row_steps(lp, structure.step), Monitor()))
     (size,) = (values[0] for var, values in guessed.items() if var.name == "pit.size")
     assert size == pytest.approx(10 * 182 * 24, rel=0.2)
 

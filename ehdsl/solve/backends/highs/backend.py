@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache, partial
-from typing import Any, Literal
+from typing import Any
 
 import highspy
 import numpy as np
@@ -20,8 +20,8 @@ from ehdsl.lower.problem import Matrix, Problem
 from ehdsl.solve import tolerances
 from ehdsl.solve.backends.highs.instance import Silent
 from ehdsl.solve.backends.highs.run import NO_MEMORY, Run
-from ehdsl.solve.backends.highs.simplex import simplex_for
-from ehdsl.solve.backends.interface import DEFAULT_TUNING, Backend, DecomposingBackend, Simplex, Tuning
+from ehdsl.solve.backends.highs.simplex import HighsMaster, HighsSubproblem
+from ehdsl.solve.backends.interface import DEFAULT_TUNING, Backend, DecomposingBackend, Tuning
 from ehdsl.solve.backends.watch import Incumbent
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.monitor import OUT_OF_MEMORY, Monitor
@@ -109,8 +109,11 @@ class Highs(DecomposingBackend):
         options |= _PLAIN_BRANCHING if tuning.plain_branching else {}
         return {name: value for name, value in options.items() if value is not None} | self._own
 
-    def simplex(self, lp: Lp, role: Literal["master", "subproblem"]) -> Simplex:
-        return simplex_for(lp, role)
+    def master(self, lp: Lp) -> HighsMaster:
+        return HighsMaster(lp)
+
+    def subproblem(self, lp: Lp) -> HighsSubproblem:
+        return HighsSubproblem(lp)
 
     def interior_point(self) -> tuple[str, str]:
         if has_hipo():

@@ -1,51 +1,93 @@
-"""The LPs of Benders decomposition, which stay loaded in HiGHS and are solved again and again."""
+"""The LPs of Benders decomposition, which HiGHS solves again and again."""
 
 from __future__ import annotations
 
-from typing import Any, Literal
+import math
+import struct
+import threading
+from typing import Any
 
 import highspy
 import numpy as np
 
 from ehdsl.ir.time import Floats, Indices
 from ehdsl.solve import tolerances
-from ehdsl.solve.backends.highs.instance import configure, load
-from ehdsl.solve.backends.interface import Simplex
+from ehdsl.solve.backends.highs.instance import Silent, configure, load
+from ehdsl.solve.backends.interface import Bounds, Vertex
 from ehdsl.solve.lp import Lp
 
 _Status = highspy.HighsModelStatus
-_SUBPROBLEM = {"solver": "simplex", "threads": 1, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}
-# No `threads`: the master runs in the calling thread, where HiGHS refuses another count than it first had.
+_SUBPROBLEM = {
+    "solver": "simplex",
+    "threads": 1,
+    "presolve": "off",
+    "simplex_dual_edge_weight_strategy": 1,
+    "large_matrix_value": math.inf,
+}
 # No scaling: HiGHS's own fails on steep cuts, so the master scales itself.
 _MASTER = {
     "solver": "simplex",
+    "threads": 1,
     "presolve": "off",
     "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
     "primal_feasibility_tolerance": tolerances.MASTER_TOLERANCE,
     "dual_feasibility_tolerance": tolerances.MASTER_TOLERANCE,
 }
-_MASTER_RETRIES: tuple[dict[str, object], ...] = ({"simplex_strategy": 4}, {"presolve": "on"})
+_MASTER_RETRIES: tuple[dict[str, object], ...] = ({}, {"simplex_strategy": 4}, {"presolve": "on"})
 _MASTER_PIVOTS = 20
 """For each row and column. With more, simplex is cycling."""
+_of_thread = threading.local()
 
 
-def simplex_for(lp: Lp, role: Literal["master", "subproblem"]) -> Simplex:
-    """Load an LP with the options that suit its role."""
-    return _MasterSimplex(load(lp, _MASTER)) if role == "master" else _Simplex(load(lp, _SUBPROBLEM))
+def _status(highs: Any) -> str:
+    status = highs.getModelStatus()
+    if status in (_Status.kOptimal, _Status.kModelEmpty):
+        return "optimal"
+    return {_Status.kInfeasible: "infeasible", _Status.kUnbounded: "unbounded"}.get(status, "failed")
 
 
-class _Simplex:
-    def __init__(self, highs: Any) -> None:
-        self._highs = highs
+def _floats(numbers: list[float]) -> Floats:
+    """Convert a list in half the time that numpy takes."""
+    return np.frombuffer(struct.pack(f"{len(numbers)}d", *numbers))
 
-    def add_columns(self, costs: Floats, lower: float, rows: Indices | None, coefs: Floats | None) -> None:
-        count, none = len(costs), np.zeros(0, np.int32)
-        entries = (
-            (0, none, none, np.zeros(0))
-            if rows is None
-            else (count, np.arange(count, dtype=np.int32), rows.astype(np.int32), coefs)
-        )
-        self._highs.addCols(count, costs, np.full(count, lower), np.full(count, np.inf), *entries)
+
+class HighsSubproblem:
+    """Passes the LP to its thread's instance for each solve.
+
+    That takes no longer than changing the bounds of a loaded one, which would hold megabytes all the time.
+    """
+
+    def __init__(self, lp: Lp) -> None:
+        m = lp.matrix
+        order = np.argsort(m.cols, kind="stable")
+        starts = np.searchsorted(m.cols[order], np.arange(lp.column_count)).astype(np.int32)
+        self._sizes = lp.column_count, lp.row_count, len(order)
+        self._entries = starts, m.rows[order].astype(np.int32), m.coefs[order]
+
+    def solve(self, costs: Floats, bounds: Bounds, basis: object) -> Vertex:
+        if not hasattr(_of_thread, "highs"):
+            _of_thread.highs = Silent()
+            configure(_of_thread.highs, _SUBPROBLEM)
+        highs, continuous = _of_thread.highs, np.zeros(len(costs), np.int32)
+        passed = highs.passModel(*self._sizes, 1, 1, 0.0, costs, *bounds, *self._entries, continuous)
+        if passed == highspy.HighsStatus.kError:
+            return Vertex("failed")
+        if basis is not None:
+            highs.setBasis(basis)
+        highs.run()
+        if (status := _status(highs)) != "optimal":
+            return Vertex(status)
+        found = highs.getSolution()
+        values, duals = _floats(found.col_value), _floats(found.row_dual)
+        return Vertex(status, highs.getObjectiveValue(), values, duals, highs.getBasis())
+
+
+class HighsMaster:
+    """Stays loaded. Where dual simplex fails, it starts anew, then tries primal simplex, then presolve."""
+
+    def __init__(self, lp: Lp) -> None:
+        self._highs = load(lp, _MASTER)
 
     def add_rows(self, lower: Floats, rows: Indices, cols: Indices, coefs: Floats) -> None:
         starts = np.searchsorted(rows, np.arange(len(lower))).astype(np.int32)
@@ -58,44 +100,19 @@ class _Simplex:
     def set_column_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
-    def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
-        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
-
-    def solve(self) -> str:
-        self._highs.run()
-        status = self._highs.getModelStatus()
-        if status in (_Status.kOptimal, _Status.kModelEmpty):
-            return "optimal"
-        return {_Status.kInfeasible: "infeasible", _Status.kUnbounded: "unbounded"}.get(status, "failed")
-
-    def forget_basis(self) -> None:
-        self._highs.clearSolver()
-
-    def refactorise(self) -> None:
-        self._highs.setBasis(self._highs.getBasis())
-
-    def objective(self) -> float:
-        return float(self._highs.getObjectiveValue())
-
-    def values(self) -> Floats:
-        return np.array(self._highs.getSolution().col_value, dtype=np.float64)
-
-    def duals(self) -> Floats:
-        return np.array(self._highs.getSolution().row_dual, dtype=np.float64)
-
-
-class _MasterSimplex(_Simplex):
-    """Where dual simplex fails on the cuts, it tries primal simplex, and then presolve."""
-
-    def solve(self) -> str:
+    def solve(self) -> Vertex:
         highs = self._highs
-        pivots = _MASTER_PIVOTS * (highs.getNumRow() + highs.getNumCol())
-        highs.setOptionValue("simplex_iteration_limit", pivots)
-        status = super().solve()
+        highs.setOptionValue(
+            "simplex_iteration_limit", _MASTER_PIVOTS * (highs.getNumRow() + highs.getNumCol())
+        )
+        highs.run()
         for options in _MASTER_RETRIES:
-            if status == "failed":
-                self.forget_basis()
+            if _status(highs) == "failed":
+                highs.clearSolver()
                 configure(highs, options)
-                status = super().solve()
+                highs.run()
                 configure(highs, {"simplex_strategy": 1, "presolve": "off"})
-        return status
+        if (status := _status(highs)) != "optimal":
+            return Vertex(status)
+        found = highs.getSolution()
+        return Vertex(status, highs.getObjectiveValue(), _floats(found.col_value), _floats(found.row_dual))

@@ -1,0 +1,57 @@
+"""Hands cuts from one search to the next. They stay valid while only the master changes.
+
+So a sweep of interest rates or plant prices, and the solve for a MILP's prices, start near their end.
+"""
+
+from __future__ import annotations
+
+import hashlib
+
+import numpy as np
+
+from ehdsl.solve.benders.search import Search
+from ehdsl.solve.benders.subproblem import Cut, Subproblem
+
+_KEPT = 30
+"""The latest cuts of each subproblem that are handed on."""
+_MOST_GROWTH = 8
+"""Cuts whose costs were scaled down further than this are not exact enough."""
+
+
+def take_cuts(search: Search) -> None:
+    """Begin with the cuts that an earlier search has left, if it had the very same subproblems."""
+    kept, cuts = search.monitor.cuts, list[Cut]()
+    for subproblem in search.subproblems if kept else ():
+        size, own = kept.get(_fingerprint(subproblem), (0.0, []))
+        if _cost_size(subproblem) > _MOST_GROWTH * size:
+            return
+        cuts += [_scaled(cut, subproblem.index, _cost_size(subproblem) / size) for cut in own]
+    search.master.add(cuts)
+
+
+def leave_cuts(search: Search) -> None:
+    """Leave the latest optimality cuts for a later search."""
+    own: list[list[Cut]] = [[] for _ in search.subproblems]
+    for cut in search.master.cuts:
+        if cut.duals is not None:
+            own[cut.subproblem].append(cut)
+    for subproblem, cuts in zip(search.subproblems, own, strict=True):
+        if cuts and subproblem.lp.costs.any():
+            search.monitor.cuts[_fingerprint(subproblem)] = _cost_size(subproblem), cuts[-_KEPT:]
+
+
+def _cost_size(subproblem: Subproblem) -> float:
+    return float(np.abs(subproblem.lp.costs).max(initial=0.0)) or 1.0
+
+
+def _fingerprint(subproblem: Subproblem) -> bytes:
+    """Return what only subproblems share that are the same, but for the scale of their costs."""
+    lp, links, digest = subproblem.lp, subproblem.links, hashlib.sha256()
+    for part in (*lp.matrix, links.rows, links.cols, links.coefs, lp.costs / _cost_size(subproblem)):
+        digest.update(np.int64(len(part)).tobytes() + part.tobytes())
+    return digest.digest()
+
+
+def _scaled(cut: Cut, subproblem: int, factor: float) -> Cut:
+    assert cut.duals is not None
+    return Cut(subproblem, cut.constant * factor, cut.slope * factor, cut.x, cut.duals * factor)
