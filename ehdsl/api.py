@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from ehdsl.results.result import Result
     from ehdsl.solve.log import Target
     from ehdsl.solve.monitor import Progress
+    from ehdsl.solve.solution import WarmStart
 
 StrPath = str | os.PathLike[str]
 
@@ -76,7 +78,7 @@ class Model:
         time_limit: float | None = None,
         method: str = "auto",
         progress: Callable[[Progress], None] | None = None,
-        start: Floats | None = None,
+        start: Floats | WarmStart | None = None,
         solver: str | None = None,
         threads: int | None = None,
         log: Target = None,
@@ -86,23 +88,27 @@ class Model:
 
         Where `gap`, `time_limit`, `solver` or `threads` is None, the model's `solver` block holds; without
         one, HiGHS solves to a gap of 1e-4. `log` is a file's name, "-" for standard error, or a text stream.
-        `start` is the `point` of a like model's result. It only ever saves time.
+        `start` is the `warm_start` or `point` of a like model's result. It only ever saves time.
         """
+        from ehdsl.results.figures import decided_sizes
         from ehdsl.results.result import Result
         from ehdsl.solve.driver import METHODS, solve
         from ehdsl.solve.log import Log, opened
         from ehdsl.solve.monitor import Monitor
         from ehdsl.solve.settings import settings_of
+        from ehdsl.solve.solution import WarmStart
 
         if method not in METHODS:
             raise ValueError(f"method must be one of {', '.join(METHODS)}")
         solver, gap, time_limit, threads = self.hub.solver.overridden(solver, gap, time_limit, threads)
         _check_limits(gap, time_limit)
         settings = settings_of(solver, threads, solver_options)
+        start, cuts = start if isinstance(start, WarmStart) else (start, {})
         if start is not None and len(start) != self.problem.column_count:
             start = None
         with opened(log, self.inputs.read) as stream:
             monitor = Monitor(time_limit, progress, settings, None if stream is None else Log(stream))
+            monitor.name_sizes, monitor.cuts = partial(decided_sizes, self.hub, self.problem), dict(cuts)
             with monitor.catching_ctrl_c():
                 solution = solve(self.problem, method, gap, monitor, start)
                 result = Result(self.hub, self.problem, solution, monitor, self.diagnostics)

@@ -9,7 +9,8 @@ import numpy as np
 
 from ehdsl.ir.hub import Capacity, Flow, Hub, Sizing
 from ehdsl.ir.linear import Linear, Values
-from ehdsl.ir.time import SCALAR, Floats
+from ehdsl.ir.time import SCALAR, Floats, Indices
+from ehdsl.lower.problem import Problem
 from ehdsl.units import PER_TIME, PURE, Unit
 
 Json = dict[str, Any]
@@ -62,6 +63,16 @@ def sizes(hub: Hub, values: Values) -> Json:
             if size["decided"] and size["value"] < min(1e-7 * largest[size["unit"]], 1e-3):
                 size |= {"value": 0.0} | ({"by_year": [0.0] * hub.time.years} if hub.time.years else {})
     return found
+
+
+def decided_sizes(
+    hub: Hub, problem: Problem, columns: Indices, values: Floats
+) -> dict[str, tuple[float, str]]:
+    """Return the sizes that are decisions, from the values of the free columns that have no step."""
+    point = np.clip(0.0, problem.matrix.lower, problem.matrix.upper)
+    point[columns] = values
+    found = sizes(hub, problem.split(point)).items()
+    return {name: (size["value"], size["unit"]) for name, size in found if size["decided"]}
 
 
 def _size(hub: Hub, values: Values, sizing: Sizing, capacity: Capacity, enabled: bool) -> Json:

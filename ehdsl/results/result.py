@@ -25,7 +25,7 @@ from ehdsl.results.prices import Prices, duals_at, for_one_more, prices_of
 from ehdsl.results.solution_warnings import solution_warnings
 from ehdsl.solve.monitor import OUT_OF_MEMORY, Monitor, Progress
 from ehdsl.solve.settings import Options
-from ehdsl.solve.solution import Solution, relative_gap
+from ehdsl.solve.solution import Solution, WarmStart, relative_gap
 from ehdsl.version import FORMAT
 
 T = TypeVar("T")
@@ -85,6 +85,11 @@ class Result:
 
             self.solver["options"] = dict(options)
             self.diagnostics += option_warnings(options)
+
+    @property
+    def warm_start(self) -> WarmStart | None:
+        """What `solve(start=)` of a like model can begin from: the solution, and the decomposition's cuts."""
+        return None if self.point is None else WarmStart(self.point, self._monitor.cuts)
 
     def monitor_like(self, seconds: float | None, listener: Callable[[Progress], None] | None) -> Monitor:
         """Return the monitor for a further solve with this one's solver, settings and log."""

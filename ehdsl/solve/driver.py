@@ -65,6 +65,8 @@ def _solve(
     if scaling is not None:
         lp, objectives = scaling.applied(lp), [scaling.costs(costs) for costs, _ in objectives]
         start = None if start is None else start * scaling.columns
+        if named := monitor.name_sizes:
+            monitor.name_sizes = lambda columns, values: named(columns, values / scaling.columns[columns])
     stages = [
         (costs, (-1.0 if stage.maximize else 1.0) / stage.scale / cost_factor)
         for (costs, cost_factor), stage in zip(objectives, problem.stages, strict=True)
@@ -111,7 +113,9 @@ def _in_stages(
         lp, monitor.factor = lp._replace(costs=costs), factor
         if method == "direct":
             monitor.doing("solving")
-            found = backend.solve(lp, monitor, own_gap, start if index else None)._replace(method="direct")
+            found = backend.solve(lp, monitor.about(structure), own_gap, start if index else None)._replace(
+                method="direct"
+            )
         else:
             found = solve_auto(lp, structure, own_gap, monitor, method == "decompose", start)
         found = _settled(backend, found, lp, structure, own_gap, monitor)

@@ -9,11 +9,15 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from ehdsl.ir.time import Floats
+import numpy as np
+
+from ehdsl.ir.time import Floats, Indices
 from ehdsl.solve.settings import DEFAULT_SETTINGS, SolverSettings
 from ehdsl.solve.solution import Cuts, relative_gap
+from ehdsl.solve.structure import NO_STEP, Structure
 
 if TYPE_CHECKING:
     from ehdsl.solve.log import Log
@@ -24,12 +28,25 @@ _OVERTIME_SECONDS, _OVERTIME_SHARE = 1.4, 0.07
 """All work after a stop shares the larger of these. With the output, that stays within 2 s or a tenth."""
 
 
-class Progress(NamedTuple):
-    """What a solve is doing, with the incumbent's objective and gap once there is one."""
+Sizes = dict[str, tuple[float, str]]
+"""Each size that is a decision, with its unit."""
 
+
+class _Report(NamedTuple):
     doing: str
     best: float | None = None
     gap: float | None = None
+
+
+class Progress(_Report):
+    """What a solve is doing, with the incumbent's objective and gap once there is one."""
+
+    _sizes: Callable[[], Sizes] = dict
+
+    @property
+    def sizes(self) -> Sizes:
+        """The incumbent's sizes. They are no part of the tuple, which scripts unpack into three."""
+        return self._sizes()
 
 
 class Monitor:
@@ -56,6 +73,10 @@ class Monitor:
         self._end = self.deadline + self._overtime
         self._doing = "solving"
         self._known = math.inf, -math.inf
+        self.name_sizes: Callable[[Indices, Floats], Sizes] | None = None
+        """Gives the sizes, from some columns of the problem that belong to no step, and their values."""
+        self._stepless: tuple[Indices, Indices] | None = None
+        self._sizes: list[Callable[[], Sizes]] = [dict]
 
     def stop(self, reason: str) -> None:
         """End the solve as its time limit would."""
@@ -115,6 +136,13 @@ class Monitor:
         informed._known = value, bound
         return informed
 
+    def about(self, structure: Structure) -> Monitor:
+        """Return a monitor that can report the sizes in the points of a problem with this structure."""
+        informed = copy.copy(self)
+        places = np.flatnonzero((structure.step == NO_STEP) & (structure.origin >= 0))
+        informed._stepless = places, structure.origin[places]
+        return informed
+
     def doing(self, what: str) -> None:
         """Report that a new phase begins."""
         self._doing = what
@@ -122,12 +150,17 @@ class Monitor:
             self._listener(Progress(what))
         self.found(*self._known)
 
-    def found(self, value: float, bound: float) -> None:
-        """Report the incumbent's value and the bound."""
+    def found(self, value: float, bound: float, point: Floats | None = None) -> None:
+        """Report the incumbent's value and the bound, and the incumbent itself if it is new."""
+        if point is not None and value <= self._known[0] and self.name_sizes and self._stepless:
+            places, columns = self._stepless
+            self._sizes[0] = cache(partial(self.name_sizes, columns, point[places]))
         value, bound = min(value, self._known[0]), max(bound, self._known[1])
         if self._listener and math.isfinite(value):
             gap = relative_gap(value, bound)
-            self._listener(Progress(self._doing, value * self.factor, gap if math.isfinite(gap) else None))
+            progress = Progress(self._doing, value * self.factor, gap if math.isfinite(gap) else None)
+            progress._sizes = self._sizes[0]
+            self._listener(progress)
 
     @contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:

@@ -83,10 +83,10 @@ def in_own_thread(work: Callable[[], T], monitor: Monitor, stop: Callable[[], No
     return results.pop()
 
 
-def in_threads(tasks: Sequence[Callable[[], None]], monitor: Monitor, grace: float = 0.0) -> bool:
+def in_threads(tasks: Sequence[Callable[[], None]], monitor: Monitor) -> bool:
     """Run tasks on all cores, and say whether they all ran.
 
-    None begins once time is up, and those that have begun are waited for, whatever `grace` is.
+    None begins once time is up, and those that have begun are waited for.
     """
     queue, done, errors = iter(list(tasks)), [], []
 

@@ -21,6 +21,8 @@ class Structure(NamedTuple):
     """For each column its step, or the first of its day, or NO_STEP."""
     block: Indices
     """For each column its decision."""
+    origin: Indices
+    """For each column its number in the problem, or -1 if it was added."""
     lazy: Mask
     """The binaries that rarely bind."""
     balance: Mask
@@ -37,6 +39,7 @@ class Structure(NamedTuple):
         return self._replace(
             step=self.step[columns],
             block=self.block[columns],
+            origin=self.origin[columns],
             lazy=self.lazy[columns],
             balance=self.balance[rows],
         )
@@ -53,6 +56,7 @@ class Structure(NamedTuple):
         return self._replace(
             step=step,
             block=np.append(self.block, np.full(more, self.block.max(initial=0) + 1)),
+            origin=np.append(self.origin, np.full(more, -1)),
             lazy=np.append(self.lazy, np.zeros(more, bool)) & m.integer,
             balance=np.append(self.balance, np.zeros(lp.row_count - len(self.balance), bool)),
         )
@@ -100,6 +104,7 @@ def structure_of(problem: Problem) -> Structure:
     return Structure(
         np.concatenate([_steps_of(axis) for axis in axes]),
         np.repeat(np.arange(len(axes)), sizes),
+        np.arange(problem.column_count),
         np.repeat([block.integer and block.var in exclusive for block in problem.columns], sizes),
         np.repeat([rows.rule.kind == "balance" for rows in problem.rows], np.diff(problem.row_starts)),
         max(round(24 / problem.step_hours), 1),

@@ -13,7 +13,7 @@ from typing import Any
 
 from ehdsl import codes, limits
 from ehdsl.diagnostics import Diagnostic, ModelError
-from ehdsl.ir.time import Floats
+from ehdsl.solve.solution import WarmStart
 from ehdsl.studies.files import Copies, unpack
 from ehdsl.studies.run import Outcome, Run, lost, perform
 from ehdsl.version import __version__
@@ -23,7 +23,7 @@ _FETCH_SECONDS = 30
 _GONE = "the scheduler is gone, or cancelled it"
 
 
-def _on_worker(version: str, run: Run, start: Floats | None, contents: dict[str, bytes]) -> Outcome:
+def _on_worker(version: str, run: Run, start: WarmStart | None, contents: dict[str, bytes]) -> Outcome:
     if version != __version__:
         return lost(f"the worker has ehdsl {__version__}, and this machine has {version}")
     with tempfile.TemporaryDirectory(prefix="ehdsl-") as folder:
@@ -68,7 +68,7 @@ class Cluster:
     def has_workers(self) -> bool:
         return bool(self._client.nthreads())
 
-    def submit(self, run: Run, start: Floats | None) -> Future[Outcome]:
+    def submit(self, run: Run, start: WarmStart | None) -> Future[Outcome]:
         future: Future[Outcome] = Future()
         if self._client.status != "running":
             future.set_result(lost(_GONE))

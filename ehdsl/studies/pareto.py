@@ -54,7 +54,7 @@ def pareto(
             for limit in caps
         ]
         # The caps loosen from one run to the next, so each start is feasible.
-        points += study.solve(between, points[0][1].point)
+        points += study.solve(between, points[0][1].warm_start)
     solved = [point for point in points if point[1].solved]
     front = sorted(_front(solved, signs), key=lambda point: _value(point, names[0]))
     failed = [point for point in points if not point[1].solved]

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Protocol
 
-from ehdsl.ir.time import Floats
 from ehdsl.solve.monitor import Progress
+from ehdsl.solve.solution import WarmStart
 from ehdsl.studies import worker
 from ehdsl.studies.files import Copies
 from ehdsl.studies.run import Outcome, Run, lost, perform
@@ -22,7 +22,7 @@ class Pool(Protocol):
     width: int
     """How many runs it takes at once."""
 
-    def submit(self, run: Run, start: Floats | None) -> Future[Outcome]:
+    def submit(self, run: Run, start: WarmStart | None) -> Future[Outcome]:
         """Begin to solve a run, from a warm start if there is one."""
 
     def close(self) -> None:
@@ -37,7 +37,7 @@ class ThisProcess:
     def __init__(self, inputs: Copies, listener: Callable[[Progress], None]) -> None:
         self._inputs, self._listener = inputs, listener
 
-    def submit(self, run: Run, start: Floats | None) -> Future[Outcome]:
+    def submit(self, run: Run, start: WarmStart | None) -> Future[Outcome]:
         future: Future[Outcome] = Future()
         future.set_result(perform(run, start, self._inputs, self._listener))
         return future
@@ -55,7 +55,7 @@ class Processes:
         self._all: list[Any] = []
         self._idle: list[Any] = []
 
-    def submit(self, run: Run, start: Floats | None) -> Future[Outcome]:
+    def submit(self, run: Run, start: WarmStart | None) -> Future[Outcome]:
         from loky import ProcessPoolExecutor
 
         if not self._idle:

@@ -15,6 +15,7 @@ from ehdsl.ir.time import Floats
 from ehdsl.results.figures import Json
 from ehdsl.solve.monitor import Progress
 from ehdsl.solve.settings import Options
+from ehdsl.solve.solution import Cuts, WarmStart
 from ehdsl.studies.files import Copies, Manifest
 from ehdsl.version import FORMAT
 
@@ -64,6 +65,12 @@ class Outcome(NamedTuple):
     """Nothing cut it short, so another try would give the same."""
     interrupted: bool = False
     log: str = ""
+    cuts: Cuts | None = None
+
+    @property
+    def warm_start(self) -> WarmStart | None:
+        """What a like run can start from."""
+        return None if self.point is None else WarmStart(self.point, self.cuts or {})
 
     @property
     def solved(self) -> bool:
@@ -88,7 +95,7 @@ def lost(reason: str) -> Outcome:
 
 
 def perform(
-    run: Run, start: Floats | None, inputs: Copies, listener: Callable[[Progress], None] | None = None
+    run: Run, start: WarmStart | None, inputs: Copies, listener: Callable[[Progress], None] | None = None
 ) -> Outcome:
     """Solve a run. Whatever goes wrong is its outcome, so that the other runs go on."""
     log = io.StringIO() if run.options.logged else None
@@ -98,7 +105,7 @@ def perform(
 
 def _perform(
     run: Run,
-    start: Floats | None,
+    start: WarmStart | None,
     inputs: Copies,
     listener: Callable[[Progress], None] | None,
     log: io.StringIO | None,
@@ -130,4 +137,5 @@ def _perform(
         return lost(f"ehdsl itself has a fault ({type(error).__name__}: {error})")
     in_time = not result.interrupted and (time_limit is None or result.seconds < time_limit)
     final = in_time and result.status in ("optimal", "infeasible", "unbounded")
-    return Outcome(document, _notes(result.diagnostics), result.point, final, result.interrupted)
+    cuts = result.warm_start.cuts if result.warm_start and options.reuse else None
+    return Outcome(document, _notes(result.diagnostics), result.point, final, result.interrupted, cuts=cuts)

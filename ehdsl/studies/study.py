@@ -15,9 +15,9 @@ from ehdsl import codes, limits
 from ehdsl.api import sources
 from ehdsl.check.driver import Checked, check
 from ehdsl.diagnostics import Diagnostic, ModelError, Source
-from ehdsl.ir.time import Floats
 from ehdsl.results.figures import Json
 from ehdsl.solve.monitor import Progress
+from ehdsl.solve.solution import WarmStart
 from ehdsl.studies.files import Snapshot
 from ehdsl.studies.folder import RunFolder
 from ehdsl.studies.log import StudyLog
@@ -121,7 +121,7 @@ class Study:
         return Run(label, self.model, scenario, settings, options, self.inputs.manifest(), faults)
 
     def solve(
-        self, runs: Sequence[Run], start: Floats | None = None, points: bool = False
+        self, runs: Sequence[Run], start: WarmStart | None = None, points: bool = False
     ) -> list[tuple[Run, Outcome]]:
         """Solve runs, and keep their points if asked. After Ctrl-C those that are left are `stopped`.
 
@@ -133,18 +133,18 @@ class Study:
         self._log.begin(self.inputs.known.paths)
         outcomes = [unsolved("stopped")] * len(runs)
         ready = deque((index, start if self.options.reuse else None) for index in range(0, len(runs), length))
-        busy: dict[Future[Outcome], tuple[int, Floats | None]] = {}
+        busy: dict[Future[Outcome], tuple[int, WarmStart | None]] = {}
 
-        def finish(index: int, start: Floats | None, outcome: Outcome, earlier: bool = False) -> None:
+        def finish(index: int, start: WarmStart | None, outcome: Outcome, earlier: bool = False) -> None:
             self._log.add(runs[index].label, outcome.log)
             outcome = outcome._replace(log="")
-            outcomes[index] = outcome if points else outcome._replace(point=None)
+            outcomes[index] = outcome if points else outcome._replace(point=None, cuts=None)
             self.interrupted |= outcome.interrupted
             if folder and not earlier:
                 folder.keep(runs[index], outcome)
             self.display.finished(runs[index], outcome, earlier)
             if (index + 1) % length and index + 1 < len(runs):
-                ready.appendleft((index + 1, start if outcome.point is None else outcome.point))
+                ready.appendleft((index + 1, outcome.warm_start or start))
 
         try:
             while (ready or busy) and not self.interrupted:
@@ -163,7 +163,7 @@ class Study:
             self.interrupted = True
         return list(zip(runs, outcomes, strict=True))
 
-    def _submit(self, run: Run, start: Floats | None) -> Future[Outcome]:
+    def _submit(self, run: Run, start: WarmStart | None) -> Future[Outcome]:
         self._pool = self._pool or self._open_pool()
         try:
             return self._pool.submit(run, start)

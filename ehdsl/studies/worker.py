@@ -11,7 +11,7 @@ import time
 from functools import cache
 from pathlib import Path
 
-from ehdsl.ir.time import Floats
+from ehdsl.solve.solution import WarmStart
 from ehdsl.studies.files import Copies
 from ehdsl.studies.run import Outcome, Run, perform
 
@@ -40,6 +40,6 @@ def _end_with_parent() -> None:
     os._exit(0)
 
 
-def solve(folder: Path, run: Run, start: Floats | None) -> Outcome:
+def solve(folder: Path, run: Run, start: WarmStart | None) -> Outcome:
     """Solve a run from the study's copies of its files."""
     return perform(run, start, _inputs(folder))

@@ -41,7 +41,7 @@ class Incumbent:
     def improved(self, values: Floats, value: float, bound: float) -> None:
         if value <= self._value:
             self.solution, self._value = Solution("feasible", values, bound), value
-            self._monitor.found(value, bound)
+            self._monitor.found(value, bound, values)
 
     def bounded(self, bound: float) -> None:
         if bound > self.solution.bound:

@@ -152,7 +152,7 @@ class Search:
         design = Design(x, cost, math.fsum(r.penalty for r in results), feasible, violations, complete)
         if feasible and cost < self.incumbent.cost and self._suits_master(x):
             self.incumbent, self._incumbent_values = design, [result.values for result in results]
-            self.raise_bound(self.bound)
+            self.monitor.found(cost / self.factor, self.bound / self.factor, self.incumbent_point())
         return design
 
     def _solved(self, batch: Indices, x: Floats) -> dict[int, SubproblemResult]:

@@ -14,9 +14,9 @@ from ehdsl.solve.benders import driver as benders
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.solution import Solution, relative_gap
+from ehdsl.solve.strategies.commitment.relax_and_fix import relax_and_fix
 from ehdsl.solve.strategies.independent_blocks import independent_blocks, solve_blocks
 from ehdsl.solve.strategies.lazy_constraints import rarely_binds, solve_lazily
-from ehdsl.solve.strategies.relax_and_fix import relax_and_fix
 from ehdsl.solve.structure import NO_STEP, Structure
 
 _LONG = 600
@@ -62,9 +62,10 @@ def _by_structure(
         and (lp.violations(settled)[~rows] <= tolerances.LP_FEASIBILITY).all()
     ):
         rest, shape = lp.part(free, rows, settled), structure.part(free, rows)
+        own = monitor.about(shape)
         likely = None if start is None else start[free]
         if benders.applies(rest, shape) and (decompose or long):
-            found = benders.solve_benders(rest, shape, gap, monitor, likely)
+            found = benders.solve_benders(rest, shape, gap, own, likely)
         if (
             found.status == "failed"
             and found.values is None
@@ -72,14 +73,14 @@ def _by_structure(
         ):
             found = solve_blocks(rest, part, gap, monitor, likely)
         elif long and (rest.matrix.integer & (shape.step != NO_STEP)).any():
-            found = relax_and_fix(rest, shape, gap, monitor, likely)
+            found = relax_and_fix(rest, shape, gap, own, likely)
         if found.values is not None:
             values, duals = settled, np.zeros(lp.row_count)
             values[free], duals[rows] = found.values, 0.0 if found.duals is None else found.duals
             found = found._replace(values=values, duals=None if found.duals is None else duals)
     if found.status != "failed":
         return found
-    informed = monitor.with_incumbent(
+    informed = monitor.about(structure).with_incumbent(
         math.inf if found.values is None else lp.value(found.values), found.bound
     )
     last = _one_run(lp, structure, gap, informed, start if found.values is None else found.values)

@@ -74,9 +74,7 @@ def solve_blocks(lp: Lp, block: Indices, gap: float, monitor: Monitor, start: Fl
             math.inf if s.values is None else relative_gap(p.value(s.values), s.bound)
             for (p, _, _), s in zip(blocks, found, strict=True)
         ]
-        in_threads(
-            [partial(work, k, own_gap) for k, left in enumerate(gaps) if left > own_gap], monitor, grace=2.0
-        )
+        in_threads([partial(work, k, own_gap) for k, left in enumerate(gaps) if left > own_gap], monitor)
         for status in ("infeasible", "undecided", "failed", "stopped"):
             if any(solution.status == status for solution in found):
                 return Solution(status, method="apart")

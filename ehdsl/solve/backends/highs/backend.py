@@ -38,6 +38,11 @@ _PATIENCE = 0.1
 _HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 _PLAIN_BRANCHING: dict[str, object] = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
 _PLAIN_BRANCHING |= {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
+_PLAIN_BRANCHING |= {
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_zi_round": True,
+    "mip_heuristic_run_shifting": True,
+}
 
 
 class Highs(DecomposingBackend):

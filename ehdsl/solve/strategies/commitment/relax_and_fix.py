@@ -1,0 +1,106 @@
+"""Relax and fix: an incumbent and a bound for a long problem with yes/no decisions in every step.
+
+The relaxation gives the bound and the sizes. Small MILPs then fix its integers, window by window. The work
+is the same for every gap, which only decides how early it ends.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ehdsl.ir.time import Floats
+from ehdsl.solve.benders import driver as benders
+from ehdsl.solve.lp import Lp
+from ehdsl.solve.monitor import Monitor
+from ehdsl.solve.solution import Solution, relative_gap
+from ehdsl.solve.strategies.commitment.size_ranges import lowest_ranges
+from ehdsl.solve.strategies.commitment.windows import LENGTH, Windows
+from ehdsl.solve.structure import NO_STEP, Structure
+
+_LP_GAP, _LAST_LP_GAP = 1e-4, 1e-6
+"""The gap of each relaxation, and that of the first one once a design is close to it."""
+_ROUGH, _FINE, _FINEST = 1e-2, 1e-3, 1e-5
+"""The gaps of the windows, pass by pass."""
+_METHOD = "decompose, made whole in windows"
+
+
+def relax_and_fix(
+    lp: Lp, structure: Structure, gap: float, monitor: Monitor, start: Floats | None
+) -> Solution:
+    """Return the design. Its status is `failed` unless it is within the gap; it may then have no point."""
+    work = _Work(lp, structure, monitor)
+    monitor.doing("sizing with on/off relaxed")
+    relaxed = work.relaxation(start, _LP_GAP)
+    if relaxed.values is None:
+        return relaxed
+    for point in work.designs(relaxed, start):
+        work.take(point)
+        if relative_gap(work.value, work.bound) <= gap:
+            return Solution("optimal", work.incumbent, work.bound, _METHOD)
+        if not monitor.left:
+            break
+    return Solution("failed", work.incumbent, work.bound, _METHOD)
+
+
+class _Work:
+    """The incumbent and the bound, and the ways to improve them."""
+
+    def __init__(self, lp: Lp, structure: Structure, monitor: Monitor) -> None:
+        self._lp, self._structure, self._monitor = lp, structure, monitor
+        self._switches = lp.matrix.integer & (structure.step != NO_STEP)
+        self.incumbent: Floats | None = None
+        self.value, self.bound = math.inf, -math.inf
+
+    def take(self, point: Floats | None) -> None:
+        """Keep a solution if it is the best, and report progress."""
+        if point is not None and self._lp.value(point) < self.value:
+            self.incumbent, self.value = point, self._lp.value(point)
+        self._monitor.found(self.value, self.bound, self.incumbent)
+
+    def relaxation(self, start: Floats | None, gap: float) -> Solution:
+        found = self._decomposed(self._lp.relaxed(self._switches), start, gap)
+        self.bound = max(self.bound, found.bound)
+        return found
+
+    def designs(self, relaxed: Solution, start: Floats | None) -> Iterator[Floats | None]:
+        """Yield solutions, the cheapest to find first. None says that only the bound may have risen."""
+        assert relaxed.values is not None
+        yield start if start is not None and self._lp.is_feasible(start) else None
+        windows = Windows(self._lp, self._structure, self._monitor)
+        self._doing("making the operation whole")
+        yield windows.made_whole(relaxed.values, _ROUGH)
+        if self.incumbent is None:
+            return
+        yield from self._improved(windows, self.incumbent, _FINE, 0)
+        self._doing("raising the bound")
+        self.relaxation(relaxed.values, _LAST_LP_GAP)
+        yield None
+        lowest = None
+        for lowest in lowest_ranges(
+            self._lp, self._structure, self._switches, relaxed, _LP_GAP, self._monitor
+        ):
+            self.bound = max(self.bound, min(lowest.bound, self.value))
+            yield None
+        if lowest is not None:
+            self._doing("making the operation whole")
+            yield (point := windows.made_whole(lowest.point, _FINE))
+            yield from () if point is None else self._improved(windows, point, _FINE, LENGTH // 2)
+        yield from self._improved(windows, self.incumbent, _FINEST, LENGTH // 4)
+
+    def _improved(self, windows: Windows, point: Floats, gap: float, offset: int) -> Iterator[Floats | None]:
+        """Yield better and better operation for a solution's sizes, and then the best sizes for that."""
+        self._doing("improving the operation")
+        for better in windows.improved(point, gap, offset):
+            yield (point := better)
+        self._doing("sizing for that operation")
+        yield self._decomposed(self._lp.fixed(self._switches, np.round(point)), point, _LP_GAP / 10).values
+
+    def _decomposed(self, lp: Lp, start: Floats | None, gap: float) -> Solution:
+        return benders.solve_benders(lp, self._structure, gap, self._monitor.child(), start, relaxation=True)
+
+    def _doing(self, what: str) -> None:
+        self._monitor.doing(what)
+        self.take(None)
