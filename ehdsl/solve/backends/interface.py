@@ -86,8 +86,8 @@ class Vertex(NamedTuple):
 class SubproblemLp(Protocol):
     """A matrix that is solved with ever new costs and bounds. Several threads may each solve their own."""
 
-    def solve(self, costs: Floats, bounds: Bounds, basis: object) -> Vertex:
-        """Solve from a basis of this or a like LP, or from None."""
+    def solve(self, costs: Floats, bounds: Bounds, start: object) -> Vertex:
+        """Solve from a basis of this or a like LP, from an array of likely values, or from None."""
 
 
 class MasterLp(Protocol):

@@ -7,7 +7,8 @@ from contextlib import suppress
 import numpy as np
 
 from ehdsl.ir.time import Floats
-from ehdsl.solve import tolerances
+from ehdsl.solve import backends, tolerances
+from ehdsl.solve.backends.interface import Tuning
 from ehdsl.solve.benders.branch_and_bound import branch_and_bound
 from ehdsl.solve.benders.coarse import coarsened
 from ehdsl.solve.benders.partition import MASTER, Partition, partition
@@ -25,6 +26,8 @@ _LARGE = 100_000
 """The columns from which an LP is solved to BENDERS_LARGE_LP_GAP."""
 _HOURLY_GAP, _NEAR_RADIUS = 3e-4, 0.01
 """Steps shorter than an hour start from the hourly optimum to this gap, in a small trust region."""
+_SEAM = 8
+"""The steps on each side of a subproblem's end that are solved again at last."""
 _MASTER_COLUMNS = 3000
 """With more, the master costs as much as one run on the whole problem."""
 _UNLIKE = 100.0
@@ -96,6 +99,7 @@ def _search_from(
         return Solution("stopped", method="decompose")
     take_cuts(search)
     try:
+        search.fit_budgets()
         if lp.is_integer:
             branch_and_bound(search, gap)
         else:
@@ -120,7 +124,32 @@ def _search_from(
         status, duals = "failed", None
     if status == "optimal":
         leave_cuts(search)
-    return Solution(status, search.incumbent_point(), bound, "decompose", duals)
+    point = search.incumbent_point()
+    if gap > tolerances.BENDERS_LP_GAP:
+        point = _with_tidy_seams(lp, parts, point, monitor)
+    return Solution(status, point, bound, "decompose", duals)
+
+
+def _with_tidy_seams(lp: Lp, parts: Partition, point: Floats, monitor: Monitor) -> Floats:
+    """Solve the steps around the subproblems' ends again, with all else as it is.
+
+    Within the gap, a level there can be a little off. A store would get rid of that in odd ways.
+    """
+    ends = np.unique(parts.step[(parts.of_column[: lp.column_count] == MASTER) & (parts.step != NO_STEP)])
+    near = np.zeros(parts.steps + 1, bool)
+    near[(ends[:, None] + np.arange(-_SEAM, _SEAM + 1)) % parts.steps] = True
+    free = near[parts.step]
+    if not free.any() or free.mean() > 0.5:
+        return point
+    seams = lp.part(free, lp.rows_with(free), point)
+    found = backends.built_in().solve(seams, monitor.child(), tuning=Tuning(threads=1))
+    if (
+        found.status == "optimal"
+        and found.values is not None
+        and seams.value(found.values) <= lp.value(point)
+    ):
+        point[free] = found.values
+    return point
 
 
 def _infeasible(parts: Partition, start: Floats, monitor: Monitor) -> bool:

@@ -36,9 +36,11 @@ class Partition(NamedTuple):
     budgets: int
     """How many budget columns were added."""
     block: Indices
-    """This and the rest are as in `Structure`."""
-    stepless: Mask
+    """This, `step` and `balance` are as in `Structure`."""
+    step: Indices
+    """Without the budgets."""
     balance: Mask
+    steps: int
     balances: float
     """How many buses there are, times the years."""
 
@@ -118,11 +120,12 @@ def partition(lp: Lp, structure: Structure, rows_in_time: RowSteps) -> Partition
     of_column = np.append(of_column, np.full(len(added), MASTER))
     of_row = np.where(whole.rows_with(of_column != MASTER), np.append(last, subproblem), MASTER)
     block = np.append(structure.block, structure.block.max() + 1 + np.unique(sums, return_inverse=True)[1])
-    stepless, balance = (
-        np.append(mask, np.zeros(len(added), bool)) for mask in (structure.step == NO_STEP, structure.balance)
+    balance = np.append(structure.balance, np.zeros(len(added), bool))
+    steps = int(structure.step.max()) + 1
+    balances = np.count_nonzero(balance) / steps * structure.years
+    return Partition(
+        whole, count, of_column, of_row, len(added), block, structure.step, balance, steps, balances
     )
-    balances = np.count_nonzero(balance) / (structure.step.max() + 1) * structure.years
-    return Partition(whole, count, of_column, of_row, len(added), block, stepless, balance, balances)
 
 
 def _side(bounds: Floats) -> Floats:

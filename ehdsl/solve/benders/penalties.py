@@ -18,6 +18,8 @@ _LOW = 0.04 * tolerances.COST_SCALE
 """Shared by all buses and years: about what the plant for the last hour of their peaks costs."""
 _BUDGETS = 3 * tolerances.COST_SCALE
 """Shared by all subproblems: it seldom costs more than this to do without all that a cap limits."""
+_STEPS = 10 * tolerances.COST_SCALE
+"""Shared by all steps: far more than the demand of one costs to meet."""
 _HIGH = 0.3 * tolerances.COST_SCALE
 """Enough for nearly every model that has a solution."""
 _LOCAL_FACTOR = 5.0
@@ -33,7 +35,7 @@ class Penalties:
         budget = np.arange(len(typical)) >= len(typical) - partition.budgets
         self.typical, self._kind = typical, (partition.balance + 2 * budget).astype(np.int8)
         low = np.where(budget, _BUDGETS / partition.subproblems, _LOW / max(partition.balances, 1))
-        self.of_row = np.minimum(low, _HIGH) / typical
+        self.of_row = np.minimum(np.maximum(low, _STEPS / partition.steps), _HIGH) / typical
         self._most, self._raised = _HIGH, 0
 
     def raise_like(self, violated: Indices, among: Indices) -> bool:
@@ -43,9 +45,10 @@ class Penalties:
         self.of_row[rows] = np.minimum(self.of_row[rows] * _LOCAL_FACTOR, self._most / self.typical[rows])
         return bool((self.of_row[violated] > before).any())
 
-    def make_high(self) -> None:
-        """Give every row the highest penalty that is allowed so far."""
-        self.of_row = self._most / self.typical
+    def make_high(self) -> bool:
+        """Give every row the highest penalty that is allowed so far. Say whether any rose."""
+        before, self.of_row = self.of_row, self._most / self.typical
+        return bool((self.of_row > before).any())
 
     def raise_all(self) -> None:
         """Make all violations dearer. If that never removes them, the problem may be infeasible."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -14,13 +15,23 @@ from ehdsl.solve.benders.magnitudes import magnitudes
 from ehdsl.solve.benders.master import Master
 from ehdsl.solve.benders.partition import MASTER, Partition
 from ehdsl.solve.benders.penalties import Penalties
-from ehdsl.solve.benders.subproblem import DecompositionFailed, Linking, Subproblem, SubproblemResult
+from ehdsl.solve.benders.subproblem import (
+    BoundsCross,
+    DecompositionFailed,
+    Linking,
+    Subproblem,
+    SubproblemResult,
+    Unbounded,
+)
 from ehdsl.solve.lp import Lp, grouped, split_by_label
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.parallel import in_threads
+from ehdsl.solve.structure import NO_STEP
 
-_BATCHES = (0.05, 0.25)
+_BATCHES = (0.05, 0.2, 0.5)
 """The shares of the subproblems after which a design that has already failed is given up."""
+_NO_LIMIT = 3.0
+"""A budget with this much more room, in units of its reach, does not bind."""
 _CHAINS = 4
 """The subproblems that start without a basis. Their number is fixed, so that the cores change no result."""
 
@@ -63,11 +74,11 @@ class Search:
         (own, self._columns, self._rows), *self._parts = split_by_label(
             lp, partition.of_column + 1, partition.of_row + 1, partition.subproblems + 1
         )
-        self.subproblems = self._made_subproblems(lp)
+        self.subproblems = self._made_subproblems(lp, start)
         self.penalties = Penalties(partition, typical_rows)
         reads = [subproblem.links.reads for subproblem in self.subproblems]
         self.master = Master(own._replace(offset=lp.offset), reads, typical[self._columns])
-        self.stepless = partition.stepless[self._columns]
+        self.stepless = np.append(partition.step == NO_STEP, np.zeros(partition.budgets, bool))[self._columns]
         # A level at a subproblem's end moves only the hours near it, so it may jump further than a size.
         self.reach = typical[self._columns] * np.where(self.stepless, 1.0, 3.0)
         self.start = start[self._columns]
@@ -80,20 +91,34 @@ class Search:
         self._errors = np.zeros(partition.subproblems)
         """By how much the cuts fell short of each subproblem's cost, when it was last solved."""
 
-    def _made_subproblems(self, lp: Lp) -> list[Subproblem]:
+    def _made_subproblems(self, lp: Lp, start: Floats) -> list[Subproblem]:
         m, partition, made = lp.matrix, self.partition, dict[int, Subproblem]()
         owners = np.where(partition.of_column[m.cols] == MASTER, partition.of_row[m.rows], MASTER)
 
         def make(index: int, entries: Indices) -> None:
-            part, _, rows = self._parts[index]
+            part, columns, rows = self._parts[index]
             reads, cols = np.unique(np.searchsorted(self._columns, m.cols[entries]), return_inverse=True)
             links = Linking(np.searchsorted(rows, m.rows[entries]), cols, m.coefs[entries], reads)
-            made[index] = Subproblem(index, part, links, partition.balance[rows])
+            made[index] = Subproblem(index, part, links, partition.balance[rows], start[columns])
 
         linking = enumerate(grouped(owners, partition.subproblems))
         if not in_threads([partial(make, *own) for own in linking], self.monitor):
             raise OutOfTime
         return [made[index] for index in range(len(made))]
+
+    def fit_budgets(self) -> None:
+        """Start each budget at what its subproblem uses without a limit. Sample days are too few to tell."""
+        m, count = self.partition.lp.matrix, self.partition.budgets
+        if not count or self.master.has_costs:
+            return
+        room = np.isinf(m.row_lower[-count:]) * 1.0 - np.isinf(m.row_upper[-count:])
+        x = self.start.copy()
+        x[-count:] += _NO_LIMIT * room * self.reach[-count:]
+        with suppress(BoundsCross):
+            results = self._solved(np.arange(len(self.subproblems)), x)
+            self.master.add([results[index].cut for index in sorted(results)])
+            point = self._point(x, [results[index].values for index in sorted(results)])
+            self.start[-count:] = self.partition.with_budgets(point)[-count:]
 
     def check_time(self) -> None:
         """Raise `OutOfTime` if the solve must stop."""
@@ -111,10 +136,15 @@ class Search:
         Those whose cuts were worst come first. The rest are left out once the cost must exceed `give_up`,
         or with `must_hold`, once a row is violated.
         """
-        feasibility_cuts = [cut for subproblem in self.subproblems if (cut := subproblem.feasibility_cut(x))]
-        if feasibility_cuts:
-            self.master.add(feasibility_cuts)
+        try:
+            return self._evaluate(x, give_up, must_hold)
+        except BoundsCross:
+            self.master.add(
+                [cut for subproblem in self.subproblems if (cut := subproblem.feasibility_cut(x))]
+            )
             return Design(x)
+
+    def _evaluate(self, x: Floats, give_up: float, must_hold: bool) -> Design:
         count, own, known = len(self.subproblems), self.master.lp.value(x), self.master.has_costs
         costs, batches = self.master.estimates(x) if known else np.full(count, -np.inf), [np.arange(count)]
         if known and (must_hold or math.isfinite(give_up)):
@@ -169,9 +199,15 @@ class Search:
                 bases[subproblem.shape] = subproblem.basis
 
         cold = any(self.subproblems[index].basis is None for index in batch)
+        batch = batch[np.argsort([self.subproblems[k].shape[1] * cold for k in batch], kind="stable")]
         chains = np.array_split(batch, _CHAINS if cold else max(len(batch), 1))
-        if not in_threads([partial(work, chain) for chain in chains], self.monitor):
-            raise OutOfTime
+        try:
+            if not in_threads([partial(work, chain) for chain in chains], self.monitor):
+                raise OutOfTime
+        except Unbounded:
+            if not self.penalties.make_high():
+                raise
+            return self._solved(batch, x)
         return done
 
     def _suits_master(self, x: Floats) -> bool:
@@ -195,9 +231,12 @@ class Search:
 
     def incumbent_point(self) -> Floats:
         """Return the incumbent's value for every column of the problem."""
+        return self._point(self.incumbent.x, self._incumbent_values)
+
+    def _point(self, x: Floats, operation: list[Floats]) -> Floats:
         point = np.zeros(self.partition.lp.column_count)
-        point[self._columns] = self.incumbent.x
-        for (_, columns, _), values in zip(self._parts, self._incumbent_values, strict=True):
+        point[self._columns] = x
+        for (_, columns, _), values in zip(self._parts, operation, strict=True):
             point[columns] = values
         return point[: len(point) - self.partition.budgets]
 

@@ -22,6 +22,14 @@ class DecompositionFailed(Exception):
     """The decomposition cannot settle this problem."""
 
 
+class Unbounded(DecompositionFailed):
+    """A subproblem has no least cost, perhaps because violating a row pays."""
+
+
+class BoundsCross(Exception):
+    """A design puts some column's lower bound above its upper one."""
+
+
 class Linking(NamedTuple):
     """The entries of master columns in a subproblem's rows. `cols` are places in `reads`."""
 
@@ -70,10 +78,12 @@ class _Limits(NamedTuple):
 class Subproblem:
     """One span of time as an LP that is solved again for each design, from the basis before."""
 
-    def __init__(self, index: int, lp: Lp, links: Linking, balance: Mask) -> None:
+    def __init__(self, index: int, lp: Lp, links: Linking, balance: Mask, guess: Floats) -> None:
+        """`guess` holds likely values, from which a solve without a basis starts."""
         m = lp.matrix
         self.index, self.lp, self.links = index, lp, links
         self.basis: object = None
+        self._guess: Floats | None = guess
         is_bound = (np.bincount(m.rows, minlength=lp.row_count) == 1) & ~balance
         entries = np.flatnonzero(is_bound[m.rows])
         self._bound_rows, self._bound_cols = m.rows[entries], m.cols[entries]
@@ -82,7 +92,7 @@ class Subproblem:
         self._kept = lp.part(np.ones(lp.column_count, bool), ~is_bound)
         linked = np.zeros(lp.row_count, bool)
         linked[links.rows] = True
-        short = balance & (m.row_lower > 0) & ~self._has_endless_supply()
+        short = balance & ~self._has_endless_supply()
         self._load((short | linked)[self._real], linked[self._real])
 
     def _has_endless_supply(self) -> Mask:
@@ -139,6 +149,8 @@ class Subproblem:
         """Solve for the master's values `x`, with a penalty for each row."""
         x = x[self.links.reads]
         limits = self._limits(x)
+        if self._crossing(limits) is not None:
+            raise BoundsCross
         found, count = self._optimise(limits.bounds, penalties[self._real]), self.lp.column_count
         slack, rows = found.values[count:], self._real[self._slack_rows]
         used, cut = slack > tolerances.LP_FEASIBILITY, self._cut(x, limits, found.objective, found.duals)
@@ -153,13 +165,15 @@ class Subproblem:
             lower = np.append(np.minimum(bounds.lower, bounds.upper), np.zeros(len(prices)))
             upper = np.append(bounds.upper, np.full(len(prices), np.inf))
             costs = np.append(self.lp.costs, prices)
-            found = self._simplex.solve(costs, bounds._replace(lower=lower, upper=upper), self.basis)
+            start, self._guess = self.basis or self._guess, None
+            start = np.append(start, np.zeros(len(prices))) if isinstance(start, np.ndarray) else start
+            found = self._simplex.solve(costs, bounds._replace(lower=lower, upper=upper), start)
             if found.status == "optimal":
                 self.basis = found.basis
                 return found
             if found.status == "unbounded":
-                break
-            if self._all_slack or (found.status == "failed" and self.basis is not None):
+                raise Unbounded
+            if self._all_slack or (found.status == "failed" and start is not None):
                 self.basis = None
             else:
                 self._load(everywhere, everywhere)

@@ -97,7 +97,13 @@ def minimise_within(
             idle = 0
             if stalled:
                 continue
-        trial = search.evaluate(step.x, give_up=centre.cost + tolerances.COST_NOISE)
+        # A branch without a centre yet is of interest only if it can beat the incumbent.
+        scouting = math.isinf(centre.cost) and not everywhere
+        trial = search.evaluate(
+            step.x, (search.incumbent if scouting else centre).cost + tolerances.COST_NOISE
+        )
+        if scouting and not trial.complete:
+            centre = Design(trial.x)
         predicted = max(centre.cost - step.cost, tolerances.COST_NOISE)
         gain = (centre.cost - trial.cost) / predicted if math.isfinite(centre.cost) else _GOOD_GAIN
         idle = idle + 1 if gain <= _ACCEPTED_GAIN and near < tolerances.STALLED_GAIN * size else 0
@@ -114,11 +120,13 @@ def minimise_within(
 def _bound_and_step(search: Search, centre: Design, region: Region) -> tuple[float, Step]:
     """Return the bound without the trust region, and the next design within it. Each gets a core."""
     master, bounds, steps = search.master, [-math.inf], list[Step]()
-    if not master.has_costs:
+    if not master.has_costs or not search.rounds:
         search.check_time()
         return -math.inf, next_design(
             master, centre, Region(search, region.lower, region.upper, _LEAST_RADIUS)
         )
+    if math.isinf(centre.cost):
+        centre = centre._replace(cost=search.incumbent.cost)
     tasks = [
         lambda: steps.append(next_design(master, centre, region)),
         lambda: bounds.append(master.bound(region.lower, region.upper).value),

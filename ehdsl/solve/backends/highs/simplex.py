@@ -65,7 +65,7 @@ class HighsSubproblem:
         self._sizes = lp.column_count, lp.row_count, len(order)
         self._entries = starts, m.rows[order].astype(np.int32), m.coefs[order]
 
-    def solve(self, costs: Floats, bounds: Bounds, basis: object) -> Vertex:
+    def solve(self, costs: Floats, bounds: Bounds, start: object) -> Vertex:
         if not hasattr(_of_thread, "highs"):
             _of_thread.highs = Silent()
             configure(_of_thread.highs, _SUBPROBLEM)
@@ -73,8 +73,12 @@ class HighsSubproblem:
         passed = highs.passModel(*self._sizes, 1, 1, 0.0, costs, *bounds, *self._entries, continuous)
         if passed == highspy.HighsStatus.kError:
             return Vertex("failed")
-        if basis is not None:
-            highs.setBasis(basis)
+        if isinstance(start, np.ndarray):  # HiGHS makes a basis of the columns that are off their bounds
+            guess = highspy.HighsSolution()
+            guess.col_value = np.clip(start, bounds.lower, bounds.upper)
+            highs.setSolution(guess)
+        elif start is not None:
+            highs.setBasis(start)
         highs.run()
         if (status := _status(highs)) != "optimal":
             return Vertex(status)

@@ -69,7 +69,7 @@ class _Work:
         """Yield solutions, the cheapest to find first. None says that only the bound may have risen."""
         assert relaxed.values is not None
         yield start if start is not None and self._lp.is_feasible(start) else None
-        windows = Windows(self._lp, self._structure, self._monitor)
+        windows = Windows(self._lp, self._structure, self._monitor, self._lp.value(relaxed.values))
         self._doing("making the operation whole")
         yield windows.made_whole(relaxed.values, _ROUGH)
         if self.incumbent is None:

@@ -16,7 +16,8 @@ from ehdsl.solve.backends.interface import Tuning
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.parallel import in_threads
-from ehdsl.solve.solution import relative_gap
+from ehdsl.solve.solution import Solution, relative_gap
+from ehdsl.solve.strategies.commitment.diving import dive
 from ehdsl.solve.structure import NO_STEP, Structure
 
 LENGTH = 48
@@ -24,6 +25,8 @@ _MARGIN = 12
 """The steps on each side that may adapt to a window. Those of every second window do not touch."""
 _BATCH = 12
 """The windows that are improved before the caller may stop."""
+_TRIAL_SPACING, _DIVE_GAPS = 12, 1.5
+"""Diving goes on if, in half of the windows this far apart, it ends within this many gaps."""
 _THOROUGH = Tuning(threads=1, node_limit=20)  # unlike a time limit, this gives the same in every run
 _LEAN = Tuning(threads=1, node_limit=200, plain_branching=True)
 """A window is so small that plain branching is three times as fast as HiGHS's defaults."""
@@ -47,12 +50,15 @@ class _Groups:
 class Windows:
     """Cuts windows out of a problem, each in a time that does not grow with the problem."""
 
-    def __init__(self, lp: Lp, structure: Structure, monitor: Monitor) -> None:
+    def __init__(self, lp: Lp, structure: Structure, monitor: Monitor, cost: float) -> None:
+        """`cost` is about the optimum."""
         m, self._lp, self._step, self._monitor = lp.matrix, lp, structure.step, monitor
         self._steps = int(self._step.max()) + 1
+        self._share = abs(cost) * LENGTH / self._steps
         self._switches = m.integer & (self._step != NO_STEP)
         self._gaps: dict[int, float] = {}
         """The gap that the last solve of each window left."""
+        self._diving, self._dived = True, set[int]()
         self._in_step = _Groups(self._step + 1, self._steps + 1)
         self._in_column, self._in_row = _Groups(m.cols, lp.column_count), _Groups(m.rows, lp.row_count)
 
@@ -63,7 +69,9 @@ class Windows:
         held = self._lp.matrix.integer & ~np.isin(window, window[fractional])
         for parity in (0, 1):
             starts = [int(k) * LENGTH for k in np.unique(window[fractional]) if k % 2 == parity]
-            found = self._solved(starts, point, held, gap, False)
+            found = self._solved(starts[::_TRIAL_SPACING], point, held, gap, False)
+            self._diving &= 2 * len(self._dived & found.keys()) >= len(found)
+            found |= self._solved([start for start in starts if start not in found], point, held, gap, False)
             for start in starts:
                 if not self._take(point, *found[start]) and not self._widened(start, point, held, gap):
                     return None
@@ -129,7 +137,14 @@ class Windows:
     ) -> Floats | None:
         whole = self._inside(start, free) | (self._step[free] == NO_STEP)
         local, before = self._part(free, point).relaxed(~whole), point[free] if warm else None
-        found = backends.built_in().solve(_bounds_for_rows(local), self._monitor.child(), gap, before, tuning)
+        # A gap is a share of the whole cost, so a window's value is set to its share of that.
+        local = local._replace(offset=self._share - local.value(point[free]))
+        local, diving = _bounds_for_rows(local), self._diving and not warm
+        found = dive(local, _DIVE_GAPS * gap) if diving else Solution("failed")
+        if found.values is None:
+            found = backends.built_in().solve(local, self._monitor.child(), gap, before, tuning)
+        else:
+            self._dived.add(start)
         if found.values is not None:
             self._gaps[start] = relative_gap(local.value(found.values), found.bound)
         return found.values
