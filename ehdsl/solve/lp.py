@@ -79,6 +79,8 @@ class Lp(NamedTuple):
 
     def part(self, columns: Mask, rows: Mask, others: Floats | None = None) -> Lp:
         """Return some columns and rows, with the other columns at their entries in `others`, or at 0."""
+        if columns.all() and rows.all():
+            return self
         m = self.matrix
         shift = 0.0 if others is None else m.activity(np.where(columns, 0.0, others))[rows]
         kept = columns[m.cols] & rows[m.rows]

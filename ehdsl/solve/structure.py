@@ -36,6 +36,8 @@ class Structure(NamedTuple):
 
     def part(self, columns: Mask | Indices, rows: Mask | Indices) -> Structure:
         """Return the structure of some columns and rows."""
+        if columns.dtype == bool and columns.all() and rows.all():
+            return self
         return self._replace(
             step=self.step[columns],
             block=self.block[columns],
@@ -48,6 +50,8 @@ class Structure(NamedTuple):
         """Cover the rows and columns that were added to the problem; a slack has the step of its row."""
         m, known = lp.matrix, len(self.step)
         more = lp.column_count - known
+        if not more and lp.row_count == len(self.balance):
+            return self._replace(lazy=self.lazy & m.integer)
         step = np.append(self.step, np.full(more, NO_STEP))
         if more:
             of_row = np.full(lp.row_count, NO_STEP)

@@ -90,7 +90,7 @@ class SubproblemLp(Protocol):
         """Solve from a basis of this or a like LP, from an array of likely values, or from None."""
 
 
-class MasterLp(Protocol):
+class LoadedLp(Protocol):
     """An LP that stays loaded, and is solved again from its last basis after each change."""
 
     def add_rows(self, lower: Floats, rows: Indices, cols: Indices, coefs: Floats) -> None:
@@ -105,12 +105,12 @@ class DecomposingBackend(Backend):
     """A solver that the faster methods can run on."""
 
     @abstractmethod
-    def master(self, lp: Lp) -> MasterLp:
-        """Load the master of a Benders decomposition."""
+    def loaded(self, lp: Lp) -> LoadedLp:
+        """Load an LP that will change a little at a time, such as the master of a Benders decomposition."""
 
     @abstractmethod
     def subproblem(self, lp: Lp) -> SubproblemLp:
-        """Take the matrix of one of its subproblems."""
+        """Take the matrix of a Benders subproblem."""
 
     @abstractmethod
     def interior_point(self) -> tuple[str, str]:

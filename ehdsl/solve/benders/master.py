@@ -11,7 +11,7 @@ import numpy as np
 from ehdsl.ir.linear import summed
 from ehdsl.ir.time import Floats, Indices
 from ehdsl.solve import backends, tolerances
-from ehdsl.solve.backends.interface import MasterLp
+from ehdsl.solve.backends.interface import LoadedLp
 from ehdsl.solve.benders.subproblem import Cut, DecompositionFailed
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.monitor import Monitor
@@ -55,7 +55,7 @@ class Master:
             integer=np.zeros(lp.column_count + count, bool),
         )
         whole = Lp(scaled, np.append(lp.costs * self.scale / _UNIT, np.zeros(count)), lp.offset / _UNIT)
-        self._regional, self._global = (backends.built_in().master(whole) for _ in range(2))
+        self._regional, self._global = (backends.built_in().loaded(whole) for _ in range(2))
         self.has_costs = False
         """Whether the subproblems' costs count yet."""
         self._duals = np.zeros(0)
@@ -128,7 +128,7 @@ class Master:
         np.minimum.at(ceilings, m.cols[entries], np.maximum(*ends))
         return (floors, ceilings) if (floors <= ceilings).all() else (lower, upper)
 
-    def _solve(self, solver: MasterLp, lower: Floats, upper: Floats) -> MasterResult:
+    def _solve(self, solver: LoadedLp, lower: Floats, upper: Floats) -> MasterResult:
         solver.set_column_bounds(self._columns, lower / self.scale, upper / self.scale)
         found = solver.solve()
         if found.status == "failed":

@@ -37,9 +37,9 @@ class Partition(NamedTuple):
     """How many budget columns were added."""
     block: Indices
     """This, `step` and `balance` are as in `Structure`."""
+    balance: Mask
     step: Indices
     """Without the budgets."""
-    balance: Mask
     steps: int
     balances: float
     """How many buses there are, times the years."""
@@ -104,6 +104,11 @@ def partition(lp: Lp, structure: Structure, rows_in_time: RowSteps) -> Partition
     moved = long[m.rows[crossing]] & (of_column[m.cols[crossing]] != MASTER)
     kept, budget = np.unique(inverse[moved], return_inverse=True)
     sums, subproblem, added = pairs[kept] // count, pairs[kept] % count, np.arange(len(kept))
+    steps = int(structure.step.max()) + 1
+    facts = structure.step, steps, np.count_nonzero(structure.balance) / steps * structure.years
+    if not len(kept):
+        of_row = np.where(lp.rows_with(of_column != MASTER), last, MASTER)
+        return Partition(lp, count, of_column, of_row, 0, structure.block, structure.balance, *facts)
     rows = m.rows.copy()
     rows[crossing[moved]] = lp.row_count + budget
     matrix = m._replace(
@@ -121,11 +126,7 @@ def partition(lp: Lp, structure: Structure, rows_in_time: RowSteps) -> Partition
     of_row = np.where(whole.rows_with(of_column != MASTER), np.append(last, subproblem), MASTER)
     block = np.append(structure.block, structure.block.max() + 1 + np.unique(sums, return_inverse=True)[1])
     balance = np.append(structure.balance, np.zeros(len(added), bool))
-    steps = int(structure.step.max()) + 1
-    balances = np.count_nonzero(balance) / steps * structure.years
-    return Partition(
-        whole, count, of_column, of_row, len(added), block, structure.step, balance, steps, balances
-    )
+    return Partition(whole, count, of_column, of_row, len(added), block, balance, *facts)
 
 
 def _side(bounds: Floats) -> Floats:

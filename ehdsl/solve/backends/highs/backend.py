@@ -20,7 +20,7 @@ from ehdsl.lower.problem import Matrix, Problem
 from ehdsl.solve import tolerances
 from ehdsl.solve.backends.highs.instance import Silent
 from ehdsl.solve.backends.highs.run import NO_MEMORY, Run
-from ehdsl.solve.backends.highs.simplex import HighsMaster, HighsSubproblem
+from ehdsl.solve.backends.highs.simplex import HighsLoaded, HighsSubproblem
 from ehdsl.solve.backends.interface import DEFAULT_TUNING, Backend, DecomposingBackend, Tuning
 from ehdsl.solve.backends.watch import Incumbent
 from ehdsl.solve.lp import Lp
@@ -114,8 +114,8 @@ class Highs(DecomposingBackend):
         options |= _PLAIN_BRANCHING if tuning.plain_branching else {}
         return {name: value for name, value in options.items() if value is not None} | self._own
 
-    def master(self, lp: Lp) -> HighsMaster:
-        return HighsMaster(lp)
+    def loaded(self, lp: Lp) -> HighsLoaded:
+        return HighsLoaded(lp)
 
     def subproblem(self, lp: Lp) -> HighsSubproblem:
         return HighsSubproblem(lp)

@@ -87,7 +87,7 @@ class HighsSubproblem:
         return Vertex(status, highs.getObjectiveValue(), values, duals, highs.getBasis())
 
 
-class HighsMaster:
+class HighsLoaded:
     """Stays loaded. Where dual simplex fails, it starts anew, then tries primal simplex, then presolve."""
 
     def __init__(self, lp: Lp) -> None:
