@@ -7,11 +7,21 @@ import re
 import subprocess
 import sys
 
-from tests.benchmarks import cases, growth
-from tests.benchmarks.measure import HERE, PEERS, ROOT, WORK, cells, in_turn, install, once, ratio, table
+from tests.benchmarks import cases, field, field_cases, growth
+from tests.benchmarks.measure import (
+    DATA,
+    HERE,
+    PEERS,
+    ROOT,
+    TAKEN,
+    cells,
+    in_turn,
+    install,
+    once,
+    ratio,
+    table,
+)
 
-DATA = WORK / "data"
-TAKEN = ["Wall, s", "CPU, s", "Peak, MiB"]
 SOLVE_FILE = """
 import sys, highspy
 highs = highspy.Highs()
@@ -82,7 +92,7 @@ def solving(ehdsl, options):
     model = cases.district(DATA, 8760)
     command = [ehdsl, "solve", model, "--json"]
     found = in_turn({"ehdsl": command} | peer_commands(model, "--solve"), 3, limit=100)
-    found["ehdsl, on one core"] = in_turn({"": command}, 3, one_core=True)[""]
+    found["ehdsl, on one core"] = in_turn({"": command}, 3, cores=1)[""]
     for name, taken in found.items():
         if not taken.killed:
             value = (
@@ -123,7 +133,7 @@ def methods(ehdsl, options):
 
 def studies(ehdsl, options):
     rows = []
-    for study in ("attardo2018", "cannata2019", "disomma", "tay2021", "thang2019"):
+    for study in cases.STUDIES:
         model, pairs = ROOT / "examples" / study / "model.hub", []
         for scenario in re.findall(r"(?m)^scenario (\w+)", model.read_text()):
             command = [ehdsl, "solve", model, "--scenario", scenario, "--method"]
@@ -174,18 +184,28 @@ def reuse(ehdsl, options):
 
 PARTS = {
     part.__name__: part for part in (compiling, scaling, tenfold, solving, methods, studies, typical, reuse)
-}
+} | field.PARTS
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
-    parser.add_argument(
-        "--limit", type=float, default=1800, help="seconds after which `--method direct` is stopped"
+    parser.add_argument("--limit", type=float, default=1800, help="seconds after which a long run is stopped")
+    group = parser.add_argument_group(f"for the parts {', '.join(field.PARTS)}")
+    group.add_argument(
+        "--only", nargs="+", choices=field.NAMES, metavar="NAME", help=f"any of {', '.join(field.NAMES)}"
     )
+    group.add_argument(
+        "--runs", type=int, metavar="N", help="take the median of N runs; default: up to 3, for half a minute"
+    )
+    group.add_argument("--prices", action="store_true", help=field_cases.OTHER_PRICES)
     arguments = parser.parse_args()
     if set(arguments.parts) - set(PARTS):
         parser.error(f"the parts are {', '.join(PARTS)}")
+    if arguments.runs is not None and arguments.runs < 1:
+        parser.error("--runs must be at least 1")
     ours = install("ehdsl") / "ehdsl"
     once([ours, "compile", cases.district(DATA, 24), "-o", DATA / "ehdsl.lp"])  # fills the parser's cache
     for chosen in arguments.parts or PARTS:
         PARTS[chosen](ours, arguments)
+    if field.FAULTS:
+        sys.exit("\n".join(field.FAULTS))

@@ -10,6 +10,7 @@ OPTIMA = {24: 571480.9210, 168: 591337.2126, 8760: 407507.2024}
 """EUR, as reached by the peers."""
 BUILD_OPTIMUM = (417399.0, 417414.03)
 """The build variant's optimum lies between these."""
+STUDIES = ("attardo2018", "cannata2019", "disomma", "tay2021", "thang2019")
 _CAPS = {
     "boiler": "1000 kW",
     "chp": "1000 kW",
