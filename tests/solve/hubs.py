@@ -180,3 +180,100 @@ store battery: elec {{ {plant(200, "kWh")}; duration = 3 h; charge_efficiency = 
 {sometimes(f"constraint cap: co2 <= {rng.choice([0, 100, 1000]) * scale} t")}
 minimize cost
 """
+
+
+def _waves(rng, steps, hours, mean, yearly, daily):
+    waves = (
+        yearly * math.cos(math.tau * k / steps) - daily * math.cos(math.tau * k * hours / 24)
+        for k in range(steps)
+    )
+    return [round(mean * max(1 + wave, 0) * rng.uniform(0.6, 1.4), 4) for wave in waves]
+
+
+def network_hub(seed, steps=600):
+    """A centre and a tree of buildings on a heat network, each with a heat pump and a tank."""
+    rng, hours = random.Random(seed), random.Random(-seed).choice([1, 3, 6])
+    lines = [
+        f"""carrier elec, gas, heat
+        metric cost in EUR {{ interest = 5% }}
+        metric co2 in t
+        time {{ start = "2023-01-01"; steps = {steps}; step = {hours} h }}
+        param price = {_waves(rng, steps, hours, 0.22, 0.1, 0.4)} EUR/kWh
+        type House = hub {{
+          param need
+          demand rooms: heat = need
+          source grid: elec {{ cost += price * flow; co2 += 100 g/kWh * flow }}
+          converter pump: elec -> heat at 3 {{
+            size = 0 ..; rated = heat; cost += {rng.uniform(30, 120):.0f} EUR/kW/yr * size
+          }}
+          store tank: heat {{
+            size = 0 .. 300 kWh; duration = 6 h; loss = 0.5 %/h
+            cost += {rng.uniform(1, 6):.1f} EUR/kWh/yr * size
+          }}
+        }}
+        hub h0 {{
+          source main: gas {{ cost += {rng.uniform(40, 90):.0f} EUR/MWh * flow; co2 += 200 g/kWh * flow }}
+          converter boiler: gas -> heat at 92% {{ size = 0 ..; rated = heat; cost += 8 EUR/kW/yr * size }}
+        }}"""
+    ]
+    for k in range(1, rng.randint(2, 3) + 1):
+        fee = rng.choice(["", "", f" + {rng.randint(100, 3000)} EUR/yr * built"])
+        lines.append(
+            f"""hub h{k}: House {{ need = {_waves(rng, steps, hours, rng.choice([10, 100]), 0.8, 0.3)} kW }}
+            link p{k}: heat from h{rng.randrange(k)} to h{k} {{
+              size = 0 .. 2 MW; efficiency = 95%; both_ways = {rng.choice(["true", "false"])}
+              cost += {rng.uniform(5, 40):.0f} EUR/kW/yr * size{fee}
+            }}"""
+        )
+    cap = f"constraint cap: co2 <= {rng.uniform(8, 20):.1f} kg/h * time.span\n" * (rng.random() < 0.4)
+    return "\n".join(lines) + f"\n{cap}minimize cost\n"
+
+
+def plan_hub(seed, steps=365):
+    """Some years of growing demand and dearer gas, with a price on each month's peak."""
+    rng, hours = random.Random(seed), 8760 // steps
+    cap = f"constraint cap: total(co2, year) <= {rng.uniform(900, 1600):.0f} t" * (rng.random() < 0.3)
+    return f"""
+carrier elec, gas, heat
+metric cost in EUR {{ interest = {rng.choice([0, 5, 12])}% }}
+metric co2 in t
+time {{ start = "2023-01-01"; steps = {steps}; step = {hours} h; years = {rng.choice([2, 3])} }}
+demand lights: elec = {_waves(rng, steps, hours, 300, 0.1, 0.3)} kW * {rng.uniform(0.9, 1.2):.2f} ^ (year - 1)
+demand rooms: heat = {_waves(rng, steps, hours, 400, 0.9, 0.1)} kW
+source grid: elec {{
+  cost += {_waves(rng, steps, hours, 0.18, 0.2, 0.3)} EUR/kWh * flow + 12 EUR/kW/month * peak(flow, month)
+  co2 += 200 g/kWh * flow
+}}
+source main: gas {{
+  cost += 60 EUR/MWh * {rng.uniform(1, 1.3):.2f} ^ (year - 1) * flow; co2 += 200 g/kWh * flow
+}}
+converter chp: gas -> elec at 38%, heat at 46% {{
+  size = 0 .. 1 MW; rated = elec; lifetime = 15 yr; cost += invest({rng.randint(600, 1800)} EUR/kW * size)
+}}
+converter pump: elec -> heat at 3 {{
+  size = 0 ..; rated = heat; lifetime = 18 yr; cost += invest(700 EUR/kW * 0.9 ^ (year - 1) * size)
+}}
+store tank: heat {{ size = 0 .. 50 MWh; loss = 0.1 %/h; lifetime = 25 yr; cost += invest(10 EUR/kWh * size) }}
+{cap}
+minimize cost
+"""
+
+
+def engine_hub(seed, steps=72):
+    """An engine whose size is free within a wide range, with a minimum load and a price on each start."""
+    rng = random.Random(seed)
+    return f"""
+carrier elec
+metric cost in EUR
+time {{ steps = {steps}; step = 1 h }}
+demand load: elec = {_waves(rng, steps, 1, 100, 0.2, 0.7)} kW
+source grid: elec {{ cost += {_waves(rng, steps, 1, 0.15, 0, 0.6)} EUR/kWh * flow }}
+source engine: elec {{
+  size = 0 .. {rng.choice([300, 2000])} kW; min_load = {rng.choice([40, 70])}%
+  min_up = {rng.choice([1, 3])} h
+  cost += 0.1 EUR/kWh * flow + {rng.randint(2, 15)} EUR * starts
+  cost += {rng.randint(40, 150)} EUR/kW/yr * size
+}}
+{rng.choice(["", "store battery: elec { size = 60 kWh; charge_efficiency = 90% }"])}
+minimize cost
+"""

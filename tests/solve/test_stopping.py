@@ -51,7 +51,7 @@ def test_a_first_design_within_the_gap_ends_the_solve(committed):
 
 def test_ctrl_c_keeps_the_first_design_and_its_gap(committed):
     def interrupt(progress):
-        if progress.doing == "solving":
+        if progress.best is not None:
             os.kill(os.getpid(), signal.SIGINT)
 
     result = committed.solve(gap=0, progress=interrupt)

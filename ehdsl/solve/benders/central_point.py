@@ -17,6 +17,8 @@ from ehdsl.ir.time import Floats, Indices
 _ITERATIONS = 60
 _TO_BOUNDARY = 0.99
 """The share of the way to the nearest bound that one step may go."""
+_OFF_CENTRE = 0.5
+"""How far each slack times its dual may be from 1."""
 _REGULARISATION = 1e-11
 """Keeps the equations solvable where rows leave no interior."""
 
@@ -84,7 +86,7 @@ def central_point(costs: Floats, blocks: Sequence[Blocks]) -> Floats | None:
         dual = _length(duals[barrier], dual_step[barrier])
         z, slack, duals = z + primal * step, slack + primal * slack_step, duals + dual * dual_step
         reached = min(primal, dual)
-        if weight == 1 and reached == 1:
+        if weight == 1 and reached == 1 and np.abs(slack * duals - 1)[barrier].max() < _OFF_CENTRE:
             return z if np.isfinite(z).all() else None
     return None
 

@@ -1,5 +1,7 @@
 """Each faster method is chosen where it suits, and ends at the optimum."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -7,15 +9,60 @@ import ehdsl
 from ehdsl.solve import backends
 from ehdsl.solve.backends.highs import backend as highs
 from ehdsl.solve.benders import driver as benders
-from ehdsl.solve.lp import lp_of
+from ehdsl.solve.lp import added_up, lp_of
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.solution import Solution
 from ehdsl.solve.strategies import auto
 from ehdsl.solve.structure import structure_of
 from tests.benchmarks import cases
-from tests.solve.hubs import odd_hub, random_hub
+from tests.solve.hubs import network_hub, odd_hub, plan_hub, random_hub
 from tests.solve.support import both
 from tests.support import HEAD, ROOT, load, solve
+
+
+def seeds(quick, slow):
+    return [*quick, *(pytest.param(seed, marks=pytest.mark.slow) for seed in slow)]
+
+
+def agrees_with_direct(model):
+    direct, fast = (model.solve(method=method, gap=1e-8) for method in ("direct", "auto"))
+    assert (fast.status, fast.method) == (direct.status, "decompose")
+    assert fast.objective == pytest.approx(direct.objective, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", seeds([2, 3], [1, *range(4, 30)]))
+def test_networks_agree(seed):
+    agrees_with_direct(load(network_hub(seed)))
+
+
+@pytest.mark.parametrize("seed", seeds([0, 1, 10], range(11, 40)))
+def test_plans_agree(seed):
+    """In seed 10 the sample days make the tank a million times too small."""
+    agrees_with_direct(load(plan_hub(seed)))
+
+
+@pytest.mark.parametrize("seed", seeds([3], range(4, 12)))
+def test_quarter_hours_start_from_hours(monkeypatch, seed):
+    monkeypatch.setattr(benders, "_LARGE", 1000)
+    monkeypatch.setattr(auto, "_LONG", 300)
+    model, phases = load(random_hub(seed, 384).replace("step = 1 h", "step = 15 min")), set()
+    fast = model.solve(gap=1e-7, progress=lambda now: phases.add(now.doing))
+    assert "sizing with hourly steps" in phases
+    assert fast.objective == pytest.approx(model.solve(method="direct", gap=1e-8).objective, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", seeds(range(1031, 1043), range(1043, 1200)))
+def test_a_long_model_s_arrays_are_those_of_its_file(seed):
+    """A long model is solved from its arrays, which must hold the numbers that HiGHS reads."""
+    same = partial(np.allclose, rtol=1e-14, atol=0)  # the file has 15 digits
+    problem = load(odd_hub(seed, exclusive=seed % 2)).problem
+    own, read = lp_of(problem), backends.built_in().read(problem)
+    assert same(own.costs, read.costs)
+    for ours, theirs in zip(own.matrix[3:], read.matrix[3:], strict=True):
+        assert same(ours, theirs)
+    for ours, theirs in zip(added_up(*own.matrix[:3]), added_up(*read.matrix[:3]), strict=True):
+        assert same(ours, theirs)
+    assert len(own.matrix.coefs) == len(read.matrix.coefs)
 
 
 def test_a_design_outlives_a_failed_run(monkeypatch):

@@ -30,6 +30,7 @@ _MASTER = {
     "threads": 1,
     "presolve": "off",
     "simplex_scale_strategy": 0,
+    "small_matrix_value": 1e-12,  # the least that HiGHS allows; a cut without a small slope is not valid
     "simplex_dual_edge_weight_strategy": 1,
     "primal_feasibility_tolerance": tolerances.MASTER_TOLERANCE,
     "dual_feasibility_tolerance": tolerances.MASTER_TOLERANCE,

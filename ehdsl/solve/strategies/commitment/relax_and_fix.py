@@ -8,15 +8,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
 from ehdsl.ir.time import Floats
+from ehdsl.solve import tolerances
 from ehdsl.solve.benders import driver as benders
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.solution import Solution, relative_gap
-from ehdsl.solve.strategies.commitment.size_ranges import lowest_ranges
+from ehdsl.solve.strategies.commitment.size_ranges import SizeRanges
 from ehdsl.solve.strategies.commitment.windows import LENGTH, Windows
 from ehdsl.solve.structure import NO_STEP, Structure
 
@@ -76,19 +78,21 @@ class _Work:
             return
         yield from self._improved(windows, self.incumbent, _FINE, 0)
         self._doing("raising the bound")
-        self.relaxation(relaxed.values, _LAST_LP_GAP)
+        exact = self.relaxation(relaxed.values, _LAST_LP_GAP)
         yield None
-        lowest = None
-        for lowest in lowest_ranges(
-            self._lp, self._structure, self._switches, relaxed, _LP_GAP, self._monitor
-        ):
-            self.bound = max(self.bound, min(lowest.bound, self.value))
+        root = (relaxed if exact.values is None else exact)._replace(bound=self.bound)
+        ranges = SizeRanges(self._lp, self._structure, root, _LP_GAP / 3, self._monitor)
+        for bound in chain(ranges.branched(), ranges.strengthened(LENGTH)):
+            if relative_gap(bound, self.value) > tolerances.PROMISED_LP_GAP or math.isinf(bound):
+                self.bound = root.bound  # a bound above a solution is a solver's error
+                break
+            self.bound = max(self.bound, min(bound, self.value))
             yield None
-        if lowest is not None:
+        if ranges.lowest.order:  # its relaxation is nearer to a whole solution than the first one was
             self._doing("making the operation whole")
-            yield (point := windows.made_whole(lowest.point, _FINE))
-            yield from () if point is None else self._improved(windows, point, _FINE, LENGTH // 2)
-        yield from self._improved(windows, self.incumbent, _FINEST, LENGTH // 4)
+            yield windows.made_whole(ranges.lowest.point, _FINE)
+        for offset in (LENGTH // 2, LENGTH // 4):
+            yield from self._improved(windows, self.incumbent, _FINEST, offset)
 
     def _improved(self, windows: Windows, point: Floats, gap: float, offset: int) -> Iterator[Floats | None]:
         """Yield better and better operation for a solution's sizes, and then the best sizes for that."""

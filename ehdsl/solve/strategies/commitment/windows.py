@@ -8,9 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ehdsl.ir.linear import summed
 from ehdsl.ir.time import Floats, Indices, Mask
-from ehdsl.lower.problem import Matrix
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Tuning
 from ehdsl.solve.lp import Lp
@@ -18,6 +16,7 @@ from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.parallel import in_threads
 from ehdsl.solve.solution import Solution, relative_gap
 from ehdsl.solve.strategies.commitment.diving import dive
+from ehdsl.solve.strategies.commitment.slices import Groups, Slices
 from ehdsl.solve.structure import NO_STEP, Structure
 
 LENGTH = 48
@@ -32,23 +31,8 @@ _LEAN = Tuning(threads=1, node_limit=200, plain_branching=True)
 """A window is so small that plain branching is three times as fast as HiGHS's defaults."""
 
 
-class _Groups:
-    """The places in an array, by the label that each has."""
-
-    def __init__(self, labels: Indices, count: int) -> None:
-        self._order = np.argsort(labels, kind="stable").astype(np.int32)
-        self._edges = np.append(0, np.cumsum(np.bincount(labels, minlength=count)))
-
-    def of(self, labels: Indices) -> tuple[Indices, Indices]:
-        """Return the places that have these labels, and for each the position of its label among them."""
-        starts, lengths = self._edges[labels], self._edges[labels + 1] - self._edges[labels]
-        which = np.repeat(np.arange(len(labels)), lengths)
-        within = np.arange(len(which)) - (np.cumsum(lengths) - lengths)[which]
-        return self._order[starts[which] + within].astype(np.intp), which
-
-
 class Windows:
-    """Cuts windows out of a problem, each in a time that does not grow with the problem."""
+    """Makes solutions whole, and improves them, one window at a time."""
 
     def __init__(self, lp: Lp, structure: Structure, monitor: Monitor, cost: float) -> None:
         """`cost` is about the optimum."""
@@ -59,8 +43,8 @@ class Windows:
         self._gaps: dict[int, float] = {}
         """The gap that the last solve of each window left."""
         self._diving, self._dived = True, set[int]()
-        self._in_step = _Groups(self._step + 1, self._steps + 1)
-        self._in_column, self._in_row = _Groups(m.cols, lp.column_count), _Groups(m.rows, lp.row_count)
+        self._in_step = Groups(self._step + 1, self._steps + 1)
+        self._slices = Slices(lp)
 
     def made_whole(self, point: Floats, gap: float) -> Floats | None:
         """Return a relaxed solution with all integers whole, or None. Every row holds after each window."""
@@ -151,18 +135,7 @@ class Windows:
 
     def _part(self, free: Indices, point: Floats) -> Lp:
         """Return the problem in some columns, which come in order, with all others at the point."""
-        m = self._lp.matrix
-        rows = np.unique(m.rows[self._in_column.of(free)[0]])
-        entries, own = self._in_row.of(rows)
-        cols, coefs = m.cols[entries], m.coefs[entries]
-        place = np.minimum(np.searchsorted(free, cols), len(free) - 1)
-        kept = free[place] == cols
-        shift = summed(own, np.where(kept, 0.0, coefs * point[cols]), len(rows))
-        sides, bounds = (m.row_lower[rows] - shift, m.row_upper[rows] - shift), (m.lower[free], m.upper[free])
-        return Lp(
-            Matrix(own[kept], place[kept], coefs[kept], *sides, *bounds, m.integer[free]),
-            self._lp.costs[free],
-        )
+        return self._slices.part(free, self._slices.rows_with(free), point)
 
     def _take(self, point: Floats, free: Indices, values: Floats | None) -> bool:
         """Put a window's values into the point, unless they break a row: another may have used up a cap."""
