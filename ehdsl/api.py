@@ -112,6 +112,7 @@ class Model:
             with monitor.catching_ctrl_c():
                 solution = solve(self.problem, method, gap, monitor, start)
                 result = Result(self.hub, self.problem, solution, monitor, self.diagnostics)
+            monitor.cuts = {key: own for key, own in monitor.cuts.items() if own is not cuts.get(key)}
             if monitor.log:
                 monitor.log.say(result.status, result.objective, result.gap)
         return self._owned(result)

@@ -57,7 +57,7 @@ def branch_and_bound(search: Search, gap: float) -> None:
             off = np.where(m.integer & (lower < upper), np.abs(point - integral), -1.0)
             key = (integral[m.integer] + 0.0).tobytes()
             if off.max() < tolerances.FEASIBILITY and key not in explored:
-                explore(integral, search.incumbent.x if search.incumbent.feasible else point)
+                explore(integral, point)
             elif off.max() < 0 and explored.pop(key):
                 closed, parts = min(closed, value), []
             elif off.max() < 0:  # the most promising choice of all violates some row

@@ -13,6 +13,7 @@ import numpy as np
 
 from ehdsl.ir.linear import summed
 from ehdsl.ir.time import Floats, Indices
+from ehdsl.solve.monitor import Monitor
 
 _ITERATIONS = 60
 _TO_BOUNDARY = 0.99
@@ -60,7 +61,7 @@ class _Rows:
         return summed(self._pairs, np.concatenate(terms), self._width**2).reshape(self._width, -1)
 
 
-def central_point(costs: Floats, blocks: Sequence[Blocks]) -> Floats | None:
+def central_point(costs: Floats, blocks: Sequence[Blocks], monitor: Monitor) -> Floats | None:
     """Return about the `z` that minimises `costs . z - sum(log(slack))`, or None. The search starts at 0."""
     rows, z = _Rows(blocks, len(costs)), np.zeros(len(costs))
     lower = np.concatenate([part.lower.ravel() for part in blocks])
@@ -69,6 +70,8 @@ def central_point(costs: Floats, blocks: Sequence[Blocks]) -> Floats | None:
     slack = np.where(barrier, np.maximum(-lower, 0.0) + 0.1, 0.0)
     duals, reached = np.where(barrier, weight / np.maximum(slack, 0.1), 0.0), 0.0
     for _ in range(_ITERATIONS):
+        if not monitor.left:
+            break
         weight = max(float(slack @ duals) / barrier.sum() * max((1 - reached) ** 2, 0.05), 1.0)
         positive = np.where(barrier, duals, 1.0)
         wanted, now = np.where(barrier, weight / positive, 0.0), rows.times(z) - lower

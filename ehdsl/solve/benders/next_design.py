@@ -12,7 +12,6 @@ from ehdsl.ir.time import Floats, Indices
 from ehdsl.lower.problem import Matrix
 from ehdsl.solve import tolerances
 from ehdsl.solve.benders.central_point import Blocks, central_point
-from ehdsl.solve.benders.master import Master
 from ehdsl.solve.benders.search import Design, Search
 from ehdsl.solve.benders.subproblem import DecompositionFailed
 
@@ -58,23 +57,24 @@ class Region:
         self._edge = edge
 
 
-def next_design(master: Master, centre: Design, region: Region) -> Step:
+def next_design(search: Search, centre: Design, region: Region) -> Step:
     """Return the next design in the trust region, which is widened until it holds any."""
     for _ in range(_WIDENINGS):
-        step = step_within(master, centre.x, centre.cost, *region.around(centre.x))
+        step = step_within(search, centre.x, centre.cost, *region.around(centre.x))
         if step.least == -math.inf:
             break
-        if step.x is not None or master.is_empty(region.lower, region.upper):
+        if step.x is not None or search.master.is_empty(region.lower, region.upper):
             return step
         region.widen(2.0)
     raise DecompositionFailed
 
 
-def step_within(master: Master, centre: Floats, cost: float, lower: Floats, upper: Floats) -> Step:
+def step_within(search: Search, centre: Floats, cost: float, lower: Floats, upper: Floats) -> Step:
     """Return a design within bounds that the cuts price well below `cost`.
 
     The corner at which they are least is tried only at the very end, or if no central design is found.
     """
+    master = search.master
     least, corner = master.in_trust_region(lower, upper)
     gain, m = cost - least, master.lp.matrix
     if corner is None or not tolerances.OPTIMALITY * abs(cost) < gain < math.inf:
@@ -82,7 +82,7 @@ def step_within(master: Master, centre: Floats, cost: float, lower: Floats, uppe
     held = ((corner == m.lower) | (corner == m.upper)) & (np.abs(corner - centre) < _SNAP * master.scale)
     held |= np.isinf(upper - lower)
     box = np.where(held, corner, lower), np.where(held, corner, upper)
-    x = _central_design(master, (centre + corner) / 2, *box, _MARGIN * gain)
+    x = _central_design(search, (centre + corner) / 2, *box, _MARGIN * gain)
     estimate = math.inf if x is None else master.lp.value(x) + math.fsum(master.estimates(x))
     return (
         Step(least, x, estimate)
@@ -92,12 +92,13 @@ def step_within(master: Master, centre: Floats, cost: float, lower: Floats, uppe
 
 
 def _central_design(
-    master: Master, near: Floats, lower: Floats, upper: Floats, margin: float
+    search: Search, near: Floats, lower: Floats, upper: Floats, margin: float
 ) -> Floats | None:
     """Return a design within bounds that the cuts price about `margin` above their least, or None.
 
     Of those it is the one furthest from all cuts, rows and bounds. `near` is where the search for it starts.
     """
+    master = search.master
     free = upper - lower > tolerances.ROUNDOFF * master.scale
     near, widths, count = np.clip(near, lower, upper), np.where(free, upper - lower, 0.0), int(free.sum())
     # The columns are the free ones in units of their range, each subproblem's cost, and one for all others.
@@ -120,7 +121,7 @@ def _central_design(
     own = _blocks(master.limits.matrix, near, widths, place)
     costs = np.concatenate([(master.lp.costs * widths)[free] / weight, np.ones(subproblems), [0.0]])
     with np.errstate(all="ignore"):
-        found = central_point(costs, [cuts, box, *own]) if count else None
+        found = central_point(costs, [cuts, box, *own], search.monitor) if count else None
     return None if found is None else np.clip(near + found[place] * widths, lower, upper)
 
 

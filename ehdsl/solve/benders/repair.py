@@ -31,7 +31,7 @@ def repaired(search: Search, centre: Design, lower: Floats, upper: Floats) -> De
         move = min(max(_ROOM * worst, move), _MOST_MOVE)
         x, reach = trial.x, move * search.reach
         box = np.maximum(np.where(search.stepless, x, x - reach), lower), np.minimum(x + reach, upper)
-        step = step_within(search.master, x, trial.cost + trial.penalty + tolerances.COST_NOISE, *box)
+        step = step_within(search, x, trial.cost + trial.penalty + tolerances.COST_NOISE, *box)
         if step.x is None:
             break
         found = search.evaluate(step.x, must_hold=True)

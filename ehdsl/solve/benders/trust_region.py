@@ -64,11 +64,8 @@ def minimise_within(
         bound, step = _bound_and_step(search, centre, region)
         search.raise_bound(bound if everywhere else -math.inf)
         left, near = centre.cost - bound, centre.cost - step.least
-        if (
-            step.x is None
-            or bound >= cutoff(search, gap)
-            or (rough and left <= rough * size + tolerances.COST_NOISE)
-        ):
+        close_enough = rough and left <= rough * size + tolerances.COST_NOISE
+        if step.x is None or bound >= cutoff(search, gap) or close_enough:
             return centre
         if search.rounds - begun >= _PATIENCE and left > _CLOSE * max(size, tolerances.COST_SCALE):
             break
@@ -78,19 +75,12 @@ def minimise_within(
             if centre.penalty > _PENALTY_OVER_GAP * near and (dearer := search.dearer(centre)):
                 centre = dearer
                 continue
-            early = search.incumbent.cost > centre.cost + _GOOD_DESIGN * size
-            due = search.rounds >= last_repair + (_REPAIR_ROUNDS if early else 1)
-            if (
-                not rough
-                and due
-                and (settled or left <= gap * size / 2 or (early and centre.penalty < size * _GOOD_DESIGN))
-            ):
+            finished = settled or left <= gap * size / 2
+            if not rough and _needs_repair(search, centre, finished, search.rounds - last_repair):
                 centre, last_repair = repaired(search, centre, lower, upper), search.rounds
                 continue
-        hopeless = centre.penalty > max(
-            _PENALTY_FAR_OVER_GAP * left, tolerances.OPTIMALITY * tolerances.COST_SCALE
-        )
-        if settled or (hopeless and not centre.feasible):
+        most_penalty = max(_PENALTY_FAR_OVER_GAP * left, tolerances.OPTIMALITY * tolerances.COST_SCALE)
+        if settled or (centre.penalty > most_penalty and not centre.feasible):
             return centre
         if stalled or (near < max(gap, rough) * size / 4 and left > 4 * near):
             region.widen(4.0)
@@ -98,23 +88,37 @@ def minimise_within(
             if stalled:
                 continue
         # A branch without a centre yet is of interest only if it can beat the incumbent.
-        scouting = math.isinf(centre.cost) and not everywhere
-        trial = search.evaluate(
-            step.x, (search.incumbent if scouting else centre).cost + tolerances.COST_NOISE
-        )
-        if scouting and not trial.complete:
-            centre = Design(trial.x)
-        predicted = max(centre.cost - step.cost, tolerances.COST_NOISE)
-        gain = (centre.cost - trial.cost) / predicted if math.isfinite(centre.cost) else _GOOD_GAIN
+        rival = search.incumbent if math.isinf(centre.cost) and not everywhere else centre
+        trial = search.evaluate(step.x, rival.cost + tolerances.COST_NOISE)
+        centre, gain = _moved(centre, trial, step, region), _gain(centre, trial, step)
         idle = idle + 1 if gain <= _ACCEPTED_GAIN and near < tolerances.STALLED_GAIN * size else 0
-        if trial.complete and (
-            gain > _ACCEPTED_GAIN
-            or (trial.feasible and not centre.feasible and trial.cost <= centre.cost + tolerances.COST_NOISE)
-        ):
-            if gain > _GOOD_GAIN:
-                region.widen_along(trial.x - centre.x)
-            centre = trial
     raise DecompositionFailed
+
+
+def _needs_repair(search: Search, centre: Design, finished: bool, rounds_since: float) -> bool:
+    """Say whether to repair a centre that violates rows: at the end, or for a good design early."""
+    share = _GOOD_DESIGN * abs(centre.cost)
+    if search.incumbent.cost > centre.cost + share:
+        return rounds_since >= _REPAIR_ROUNDS and (finished or centre.penalty < share)
+    return rounds_since >= 1 and finished
+
+
+def _gain(centre: Design, trial: Design, step: Step) -> float:
+    """Return a trial's real gain, as a share of the predicted one."""
+    if math.isinf(centre.cost):
+        return _GOOD_GAIN
+    return (centre.cost - trial.cost) / max(centre.cost - step.cost, tolerances.COST_NOISE)
+
+
+def _moved(centre: Design, trial: Design, step: Step, region: Region) -> Design:
+    """Return the centre after a trial, and widen the region after a good one."""
+    if not trial.complete:
+        return Design(trial.x) if math.isinf(centre.cost) and math.isfinite(trial.cost) else centre
+    gain = _gain(centre, trial, step)
+    if gain > _GOOD_GAIN:
+        region.widen_along(trial.x - centre.x)
+    mends = trial.feasible and not centre.feasible and trial.cost <= centre.cost + tolerances.COST_NOISE
+    return trial if gain > _ACCEPTED_GAIN or mends else centre
 
 
 def _bound_and_step(search: Search, centre: Design, region: Region) -> tuple[float, Step]:
@@ -123,12 +127,12 @@ def _bound_and_step(search: Search, centre: Design, region: Region) -> tuple[flo
     if not master.has_costs or not search.rounds:
         search.check_time()
         return -math.inf, next_design(
-            master, centre, Region(search, region.lower, region.upper, _LEAST_RADIUS)
+            search, centre, Region(search, region.lower, region.upper, _LEAST_RADIUS)
         )
     if math.isinf(centre.cost):
         centre = centre._replace(cost=search.incumbent.cost)
     tasks = [
-        lambda: steps.append(next_design(master, centre, region)),
+        lambda: steps.append(next_design(search, centre, region)),
         lambda: bounds.append(master.bound(region.lower, region.upper).value),
     ]
     if not in_threads(tasks, search.monitor):

@@ -86,6 +86,7 @@ class SizeRanges:
 
     def _solved(self, own: Range) -> Range:
         lp, monitor = self._narrowed(own).relaxed(self._switches), self._monitor.child()
+        monitor.cuts = {}  # no later solve has these subproblems
         found = benders.solve_benders(lp, self._structure, self._gap, monitor, own.point, relaxation=True)
         bound = math.inf if found.status == "infeasible" else max(found.bound, own.bound)
         point = own.point if found.values is None else found.values
