@@ -12,11 +12,10 @@ from ehdsl.solve.benders import master
 from ehdsl.solve.benders.warm_start import warm_start
 from ehdsl.solve.lp import lp_of
 from ehdsl.solve.monitor import Monitor
-from ehdsl.solve.strategies import auto
 from ehdsl.solve.structure import row_steps, structure_of
 from tests.benchmarks import cases
 from tests.solve.hubs import odd_hub, random_hub, seasonal_hub
-from tests.solve.support import both
+from tests.solve.support import both, decomposed_lp
 from tests.support import HEAD, load, shared, solve
 
 
@@ -117,7 +116,7 @@ def test_decomposition_gives_optimal_duals(seed):
     problem = load(random_hub(seed)).problem
     lp = lp_of(problem).relaxed()
     direct = backends.built_in().solve(lp, Monitor())
-    found = auto.solve_auto(lp, structure_of(problem), 0.0, Monitor(), decompose=True)
+    found = decomposed_lp(lp, problem)
     assert (found.duals is None) == (direct.duals is None)
     if found.duals is not None:
         m = lp.matrix

@@ -13,10 +13,9 @@ from ehdsl.solve.lp import added_up, lp_of
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.solution import Solution
 from ehdsl.solve.strategies import auto
-from ehdsl.solve.structure import structure_of
 from tests.benchmarks import cases
 from tests.solve.hubs import network_hub, odd_hub, plan_hub, random_hub
-from tests.solve.support import both
+from tests.solve.support import both, decomposed_lp
 from tests.support import HEAD, ROOT, load, solve
 
 
@@ -72,7 +71,7 @@ def test_a_design_outlives_a_failed_run(monkeypatch):
         benders, "solve_benders", lambda *given: Solution("failed", decomposed(*given).values)
     )
     monkeypatch.setattr(auto, "_one_run", lambda *_: Solution("failed"))
-    found = auto.solve_auto(lp, structure_of(problem), 0.0, Monitor(), decompose=True)
+    found = decomposed_lp(lp, problem)
     assert found.status == "feasible"
     assert lp.value(found.values) == pytest.approx(backends.built_in().solve(lp, Monitor()).bound, rel=1e-6)
 
