@@ -77,6 +77,8 @@ def scaling(ehdsl, options):
 def tenfold(ehdsl, options):
     rows = []
     for name, (case, count) in growth.CASES.items():
+        if options.only and case.__name__ not in options.only:
+            continue
         small, large = (growth.write(DATA, case, n) for n in (count, 10 * count))
         rows.append([name, f"{count:,} to {10 * count:,}"])
         for verb, *flags in (["check"], ["compile", "-o", DATA / "ehdsl.lp"]):
@@ -190,10 +192,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
     parser.add_argument("--limit", type=float, default=1800, help="seconds after which a long run is stopped")
+    names = field.NAMES + [case.__name__ for case, _ in growth.CASES.values()]
+    parser.add_argument("--only", nargs="+", choices=names, metavar="NAME", help=f"any of {', '.join(names)}")
     group = parser.add_argument_group(f"for the parts {', '.join(field.PARTS)}")
-    group.add_argument(
-        "--only", nargs="+", choices=field.NAMES, metavar="NAME", help=f"any of {', '.join(field.NAMES)}"
-    )
     group.add_argument(
         "--runs", type=int, metavar="N", help="take the median of N runs; default: up to 3, for half a minute"
     )

@@ -53,6 +53,22 @@ def constraints(count):
     return HEAD + TIME + GRID + "demand d: elec = 5 kW\n" + lines(part, count)
 
 
+def peaks(count):
+    source = "source s@: elec { cost += @ EUR/MWh * flow + 9 EUR/kW/yr * peak(flow) }"
+    return HEAD + TIME + "demand d: elec = 5 kW\n" + lines(source, count)
+
+
+def disabled(count):
+    part = "source s@: elec { enabled = false }; constraint c@: total(s@.flow + grid.flow) <= 999 kWh"
+    return HEAD + TIME + GRID + "demand d: elec = 5 kW\n" + lines(part, count)
+
+
+def own_metrics(count):
+    """Sources that each pay for their own part of another metric."""
+    source = "source s@: elec { co2 += @ g/kWh * flow; cost += 90 EUR/t * s@.co2 }"
+    return HEAD + TIME + "metric co2 in t\ndemand d: elec = 5 kW\n" + lines(source, count)
+
+
 def columns(count):
     site = f'data t = "columns_{count}.csv"\ntime {{ calendar = t }}\n'
     return HEAD + GRID + site + lines("demand d@: elec = t.load_@", count)
@@ -66,6 +82,9 @@ CASES = {
     "sources with `built`": (sources, 500),
     "stores on one bus": (stores, 200),
     "sources with a constraint": (constraints, 500),
+    "sources with a peak": (peaks, 500),
+    "disabled components": (disabled, 500),
+    "sources that pay for their own CO2": (own_metrics, 500),
     "columns of a table": (columns, 200),
 }
 """Each with the smaller of its two sizes."""
