@@ -2,11 +2,15 @@
 
 import json
 import re
+from pathlib import Path
 
 import pytest
 
+from ehdsl import data
 from ehdsl.data import DataError
-from tests.data.tables import calendar, own_calendar, stamped, times
+from ehdsl.data.core.options import OPTIONS
+from tests.data.formats.test_xlsx import workbook
+from tests.data.tables import calendar, fault, own_calendar, stamped, times, values
 
 HOURS = times("2023-01-13", 4)
 DAY = calendar("2023-01-13", 4)
@@ -23,8 +27,9 @@ def periods(header):
     return stamped([f"2023-01-13,{number}" for number in range(1, 49)], header=header)
 
 
-def case(option, text, right, on=None, **given):
-    return pytest.param(option, text, right, on, given, id=option)
+def case(option, text, right, on=None, n=48, **given):
+    """`n` is what a user who looks at the file would write for the `N` of a hint."""
+    return pytest.param(option, text, right, on, n, given, id=option)
 
 
 CASES = [
@@ -93,6 +98,38 @@ CASES = [
     ),
     case("periods_per_day", periods("date,HH,x"), [1.5, 3.5, 5.5, 7.5], DAY),
     case("periods_per_day", periods("date,Time Code,x"), [1.5, 3.5, 5.5, 7.5], DAY),
+    case("sheet", workbook(north=[["x"], [1], [2]], south=[["x"], [3], [4]]), [1, 2]),
+    case("encoding", "Wärme\n1\n2\n".encode("cp1252"), [1, 2], encoding="utf-8"),
+    case("encoding", "Тепловая нагрузка здания\n1\n2\n".encode("cp1251"), [1, 2], encoding="ascii"),
+    case("last_line", "x\n1\n2\n3\n4\n5\n6\n7\n28\n", [1, 2, 3, 4, 5, 6, 7]),
+    case("last_line", "y,x\n1,1\n2,2\n3,3\n\nAnother table\nu,v\n4,4\n", [1, 2, 3], n=4),
+    case("last_line", stamped([*HOURS, "2023-13-32 00:00"]), [1, 2, 3, 4], n=5),
+    case("decimal", "1,5\n2,25\n", [1.5, 2.25]),
+    case("separator", "1,5\n2,25\n", [5, 25]),
+    case("decimal", "y,x\n1,1.500\n2,1.234.567\n", [1500, 1234567]),
+    case("keep", "Unit,x\nkWh,1\nkWh,2\nMWh,3\n", [1, 2]),
+    case("align", "week,x\n2023-W01,5\n2023-W02,6\n", [5, 6]),
+    case(
+        "align",
+        stamped(["2023-01-13 00:00+01:00", "2023-01-13 01:00", "2023-01-13 02:00+01:00"]),
+        [1, 2, 3],
+    ),
+    case("stamps", stamped(times("2023-01-13 00:30", 24)), [1, 2, 3, 4], DAY),
+    case(
+        "stamps",
+        stamped(times("2023-01-14", 3, 24, "%Y-%m-%d"), header="period end,x"),
+        [1, 2, 3],
+        calendar("2023-01-13", 3, 24),
+    ),
+    case(
+        "duplicates",
+        stamped([*CHANGES[:2], *CHANGES[1:]], [1, 9, 2, 3, 4, 5]),
+        [1.5, 2, 3.25, 4],
+        DAY,
+        uneven="hold",
+    ),
+    case("missing", stamped(times("2023-01-13", 5), ["", *READINGS[:4]]), [0, *RISES[:3]], DAY, totals=True),
+    case("clock_change", stamped(times("2024-03-31", 5), [1, 0, 0, 0, 5]), [1, 0, 0, 5], **BERLIN),
 ]
 
 
@@ -103,14 +140,33 @@ def outcome(read, text, options, on):
         series = table.series(table.columns[-1], on or (own_calendar(table) if table.stamped else None))
     except DataError as error:
         return None, error.diagnostic.hint
-    return series.values.tolist(), " ".join(note.hint for note in series.notes)
+    return series.values.tolist(), " ".join(note.hint for note in (*series.notes, *table.unread_stamps))
 
 
-@pytest.mark.parametrize(("option", "text", "right", "on", "given"), CASES)
-def test_following_a_hint(read, option, text, right, on, given):
+@pytest.mark.parametrize(("option", "text", "right", "on", "n", "given"), CASES)
+def test_following_a_hint(read, option, text, right, on, n, given):
     hint = outcome(read, text, given, on)[1]
-    value = json.loads(re.search(rf"`{option} = ([^`]+)`", hint)[1].replace("N", "48"))
+    written = re.search(rf"`{option} = ([^`]+)`", hint)[1]
+    value = n if written == "N" else json.loads(written)
     assert outcome(read, text, given | {option: value}, on)[0] == pytest.approx(right)
+
+
+def test_every_option_that_a_hint_names_is_followed():
+    source = "".join(path.read_text() for path in Path(data.__file__).parent.rglob("*.py"))
+    named = set(re.findall(r"`(\w+) = ", source)) & set(OPTIONS)
+    assert named - {found.id for found in CASES} == {"header"}
+
+
+def test_following_the_hint_to_another_header(read):
+    text = "y,x\n1,1\nkind,load\n2,2\n3,3\n"
+    assert "`header = N`" in fault("E0505", read("Site 4\n" + text).column, "load")
+    assert values(read("Site 4\n" + text, header=4), name="load") == [2, 3]
+
+
+def test_rising_amounts_are_read_as_they_stand_if_the_user_says_so(read):
+    text = stamped(times("2023-01-13", 10), READINGS)
+    assert "`totals = false`" in outcome(read, text, {}, None)[1]
+    assert outcome(read, text, {"totals": False}, None) == (READINGS, "")
 
 
 def test_a_zone_that_the_user_named_is_not_traded_for_an_offset(read):

@@ -63,7 +63,8 @@ class SeriesReader:
         self._check_rising(values, 0, len(values) * HOUR)
         if np.count_nonzero(values) > 6 and np.isclose(values[:-1].sum(), values[-1], rtol=1e-6, atol=0):
             text = "the last value is the sum of all others, but is read as one of them"
-            self._note(codes.UNCLEAR_ROWS, len(values) - 1, text, "`last_line = N` says where the data ends")
+            hint = f"if it is a total, `last_line = {frame.lines[-2]}` leaves it out"
+            self._note(codes.UNCLEAR_ROWS, len(values) - 1, text, hint)
         return Series(
             values, frame.lines, None, (*self._notes, *frame.row_notes), self._beside, self._running
         )

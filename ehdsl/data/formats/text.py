@@ -63,7 +63,10 @@ def decode(data: bytes, shown: str, encoding: str | None) -> tuple[bytes, str]:
             ) from None
         except ValueError as error:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            hint = f'give the right one, as in `encoding = "cp1250"`, or {SAVE_AGAIN}'
+            likely = _guess_encoding(data)
+            # A byte order mark wins over the option.
+            helps = likely != name and not marked_encoding(data)
+            hint = f'it looks like `encoding = "{likely}"`; else {SAVE_AGAIN}' if helps else SAVE_AGAIN
             message = f"{shown}, line {line}: this is not text in the encoding {name}"
             raise DataError(codes.UNREADABLE_TABLE, message, hint, "encoding" if encoding else None) from None
     data = data.rstrip(b"\0\x1a")

@@ -65,7 +65,7 @@ def read_stamps(frame: Frame, found: StampColumns, options: TableOptions) -> Sta
     possible = {order: wall for order, (wall, valid, _) in tried.items() if valid.all()}
     if not possible:
         row = int(max((valid for _, valid, _ in tried.values()), key=np.count_nonzero).argmin())
-        hint = f"correct it, or say with `last_line` where the data ends; {ALIGN_ROWS_HINT}"
+        hint = f"correct it, or say with `last_line = N` where the data ends; {ALIGN_ROWS_HINT}"
         if options.dates and fields.unordered[row]:
             hint = f'it was read with `dates = "{options.dates}"`'
         elif "period" not in found.parts and len(found.parts) > 1:
