@@ -27,8 +27,8 @@ class Solution(NamedTuple):
     """The name and the version of the solver, if ehdsl ran it."""
 
 
-Cuts = dict[bytes, tuple[float, list[Any]]]
-"""For a subproblem's fingerprint, the scale of its costs and its Benders cuts."""
+Cuts = dict[bytes, tuple[float, list[Any], object]]
+"""For a subproblem's fingerprint, the scale of its costs, its Benders cuts and its last basis."""
 
 
 class WarmStart(NamedTuple):

@@ -61,8 +61,11 @@ class _Rows:
         return summed(self._pairs, np.concatenate(terms), self._width**2).reshape(self._width, -1)
 
 
-def central_point(costs: Floats, blocks: Sequence[Blocks], monitor: Monitor) -> Floats | None:
-    """Return about the `z` that minimises `costs . z - sum(log(slack))`, or None. The search starts at 0."""
+def central_point(costs: Floats, blocks: Sequence[Blocks], linked: int, monitor: Monitor) -> Floats | None:
+    """Return about the `z` that minimises `costs . z - sum(log(slack))`, or None. The search starts at 0.
+
+    No row holds two of the columns that come after the first `linked`.
+    """
     rows, z = _Rows(blocks, len(costs)), np.zeros(len(costs))
     lower = np.concatenate([part.lower.ravel() for part in blocks])
     barrier = np.concatenate([np.full(part.lower.size, not part.equal) for part in blocks])
@@ -80,7 +83,7 @@ def central_point(costs: Floats, blocks: Sequence[Blocks], monitor: Monitor) -> 
         normal.flat[:: len(z) + 1] += _REGULARISATION
         try:
             right = rows.transposed_times(duals + scales * (wanted - now)) - costs
-            step = np.asarray(np.linalg.solve(normal, right), np.float64)
+            step = _solved(normal, right, linked)
         except np.linalg.LinAlgError:
             return None
         dual_step = scales * (wanted - now - rows.times(step))
@@ -92,6 +95,16 @@ def central_point(costs: Floats, blocks: Sequence[Blocks], monitor: Monitor) -> 
         if weight == 1 and reached == 1 and np.abs(slack * duals - 1)[barrier].max() < _OFF_CENTRE:
             return z if np.isfinite(z).all() else None
     return None
+
+
+def _solved(matrix: Floats, right: Floats, dense: int) -> Floats:
+    """Solve symmetric equations that are diagonal after the first `dense`, by their Schur complement."""
+    border, diagonal = matrix[:dense, dense:], matrix.diagonal()[dense:]
+    scaled = border / diagonal
+    first = np.linalg.solve(
+        matrix[:dense, :dense] - scaled @ border.T, right[:dense] - scaled @ right[dense:]
+    )
+    return np.append(first, (right[dense:] - first @ border) / diagonal)
 
 
 def _length(values: Floats, step: Floats) -> float:

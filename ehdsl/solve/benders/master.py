@@ -39,6 +39,9 @@ class Master:
         """`reads` holds the columns that each subproblem reads, and `scale` each column's typical size."""
         m, count = lp.matrix, len(reads)
         self.lp, self.cuts, self.reads = lp, list[Cut](), reads
+        self.optimality_cuts: list[list[Cut]] = [[] for _ in reads]
+        """By subproblem."""
+        self._table: tuple[Floats, Floats, Indices] | None = None
         self.limits = lp.without_costs().relaxed()
         self.scale = np.where(m.integer, 1.0, scale)
         self._columns = np.arange(lp.column_count)
@@ -73,6 +76,7 @@ class Master:
                 units[k] = top / _ROW_SIZE or 1.0
                 self.limits = self.limits.with_row(summed(reads, cut.slope, len(self.scale)), -cut.constant)
             else:
+                self.optimality_cuts[cut.subproblem].append(cut)
                 units[k] = max(top / _STEEPEST, _UNIT)
                 own, slope = np.append(own, len(self.scale) + cut.subproblem), np.append(slope, _UNIT)
             cols.append(own)
@@ -85,7 +89,7 @@ class Master:
             if optimality.any() and not self.has_costs:
                 solver.set_costs(len(self.scale) + np.arange(len(self.reads)), np.ones(len(self.reads)))
         self.has_costs |= bool(optimality.any())
-        self.cuts += cuts
+        self.cuts, self._table = [*self.cuts, *cuts], None
         self._row_units = np.append(self._row_units, units)
 
     def in_trust_region(self, lower: Floats, upper: Floats) -> MasterResult:
@@ -150,10 +154,9 @@ class Master:
 
         Rows that only fill the table have the constant -inf.
         """
-        own: list[list[Cut]] = [[] for _ in self.reads]
-        for cut in self.cuts:
-            if cut.duals is not None:
-                own[cut.subproblem].append(cut)
+        if self._table:
+            return self._table
+        own = self.optimality_cuts
         shape = len(own), max(map(len, own)), max(map(len, self.reads))
         constants, slopes = np.full(shape[:2], -np.inf), np.zeros(shape)
         columns = np.zeros(shape[::2], np.intp)
@@ -161,7 +164,8 @@ class Master:
             constants[k, : len(cuts)] = [cut.constant for cut in cuts]
             slopes[k, : len(cuts), : len(reads)] = [cut.slope for cut in cuts]
             columns[k, : len(reads)] = reads
-        return constants, slopes, columns
+        self._table = constants, slopes, columns
+        return self._table
 
     def estimates(self, x: Floats) -> Floats:
         """Return what the cuts say of each subproblem's cost at a design."""

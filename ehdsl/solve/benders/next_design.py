@@ -121,7 +121,7 @@ def _central_design(
     own = _blocks(master.limits.matrix, near, widths, place)
     costs = np.concatenate([(master.lp.costs * widths)[free] / weight, np.ones(subproblems), [0.0]])
     with np.errstate(all="ignore"):
-        found = central_point(costs, [cuts, box, *own], search.monitor) if count else None
+        found = central_point(costs, [cuts, box, *own], count, search.monitor) if count else None
     return None if found is None else np.clip(near + found[place] * widths, lower, upper)
 
 

@@ -19,25 +19,23 @@ _MOST_GROWTH = 8
 
 
 def take_cuts(search: Search) -> None:
-    """Begin with the cuts that an earlier search has left, if it had the very same subproblems."""
+    """Begin with the cuts and bases that an earlier search has left, if it had the same subproblems."""
     kept, cuts = search.monitor.cuts, list[Cut]()
     for subproblem in search.subproblems if kept else ():
-        size, own = kept.get(_fingerprint(subproblem), (0.0, []))
+        size, own, basis = kept.get(_fingerprint(subproblem), (0.0, [], None))
         if _cost_size(subproblem) > _MOST_GROWTH * size:
             return
         cuts += [_scaled(cut, subproblem.index, _cost_size(subproblem) / size) for cut in own]
+        subproblem.basis = basis
     search.master.add(cuts)
 
 
 def leave_cuts(search: Search) -> None:
-    """Leave the latest optimality cuts for a later search."""
-    own: list[list[Cut]] = [[] for _ in search.subproblems]
-    for cut in search.master.cuts:
-        if cut.duals is not None:
-            own[cut.subproblem].append(cut)
-    for subproblem, cuts in zip(search.subproblems, own, strict=True):
+    """Leave each subproblem's basis and its latest optimality cuts for a later search."""
+    for subproblem, cuts in zip(search.subproblems, search.master.optimality_cuts, strict=True):
         if cuts and subproblem.lp.costs.any():
-            search.monitor.cuts[_fingerprint(subproblem)] = _cost_size(subproblem), cuts[-_KEPT:]
+            basis = None if subproblem.all_slack else subproblem.basis  # a new one has fewer columns
+            search.monitor.cuts[_fingerprint(subproblem)] = _cost_size(subproblem), cuts[-_KEPT:], basis
 
 
 def _cost_size(subproblem: Subproblem) -> float:

@@ -92,15 +92,16 @@ class Subproblem:
         self._kept = lp.part(np.ones(lp.column_count, bool), ~is_bound)
         linked = np.zeros(lp.row_count, bool)
         linked[links.rows] = True
-        short = balance & ~self._has_endless_supply()
+        short = balance & ~self._has_endless_supply(linked & ~is_bound)
         self._load((short | linked)[self._real], linked[self._real])
 
-    def _has_endless_supply(self) -> Mask:
-        """Return the rows with a column that has no limit and stands nowhere else, such as a grid."""
+    def _has_endless_supply(self, soft: Mask) -> Mask:
+        """Return the rows with a column that has no limit, such as a grid. `soft` rows set none."""
         m = self.lp.matrix
-        endless = (np.bincount(m.cols, minlength=self.lp.column_count) == 1) & np.isinf(m.upper)
+        hard = np.bincount(m.cols[~soft[m.rows]], minlength=self.lp.column_count)
+        endless = (hard == 1) & np.isinf(m.upper)
         found = np.zeros(self.lp.row_count, bool)
-        found[m.rows[endless[m.cols] & (m.coefs > 0)]] = True
+        found[m.rows[endless[m.cols] & (m.coefs > 0) & ~soft[m.rows]]] = True
         return found
 
     def _load(self, more: Mask, less: Mask) -> None:
@@ -109,7 +110,7 @@ class Subproblem:
         side, self._slack_rows = np.nonzero(
             [more & np.isfinite(m.row_lower), less & np.isfinite(m.row_upper)]
         )
-        self._all_slack = bool(more.all() and less.all())
+        self.all_slack = bool(more.all() and less.all())
         lp = self._kept.with_slack(self._slack_rows, np.where(side, -1.0, 1.0), np.zeros(len(side)))
         self._simplex, self.basis = backends.built_in().subproblem(lp), None
         self.shape = lp.row_count, lp.column_count
@@ -173,7 +174,7 @@ class Subproblem:
                 return found
             if found.status == "unbounded":
                 raise Unbounded
-            if self._all_slack or (found.status == "failed" and start is not None):
+            if self.all_slack or (found.status == "failed" and start is not None):
                 self.basis = None
             else:
                 self._load(everywhere, everywhere)

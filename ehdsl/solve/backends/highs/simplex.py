@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import struct
 import threading
+from collections.abc import Mapping
 from typing import Any
 
 import highspy
@@ -24,6 +25,13 @@ _SUBPROBLEM = {
     "simplex_dual_edge_weight_strategy": 1,
     "large_matrix_value": math.inf,
 }
+_QUICK = {"simplex_scale_strategy": 0, "dual_simplex_cost_perturbation_multiplier": 0.0}
+"""Most solves take a few pivots, beside which scaling and perturbing the LP anew each time is slow."""
+_CAREFUL = {"simplex_scale_strategy": 2, "dual_simplex_cost_perturbation_multiplier": 1.0}
+"""HiGHS's defaults, for a matrix with a wider spread than _WELL_SCALED, and where a quick solve fails."""
+_WELL_SCALED = 1e-4, 1e2
+_QUICK_PIVOTS = 5
+"""For each row. With more, simplex without perturbation has stalled."""
 # No scaling: HiGHS's own fails on steep cuts, so the master scales itself.
 _MASTER = {
     "solver": "simplex",
@@ -53,6 +61,22 @@ def _floats(numbers: list[float]) -> Floats:
     return np.frombuffer(struct.pack(f"{len(numbers)}d", *numbers))
 
 
+class _Basis:
+    """A HiGHS basis that can be sent to a study's workers."""
+
+    def __init__(self, own: Any) -> None:
+        self.own = own
+
+    def __getstate__(self) -> tuple[bytes, bytes]:
+        return bytes(map(int, self.own.col_status)), bytes(map(int, self.own.row_status))
+
+    def __setstate__(self, state: tuple[bytes, bytes]) -> None:
+        statuses = {int(status): status for status in highspy.HighsBasisStatus.__members__.values()}
+        self.own = highspy.HighsBasis()
+        self.own.col_status, self.own.row_status = ([statuses[code] for code in part] for part in state)
+        self.own.valid, self.own.alien = True, False
+
+
 class HighsSubproblem:
     """Passes the LP to its thread's instance for each solve.
 
@@ -65,12 +89,23 @@ class HighsSubproblem:
         starts = np.searchsorted(m.cols[order], np.arange(lp.column_count)).astype(np.int32)
         self._sizes = lp.column_count, lp.row_count, len(order)
         self._entries = starts, m.rows[order].astype(np.int32), m.coefs[order]
+        sizes = np.abs(m.coefs)
+        self._quick = bool(((_WELL_SCALED[0] <= sizes) & (sizes <= _WELL_SCALED[1])).all())
 
     def solve(self, costs: Floats, bounds: Bounds, start: object) -> Vertex:
+        if self._quick:
+            most = _QUICK_PIVOTS * len(bounds.row_lower) + 100
+            found = self._run(costs, bounds, start, _QUICK | {"simplex_iteration_limit": most})
+            if found.status == "optimal":
+                return found
+        return self._run(costs, bounds, start, _CAREFUL | {"simplex_iteration_limit": highspy.kHighsIInf})
+
+    def _run(self, costs: Floats, bounds: Bounds, start: object, options: Mapping[str, object]) -> Vertex:
         if not hasattr(_of_thread, "highs"):
             _of_thread.highs = Silent()
             configure(_of_thread.highs, _SUBPROBLEM)
         highs, continuous = _of_thread.highs, np.zeros(len(costs), np.int32)
+        configure(highs, options)
         passed = highs.passModel(*self._sizes, 1, 1, 0.0, costs, *bounds, *self._entries, continuous)
         if passed == highspy.HighsStatus.kError:
             return Vertex("failed")
@@ -78,14 +113,14 @@ class HighsSubproblem:
             guess = highspy.HighsSolution()
             guess.col_value = np.clip(start, bounds.lower, bounds.upper)
             highs.setSolution(guess)
-        elif start is not None:
-            highs.setBasis(start)
+        elif isinstance(start, _Basis):
+            highs.setBasis(start.own)
         highs.run()
         if (status := _status(highs)) != "optimal":
             return Vertex(status)
         found = highs.getSolution()
         values, duals = _floats(found.col_value), _floats(found.row_dual)
-        return Vertex(status, highs.getObjectiveValue(), values, duals, highs.getBasis())
+        return Vertex(status, highs.getObjectiveValue(), values, duals, _Basis(highs.getBasis()))
 
 
 class HighsLoaded:
