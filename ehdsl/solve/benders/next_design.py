@@ -15,8 +15,9 @@ from ehdsl.solve.benders.central_point import Blocks, central_point
 from ehdsl.solve.benders.search import Design, Search
 from ehdsl.solve.benders.subproblem import DecompositionFailed
 
-_MARGIN = 0.3
-"""The share of the predicted gain that is given up to get away from the corner."""
+_MARGIN, _LAST_MARGIN, _NEAR = 0.3, 0.1, 3e-4
+"""The share of the predicted gain that is given up to get away from the corner: at first, and once that
+gain is below _NEAR of the cost, where the cuts are nearly exact."""
 _SNAP = 1e-3
 """A column this near a bound, in units of its typical size, is put on it if the corner has it there."""
 _EDGE = 0.8
@@ -82,7 +83,8 @@ def step_within(search: Search, centre: Floats, cost: float, lower: Floats, uppe
     held = ((corner == m.lower) | (corner == m.upper)) & (np.abs(corner - centre) < _SNAP * master.scale)
     held |= np.isinf(upper - lower)
     box = np.where(held, corner, lower), np.where(held, corner, upper)
-    x = _central_design(search, (centre + corner) / 2, *box, _MARGIN * gain)
+    margin = _LAST_MARGIN if gain < _NEAR * abs(cost) else _MARGIN
+    x = _central_design(search, (centre + corner) / 2, *box, margin * gain)
     estimate = math.inf if x is None else master.lp.value(x) + math.fsum(master.estimates(x))
     return (
         Step(least, x, estimate)

@@ -201,11 +201,14 @@ class Search:
         cold = any(self.subproblems[index].basis is None for index in batch)
         batch = batch[np.argsort([self.subproblems[k].shape[1] * cold for k in batch], kind="stable")]
         chains = np.array_split(batch, _CHAINS if cold else max(len(batch), 1))
+        before = [subproblem.basis for subproblem in self.subproblems]
         try:
             if not in_threads([partial(work, chain) for chain in chains], self.monitor):
                 raise OutOfTime
-        except Unbounded:
-            if not self.penalties.make_high():
+        except (BoundsCross, Unbounded) as error:
+            for subproblem, basis in zip(self.subproblems, before, strict=True):
+                subproblem.basis = basis  # how far the other threads got must change no result
+            if isinstance(error, BoundsCross) or not self.penalties.make_high():
                 raise
             return self._solved(batch, x)
         return done

@@ -83,7 +83,7 @@ class Subproblem:
         m = lp.matrix
         self.index, self.lp, self.links = index, lp, links
         self.basis: object = None
-        self._guess: Floats | None = guess
+        self._guess = guess
         is_bound = (np.bincount(m.rows, minlength=lp.row_count) == 1) & ~balance
         entries = np.flatnonzero(is_bound[m.rows])
         self._bound_rows, self._bound_cols = m.rows[entries], m.cols[entries]
@@ -161,14 +161,13 @@ class Subproblem:
     def _optimise(self, bounds: Bounds, penalties: Floats) -> Vertex:
         """Solve. If that fails, start without a basis, and give every row slack."""
         everywhere = np.ones(len(self._real), bool)
-        for _ in range(3):
+        for start in (self.basis or self._guess, None, None):
             prices = penalties[self._slack_rows]
             lower = np.append(np.minimum(bounds.lower, bounds.upper), np.zeros(len(prices)))
             upper = np.append(bounds.upper, np.full(len(prices), np.inf))
             costs = np.append(self.lp.costs, prices)
-            start, self._guess = self.basis or self._guess, None
-            start = np.append(start, np.zeros(len(prices))) if isinstance(start, np.ndarray) else start
-            found = self._simplex.solve(costs, bounds._replace(lower=lower, upper=upper), start)
+            padded = np.append(start, np.zeros(len(prices))) if isinstance(start, np.ndarray) else start
+            found = self._simplex.solve(costs, bounds._replace(lower=lower, upper=upper), padded)
             if found.status == "optimal":
                 self.basis = found.basis
                 return found
