@@ -840,8 +840,7 @@ The hint says how to install it. HiGHS, the default, always is.
 SOLVER_LICENCE = "E0607"
 """The solver's licence does not allow this solve.
 
-There is none, it has expired, or the model is larger than a free licence allows. A licence that names a
-server or a cloud is refused too, since ehdsl calls neither.
+There is none, it has expired, or the model is larger than a free licence allows.
 """
 
 SOLVER_OPTION = "E0608"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from typing import Any
 
 import numpy as np
@@ -14,8 +13,6 @@ from ehdsl.solve.backends.external import External, Job, known
 from ehdsl.solve.solution import Solution
 
 _TITLE = "CPLEX"
-_KEY = "CPLEX_STUDIO_KEY"
-"""A subscription's key, which CPLEX checks with IBM's servers."""
 
 
 class Cplex(External):
@@ -28,8 +25,6 @@ class Cplex(External):
 
     @staticmethod
     def run(job: Job, channel: Channel) -> Solution:
-        if os.environ.get(_KEY):
-            raise faults.remote(_TITLE, _KEY)
         import cplex
 
         errors = cplex.exceptions.error_codes

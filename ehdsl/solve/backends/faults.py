@@ -15,7 +15,7 @@ USE_GAP, USE_TIME_LIMIT, USE_THREADS, USE_LOG = (
     f"use `--{name}` instead" for name in ("gap", "time-limit", "threads", "log")
 )
 OTHER_PROBLEM = "it would make the solver solve another problem than the model's"
-LOCAL_ONLY = "ehdsl uses solvers and licences on this machine only"
+USE_LICENCE = "servers and keys belong in the solver's own licence file"
 _LOOSENING = re.compile(
     r"tol|cutoff|(?<!st)eps|numerics/|infinit|_matrix_value|objective_|objdif|(upper|lower)obj|bestbd|bestobj"
     r"|increment|kappa|pdlp_|allow(strong|weak)dual",
@@ -35,7 +35,7 @@ def missing(title: str, how: str) -> ModelError:
 
 def unlicensed(title: str, reason: object) -> ModelError:
     """Return the error for a licence that the solver does not accept."""
-    hint = "install a licence for this machine, or use `--solver highs`"
+    hint = "check the solver's own licence file, or use `--solver highs`"
     return _error(codes.SOLVER_LICENCE, f"{title} has no licence that it can use: {reason}", hint)
 
 
@@ -43,13 +43,6 @@ def too_large(title: str, columns: int, rows: int) -> ModelError:
     """Return the error for a model beyond the size that a free licence allows."""
     message = f"{title}'s licence is too small for this model of {columns:,} columns and {rows:,} rows"
     return _error(codes.SOLVER_LICENCE, message, "install a full licence, or use `--solver highs`")
-
-
-def remote(title: str, where: object) -> ModelError:
-    """Return the error for a solver that is set up to call a server."""
-    message = f"{where} would have {title} call a licence server or a cloud"
-    hint = f"{LOCAL_ONLY}; to solve elsewhere, use `ehdsl compile` and `ehdsl read`"
-    return _error(codes.SOLVER_LICENCE, message, hint)
 
 
 def failed(title: str, reason: object) -> ModelError:

@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import re
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,7 +13,6 @@ from ehdsl.solve.backends.external import External, Job, known
 from ehdsl.solve.solution import Solution
 
 _TITLE = "Gurobi"
-_SERVERS = "TokenServer|ComputeServer|CSManager|CloudAccessID|WLSAccessID|WLSToken|WorkerPool"
 
 
 class Gurobi(External):
@@ -27,16 +22,14 @@ class Gurobi(External):
         "Time_?Limit": faults.USE_TIME_LIMIT,
         "Threads": faults.USE_THREADS,
         "Output_?Flag|Log_?To_?Console|Log_?File": faults.USE_LOG,
-        "(CS|Cloud|WLS|Server|Worker|Compute|Token|License).*|.*Jobs": faults.LOCAL_ONLY,
+        "(CS|Cloud|WLS|Server|Worker|Compute|Token|License).*|.*Jobs": faults.USE_LICENCE,
     }
 
     @staticmethod
     def run(job: Job, channel: Channel) -> Solution:
         import gurobipy
 
-        version = gurobipy.gurobi.version()
-        channel.send("version", ".".join(map(str, version)))
-        _refuse_servers("".join(map(str, version)))
+        channel.send("version", ".".join(map(str, gurobipy.gurobi.version())))
         errors = gurobipy.GRB.Error
         try:
             env = gurobipy.Env(params={"OutputFlag": int(job.logged)})
@@ -52,18 +45,6 @@ class Gurobi(External):
             if error.errno == errors.OUT_OF_MEMORY:
                 raise MemoryError from None
             raise
-
-
-def _refuse_servers(version: str) -> None:
-    """Look where Gurobi looks for its licence, before it can call a server that is named there."""
-    shared = [f"{root}/gurobi{own}" for root in ("/opt", "/Library", "C:") for own in (version, "")]
-    licences = [Path(folder, "gurobi.lic") for folder in (os.path.expanduser("~"), *shared)]
-    if "GRB_LICENSE_FILE" in os.environ:
-        licences = [Path(os.environ["GRB_LICENSE_FILE"])]
-    for path in (*licences, Path("gurobi.lic"), Path("gurobi.env")):
-        with suppress(OSError):
-            if re.search(rf"(?im)^\s*({_SERVERS})[ \t=]+\S", path.read_text("latin-1")):
-                raise faults.remote(_TITLE, path)
 
 
 def _configure(gurobipy: Any, model: Any, job: Job) -> None:

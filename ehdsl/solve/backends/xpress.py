@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import os
-import re
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -28,14 +25,13 @@ class Xpress(External):
         "(xprs_)?(timelimit|maxtime)": faults.USE_TIME_LIMIT,
         "(xprs_)?threads": faults.USE_THREADS,
         "(xprs_)?outputlog": faults.USE_LOG,
-        "(xprs_)?compute.*": faults.LOCAL_ONLY,
+        "(xprs_)?compute.*": faults.USE_LICENCE,
     }
 
     @staticmethod
     def run(job: Job, channel: Channel) -> Solution:
         import xpress
 
-        _refuse_servers()
         try:
             model = xpress.problem()
         except Exception as error:  # the class differs between versions
@@ -49,18 +45,6 @@ class Xpress(External):
             if "too many rows and columns" in str(error):
                 raise faults.too_large(_TITLE, job.columns, job.rows) from None
             raise
-
-
-def _refuse_servers() -> None:
-    """Look where Xpress looks for its licence, before it can call a server that is named there."""
-    if os.environ.get("XPRESS_COMPUTE", "0") not in ("", "0"):
-        raise faults.remote(_TITLE, "XPRESS_COMPUTE")
-    places = [os.environ.get(name, ".") for name in ("XPAUTH_PATH", "XPRESS")]
-    for place in map(Path, (*places, os.path.join(os.environ.get("XPRESSDIR", "."), "bin"), ".")):
-        with suppress(OSError):
-            path = place / "xpauth.xpr" if place.is_dir() else place
-            if re.search(r"(?im)^\s*use_server\b", path.read_text("latin-1")):
-                raise faults.remote(_TITLE, path)
 
 
 def _configure(xpress: Any, model: Any, job: Job) -> None:

@@ -201,15 +201,3 @@ def test_a_damaged_licence(solver, tmp_path, monkeypatch):
     for name in ("GRB_LICENSE_FILE", "XPAUTH_PATH"):
         monkeypatch.setenv(name, str(tmp_path / "licence"))
     assert refusal(load(ENGINE), solver=solver).code == "E0607"
-
-
-def test_a_licence_that_names_a_server_is_refused(tmp_path, monkeypatch):
-    from ehdsl.solve.backends import gurobi, xpress
-
-    (tmp_path / "licence").write_text('TOKENSERVER=example\nuse_server server="example"\n')
-    for name in ("GRB_LICENSE_FILE", "XPAUTH_PATH"):
-        monkeypatch.setenv(name, str(tmp_path / "licence"))
-    with pytest.raises(ehdsl.ModelError, match="licence server"):
-        gurobi._refuse_servers("1400")
-    with pytest.raises(ehdsl.ModelError, match="licence server"):
-        xpress._refuse_servers()
