@@ -79,25 +79,11 @@ def lower_store(
             into=into,
         )
     if store.exclusive:
-        b.row(
-            rule,
-            discharge * (time.step / store.discharge_efficiency),
-            "<=",
-            kept,
-            store.level.unit,
-            into=b.implied,
-        )
+        drawn = discharge * (time.step / store.discharge_efficiency)
+        b.row(rule, drawn, "<=", kept, store.level.unit, into=b.implied)
         if store.seasonal and size is not None:  # its level is only a mean, which no row holds to the size
-            room = b.each_step(size, 1.0)
-            b.row(rule, level, "<=", room, store.level.unit, into=b.implied)
-            b.row(
-                rule,
-                discharge * (time.step / store.discharge_efficiency),
-                "<=",
-                room,
-                store.level.unit,
-                into=b.implied,
-            )
+            for amount in (level, drawn):
+                b.row(rule, amount, "<=", b.each_step(size, 1.0), store.level.unit, into=b.implied)
         _exclusive(b, component, store, [flow for owner, flow in neighbours if owner is not component])
     return (kept - level) * (1 / time.step) - drain if is_lossless(store) and not store.seasonal else None
 

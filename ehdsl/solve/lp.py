@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -177,3 +178,11 @@ def minimised(problem: Problem, stage: int = 0) -> Floats:
 def lp_of(problem: Problem) -> Lp:
     """Return a problem's first stage, straight from its blocks."""
     return Lp(problem.matrix, minimised(problem))
+
+
+def narrowed(lower: Floats, upper: Floats, cols: Indices, ends: Sequence[Floats]) -> tuple[Floats, Floats]:
+    """Return bounds within which each of `cols` also lies between its two `ends`, in either order."""
+    lower, upper = lower.copy(), upper.copy()
+    np.maximum.at(lower, cols, np.minimum(*ends))
+    np.minimum.at(upper, cols, np.maximum(*ends))
+    return lower, upper

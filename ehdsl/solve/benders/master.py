@@ -13,7 +13,7 @@ from ehdsl.ir.time import Floats, Indices
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import LoadedLp
 from ehdsl.solve.benders.subproblem import Cut, DecompositionFailed
-from ehdsl.solve.lp import Lp
+from ehdsl.solve.lp import Lp, narrowed
 from ehdsl.solve.monitor import Monitor
 
 # A cut from a design that leaves demand unmet is a million times steeper than the others. HiGHS's own
@@ -127,9 +127,7 @@ class Master:
         entries = np.flatnonzero(open_ & alone[m.rows] & ~m.integer[m.cols])
         shift, own = m.activity(np.where(settled, lower, 0.0)), m.rows[entries]
         ends = [(side - shift)[own] / m.coefs[entries] for side in (m.row_lower, m.row_upper)]
-        floors, ceilings = lower.copy(), upper.copy()
-        np.maximum.at(floors, m.cols[entries], np.minimum(*ends))
-        np.minimum.at(ceilings, m.cols[entries], np.maximum(*ends))
+        floors, ceilings = narrowed(lower, upper, m.cols[entries], ends)
         return (floors, ceilings) if (floors <= ceilings).all() else (lower, upper)
 
     def _solve(self, solver: LoadedLp, lower: Floats, upper: Floats) -> MasterResult:

@@ -15,7 +15,7 @@ from ehdsl.ir.linear import summed
 from ehdsl.ir.time import Floats, Indices, Mask
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Bounds, Vertex
-from ehdsl.solve.lp import Lp
+from ehdsl.solve.lp import Lp, narrowed
 
 
 class DecompositionFailed(Exception):
@@ -121,11 +121,9 @@ class Subproblem:
         shift = summed(links.rows, links.coefs * x[links.cols], self.lp.row_count)
         row_lower, row_upper = m.row_lower - shift, m.row_upper - shift
         ends = row_lower[self._bound_rows] / coefs, row_upper[self._bound_rows] / coefs
-        floors, ceilings = np.minimum(*ends), np.maximum(*ends)
-        lower, upper = m.lower.copy(), m.upper.copy()
-        np.maximum.at(lower, self._bound_cols, floors)
-        np.minimum.at(upper, self._bound_cols, ceilings)
-        return _Limits(Bounds(lower, upper, row_lower[self._real], row_upper[self._real]), floors, ceilings)
+        lower, upper = narrowed(m.lower, m.upper, self._bound_cols, ends)
+        bounds = Bounds(lower, upper, row_lower[self._real], row_upper[self._real])
+        return _Limits(bounds, np.minimum(*ends), np.maximum(*ends))
 
     @staticmethod
     def _crossing(limits: _Limits) -> int | None:

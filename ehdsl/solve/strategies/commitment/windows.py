@@ -11,7 +11,7 @@ import numpy as np
 from ehdsl.ir.time import Floats, Indices, Mask
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Tuning
-from ehdsl.solve.lp import Lp
+from ehdsl.solve.lp import Lp, narrowed
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.parallel import in_threads
 from ehdsl.solve.solution import Solution, relative_gap
@@ -154,10 +154,9 @@ def _bounds_for_rows(lp: Lp) -> Lp:
     """Turn the rows with one column into bounds. A free size has such a row for every other step."""
     m = lp.matrix
     single = (np.bincount(m.rows, minlength=lp.row_count) == 1) & ~lp.rows_with(m.integer)
-    own, lower, upper = single[m.rows], m.lower.copy(), m.upper.copy()
+    own = single[m.rows]
     ends = [side[m.rows[own]] / m.coefs[own] for side in (m.row_lower, m.row_upper)]
-    np.maximum.at(lower, m.cols[own], np.minimum(*ends))
-    np.minimum.at(upper, m.cols[own], np.maximum(*ends))
+    lower, upper = narrowed(m.lower, m.upper, m.cols[own], ends)
     if (lower > upper + tolerances.ROUNDOFF).any():
         return lp
     bounded = lp._replace(matrix=m._replace(lower=np.minimum(lower, upper), upper=upper))
