@@ -109,5 +109,6 @@ def in_threads(tasks: Sequence[Callable[[], None]], monitor: Monitor) -> bool:
     for thread in threads:
         thread.join()
     if errors:
-        raise errors[0]
+        del errors[1:]
+        raise errors.pop()  # left in the list, its traceback would keep all of the tasks' memory alive
     return len(done) == len(tasks)

@@ -19,6 +19,7 @@ from ehdsl.solve.benders.trust_region import FIRST_RADIUS, minimise_lp, minimise
 from ehdsl.solve.benders.warm_start import warm_start
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.monitor import Monitor
+from ehdsl.solve.parallel import release_free_memory
 from ehdsl.solve.solution import Solution, relative_gap
 from ehdsl.solve.structure import NO_STEP, Structure, row_steps
 
@@ -97,6 +98,8 @@ def _search_from(
         search, status, duals = Search(parts, start, monitor), "optimal", None
     except OutOfTime:
         return Solution("stopped", method="decompose")
+    if lp.column_count >= _LARGE:
+        release_free_memory()
     take_cuts(search)
     try:
         search.fit_budgets()
@@ -125,6 +128,7 @@ def _search_from(
     if status == "optimal":
         leave_cuts(search)
     point = search.incumbent_point()
+    del search  # what follows needs memory too
     if gap > tolerances.BENDERS_LP_GAP:
         point = _with_tidy_seams(lp, parts, point, monitor)
     return Solution(status, point, bound, "decompose", duals)

@@ -30,8 +30,10 @@ from ehdsl.solve.structure import NO_STEP
 
 _BATCHES = (0.05, 0.2, 0.5)
 """The shares of the subproblems after which a design that has already failed is given up."""
-_NO_LIMIT = 3.0
-"""A budget with this much more room, in units of its reach, does not bind."""
+_NO_LIMIT = 9.0
+"""A budget with this much more room, in units of its typical size, does not bind."""
+_LEVEL_REACH, _BUDGET_REACH = 3.0, 0.5
+"""How far these may move beside a size. A level moves only the hours near it, and a budget all of them."""
 _CHAINS = 4
 """The subproblems that start without a basis. Their number is fixed, so that the cores change no result."""
 
@@ -79,8 +81,8 @@ class Search:
         reads = [subproblem.links.reads for subproblem in self.subproblems]
         self.master = Master(own._replace(offset=lp.offset), reads, typical[self._columns])
         self.stepless = np.append(partition.step == NO_STEP, np.zeros(partition.budgets, bool))[self._columns]
-        # A level at a subproblem's end moves only the hours near it, so it may jump further than a size.
-        self.reach = typical[self._columns] * np.where(self.stepless, 1.0, 3.0)
+        timed = np.where(self._columns < len(partition.step), _LEVEL_REACH, _BUDGET_REACH)
+        self.reach = typical[self._columns] * np.where(self.stepless, 1.0, timed)
         self.start = start[self._columns]
         self.incumbent = Design(self.start)
         """The cheapest design so far that is feasible and has whole integers."""
@@ -113,7 +115,7 @@ class Search:
             return
         room = np.isinf(m.row_lower[-count:]) * 1.0 - np.isinf(m.row_upper[-count:])
         x = self.start.copy()
-        x[-count:] += _NO_LIMIT * room * self.reach[-count:]
+        x[-count:] += _NO_LIMIT * room * self.master.scale[-count:]
         with suppress(BoundsCross):
             results = self._solved(np.arange(len(self.subproblems)), x)
             self.master.add([results[index].cut for index in sorted(results)])
