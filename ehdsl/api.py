@@ -94,7 +94,7 @@ class Model:
         from ehdsl.results.result import Result
         from ehdsl.solve.driver import METHODS, solve
         from ehdsl.solve.log import Log, opened
-        from ehdsl.solve.monitor import Monitor
+        from ehdsl.solve.monitor import Monitor, solver_seconds
         from ehdsl.solve.settings import settings_of
         from ehdsl.solve.solution import WarmStart
 
@@ -107,7 +107,8 @@ class Model:
         if start is not None and len(start) != self.problem.column_count:
             start = None
         with opened(log, self.inputs.read) as stream:
-            monitor = Monitor(time_limit, progress, settings, None if stream is None else Log(stream))
+            seconds = solver_seconds(time_limit, self.problem.column_count)
+            monitor = Monitor(seconds, progress, settings, None if stream is None else Log(stream))
             monitor.name_sizes, monitor.cuts = partial(decided_sizes, self.hub, self.problem), dict(cuts)
             with monitor.catching_ctrl_c():
                 solution = solve(self.problem, method, gap, monitor, start)

@@ -74,6 +74,8 @@ class Result:
             if self.point is None:
                 self._explain(solution)
         self.interrupted = monitor.interrupted
+        # The solve for its prices would be the very solve that did not finish.
+        self._is_unfinished_lp = self.status != "optimal" and not monitor.left and not problem.integer_count
         self.seconds = monitor.elapsed
         self.metrics: dict[str, float] = self._named("metrics")
         self.sizes: dict[str, float] = self._named("sizes")
@@ -162,7 +164,7 @@ class Result:
             return Prices({}, {})
         if duals is not None:
             duals = for_one_more(self._problem, self.point, duals)
-        elif not self.interrupted:
+        elif not self.interrupted and not self._is_unfinished_lp:
             monitor = self._monitor.afterwards(self.seconds)
             with monitor.catching_ctrl_c():
                 duals = duals_at(self.hub, self._problem, self.point, monitor)

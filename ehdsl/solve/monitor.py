@@ -26,6 +26,13 @@ CTRL_C = "Ctrl-C"
 OUT_OF_MEMORY = "a lack of memory"
 _OVERTIME_SECONDS, _OVERTIME_SHARE = 1.4, 0.07
 """All work after a stop shares the larger of these. With the output, that stays within 2 s or a tenth."""
+_OUTPUT_SECONDS, _SECONDS_A_COLUMN = 1.0, 1.5e-6
+"""The time that the overtime leaves for the audit and the output, and what they take on a usual machine."""
+
+
+def solver_seconds(limit: float | None, columns: int) -> float | None:
+    """Return the solver's part of a time limit. It ends earlier where the results take long to write."""
+    return limit and limit - min(max(columns * _SECONDS_A_COLUMN - _OUTPUT_SECONDS, 0.0), limit / 4)
 
 
 Sizes = dict[str, tuple[float, str]]

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import os
+import resource
 import shutil
 import statistics
 import subprocess
@@ -105,7 +106,9 @@ def once(command, limit=1800.0, cores=None):
         log.seek(0)
         if child.returncode and wall < limit:
             print(f"{command[:2]} ended with {child.returncode}: {log.read()[-300:]}", file=sys.stderr)
-        mib = max(usage.ru_maxrss * (1 if sys.platform == "darwin" else 2**10), watch.peak) / 2**20
+        # A child's peak starts at its parent's, so a lower one is known only from the samples.
+        own = usage.ru_maxrss * (usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+        mib = max(own * (1 if sys.platform == "darwin" else 2**10), watch.peak) / 2**20
         return Taken(wall, usage.ru_utime + usage.ru_stime, mib, output.read(), child.returncode != 0)
 
 
