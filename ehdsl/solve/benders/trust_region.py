@@ -113,7 +113,10 @@ def _gain(centre: Design, trial: Design, step: Step) -> float:
 def _moved(centre: Design, trial: Design, step: Step, region: Region) -> Design:
     """Return the centre after a trial, and widen the region after a good one."""
     if not trial.complete:
-        return Design(trial.x) if math.isinf(centre.cost) and math.isfinite(trial.cost) else centre
+        if math.isfinite(centre.cost) or math.isinf(trial.cost):
+            return centre
+        region.widen_along(trial.x - centre.x)  # a branch's optimum may lie far from where it starts
+        return Design(trial.x)
     gain = _gain(centre, trial, step)
     if gain > _GOOD_GAIN:
         region.widen_along(trial.x - centre.x)
