@@ -74,7 +74,7 @@ def _ragged(block: Rows, stem: str, names: Names, indexes: Indexes) -> Iterator[
     which = np.repeat(np.arange(len(terms)), [len(found) for found in rows])
     column = np.concatenate([term.columns for term in terms])
     row, coef, which, column = (values[coef != 0] for values in (row, coef, which, column))
-    empty = np.setdiff1d(np.arange(block.size), row)
+    empty = np.flatnonzero(np.bincount(row, minlength=block.size) == 0)
     row, coef, which, column = (
         np.append(row, empty),
         *(np.append(values, np.zeros(len(empty), values.dtype)) for values in (coef, which, column)),

@@ -64,10 +64,10 @@ def looks_like_totals(values: Floats, seconds: int, column: Column) -> bool:
     if len(rises) < 2 or seconds >= 360 * DAY * (len(values) - 1):
         return False
     restarts = bool((values[1:][falls] < values[:-1][falls] / 2).all())
+    if np.count_nonzero(falls) * (5 if restarts else 20) > len(rises):
+        return False
     high = bool(np.median(values) > 20 * np.median(rises))
-    if np.count_nonzero(falls) * (5 if restarts else 20) > len(rises) or (
-        falls.any() and not (restarts or high)
-    ):
+    if falls.any() and not (restarts or high):
         return False
     if high and not falls.any() and re.search(_NAMED, column.header):
         return True
