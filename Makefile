@@ -41,7 +41,7 @@ versions: $(VENV)/.base
 
 define test_with
 $(BIN)/uv venv --quiet --clear --seed --python $(2) .venv-$(1)
-$(BIN)/uv pip install --quiet --python .venv-$(1) --resolution $(3) --editable '.[pandas,typical,lsp,cluster,test]'
+$(BIN)/uv pip install --quiet --python .venv-$(1) --resolution $(3) --editable '.[pandas,typical,lsp,cluster,holidays,test]'
 .venv-$(1)/bin/pytest -n auto
 endef
 

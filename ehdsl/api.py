@@ -17,7 +17,7 @@ from ehdsl.lower import lower
 from ehdsl.lower.numerics import numerical_warnings
 
 if TYPE_CHECKING:
-    from ehdsl.ir.time import Floats
+    from ehdsl.ir.axis import Floats
     from ehdsl.lower.problem import Problem
     from ehdsl.results.result import Result
     from ehdsl.solve.log import Target
@@ -175,11 +175,18 @@ def sources(settings: Sequence[str]) -> list[Source]:
 
 
 def open_model(
-    path: StrPath, scenario: str | None, settings: Sequence[str], inputs: Inputs | None = None
+    path: StrPath,
+    scenario: str | None,
+    settings: Sequence[str],
+    inputs: Inputs | None = None,
+    each_year: bool = False,
 ) -> Model:
-    """Load a model with statements that are applied last, as those of `--set` are."""
+    """Load a model with statements that are applied last, as those of `--set` are.
+
+    With `each_year`, the years of a stage are not merged.
+    """
     inputs = inputs or Inputs()
-    checked = check(Path(path), scenario, sources(settings), inputs)
+    checked = check(Path(path), scenario, sources(settings), inputs, each_year=each_year)
     if checked.hub is None:
         raise ModelError(checked.diagnostics)
     return Model(checked.hub, checked.diagnostics, scenario, settings, inputs)

@@ -188,6 +188,27 @@ UNKNOWN_SCENARIO = "E0211"
 `--scenario`, or the list of a scenario's parents, names one that the model lacks.
 """
 
+FAULTY_KEY = "E0212"
+"""A key is empty, or stands twice.
+
+Each member of a family is named after its key: the first cell of its row, or its number. The message gives the
+table's line. Put a column of unique names first, or leave rows out with `where`.
+"""
+
+UNKNOWN_MEMBER = "E0213"
+"""No such member or hub.
+
+A key must be spelt as in the first column of the family's table. In `from` and `to`, a text names a hub, or the
+one member with that key. For the first of a row of members, write `if n > 1 then engine[n - 1].built else 1`.
+"""
+
+KPI_IN_MODEL = "E0214"
+"""A KPI stands where the solver would need it.
+
+A `kpi` is worked out after the solve, so only another KPI can read it. To limit a share, multiply by its divisor:
+`total(pv.flow) >= 40% * total(load.flow)`. A value that both need can be a `param`.
+"""
+
 UNUSED_NAME = "W0201"
 """A name is never used.
 
@@ -326,8 +347,8 @@ DECISION_NOT_DATA = "E0402"
 """A decision where data belongs.
 
 Decisions may stand in charges, constraints, objectives, params, the branches of `if` and a demand's `flow`.
-Other properties, conditions, divisors and the arguments of `min`, `max`, `abs` and the like are data. Limit a
-decision with a constraint.
+Other properties, conditions, divisors and the arguments of `sqrt`, `floor` and the like are data. Limit a
+decision with a constraint. A `kpi` may do any arithmetic on decisions.
 """
 
 WRONG_LENGTH = "E0403"
@@ -383,8 +404,8 @@ The hint shows its form. `max(a, b)` compares values; the largest value over tim
 NO_PREVIOUS_VALUE = "E0410"
 """`prev( )` has no value at the start.
 
-A constraint is left out there, but a charge or property needs a value. State `weights = 1` in `time` so that
-the period wraps, or leave the step out with `if`.
+A constraint is left out there, but a charge or property needs a value. Give one with `prev(x, before: 0)`, or
+state `weights = 1` in `time` so that the period wraps.
 """
 
 MALFORMED_CONSTRAINT = "E0411"
@@ -435,6 +456,13 @@ NUMBER_TOO_LARGE = "E0416"
 A coefficient reaches 1e15, or a bound or cost 1e20. Check its units. For no limit, leave the limit out.
 """
 
+NOT_A_DATE = "E0417"
+"""No date, or no time of day.
+
+A model writes a date as "2024-06-15" and a time of day as "16:30". A table's cells may also have the forms that
+its time stamps may have. `hour` is a number, so compare it with `16.5`, and `clock` with "16:30".
+"""
+
 NEVER_RUNS = "W0401"
 """A component can never run.
 
@@ -461,6 +489,7 @@ NOT_IN_CALENDAR = "W0404"
 
 `year` counts from 1, so `year >= 2030` never holds and `1.02 ^ (year - 2025)` is nearly 0. No hour is both
 after 22 and before 6: a night is `hour >= 22 or hour < 6`, and a winter `month >= 11 or month <= 3`.
+A date in another year than the calendar's is never reached, since every year of a plan repeats the calendar.
 """
 
 WHERE_ON_SUM = "W0405"
@@ -497,7 +526,8 @@ PREV_OF_GROUP = "W0408"
 """`prev( )` is the value itself.
 
 Each period stands alone and wraps. So the period before is the same period, and where a period is one day, as a
-typical day is, the day before is the same day. To link days, model them in a row.
+typical day is, the day before is the same day. A lag or a moving window that is longer than a period likewise
+comes round to the same steps. To link days, model them in a row.
 """
 
 FREE_REFILL = "W0409"
@@ -522,6 +552,35 @@ EXTREME_DAY_LEFT_OUT = "W0411"
 Something happens on few days, such as an outage, a joint peak or a price spike, and `typical_days` has no room
 for it. The design may then be too small. Use more days, name the day in `keep_days`, or solve with
 `--verify --add-days`. [Studies](../studies.md#typical-days) says which days are kept.
+"""
+
+CLOCK_INSIDE_STEP = "W0412"
+"""A time of day falls inside a step.
+
+`clock` is the time at which a step starts. With hourly steps, `clock >= "16:30"` first holds at 17:00, so the half
+hour before counts on the other side. Use a shorter step if that matters.
+"""
+
+NEEDS_YEARS = "W0413"
+"""A property needs `years`.
+
+`degradation`, `retire` and `existing_life` say what happens in later years, and a model without `years` has none.
+`years = [25]` covers 25 years in the time that one takes to solve.
+"""
+
+LEAVES_INSIDE_STAGE = "W0414"
+"""What exists leaves inside a stage.
+
+A stage has one set of sizes, which must serve in all its years. So `existing` counts only in the stages that it
+outlasts, and its successor is bought at the start of the next. End a stage with that year to make this exact.
+"""
+
+FREE_START = "W0415"
+"""A carried amount may start anywhere.
+
+Nothing lies before the first month, so `credit <= prev(credit) + paid - used` is left out there, and the solver
+can begin with any credit for nothing. Write `prev(credit, before: 0)`, or state `weights = 1` in `time` so that
+the first month follows the last.
 """
 
 # Tables and calendars
@@ -695,6 +754,13 @@ A reading falls, but not to a new start from zero, or leaps as no rise does. The
 the amount of that one interval is unknown: `missing` fills it. A column of power, or one that falls
 often and far, is no running total.
 Read it with a second `data` statement that lacks `totals`.
+"""
+
+UNCLEAR_LAST_ROW = "E0524"
+"""The last row may be a total.
+
+Each row of this table becomes a member of a family, or counts in a sum. A row that sums up the others would
+count them all twice. Say with `last_line` where the table ends.
 """
 
 GAPS_FILLED = "W0501"

@@ -217,3 +217,24 @@ def figure(value: float, digits: int = 4) -> str:
         return f"{value:.{digits}g}"
     rounded = round(value) if abs(value) >= 10 ** (digits - 1) else float(f"{value:.{digits}g}")
     return f"{rounded + 0:,.15g}"
+
+
+def once_per_family(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Keep only the first of those that say the same, at the same place, of several members of a family."""
+    alike: dict[object, list[Diagnostic]] = {}
+    for index, found in enumerate(diagnostics):
+        names = re.findall(r"`\w[^`\[]*\[[^`]*`", found.message)
+        key = (found.code, found.span, re.sub(r"\[.*?\](?=[.`])", "[]", names[0])) if names else index
+        alike.setdefault(key, []).append(found)
+    return [
+        first._replace(message=f"{first.message} (and so for {counted(len(more), 'more member')})")
+        if more
+        else first
+        for first, *more in alike.values()
+    ]
+
+
+def missing_package(user: str, package: str, extra: str, span: Span | None = None) -> Diagnostic:
+    """Return the error that `user` needs a package, which one of ehdsl's extras installs."""
+    hint = f"install it with the extra: pip install '.[{extra}]' in ehdsl's folder"
+    return Diagnostic(codes.MISSING_PACKAGE, f"{user} needs the package {package}", span, hint=hint)

@@ -18,8 +18,10 @@ STEPS = 2_000_000
 """Steps of all years together."""
 YEARS = 200
 COMPONENTS = 50_000
+MEMBERS = 50_000
+"""Elements of the set that one family or sum ranges over."""
 STATEMENTS = 1_000_000
-"""Statements once every type is written out."""
+"""Statements once every type and family is written out; also the terms of all sums over sets."""
 NONZEROS = 100_000_000
 """Coefficients of the problem; also the values that checking may compute."""
 TERMS = 50_000

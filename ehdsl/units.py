@@ -23,6 +23,7 @@ PER_TIME: Dimension = (("h", -1),)
 ENERGY: Dimension = (("kWh", 1),)
 POWER: Dimension = (("h", -1), ("kWh", 1))
 TEMPERATURE: Dimension = (("K", 1),)
+ANGLE: Dimension = (("rad", 1),)
 CELSIUS_ZERO = 273.15
 
 CURRENCIES = frozenset(
@@ -64,6 +65,23 @@ _BASE: dict[str, tuple[float, Dimension, str]] = {
     "K": (1.0, TEMPERATURE, ""),
     "%": (0.01, NUMBER, ""),
 } | {name: (1.0, ((name, 1),), "kMG") for name in FLOATING}
+_FOOT = 0.3048
+_VOLUME: Dimension = (("m", 3),)
+_YIELDING: dict[str, tuple[float, Dimension]] = {
+    "deg": (math.pi / 180, ANGLE),
+    "rad": (1.0, ANGLE),
+    "gal": (3.785411784e-3, _VOLUME),
+    "ft": (_FOOT, (("m", 1),)),
+    "mi": (5280 * _FOOT, (("m", 1),)),
+    "lb": (0.45359237, _KG),
+    "ccf": (100 * _FOOT**3, _VOLUME),
+    "Mcf": (1000 * _FOOT**3, _VOLUME),
+    "TR": (12_000 * _BTU, POWER),
+    "TRh": (12_000 * _BTU, ENERGY),
+    **{name: (size, (("kVA", 1),)) for name, size in (("VA", 1e-3), ("kVA", 1.0), ("MVA", 1e3))},
+}
+"""Units that release 0.1.0 lacks, as it lacks `degF`. Its models keep their meaning: a model's own unit of
+the same name wins, and a header that has one of these does not give a series its unit."""
 _SYMBOLS = str.maketrans({"€": "EUR", "£": "GBP", "µ": "u", "μ": "u", "²": "2", "³": "3", "·": "*"})
 _MISSPELLINGS = {
     "year": "yr",
@@ -76,6 +94,15 @@ _MISSPELLINGS = {
     "d": "day",
 }
 _MISSPELLINGS |= {"days": "day", "C": "degC", "$": "USD", "tonne": "t", "kWp": "kW", "wk": "week"}
+_MISSPELLINGS |= {
+    "F": "degF",
+    "°": "deg",
+    "degree": "deg",
+    "gallon": "gal",
+    "mile": "mi",
+    "feet": "ft",
+    "lbs": "lb",
+}
 _MISSPELLINGS |= {"minute": "min", "second": "s", "litre": "L", "liter": "L", "metre": "m", "meter": "m"}
 _MISSPELLINGS |= {"Euro": "EUR", "EURO": "EUR", "hrs": "h", "yrs": "yr", "mo": "month", "percent": "%"}
 _MISSPELLINGS |= {"mw": "MW", "Mw": "MW", "mwh": "MWh", "Mwh": "MWh", "MWH": "MWh", "euro": "EUR", "sec": "s"}
@@ -93,13 +120,8 @@ _ADVICE = {
     "p": "if it is a penny, declare it: `unit p = 0.01 GBP`",
     "Rp": "if it is a Rappen, declare it: `unit Rp = 0.01 CHF`",
     **dict.fromkeys(
-        ("degF", "°F", "F", "℉"),
-        "convert it: 70 °F is `((70 - 32) / 1.8) degC`, and a difference of 9 °F is `5 K`",
-    ),
-    **dict.fromkeys(
         ("ton", "tons"), "a metric tonne is `t`; any other is declared, as in `unit ton = 907.18474 kg`"
     ),
-    **dict.fromkeys(("VA", "kVA", "MVA"), "give the real power, which is this times the power factor"),
     **dict.fromkeys(
         ("m2K", "m²K", "m3K", "kgK"), "each factor has its own `/`, as in `W/m2/K` and `kJ/kg/K`"
     ),
@@ -110,7 +132,7 @@ _FACTOR = re.compile(r"(.+?)(?:\^(-?\d{1,2})|(\d))?")
 
 
 class Unit(NamedTuple):
-    """A unit as it was written, with its size in base units. Only `degC` has an offset."""
+    """A unit as it was written, with its size in base units. Only `degC` and `degF` have an offset."""
 
     name: str
     size: float
@@ -205,7 +227,10 @@ class UnitTable:
         own_names: Iterable[str] = (),
         own_unit: Callable[[str], Unit] | None = None,
         year_hours: Callable[[], float] = lambda: 8760.0,
+        for_headers: bool = False,
     ) -> None:
+        """`for_headers` leaves out the units that a header does not give to a series."""
+        self._yielding = {} if for_headers else _YIELDING
         self._own_names = frozenset(own_names)
         self._own_unit = own_unit
         self._year_hours = year_hours
@@ -213,13 +238,17 @@ class UnitTable:
     def names(self) -> list[str]:
         """Return every unit's name, with each prefix."""
         prefixed = [prefix + name for name, (_, _, prefixes) in _BASE.items() for prefix in ("", *prefixes)]
-        return [*prefixed, "yr", "month", "degC", *self._own_names]
+        return [*prefixed, "yr", "month", "degC", "degF", *self._yielding, *self._own_names]
 
     def parse(self, text: str) -> Unit:
         """Return the unit that `text` spells, such as `EUR/kW/yr` or `W/(m2*K)`."""
         plain = text.translate(_SYMBOLS).replace("°C", "degC").replace("℃", "degC")
         if plain == "degC":
             return Unit("degC", 1.0, TEMPERATURE, CELSIUS_ZERO)
+        if self._yielding and "degF" not in self._own_names:
+            plain = plain.replace("°F", "degF").replace("℉", "degF")
+            if plain == "degF":
+                return Unit("degF", 1 / 1.8, TEMPERATURE, CELSIUS_ZERO - 32 / 1.8)
         above, below, dimension = 1.0, 1.0, NUMBER
         for index, group in enumerate(plain.split("/")):
             if group.startswith("(") and group.endswith(")"):
@@ -243,8 +272,8 @@ class UnitTable:
             return *found, 1
         match = _FACTOR.fullmatch(text)
         name = match[1] if match else text
-        if name == "degC":
-            raise UnitError("`degC` joins no other unit", "a difference of temperatures is in K")
+        if name in ("degC", "degF") and name not in self._own_names:
+            raise UnitError(f"`{name}` joins no other unit", "a difference of temperatures is in K")
         found = self._named(name)
         if found and match:
             return *found, int(match[2] or match[3])
@@ -256,7 +285,7 @@ class UnitTable:
             if word in _ADVICE:
                 return _ADVICE[word]
             if meant := self._meant(word):
-                meant = "K" if meant == "degC" and word != whole else meant
+                meant = "K" if meant in ("degC", "degF") and word != whole else meant
                 parts = re.split(r"([/*()])", whole)
                 mended = "".join(meant + factor[len(word) :] if part == factor else part for part in parts)
                 return f"did you mean `{mended}`?" if mended != whole else ""
@@ -265,7 +294,7 @@ class UnitTable:
     def _meant(self, word: str) -> str | None:
         """Return the unit that a word is another spelling of.
 
-        Built-in units that only look alike, as `gal` and `MGA` or `ft` and `t` do, are never offered.
+        Built-in units that only look alike, as `bbl` and `BBD` or `qt` and `t` do, are never offered.
         """
         if word in _MISSPELLINGS:
             return _MISSPELLINGS[word]
@@ -288,13 +317,13 @@ class UnitTable:
         if base in self._own_names and self._own_unit:
             unit = self._own_unit(base)
             return prefix * unit.size, unit.dimension
-        return (prefix * _BASE[base][0], _BASE[base][1]) if base in _BASE else None
+        return (prefix * _BASE[base][0], _BASE[base][1]) if base in _BASE else self._yielding.get(name)
 
 
-def is_unit(text: str) -> bool:
-    """Say whether `text` spells a built-in unit."""
+def is_unit(text: str, for_headers: bool = False) -> bool:
+    """Say whether `text` spells a built-in unit; with `for_headers`, one that a header gives to a series."""
     try:
-        UnitTable().parse(text)
+        UnitTable(for_headers=for_headers).parse(text)
     except UnitError:
         return False
     return True

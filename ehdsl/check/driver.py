@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -12,36 +13,43 @@ import numpy as np
 from ehdsl import codes
 from ehdsl.check.expressions.evaluate import evaluate
 from ehdsl.check.expressions.names import carrier, own_unit, slot_value
+from ehdsl.check.expressions.sets import hub_named, make_all_members
 from ehdsl.check.inputs import Inputs
+from ehdsl.check.lints.free_start import check_free_start
 from ehdsl.check.lints.groups import check_partial_groups
 from ehdsl.check.lints.inactive import check_inactive_code
 from ehdsl.check.lints.peaks import check_hidden_peaks
 from ehdsl.check.lints.supply import check_supply
 from ehdsl.check.lints.unused import check_unused
+from ehdsl.check.model.calendar import holidays
 from ehdsl.check.model.components.assemble import check_past_modes, component
 from ehdsl.check.model.components.flows import amount_unit, is_disabled
 from ehdsl.check.model.components.storage import optional_by_use
 from ehdsl.check.model.constraints import constraint, objective
+from ehdsl.check.model.kpis import auxiliaries_of, kpi
 from ehdsl.check.model.metrics import check_charges, metric_ir
 from ehdsl.check.model.monotonicity import analyse_auxiliaries
+from ehdsl.check.model.presentation import appearance, report_block
 from ehdsl.check.model.properties import Properties
 from ehdsl.check.model.solver import solver_block
-from ehdsl.check.model.tables import table_of
+from ehdsl.check.model.tables import is_listing, records_of, table_of
 from ehdsl.check.model.time import timeline, typical_days, year_hours
 from ehdsl.check.model.variables import variable
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.declare import declare
 from ehdsl.check.resolve.scope import Declared, ModelNode, Slot
-from ehdsl.check.values.context import Callbacks, Context, NotGiven
+from ehdsl.check.values.context import LISTS, Callbacks, Context, NotGiven
 from ehdsl.check.values.kinds import Value
 from ehdsl.check.values.unify import report_faults
 from ehdsl.check.vocabulary import COMPONENT_KINDS
 from ehdsl.diagnostics import Diagnostic, ModelError, Source
 from ehdsl.ir.hub import Constraint, Hub
+from ehdsl.ir.stages import in_stages
+from ehdsl.syntax import tree
 
 T = TypeVar("T")
 U = TypeVar("U")
-_CALLBACKS = Callbacks(evaluate, slot_value, carrier, own_unit, timeline, year_hours)
+_CALLBACKS = Callbacks(evaluate, slot_value, carrier, own_unit, timeline, year_hours, hub_named)
 
 
 class Checked(NamedTuple):
@@ -61,19 +69,22 @@ def check(
     library: bool = False,
     cluster: bool = True,
     alone: bool = False,
+    each_year: bool = False,
 ) -> Checked:
     """Check a model. With `library`, a file that has neither time nor an objective is accepted.
 
     Without `cluster`, no typical days are picked: that is enough to find the mistakes.
     With `alone`, the model is known to pass without a scenario. What concerns the whole text is then not
-    checked again: the other scenarios, and names that nothing uses.
-    A column such as `heat_kw` is a pure number, unless the model fails so and does better with its unit.
+    checked again: the other scenarios, and names that nothing uses. With `each_year`, the years of a stage
+    are not merged. A column such as `heat_kw` is a pure number, unless the model fails so and does better
+    with its unit.
     """
     inputs, report = inputs or Inputs(), Report()
-    checked = _check(path, scenario, overrides, inputs, library, cluster, alone, report)
+    run = partial(_check, path, scenario, overrides, inputs, library, cluster, alone, each_year)
+    checked = run(report)
     if report.errors and report.met_implied_unit:
         second = Report(implied_units=True)
-        with_units = _check(path, scenario, overrides, inputs, library, cluster, alone, second)
+        with_units = run(second)
         clash = any(found.code.startswith("E03") for found in with_units.diagnostics)
         return with_units if second.errors + clash <= report.errors else checked
     return checked
@@ -87,12 +98,19 @@ def _check(
     library: bool,
     cluster: bool,
     alone: bool,
+    each_year: bool,
     report: Report,
 ) -> Checked:
     try:
         with np.errstate(all="ignore"):
-            program = declare(path, scenario, overrides, inputs, report, alone)
-            ctx = Context(program, report, inputs, _CALLBACKS)
+            declared = declare(path, scenario, overrides, inputs, report, alone)
+            program, context = (
+                declared.program,
+                partial(Context, declared, report, inputs, _CALLBACKS, each_year=each_year),
+            )
+            if program.has_families:  # what is worked out meanwhile may miss members, so it is not kept
+                make_all_members(context())
+            ctx = context()
             if library and not (
                 program.time or program.objective or program.broken & {"time", "minimize", "maximize"}
             ):
@@ -102,20 +120,13 @@ def _check(
                 return Checked(None, report.in_order(), ctx)
             hub = _hub(ctx)
             if hub and (optional := optional_by_use(hub)):
-                ctx = Context(program, report, inputs, _CALLBACKS, optional=optional)
+                ctx = context(optional=optional)
                 hub = _hub(ctx)
             days = typical_days(ctx) if hub and cluster else None
             if hub and days and program.time:
                 from ehdsl.check.model.typical.clustering import pick
 
-                ctx = Context(
-                    program,
-                    report,
-                    inputs,
-                    _CALLBACKS,
-                    pick(hub, days, Properties(ctx, program.time)),
-                    ctx.optional,
-                )
+                ctx = context(pick(hub, days, Properties(ctx, program.time)), ctx.optional)
                 hub = _hub(ctx)
             if hub:
                 check_inactive_code(ctx)
@@ -157,7 +168,8 @@ def _hub(ctx: Context) -> Hub | None:
     parts = _parts(nodes)
     _check_layout(ctx, nodes, parts)
     for line in _successful(timeline, [ctx]):
-        ctx.reserve(4 * line.count * len(parts), program.time.span if program.time else program.root.span)
+        steps = line.year_steps * (len(line.stages) or 1)
+        ctx.reserve(4 * steps * len(parts), program.time.span if program.time else program.root.span)
     components = {found.name: found for found in _successful(lambda node: component(ctx, node), parts)}
     live = [node for node in nodes if not is_disabled(ctx, node)]
     declared = [
@@ -165,7 +177,8 @@ def _hub(ctx: Context) -> Hub | None:
     ]
     variables = _successful(lambda found: variable(ctx, found), declared)
     constraints = _successful(
-        lambda found: _constraint(ctx, found), [c for node in live for c in node.constraints.values()]
+        lambda found: _constraint(ctx, found),
+        [c for node in live for c in node.constraints.values() if c.kind == "constraint"],
     )
     _successful(check_charges, [ctx])
     metrics = _successful(
@@ -175,6 +188,10 @@ def _hub(ctx: Context) -> Hub | None:
         lambda stated: objective(ctx, *stated), [program.objective] if program.objective else []
     )
     solver = _successful(solver_block, [ctx])
+    kpis = _successful(lambda node: kpi(ctx, node), [node for node in live if node.kind == "kpi"])
+    shown = _successful(lambda own: appearance(ctx, own), [live])
+    block = _successful(lambda own: report_block(ctx, own), [{found.name: found for found in kpis}])
+    _successful(holidays, [ctx])
     _check_values(ctx, live)
     auxiliaries, used = analyse_auxiliaries(
         ctx,
@@ -191,6 +208,7 @@ def _hub(ctx: Context) -> Hub | None:
     check_past_modes(ctx, components.values(), used)
     check_hidden_peaks(ctx)
     check_partial_groups(ctx)
+    check_free_start(ctx, variables, constraints)
     if not program.alone:
         check_unused(ctx)
     if report.errors:
@@ -198,7 +216,7 @@ def _hub(ctx: Context) -> Hub | None:
     buses = dict.fromkeys(flow.bus for found in components.values() for flow in found.flows)
     order = {name: index for index, name in enumerate(program.shared)}
     hubs = {name: index for index, name in enumerate(node.name for node in nodes if node.kind == "hub")}
-    return Hub(
+    hub = Hub(
         program.root.file.source.path,
         ctx.time,
         tuple(sorted(buses, key=lambda bus: (hubs.get(bus.hub, 0), order[bus.carrier]))),
@@ -210,7 +228,13 @@ def _hub(ctx: Context) -> Hub | None:
         stages[0],
         used,
         solver[0],
+        tuple(kpis),
+        auxiliaries_of(ctx, kpis, auxiliaries),
+        shown[0],
+        block[0],
+        ctx.averaged,
     )
+    return hub if ctx.each_year else in_stages(hub)
 
 
 def _constraint(ctx: Context, declared: Declared) -> Constraint:
@@ -251,15 +275,22 @@ def _check_values(ctx: Context, nodes: Iterable[ModelNode]) -> None:
                 elif isinstance(member, Declared) and member.kind == "carrier":
                     amount_unit(ctx, member)
                 elif isinstance(member, ModelNode) and member.kind == "table" and not member.used:
-                    table_of(ctx, member)
+                    (records_of if is_listing(ctx, member) else table_of)(ctx, member)
                     member.used = False
+
+
+def _is_list(written: tree.Expression | None) -> bool:
+    return isinstance(written.value if isinstance(written, tree.WithUnit) else written, tree.SeriesLiteral)
 
 
 def _check_slot(ctx: Context, slot: Slot) -> None:
     """Check a value that nothing reads. It may lack a required param, since nothing needs that either."""
     ctx.probing = True
     try:
-        outcome = ctx.slot_value(slot)
+        # A library's list may be one of years or of anything else, for models that use it so.
+        written = slot.layers[-1].span
+        is_list = written.source is not ctx.program.root.file.source and _is_list(slot.layers[-1].value)
+        outcome = ctx.slot_value(slot, LISTS * is_list)
     except NotGiven:
         return
     finally:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ehdsl.check.outline import Outline, outline_of
 from ehdsl.diagnostics import Source
@@ -14,6 +14,9 @@ from ehdsl.syntax.tree import File
 
 if TYPE_CHECKING:
     from ehdsl.data import Table
+    from ehdsl.data.records import Records
+
+T = TypeVar("T")
 
 
 class Inputs:
@@ -74,15 +77,32 @@ class Inputs:
 
     def table(self, path: Path, shown: str, options: Mapping[str, Any]) -> Table:
         """Return a data file's table, or raise `DataError`. `shown` is its path in messages."""
-        from ehdsl.data import DataError, read_table
+        from ehdsl.data import read_table
 
-        key, version = (path, shown, tuple(sorted(options.items()))), self._version(path)
+        return self._data(read_table, path, shown, options)
+
+    def records(self, path: Path, shown: str, options: Mapping[str, Any]) -> Records:
+        """Return a data file's rows, for going through them one by one, or raise `DataError`."""
+        from ehdsl.data.records import Records
+
+        return self._data(Records, path, shown, options)
+
+    def _data(
+        self,
+        read: Callable[[Path, str, Mapping[str, Any]], T],
+        path: Path,
+        shown: str,
+        options: Mapping[str, Any],
+    ) -> T:
+        from ehdsl.data import DataError
+
+        key, version = (path, shown, tuple(sorted(options.items())), read), self._version(path)
         if key not in self._kept or self._kept[key][0] != version:
             try:
-                self._kept[key] = version, read_table(self.locate(path), shown, options)
+                self._kept[key] = version, read(self.locate(path), shown, options)
             except DataError as error:
                 self._kept[key] = version, error
-        found: Table | DataError = self._kept[key][1]
+        found: T | DataError = self._kept[key][1]
         if isinstance(found, DataError):
             raise found.with_traceback(None)
         return found

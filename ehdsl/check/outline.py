@@ -27,6 +27,13 @@ def outline_of(file: tree.File) -> Outline:
             part.name[-1].text if isinstance(part, tree.ComponentDeclaration) else part.name.text
             for scenario in scenarios
             for part in scenario.body
-            if isinstance(part, tree.ComponentDeclaration | tree.Param | tree.VariableDeclaration | tree.Data)
+            if isinstance(
+                part,
+                tree.ComponentDeclaration
+                | tree.Param
+                | tree.VariableDeclaration
+                | tree.KpiDeclaration
+                | tree.Data,
+            )
         ),
     )

@@ -17,6 +17,10 @@ class Failed(Exception):
     """Raised once an error is reported, so that whatever needs the failed value stops without a message."""
 
 
+class MemberLabel(Label):
+    """Among `Report.uses`, the member of a family or the element of a sum that is being checked."""
+
+
 class Report:
     """The diagnostics of one check, without duplicates."""
 
@@ -33,11 +37,21 @@ class Report:
     def add(self, diagnostic: Diagnostic, causes: Sequence[Hashable] = ()) -> None:
         """Keep a diagnostic, unless one with the same code and place, or with one of `causes`, is there."""
         place = (diagnostic.code, diagnostic.span or diagnostic.message, diagnostic.related)
+        if any(
+            isinstance(use, MemberLabel) for use in self.uses
+        ):  # their labels differ from member to member
+            place = (place[0], place[1], ())
         if place in self._seen or not self._seen.isdisjoint(causes):
             return
         self._seen.update([place, *causes])
         shown = [diagnostic.span, *(label.span for label in diagnostic.related)]
-        uses = (use for use in self.uses if not any(_same_line(use.span, span) for span in shown))
+        members = [use.text for use in self.uses if isinstance(use, MemberLabel)]
+        if members:
+            which, _, line = members[0].rpartition(", from ")
+            members[0] = which if which and f"{line}," in diagnostic.message else members[0]
+            diagnostic = diagnostic._replace(message=f"{diagnostic.message} ({'; '.join(members[:2])})")
+        uses = (use for use in self.uses if not isinstance(use, MemberLabel))
+        uses = (use for use in uses if not any(_same_line(use.span, span) for span in shown))
         self.diagnostics.append(diagnostic._replace(related=(*diagnostic.related, *uses)))
         self.errors += diagnostic.severity == "error"
         if self.errors >= limits.ERRORS:

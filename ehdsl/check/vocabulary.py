@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-_SIZE = {
+_SHOWN = {
+    "label": "Its name for people, in reports and workbooks.",
+    "color": 'Its colour in charts, such as "#1f77b4".',
+}
+_SIZE = _SHOWN | {
     "size": "A quantity is fixed and a range is a decision. Without it the component is unlimited.",
     "optional": "If true, it is either absent or within `size`.",
     "units": "A whole number of equal units, fixed or a range.",
@@ -10,6 +14,9 @@ _SIZE = {
     "existing": "Size that is already there: it counts in `size`, and not inside invest( ).",
     "invest_once": "With `years`: all that is added is added in one year.",
     "lifetime": "How long a purchase lasts; invest( ) needs it.",
+    "retire": "With `years`: a purchase leaves at the end of its lifetime, and the solver decides anew.",
+    "existing_life": "With `years`: how long `existing` still lasts.",
+    "degradation": "With `years`: the share of its usable size that a purchase loses, such as 0.5 %/yr.",
     "enabled": "If false, its charges and constraints go and its decisions read 0.",
     "rated": "The carrier whose flow `size` limits.",
 }
@@ -48,7 +55,8 @@ _LINK = {
 PROPERTIES: dict[str, dict[str, str]] = {
     "source": _SIZE | OPERATION,
     "sink": _SIZE | OPERATION,
-    "demand": {
+    "demand": _SHOWN
+    | {
         "flow": "What is wanted in each step.",
         "enabled": _SIZE["enabled"],
         "lifetime": _SIZE["lifetime"],
@@ -59,8 +67,21 @@ PROPERTIES: dict[str, dict[str, str]] = {
     "mode": _SIZE | OPERATION,
     "store": _SIZE | _STORE,
     "link": _SIZE | OPERATION | _LINK,
-    "hub": {"enabled": "If false, all that is in it, and every link to it, is disabled."},
-    "metric": {"interest": "The rate for annuities and present values."},
+    "hub": _SHOWN | {"enabled": "If false, all that is in it, and every link to it, is disabled."},
+    "metric": _SHOWN
+    | {
+        "interest": "The rate for annuities and present values.",
+        "timing": 'With `years`: when running charges are paid, at a year\'s "start", "middle" or "end".',
+        "residual": 'With `years`: what plant is worth at the end, "linear", "annuity" or "none".',
+        "tax": "The rate of income tax. Running charges are deducted from taxable income.",
+    },
+    "carrier": _SHOWN,
+    "kpi": {"label": _SHOWN["label"]},
+    "report": {
+        "title": "The title of the report and of the workbook.",
+        "headline": "The metrics and KPIs to show first, such as [cost, co2].",
+        "source": "If false, the report leaves the model's text out.",
+    },
     "time": {
         "calendar": "The table whose time stamps give the steps.",
         "start": 'The first step, such as "2023-02-06".',
@@ -68,7 +89,8 @@ PROPERTIES: dict[str, dict[str, str]] = {
         "steps": "The number of steps.",
         "step": "The length of a step.",
         "weights": "How often each period occurs.",
-        "years": "The number of years that the plan covers.",
+        "years": "The number of years that the plan covers, or the years of each stage, such as [5, 5, 15].",
+        "holidays": 'A country or region such as "DE-BW", a list of dates, or a table\'s column.',
         "typical_days": "The number of days that stand for the calendar.",
         "keep_days": 'Dates that are solved besides the typical days, such as ["2023-01-18"].',
     },
@@ -79,8 +101,14 @@ PROPERTIES: dict[str, dict[str, str]] = {
         "threads": "The most cores to use.",
     },
 }
+ONLY_PROPERTIES = ("metric", "table", "time", "solver", "report", "carrier", "kpi")
+"""The kinds of body that hold no charges, variables or constraints."""
+YIELDING = frozenset(
+    {"label", "color", "retire", "existing_life", "degradation", "timing", "residual", "tax", "holidays"}
+)
+"""Properties that a body's own name hides. Models of release 0.1.0, which lacks them, may use these words."""
 FLAGS = dict.fromkeys(("enabled", "curtailable"), True) | dict.fromkeys(
-    ("optional", "must_run", "invest_once", "seasonal", "both_ways", "exclusive"), False
+    ("optional", "must_run", "invest_once", "seasonal", "both_ways", "exclusive", "retire"), False
 )
 """The properties that are true or false, with their defaults. A converter's modes are exclusive."""
 SWITCHING = {
@@ -112,24 +140,37 @@ CALENDAR = {
     "month": "From 1 to 12.",
     "period": "The period, counted from 1.",
     "year": "The year, counted from 1.",
+    "date": 'The local date at the start of the step; compare it as in `date >= "2024-06-15"`.',
+    "clock": 'The local time at the start of the step; compare it as in `clock >= "16:30"`.',
+    "day_of_month": "From 1 to 31.",
+    "day_of_year": "From 1 to 366.",
+    "holiday": "True on the `holidays` that `time` names.",
 }
-GROUPS = ("day", "period", "month", "year")
+GROUPS = ("day", "week", "period", "month", "year")
 FUNCTIONS = {
-    "min": "min(a, b, ...): the least, of data.",
-    "max": "max(a, b, ...): the greatest, of data.",
-    "abs": "abs(x), of data.",
+    "min": "min(a, b, ...) or min(x for m in SET): the least.",
+    "max": "max(a, b, ...) or max(x for m in SET): the greatest.",
+    "sum": "sum(x for m in SET): the sum over a table's rows, whole numbers, a family or a type.",
+    "abs": "abs(x): x without its sign.",
     "sqrt": "sqrt(x), of data.",
     "exp": "exp(x), of data.",
     "log": "log(x): the natural logarithm, of data.",
-    "floor": "floor(x), of a pure number.",
-    "total": "total(x) or total(x, day): the integral over time.",
-    "mean": "mean(x) or mean(x, day): the mean over time.",
-    "peak": "peak(x) or peak(x, month): the largest value.",
-    "span": "span(month): the time that a value for each month, day, period or year lasts.",
-    "prev": "prev(x): the value of the step before, or of the day, month or year before.",
+    "sin": "sin(x), of an angle such as 30 deg. A pure number is in radians.",
+    "cos": "cos(x), of an angle such as 30 deg. A pure number is in radians.",
+    "tan": "tan(x), of an angle such as 30 deg. A pure number is in radians.",
+    "floor": "floor(x): a pure number, rounded down.",
+    "ceil": "ceil(x): a pure number, rounded up.",
+    "round": "round(x): the nearest whole number; a half goes away from 0.",
+    "mod": "mod(a, b): what is left of a after whole multiples of b. It has the sign of b.",
+    "total": "total(x), total(x, day), total(x, 30 min) or total(x, last: 4 h): the integral over time.",
+    "mean": "mean(x), mean(x, day), mean(x, 30 min) or mean(x, last: 4 h): the mean over time.",
+    "peak": "peak(x), peak(x, month), peak(x, 30 min) or peak(x, last: 4 h): the largest value.",
+    "span": "span(month): the time that a value for each month, week, day, period or year lasts.",
+    "prev": "prev(x), prev(x, 3 h) or prev(x, before: 0): the value of an earlier step, day, month or year.",
     "piecewise": "piecewise(x, a: fa, b: fb, ...): linear between the points.",
     "curve": "curve(load: ratio, load: ratio, ...): a ratio that depends on the load.",
     "invest": "invest(amount): a purchase, as a rate over the component's lifetime.",
+    "once": "once(amount) or once(amount, paid: [share, ...]): a grant or tax relief for each purchase.",
     "by_year": "by_year([a, b, ...]): a list or column with one value for each of the `years`.",
     "rows": "rows(table): the number of its rows.",
     "interval": "interval(table): the time that each of its rows covers.",

@@ -7,8 +7,7 @@ from importlib.util import find_spec
 
 import click
 
-from ehdsl import codes
-from ehdsl.diagnostics import Diagnostic, ModelError
+from ehdsl.diagnostics import ModelError, missing_package
 
 
 @click.command()
@@ -19,10 +18,7 @@ def lsp() -> None:
     An editor starts it, and talks to it on standard input and output.
     """
     if find_spec("pygls") is None:
-        hint = "install it with the extra: pip install '.[lsp]' in ehdsl's folder"
-        raise ModelError(
-            [Diagnostic(codes.MISSING_PACKAGE, "`ehdsl lsp` needs the package pygls", hint=hint)]
-        )
+        raise ModelError([missing_package("`ehdsl lsp`", "pygls", "lsp")])
     from ehdsl.lsp.server import serve
 
     sys.exit(serve())

@@ -24,7 +24,9 @@ _LEAST_SECONDS = 1.0
 @common.model_options
 @common.solver_options
 @common.output_options
-@click.option("--verify", is_flag=True, help="With typical days: run the design over the whole calendar.")
+@click.option(
+    "--verify", is_flag=True, help="With typical days or stages: run the design through the real time."
+)
 @click.option(
     "--add-days", is_flag=True, help="Verify, add the days that fail, and solve again until none does."
 )
@@ -61,9 +63,11 @@ def solve(
         common.require_folder(report, output)
         compiled = open_model(model, scenario, settings)
         solver, gap, time_limit, threads = compiled.hub.solver.overridden(solver, gap, time_limit, threads)
-        if verify and compiled.hub.time.typical is None:
+        if add_days and compiled.hub.time.typical is None:
+            raise click.UsageError("--add-days is for a model with `typical_days`")
+        if verify and compiled.hub.time.typical is None and not compiled.hub.time.is_merged:
             raise click.UsageError(
-                f"--{'add-days' if add_days else 'verify'} is for a model with `typical_days`"
+                "--verify is for a model with `typical_days`, or with stages of several years"
             )
         if output:  # better refused now than after a long solve
             protect_inputs(compiled.inputs.read, *result_files(output))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ehdsl.emit.stencil import template
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.lower.problem import Matrix
 
 _PIECE = 50_000

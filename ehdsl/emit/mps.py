@@ -10,8 +10,8 @@ import numpy as np
 
 from ehdsl.emit.names import OBJECTIVE, Names
 from ehdsl.emit.stencil import Indexes, Stencil, template
+from ehdsl.ir.axis import SCALAR, Axis, Indices, Profile
 from ehdsl.ir.linear import Term, Var, spread
-from ehdsl.ir.time import SCALAR, Axis, Indices, Profile
 from ehdsl.lower.problem import Columns, Problem
 
 _PAIR = 170  # the most letters in three names that leave a line under 255 characters

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ehdsl.ir.time import SCALAR, Axis, Indices
+from ehdsl.ir.axis import SCALAR, Axis, Indices
 from ehdsl.lower.problem import Problem
 
 OBJECTIVE = "obj"

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ehdsl.files import cache_folder
-from ehdsl.ir.time import SCALAR, Axis, Floats, Indices, Mask, Profile
+from ehdsl.ir.axis import SCALAR, Axis, Floats, Indices, Mask, Profile
 
 Texts = NDArray[np.bytes_]
 _MARK = re.compile("\x00([<>=])(\\d+)\x00")

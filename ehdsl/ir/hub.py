@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from ehdsl.diagnostics import Span
+from ehdsl.ir.auxiliaries import Auxiliary
+from ehdsl.ir.axis import Axis, Floats, Mask, Profile
+from ehdsl.ir.discounting import Discounting
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.ir.solver import SolverBlock
-from ehdsl.ir.time import Axis, Floats, Mask, Members, Profile, Timeline
+from ehdsl.ir.time import Timeline
 from ehdsl.units import Unit
 
 TOP_LEVEL = "(top level)"
@@ -34,6 +38,24 @@ class Flow(NamedTuple):
     value: Linear
 
 
+class Vintages(NamedTuple):
+    """A capacity's purchases, each kept apart by its year, where they age or retire. Arrays go by year."""
+
+    existing: Floats
+    """What is left of `existing`."""
+    low: Floats
+    high: Floats
+    bought: Var | None
+    """The decision on what to buy in each year, if there is one: a size, or a number of units."""
+    purchases: Linear
+    """What is paid for in each year."""
+    in_service: Linear
+    usable: Linear
+    """What is in service, less what ageing has taken."""
+    least_share: float
+    """The smallest share of a purchase that is usable while it is in service."""
+
+
 class Capacity(NamedTuple):
     """A size, or a store's power. `low` and `high` bound the last year's, if it is built."""
 
@@ -44,9 +66,32 @@ class Capacity(NamedTuple):
     high: float
     existing: float
     installed: Linear
+    """What limits the operation: the size in service, less what ageing has taken."""
     var: Var | None
     """The decision, if it is a range: the size itself, or the number of units."""
     unit_size: float | None = None
+    vintages: Vintages | None = None
+
+    @property
+    def nominal(self) -> Linear:
+        """The size in service, as it was bought."""
+        if self.vintages is None:
+            return self.installed
+        return self.var.value * (self.unit_size or 1.0) if self.var else self.vintages.in_service
+
+    @property
+    def lasting(self) -> float:
+        """What is left of `existing` in the last year."""
+        return float(self.vintages.existing[-1]) if self.vintages else self.existing
+
+
+class Retirement(NamedTuple):
+    """What `adds` leads to, where purchases leave at the end of their lifetime."""
+
+    paid: Linear
+    """For each year, whether anything is bought: anew, or to last until the end of a stage."""
+    alive: Linear
+    """For each year, how many purchases are in service."""
 
 
 class Sizing(NamedTuple):
@@ -61,6 +106,7 @@ class Sizing(NamedTuple):
     """Whether anything beyond what exists is there."""
     adds: Var
     """With `years`: whether anything is added in that year."""
+    retirement: Retirement | None = None
 
     @property
     def exists(self) -> bool:
@@ -189,35 +235,15 @@ class Constraint(NamedTuple):
     """The right side, if it is data. An inequality is turned round so that its data stands there."""
 
 
-class Alias(NamedTuple):
-    """A decision that equals a long sum, so that the sum is written once."""
+class Outlay(NamedTuple):
+    """An amount of invest( ) or once( ) in a model without `years`, before it became an annuity."""
 
-    var: Var
-    value: Linear
-
-
-class Peak(NamedTuple):
-    """A decision that is at least `value` in all the elements of each group."""
-
-    var: Var
-    value: Linear
-    axis: Axis
-    members: Members
-
-
-class Piecewise(NamedTuple):
-    """A decision that is a piecewise linear function of `value`, whose unit is `unit`."""
-
-    var: Var
-    value: Linear
-    unit: Unit
-    xs: Floats
-    ys: Floats
-    directions: frozenset[int] = frozenset()
-    """Its monotonicity: whether the model gains from a lower (-1) or a higher (1) result."""
-
-
-Auxiliary = Alias | Peak | Piecewise
+    amount: Linear
+    lifetime: float
+    """In years."""
+    once: bool
+    shares: tuple[float, ...]
+    """The part of once( ) that is paid at the end of each year; empty if all is paid with the purchase."""
 
 
 class Charge(NamedTuple):
@@ -227,6 +253,11 @@ class Charge(NamedTuple):
     span: Span
     amount: Linear
     """What it adds to its metric in all."""
+    name: str | None
+    """The text after `as`."""
+    rate: Linear
+    """What it adds per hour, not discounted."""
+    outlays: tuple[Outlay, ...] = ()
 
 
 class Metric(NamedTuple):
@@ -235,8 +266,36 @@ class Metric(NamedTuple):
     name: str
     span: Span
     unit: Unit
-    interest: float
+    discounting: Discounting
     charges: tuple[Charge, ...]
+
+
+class Kpi(NamedTuple):
+    """A figure that is worked out from the solution, with one value for each element of `axis`."""
+
+    name: str
+    span: Span
+    value: Linear
+    axis: Axis
+    unit: Unit
+    missing: Mask
+    """The elements that have no value, whatever is decided."""
+
+
+class Appearance(NamedTuple):
+    """How a component, hub, carrier, metric or KPI is shown to people."""
+
+    label: str | None
+    color: str | None
+
+
+class ReportBlock(NamedTuple):
+    """What a model's `report` block asks for."""
+
+    title: str | None = None
+    headline: tuple[str, ...] = ()
+    """The names of metrics and KPIs."""
+    source: bool = True
 
 
 class Stage(NamedTuple):
@@ -246,8 +305,16 @@ class Stage(NamedTuple):
     value: Linear
     maximize: bool
     unit: Unit
-    interest: float
-    """The interest of its metric, by which shadow prices are undiscounted."""
+    worth: Floats
+    """What a running charge counts in each year that is modelled. Shadow prices are divided by it."""
+
+
+class RealYears(NamedTuple):
+    """The plan year by year, from which one in stages was made."""
+
+    hub: Hub
+    decisions: Mapping[Var, Linear]
+    """Each of its decisions, in terms of those of the stages."""
 
 
 class Hub(NamedTuple):
@@ -266,3 +333,16 @@ class Hub(NamedTuple):
     used: frozenset[Var]
     """The decisions that the user's expressions depend on."""
     solver: SolverBlock = SolverBlock()
+    kpis: tuple[Kpi, ...] = ()
+    kpi_auxiliaries: tuple[Auxiliary, ...] = ()
+    """Those that only KPIs need, each after those that it builds on."""
+    appearance: Mapping[str, Appearance] = MappingProxyType({})
+    report: ReportBlock = ReportBlock()
+    averaged: bool = False
+    """Whether any data that varies with the year was replaced by its mean over a stage."""
+    real_years: RealYears | None = None
+
+    @property
+    def is_approximate(self) -> bool:
+        """Whether typical days or a stage's mean stand for the real data."""
+        return self.averaged or self.time.typical is not None

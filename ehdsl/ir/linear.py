@@ -8,13 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ehdsl.diagnostics import Span
-from ehdsl.ir.time import SCALAR, Axis, Floats, Indices, Members, Profile, Timeline
+from ehdsl.ir.axis import SCALAR, Axis, Floats, Indices, Members, Profile
 from ehdsl.units import PURE, Unit
-
-CAPITAL = "capital"
-"""Tags a term that comes from `invest( )`."""
-CLOSING = "closing"
-"""Tags the credit for unused lifetime, which falls at the end of its year, not the start."""
 
 
 class Var:
@@ -134,6 +129,12 @@ class Linear:
         return Linear((Term(None, axis, value),))
 
     @staticmethod
+    def combination(matrix: Floats, var: Var) -> Linear:
+        """Return `matrix @ var` on the decision's own axis, in base units."""
+        rows, cols = np.nonzero(matrix)
+        return Linear((Term(var, var.axis, matrix[rows, cols] * var.unit.size, cols, rows),))
+
+    @staticmethod
     def sum(parts: Iterable[Linear]) -> Linear:
         """Add up, merging like terms and dropping those that cancel."""
         merged: dict[Hashable, Term] = {}
@@ -187,17 +188,3 @@ class Linear:
             assert index is not None
             total += take(term.evaluate(values), index)
         return total
-
-
-def integral(rate: Linear, time: Timeline, interest: float) -> Linear:
-    """Return a rate's sum over the time that the model stands for: with `years`, its present value."""
-    discount = (1 + interest) ** -np.arange(time.years or 1, dtype=np.float64)
-    terms = []
-    for term in rate.terms:
-        members = time.members(SCALAR, term.axis)
-        if time.years:
-            factor = discount.mean() if term.axis is SCALAR else discount[term.axis.year]
-            factor = factor / (1 + interest) if term.tag == CLOSING else factor
-            members = members._replace(hours=members.hours * factor)
-        terms.append(term.gathered(members, SCALAR))
-    return Linear(terms)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl.ir.axis import SCALAR, Axis
 from ehdsl.ir.hub import Capacity, Sizing
 from ehdsl.ir.linear import Linear, Var
-from ehdsl.ir.time import SCALAR, Axis
 
 
 def installed(capacity: Capacity, built: Var | None) -> Linear:
@@ -23,9 +23,34 @@ def year_before(value: Linear, plan: Axis) -> Linear:
     return value.on(plan).at(np.maximum(plan.range - 1, 0), plan) * (plan.range > 0).astype(np.float64)
 
 
+def new_part(capacity: Capacity, plan: Axis) -> Linear:
+    """Return the capacity in service that does not come from `existing`."""
+    vintages = capacity.vintages
+    return capacity.nominal - (
+        Linear.constant(vintages.existing, plan) if vintages else Linear.constant(capacity.existing)
+    )
+
+
+def presence(sizing: Sizing, plan: Axis, switched: bool) -> Linear:
+    """Return 1 in the years in which it is there. `switched` says that `built` decides on what is new."""
+    size, new = sizing.size, sizing.built.value if switched else Linear.constant(1.0)
+    if size and not size.high:
+        return Linear()
+    if size is None or size.vintages is None:
+        return Linear.constant(1.0) if sizing.exists else new
+    old = (size.vintages.existing > 0).astype(np.float64)
+    if size.var is None:
+        old, new = (size.vintages.high > 0).astype(np.float64), Linear()
+    if old.all() or (new.is_data and new.terms):
+        return Linear.constant(1.0)
+    return Linear.constant(old, plan) + new.on(plan) * (1 - old) if old.any() else new
+
+
 def added(capacity: Capacity, plan: Axis) -> Linear:
     """Return the capacity that is bought: in each year of a plan, or in all if it is one amount."""
-    new = capacity.installed - Linear.constant(capacity.existing)
+    if capacity.vintages:
+        return capacity.vintages.purchases
+    new = new_part(capacity, plan)
     return new if plan is SCALAR or new.is_data else new.on(plan) - year_before(new, plan)
 
 
@@ -40,4 +65,4 @@ def is_optional(sizing: Sizing) -> bool:
     main = sizing.size or sizing.power
     if sizing.optional or main is None:
         return sizing.optional
-    return main.var is not None and main.low <= main.existing
+    return main.var is not None and main.low <= main.lasting

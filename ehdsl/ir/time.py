@@ -8,11 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
-Profile = float | Floats
-"""One value for all elements of an axis, or one for each."""
+from ehdsl.ir.axis import SCALAR, Axis, Floats, Indices, Mask, Members
 
 
 class Clock(Protocol):
@@ -40,65 +36,6 @@ class Clock(Protocol):
         """Return the hours that pass between local times, allowing for changes of the clock."""
 
 
-class Members(NamedTuple):
-    """Which elements make up each group, and the hours that each adds to the group's total."""
-
-    groups: Indices
-    elements: Indices
-    hours: Floats
-
-
-class Axis:
-    """What a value varies over: nothing, the steps, or groups of steps."""
-
-    def __init__(
-        self,
-        name: str,
-        size: int,
-        of_step: Indices | None = None,
-        members: Members | None = None,
-        hours: Floats | None = None,
-        year: Indices | None = None,
-    ) -> None:
-        self.name = name
-        self.size = size
-        self.of_step = of_step
-        """The element that each step lies in; None if a step may lie in several."""
-        self.members = members
-        self.hours = np.zeros(0) if hours is None else hours
-        """How long each element lasts in a metric, weights included."""
-        self.year = np.broadcast_to(np.intp(0), size) if year is None else year
-        """The year of the plan that each element lies in, from 0."""
-        self._maps: dict[Axis, Indices | None] = {}
-
-    @cached_property
-    def range(self) -> Indices:
-        """The indices of its elements, from 0."""
-        return np.arange(self.size)
-
-    def within(self, outer: Axis) -> Indices | None:
-        """Return the element of `outer` that each element lies in, or None if some lie in several."""
-        if outer is self:
-            return self.range
-        if outer is SCALAR:
-            return np.broadcast_to(np.intp(0), self.size)
-        if self.name == "step":
-            return outer.of_step
-        if self is SCALAR or outer.name == "step" or self.members is None or outer.of_step is None:
-            return None
-        if outer not in self._maps:
-            found, owners = np.zeros(self.size, np.intp), outer.of_step[self.members.elements]
-            found[self.members.groups] = owners
-            self._maps[outer] = found if np.array_equal(found[self.members.groups], owners) else None
-        return self._maps[outer]
-
-    def __reduce_ex__(self, protocol: object) -> str | tuple[object, ...]:
-        return "SCALAR" if self is SCALAR else super().__reduce_ex__(4)
-
-
-SCALAR = Axis("nothing", 1)
-
-
 class TypicalDays(NamedTuple):
     """The real days that stand for the calendar, and for each real day the one that stands for it."""
 
@@ -111,7 +48,11 @@ class TypicalDays(NamedTuple):
 
 
 class Timeline:
-    """Equal steps, in periods of equal length, repeated for each year of the plan."""
+    """Equal steps, in periods of equal length, repeated for each year of the plan.
+
+    `stages` has the real years of each stage. `years` counts those that are modelled: all real years while a
+    model is checked, and one for each stage once they are merged.
+    """
 
     def __init__(
         self,
@@ -122,7 +63,9 @@ class Timeline:
         calendar: Clock | None = None,
         year_hours: float = 8760.0,
         typical: TypicalDays | None = None,
+        stages: tuple[int, ...] | None = None,
     ) -> None:
+        self.stages = stages or (1,) * (years or 0)
         self.step = step
         self.period_steps = period_steps
         self.wraps = weights is not None
@@ -137,7 +80,35 @@ class Timeline:
         hours = step * self.weights[index % self.year_steps // period_steps]
         year = index // self.year_steps if years else None
         self.steps = Axis("step", self.count, index, Members(index, index, hours), hours, year)
-        self.span = float(step * period_steps * self.weights.sum() * (years or 1))
+        self.steps.length, self.steps.first_step = step, index
+        self.span = float(step * period_steps * self.weights.sum() * (sum(self.stages) or 1))
+        self._blocks: dict[int, Axis] = {}
+
+    @property
+    def is_merged(self) -> bool:
+        """Whether a modelled year stands for several real ones."""
+        return sum(self.stages) != (self.years or 0)
+
+    @cached_property
+    def stage_starts(self) -> Indices:
+        """The first real year of each stage, from 0."""
+        return np.cumsum([0, *self.stages[:-1]])
+
+    @cached_property
+    def real_hours(self) -> Floats:
+        """The hours that each step stands for, with its weight and all the years of its stage."""
+        return (
+            self.steps.hours * np.array(self.stages)[self.steps.year] if self.is_merged else self.steps.hours
+        )
+
+    def stage_means(self, values: Floats) -> Floats:
+        """Return the mean over each stage of values that are given for all real years, one after another."""
+        years = values.reshape(sum(self.stages), -1)
+        means = []
+        for start, length in zip(self.stage_starts.tolist(), self.stages, strict=True):
+            own = years[start : start + length]
+            means.append(np.where((own == own[0]).all(axis=0), own[0], own.mean(axis=0)))  # no rounding error
+        return np.concatenate(means)
 
     @cached_property
     def position(self) -> Indices:
@@ -160,23 +131,6 @@ class Timeline:
     def previous(self) -> Indices:
         """The step before each; a period's first step gets its last."""
         return self.earlier()
-
-    def group_before(self, group: Axis) -> tuple[Indices, Mask]:
-        """Return the group before each, and the groups that have none.
-
-        Days go round within their period and months within their year, where the model wraps. The years
-        of a plan never do.
-        """
-        run = group.year
-        if group.name in ("day", "period"):
-            assert group.of_step is not None
-            run = np.unique(group.of_step, return_index=True)[1] // self.period_steps
-        elif group.name == "year":
-            run = np.zeros(group.size, np.intp)
-        first = np.diff(run, prepend=-1) != 0
-        before = np.where(first, np.searchsorted(run, run, "right") - 1, group.range - 1)
-        wraps = group.name == "period" or (self.wraps and group is not self.plan)
-        return before, first & (not wraps)
 
     @cached_property
     def dates(self) -> list[str]:
@@ -205,13 +159,44 @@ class Timeline:
         return self.group("year") if self.years else SCALAR
 
     def group(self, name: str) -> Axis:
-        """Return the axis of `step`, `day`, `period`, `month` or `year`."""
+        """Return the axis of `step`, `day`, `week`, `period`, `month` or `year`."""
         axis: Axis = getattr(self, "steps" if name == "step" else f"_{name}s")
+        nominal = {"day": 24.0, "week": 168.0, "month": self.year_hours / 12, "year": self.year_hours}
+        axis.length = nominal.get(name, axis.length)
         return axis
+
+    def block(self, hours: float) -> Axis:
+        """Return the blocks of a length that divides a day, on the clock, or of one that is whole days."""
+        seconds = round(hours * 3600)
+        if seconds not in self._blocks:
+            into = np.round(self.hour * 3600).astype(np.intp)
+            day = self._days.of_step
+            assert day is not None
+            day = day - day[self.steps.range - self.position]
+            number = (day * 86400 + into) // seconds
+            # Where the clock is put back, the same times come again.
+            begins = (
+                (np.diff(number, prepend=-1) != 0)
+                | (self.position == 0)
+                | ((into % seconds == 0) & (hours <= 1))
+            )
+            axis, first = self._grouped("block", np.cumsum(begins), False)
+            axis.length, axis.first_step = hours, first if hours <= 24 else None
+            self._blocks[seconds] = axis
+        return self._blocks[seconds]
+
+    def like(self, axis: Axis) -> Axis:
+        """Return this timeline's counterpart of another's axis."""
+        if axis is SCALAR:
+            return axis
+        return self.block(axis.length) if axis.name == "block" else self.group(axis.name)
 
     def _grouped(self, name: str, key: NDArray[np.integer], weighted: bool) -> tuple[Axis, Indices]:
         """Return the groups of steps with the same key, and the first step of each."""
-        _, first, of_step = np.unique(key, return_index=True, return_inverse=True)
+        if (rises := np.diff(key, prepend=key[0] - 1)).min() >= 0:  # far quicker than sorting
+            first, of_step = np.flatnonzero(rises), np.cumsum(rises > 0) - 1
+        else:
+            _, first, of_step = np.unique(key, return_index=True, return_inverse=True)
         steps = self.steps
         members = Members(of_step, steps.range, steps.hours if weighted else np.full(self.count, self.step))
         hours = np.bincount(of_step, steps.hours).astype(np.float64)
@@ -219,7 +204,9 @@ class Timeline:
 
     @cached_property
     def _periods(self) -> Axis:
-        return self._grouped("period", self.steps.range // self.period_steps, False)[0]
+        axis = self._grouped("period", self.steps.range // self.period_steps, False)[0]
+        axis.length = self.step * self.period_steps
+        return axis
 
     @cached_property
     def _years(self) -> Axis:
@@ -238,10 +225,26 @@ class Timeline:
         period = self.steps.range // self.period_steps << 32
         if self.calendar is None or self.typical:
             day = (np.round(self.position * self.step, 9) // 24).astype(np.intp)
-            return self._grouped("day", period + day, False)[0]
+            axis, first = self._grouped("day", period + day, False)
+            axis.first_step = first
+            return axis
         dates = self.local.astype("datetime64[D]")
         axis, first = self._grouped("day", period + (dates - dates[0]).astype(np.intp), False)
         axis.hours *= 24 / self.calendar.hours_between(dates[first], dates[first] + np.timedelta64(1, "D"))
+        axis.first_step = first
+        return axis
+
+    @cached_property
+    def _weeks(self) -> Axis:
+        period = self.steps.range // self.period_steps << 32
+        if self.calendar is None:
+            week = (np.round(self.position * self.step, 9) // 168).astype(np.intp)
+            return self._grouped("week", period + week, False)[0]
+        days = self.local.astype("datetime64[D]").astype(np.intp)
+        mondays = days - (days + 3) % 7
+        axis, first = self._grouped("week", period + mondays - mondays[0], False)
+        starts = mondays[first].astype("datetime64[D]")
+        axis.hours *= 168 / self.calendar.hours_between(starts, starts + np.timedelta64(7, "D"))
         return axis
 
     @cached_property
@@ -301,11 +304,20 @@ class Timeline:
     def stamp(self, step: int) -> str:
         """Return a step's time stamp, or `step 12` without a calendar."""
         text = self.calendar.label(int(self.real_step[step])) if self.calendar else f"step {step + 1}"
-        return text + (f" (year {step // self.year_steps + 1})" if self.years else "")
+        return text + (f" ({self.year_name(step // self.year_steps)})" if self.years else "")
+
+    def year_name(self, index: int) -> str:
+        """Return `year 3` for a modelled year, or `years 6 to 10` if it stands for a stage."""
+        if not self.is_merged:
+            return f"year {index + 1}"
+        first, length = int(self.stage_starts[index]) + 1, self.stages[index]
+        return f"year {first}" if length == 1 else f"years {first} to {first + length - 1}"
 
     def where(self, axis: Axis, index: int) -> str:
         """Return words such as ` in step 3 (2023-01-01 02:00)`, or '' for a single value."""
         if axis is SCALAR:
             return ""
+        if axis.name == "year" and self.is_merged:
+            return f" in {self.year_name(index)}"
         stamp = f" ({self.stamp(index)})" if axis is self.steps and self.calendar else ""
         return f" in {axis.name} {index + 1}{stamp}"

@@ -1,14 +1,19 @@
-"""The columns and rows of auxiliary decisions: peak( ), piecewise( ) and repeated sums."""
+"""The columns and rows of auxiliary decisions: peak( ), max( ), piecewise( ), windows and repeated sums."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import partial, reduce
+
 import numpy as np
 
-from ehdsl.ir.hub import Alias, Auxiliary, Peak, Piecewise
-from ehdsl.ir.linear import Linear, Var
-from ehdsl.ir.time import Axis
-from ehdsl.lower.builder import ProblemBuilder
+from ehdsl.ir.auxiliaries import Alias, Auxiliary, Maximum, Peak, Piecewise, Running
+from ehdsl.ir.axis import Axis, Floats
+from ehdsl.ir.linear import Linear, Term, Var, take
+from ehdsl.lower.bounds import ProvenBounds
+from ehdsl.lower.builder import ONE, ProblemBuilder
 from ehdsl.lower.problem import Rule
+from ehdsl.units import PURE
 
 
 def lower_auxiliary(b: ProblemBuilder, auxiliary: Auxiliary) -> None:
@@ -20,8 +25,87 @@ def lower_auxiliary(b: ProblemBuilder, auxiliary: Auxiliary) -> None:
         b.row(rule, result, "==", auxiliary.value, var.unit, var.axis)
     elif isinstance(auxiliary, Peak):
         _peak(b, auxiliary)
+    elif isinstance(auxiliary, Running):
+        _running(b, auxiliary)
+    elif isinstance(auxiliary, Maximum):
+        _maximum(b, auxiliary)
     else:
+        assert isinstance(auxiliary, Piecewise)
         _piecewise(b, auxiliary)
+
+
+def bound_largest_values(b: ProblemBuilder) -> None:
+    """Let peaks and maxima have upper bounds, if a max( ) needs a big-M. Their rows give only lower ones."""
+    helpers = b.hub.auxiliaries
+    if any(isinstance(helper, Maximum) and helper.rewarded for helper in helpers):
+        for helper in helpers:
+            if isinstance(helper, Maximum | Peak) or (isinstance(helper, Running) and helper.is_peak):
+                b.tighteners.append(partial(_upper_bound, helper))
+
+
+def _upper_bound(helper: Maximum | Peak | Running, proven: ProvenBounds) -> Iterator[tuple[Var, Floats]]:
+    var = helper.var
+    if isinstance(helper, Maximum):
+        yield var, reduce(np.maximum, (proven.upper_bound(value, var.axis) for value in helper.arguments))
+    else:
+        axis = helper.axis if isinstance(helper, Peak) else var.axis
+        most = Linear.constant(proven.upper_bound(helper.value, axis), axis)
+        yield var, helper._replace(value=most).result({})
+
+
+def _running(b: ProblemBuilder, running: Running) -> None:
+    var, axis, (groups, elements, hours) = running.var, running.var.axis, running.members
+    linked = running.follows >= 0
+    before = var.value.at(np.maximum(running.follows, 0), axis)
+    if running.is_peak:
+        _peak(b, Peak(var, running.value, axis, running.members))
+        rule = Rule(f"{var.name}.keeps", var.span, "a running peak never falls", var.owner, "peak")
+        b.row(rule, before, "<=", var.value, var.unit, axis, linked)
+        return
+    taken = Linear(
+        Term(term.var, axis, take(term.coef, elements) * hours, term.columns[elements], groups)
+        if term.var
+        else term.gathered(running.members, axis)
+        for term in running.value.terms
+    )
+    rule = Rule(f"{var.name}.is", var.span, "a running total", var.owner, "definition")
+    b.row(rule, var.value, "==", taken + before * linked.astype(np.float64), var.unit, axis)
+
+
+def _maximum(b: ProblemBuilder, maximum: Maximum) -> None:
+    """Hold the result at or above each argument and, if the model would raise it,
+    at one that binaries pick.
+    """
+    var, axis, arguments = maximum.var, maximum.var.axis, maximum.arguments
+    for k, value in enumerate(arguments, 1):
+        rule = Rule(f"{var.name}.over{k}", var.span, "it is at least each argument", var.owner, "peak")
+        b.row(rule, value, "<=", var.value, var.unit, axis)
+    if not maximum.rewarded:
+        return
+    picks = [
+        b.column(Var(f"{var.name}.picks{k}", axis, var.span, owner=var.owner), 0.0, 1.0, True)
+        for k in range(1, len(arguments))
+    ]
+    if len(picks) > 1:
+        rule = Rule(f"{var.name}.one", var.span, "one argument is picked", var.owner, "definition")
+        b.row(rule, Linear.sum(picks), "<=", ONE, PURE, axis)
+    others = [*(ONE.on(axis) - pick for pick in picks), Linear.sum(picks)]
+    rules = [
+        Rule(f"{var.name}.is{k + 1}", var.span, "it equals the argument that is picked", var.owner, "maximum")
+        for k in range(len(arguments))
+    ]
+    for rule, value in zip(rules, arguments, strict=True):  # so a size in it is not one that only costs
+        b.row(rule, var.value, "<=", value, var.unit, axis, into=b.dominance_rows)
+
+    def add(proven: ProvenBounds) -> None:
+        for rule, value, other in zip(rules, arguments, others, strict=True):
+            rivals = (
+                [rival for rival in arguments if rival is not value] if len(arguments) < 9 else [var.value]
+            )
+            most = reduce(np.maximum, (proven.big_m(rival - value, axis, rule) for rival in rivals))
+            b.row(rule, var.value, "<=", value + other * most, var.unit, axis)
+
+    b.deferred.append(add)
 
 
 def _peak(b: ProblemBuilder, peak: Peak) -> None:

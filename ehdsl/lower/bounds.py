@@ -14,14 +14,15 @@ leaves a bound wider.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic
+from ehdsl.ir.axis import Axis, Floats, Indices, Profile
 from ehdsl.ir.linear import Linear, Var, spread, summed, take
-from ehdsl.ir.time import Axis, Floats, Indices, Profile
 from ehdsl.lower.inequalities import Inequalities, distinct
 from ehdsl.lower.problem import Columns, Objective, Problem, Rows, Rule
 
@@ -39,6 +40,17 @@ Tightener = Callable[["ProvenBounds"], Iterable[tuple[Var, Floats]]]
 """Yields upper bounds, in base units, that follow from those proven so far."""
 
 
+class DecidedSize(NamedTuple):
+    """A size for the proof by dominance: the decision on what to buy, and those that the rows ask something
+    of.
+
+    They are the same unless purchases age or retire. `uses` has how much must be bought for each unit asked.
+    """
+
+    bought: Var
+    uses: Mapping[Var, float]
+
+
 class ProvenBounds:
     """Bounds on every column that some optimum keeps, from which each big-M is taken."""
 
@@ -49,7 +61,7 @@ class ProvenBounds:
         implied: Sequence[Rows],
         dominance_rows: Sequence[Rows],
         stages: Sequence[Objective],
-        sizes: Iterable[Var],
+        sizes: Iterable[DecidedSize],
         tighteners: Sequence[Tightener],
         loose: bool,
     ) -> None:
@@ -70,9 +82,11 @@ class ProvenBounds:
         self._read: set[Var] = set()
         self._free = np.zeros(len(columns), bool)
         """For each decision, whether it is a size that only costs."""
-        for var in sizes:
-            if all(_only_costs(stage, var) for stage in stages):
-                self._free[self._block[self._problem.start_of[var]]] = True
+        self._sizes: dict[int, DecidedSize] = {}
+        for size in sizes:
+            if all(_only_costs(stage, size) for stage in stages):
+                self._sizes |= {int(self._block[self._problem.start_of[var]]): size for var in size.uses}
+        self._free[list(self._sizes)] = True
         locking = [*(block for block in rows if block.rule.kind != FOLLOWS_SIZE), *dominance_rows]
         self._locks = Inequalities(Problem("", columns, locking, ()).matrix) if self._free.any() else None
         self._unfinished = False
@@ -196,9 +210,9 @@ class ProvenBounds:
         """Return the most that any row can ask of each size. One cap for all years keeps it from falling."""
         if self._locks is None or not len(blocks):
             return []
-        sizes = [self._problem.columns[block].var for block in blocks.tolist()]
-        places = [self._problem.columns_of(var) for var in sizes]
-        chosen = _drained([np.arange(place.start, place.stop) for place in places])
+        sizes = {self._sizes[block].bought: self._sizes[block].uses for block in blocks.tolist()}
+        places = {var: self._problem.columns_of(var) for uses in sizes.values() for var in uses}
+        chosen = _drained([np.arange(place.start, place.stop) for place in places.values()])
         rows = self._locks.rows_with(chosen)
         cols, coefs, bounds = self._locks.implied_bounds(rows, self._lower, self._upper, False)
         need = self._scratch[0]
@@ -206,7 +220,12 @@ class ProvenBounds:
         np.maximum.at(need, cols[coefs < 0], bounds[coefs < 0])
         most = np.where(need[chosen] > _INFINITE, np.inf, need[chosen])
         need[chosen] = np.where(self._integer[chosen], np.ceil(most - 1e-9), most)
-        return [(var, need[place].max() * var.unit.size) for var, place in zip(sizes, places, strict=True)]
+        caps = []
+        for bought, uses in sizes.items():
+            cap = max(need[places[var]].max() * factor for var, factor in uses.items())
+            whole = self._integer[self._problem.start_of[bought]]
+            caps.append((bought, (np.ceil(cap - 1e-9) if whole else cap) * bought.unit.size))
+        return caps
 
     def _largest(self, value: Linear, axis: Axis, lower: Floats, upper: Floats) -> Floats:
         total = np.zeros(axis.size) + value.data(axis)
@@ -244,10 +263,14 @@ class ProvenBounds:
             name = next((var.name for var in value.variables), rule.owner)
             message = f"`{rule.owner}` has a yes/no decision, which needs an upper end for `{name}`"
             hint = f"give `{rule.owner}` a size with an upper end, such as `size = 0 .. 10 MW`"
-            if name.endswith((".size", ".power", ".units", ".level")):
+            if rule.kind == "maximum":
+                message = f"this needs a yes/no decision, and so a limit on `{name}`"
+                hint = "give each decision in its arguments an upper end, such as a `size`"
+            elif name.endswith((".size", ".bought", ".power", ".units", ".level")):
                 hint = "end its range at the most that could ever be built"
             self.faults.setdefault(
-                rule.owner, Diagnostic(codes.NO_BIG_M, message, rule.span, "none can be proven", hint)
+                rule.owner or rule.span.place,
+                Diagnostic(codes.NO_BIG_M, message, rule.span, "none can be proven", hint),
             )
             return np.ones(axis.size)
         return most
@@ -268,10 +291,13 @@ def _short(inequalities: Inequalities, rows: Indices, waiting: list[Indices]) ->
     return rows[~long]
 
 
-def _only_costs(stage: Objective, var: Var) -> bool:
+def _only_costs(stage: Objective, size: DecidedSize) -> bool:
     """Say whether capping a size can never make the objective worse.
 
     A cap takes no less from a later year than from an earlier, so the costs from each year on count.
     """
-    cost = spread(stage.costs.get(var, 0.0), var.axis.size) * (-1 if stage.maximize else 1)
+    sign, var = -1 if stage.maximize else 1, size.bought
+    if var not in size.uses:
+        return all(np.all(stage.costs.get(own, 0.0) * sign >= 0) for own in (var, *size.uses))
+    cost = spread(stage.costs.get(var, 0.0), var.axis.size) * sign
     return bool((np.cumsum(cost[::-1]) >= -1e-12 * np.abs(cost).max()).all())

@@ -8,9 +8,9 @@ import numpy as np
 
 from ehdsl import codes, limits
 from ehdsl.diagnostics import Diagnostic, ModelError, Span
+from ehdsl.ir.axis import SCALAR, Axis, Mask, Profile
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import Linear, Term, Var
-from ehdsl.ir.time import SCALAR, Axis, Mask, Profile
 from ehdsl.lower.bounds import ProvenBounds, Tightener
 from ehdsl.lower.problem import Bound, Columns, Rows, Rule
 from ehdsl.lower.rows import compact, is_trivially_true, make_rows, single_column

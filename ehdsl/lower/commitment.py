@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
+from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Operation
 from ehdsl.ir.linear import Linear, Var
-from ehdsl.ir.time import Floats
 from ehdsl.lower.builder import ProblemBuilder
 from ehdsl.lower.problem import Rule
 from ehdsl.lower.sizing import Plant
@@ -46,7 +46,7 @@ def add_status(b: ProblemBuilder, op: Operation, plant: Plant, integer: bool = T
     on = b.column(op.on, 0.0, most, integer and not op.must_run)
     if op.must_run:
         b.limit(rule_of(op, "always", "whatever is built is on", "must_run"), on, "==", count, PURE)
-    elif not count.is_data:
+    elif not count.is_data or np.ptp(count.data(b.time.plan)) or (size and size.vintages):
         b.row(rule_of(op, "units", "only what is built can be on", "units"), on, "<=", count, PURE)
     return on
 

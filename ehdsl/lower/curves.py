@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ehdsl.ir.axis import Profile
 from ehdsl.ir.hub import Curve, Operation
 from ehdsl.ir.linear import Linear, Var
-from ehdsl.ir.time import Profile
 from ehdsl.lower.bounds import ProvenBounds
 from ehdsl.lower.builder import ProblemBuilder
 from ehdsl.lower.problem import Rule

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from ehdsl.diagnostics import ModelError
+from ehdsl.diagnostics import ModelError, once_per_family
+from ehdsl.ir.axis import SCALAR
 from ehdsl.ir.hub import Bus, Component, Flow, Hub
 from ehdsl.ir.linear import Linear
-from ehdsl.ir.time import SCALAR
-from ehdsl.lower.auxiliaries import lower_auxiliary
+from ehdsl.lower.auxiliaries import bound_largest_values, lower_auxiliary
 from ehdsl.lower.bounds import ProvenBounds
 from ehdsl.lower.builder import ONE, ProblemBuilder
 from ehdsl.lower.loops import link_bounds
@@ -19,6 +19,7 @@ from ehdsl.lower.numerics import too_large
 from ehdsl.lower.objective import lower_stage
 from ehdsl.lower.operation import lower_device
 from ehdsl.lower.problem import Problem, Rule
+from ehdsl.lower.sizing import decided_size
 from ehdsl.lower.storage import lower_store
 from ehdsl.units import PURE, per_hour
 
@@ -36,6 +37,7 @@ def lower(hub: Hub, loose: bool = False) -> Problem:
         _components(b, neighbours)
         for auxiliary in hub.auxiliaries:
             lower_auxiliary(b, auxiliary)
+        bound_largest_values(b)
         for found in hub.constraints:
             rule = Rule(found.name, found.span, "the model's own constraint", found.owner, "constraint")
             b.row(rule, found.value, found.sense, Linear(), found.unit, found.axis, found.where)
@@ -45,21 +47,16 @@ def lower(hub: Hub, loose: bool = False) -> Problem:
                 Rule("const.row", stages[0].span, "a file needs a row"), b.one.value, "==", ONE, PURE, SCALAR
             )
         if b.deferred:
-            sizes = [
-                c.var
-                for part in hub.components
-                for _, s in part.sizings
-                for c in s.capacities
-                if c.var in b.columns
-            ]
+            capacities = (c for part in hub.components for _, s in part.sizings for c in s.capacities)
+            sizes = [decided_size(capacity) for capacity in capacities if capacity.var in b.columns]
             columns = [*b.columns.values(), *neighbours.columns]
             proven = ProvenBounds(
-                columns, b.rows, b.implied, b.dominance_rows, stages, filter(None, sizes), b.tighteners, loose
+                columns, b.rows, b.implied, b.dominance_rows, stages, sizes, b.tighteners, loose
             )
             for add in b.deferred:
                 add(proven)
             if proven.faults:
-                raise ModelError(list(proven.faults.values()))
+                raise ModelError(once_per_family(proven.faults.values()))
     problem = Problem(hub.name, list(b.columns.values()), b.rows, stages, hub.time.step)
     if faults := too_large(problem):
         raise ModelError(faults)

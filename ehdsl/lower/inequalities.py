@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl.ir.axis import Floats, Indices
 from ehdsl.ir.linear import summed
-from ehdsl.ir.time import Floats, Indices
 from ehdsl.lower.problem import Matrix
 
 

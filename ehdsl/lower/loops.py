@@ -9,9 +9,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from ehdsl.ir.axis import Floats, Profile
 from ehdsl.ir.hub import Bus, Component, Storage
 from ehdsl.ir.linear import Linear, Var, spread
-from ehdsl.ir.time import Floats, Profile
 from ehdsl.lower.bounds import ProvenBounds
 from ehdsl.lower.builder import ProblemBuilder
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, Span, figure
+from ehdsl.ir.axis import Profile
 from ehdsl.ir.linear import spread
-from ehdsl.ir.time import Profile
 from ehdsl.lower.problem import Problem
 from ehdsl.lower.rows import largest
 

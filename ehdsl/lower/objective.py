@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
+from ehdsl.ir.axis import Profile
 from ehdsl.ir.hub import Stage
 from ehdsl.ir.linear import Var, summed
-from ehdsl.ir.time import Profile
 from ehdsl.lower.builder import ProblemBuilder
 from ehdsl.lower.problem import Objective
 from ehdsl.lower.rows import compact, largest

@@ -8,6 +8,7 @@ import numpy as np
 
 from ehdsl.ir.hub import Component, Operation, Sizing
 from ehdsl.ir.linear import Linear, Var
+from ehdsl.ir.plan import new_part
 from ehdsl.lower.bounds import FOLLOWS_SIZE, ProvenBounds
 from ehdsl.lower.builder import ONE, ProblemBuilder
 from ehdsl.lower.commitment import add_status, add_transitions, is_read, rule_of
@@ -37,7 +38,7 @@ def lower_device(b: ProblemBuilder, component: Component) -> None:
             _optional_mode(b, op, plant, own.present, exclusive)
         if own.size and own.size.var and own is not plant and not plant.present.is_data:
             rule = rule_of(op, "size.whole", "a mode has no size unless its converter is built", "size")
-            new = own.size.installed - Linear.constant(own.size.existing)
+            new = new_part(own.size, b.time.plan)
             b.big_m_row(rule, new, plant.present, own.size.unit, b.time.plan)
         for holder in {id(plant): plant, id(own): own}.values():
             if holder.size is None and not holder.present.is_data:
@@ -91,7 +92,13 @@ def _lower_operation(b: ProblemBuilder, op: Operation, plant: Plant, chosen: boo
         rule = rule_of(op, "max", says, "size", "units", kind="size")._replace(span=size.span)
         limit = b.each_step(online, op.available)
         # A switch brings a row that says as much, and more.
-        spare = switched and not exact and not online.is_data and plant.unit_size is not None
+        spare = (
+            switched
+            and not exact
+            and not online.is_data
+            and plant.unit_size is not None
+            and not size.vintages
+        )
         if not spare:
             b.limit(rule, op.flow, "==" if exact else "<=", limit, op.unit)
     if switched:
@@ -131,6 +138,7 @@ def _switched(b: ProblemBuilder, op: Operation, plant: Plant, on: Linear, needs_
     online = b.column(Var(f"{op.name}.online", steps, size.span, size.unit, op.on.owner))
     idle = plant.present.on(steps) - on
     least = size.low if b.time.plan.size == 1 and not size.existing else size.existing
+    least = 0.0 if size.vintages else least
     rule = rule_of(op, "online", "the size that is running is the size, or 0", "size", kind=FOLLOWS_SIZE)
     b.row(
         rule._replace(name=f"{rule.name}.max"),

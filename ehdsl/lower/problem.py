@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ehdsl.diagnostics import Span
+from ehdsl.ir.axis import Axis, Floats, Indices, Mask, Profile
 from ehdsl.ir.linear import Term, Var, spread
-from ehdsl.ir.time import Axis, Floats, Indices, Mask, Profile
 from ehdsl.units import Unit
 
 

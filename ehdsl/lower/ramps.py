@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl.ir.axis import Mask, Profile
 from ehdsl.ir.hub import Operation
 from ehdsl.ir.linear import Linear, Var, take
-from ehdsl.ir.time import Mask, Profile
 from ehdsl.lower.builder import ONE, ProblemBuilder
 from ehdsl.lower.commitment import rule_of
 from ehdsl.lower.problem import Rows, Rule
@@ -51,7 +51,13 @@ def lower_ramp(b: ProblemBuilder, op: Operation, plant: Plant, committed: bool) 
     ):
         ramp = _Ramp(rule_of(op, name, "the flow changes by at most `ramp`", "ramp"), change, op.unit, where)
         limit = b.each_step(size, rate)
-        if each is None and loaded and plant.size and plant.size.var and not op.ramp_is_share:
+        if (
+            each is None
+            and loaded
+            and plant.size
+            and (plant.size.var or plant.size.vintages)
+            and not op.ramp_is_share
+        ):
             leaps = _ramp_or_start_up(b, ramp, limit, b.each_step(plant.size.installed, load))
             b.row(rule_of(op, f"{name}.leaps", "only a start or stop leaps", "ramp"), leaps, "<=", edge, PURE)
         elif each is None and loaded:

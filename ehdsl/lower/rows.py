@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
+from ehdsl.ir.axis import Axis, Indices, Mask, Profile
 from ehdsl.ir.linear import Linear, Term, Var, spread, take
-from ehdsl.ir.time import Axis, Indices, Mask, Profile
 from ehdsl.lower.problem import Rows, Rule
 from ehdsl.units import Unit
 

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl.ir.axis import Axis
 from ehdsl.ir.hub import Storage
 from ehdsl.ir.linear import Linear, Term, Var, spread
-from ehdsl.ir.time import Axis
 from ehdsl.lower.builder import ProblemBuilder
 from ehdsl.lower.problem import Rule
 

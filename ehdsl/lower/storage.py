@@ -55,7 +55,12 @@ def lower_store(
         _limit_level(b, component, store, size)
         if sizing.size is None or np.isinf(sizing.size.high):
             b.tighteners.append(lambda proven: store_bounds(b, store, balance + charge - discharge, proven))
-    if size and store.initial and not size.is_data and set(store.initial.variables) != set(size.variables):
+    ages = sizing.size is not None and sizing.size.vintages is not None
+    if (
+        size
+        and store.initial
+        and (ages or (not size.is_data and set(store.initial.variables) != set(size.variables)))
+    ):
         rule = rule_of(component, "initial", "it holds its initial level", "initial", kind="boundary")
         b.row(rule, store.initial, "<=", size, store.level.unit, time.plan)
     # Without power, an absent store has no flows; its level then matters only to what reads it.

@@ -9,31 +9,29 @@ import os
 from contextlib import suppress
 
 from ehdsl.check import vocabulary
-from ehdsl.check.model.tables import table_of
+from ehdsl.check.expressions.functions.calls import BUILTINS
 from ehdsl.check.resolve.declare import relative_to
-from ehdsl.check.resolve.scope import Declared, ModelNode, Scope
+from ehdsl.check.resolve.scope import Declared, Entity, Family, ModelNode, Scope
 from ehdsl.check.values.context import Context
 from ehdsl.files import shipped
 from ehdsl.lsp import symbols
-from ehdsl.lsp.cursor import Cursor, layers_of
+from ehdsl.lsp.cursor import Cursor, layers_of, sample
 from ehdsl.lsp.symbols import Symbol, Symbols, built_in, declared, only
 from ehdsl.syntax import Token, tree
 from ehdsl.syntax.lexer import KINDS, NAMING, STATEMENT_WORDS, VALUE_ENDS
 
-_IN_BODY = ("param", "var", "constraint")
+_IN_BODY = ("param", "var", "constraint", "kpi")
 _STATEMENTS = {
-    "library": sorted(STATEMENT_WORDS - {"mode"} | {"solver"}),
+    "library": sorted(STATEMENT_WORDS - {"mode"} | {"solver", "report", "kpi"}),
     "hub": (*_IN_BODY, "source", "sink", "demand", "converter", "store"),
     "converter": (*_IN_BODY, "mode"),
-    "metric": (),
-    "table": (),
-    "time": (),
-    "solver": (),
+    **dict.fromkeys(vocabulary.ONLY_PROPERTIES, ()),
 }
-_AFTER_VALUE = ("and", "or", "then", "else", "as")
+_AFTER_VALUE = ("and", "or", "then", "else", "as", "in")
 _IN_HEAD = {
     "carrier": ("in",), "metric": ("in",), "var": ("in", "per", "integer"), "constraint": ("where",),
     "link": ("from", "to"), "converter": ("at",), "mode": ("at",), "type": ("at",), "import": ("as",),
+    "kpi": ("in",),
 }  # fmt: skip
 
 
@@ -61,7 +59,7 @@ def _column(ctx: Context, known: Symbols, word: Token) -> Symbol | None:
 
     first = next(iter(known.values()))
     assert first.owner is not None
-    found = matching_columns(table_of(ctx, first.owner).columns, word.text, word.kind == "TEXT")
+    found = matching_columns(symbols.frame_of(ctx, first.owner).columns, word.text, word.kind == "TEXT")
     return first._replace(name=word.text, doc=found[0].header) if len(found) == 1 else None
 
 
@@ -69,12 +67,16 @@ def is_new_name(cursor: Cursor) -> bool:
     """Say whether the word at the cursor is being declared, as after `param`."""
     kinds = cursor.kinds
     if len(kinds) == 1:
-        return kinds[0] in NAMING
-    return bool(kinds) and (kinds[0], kinds[-1]) in (("carrier", ","), ("import", "as"))
+        return kinds[0] in NAMING | {"kpi"}
+    return bool(kinds) and (
+        kinds[-1] == "for" or (kinds[0], kinds[-1]) in (("carrier", ","), ("import", "as"))
+    )
 
 
 def _declared_here(ctx: Context, cursor: Cursor) -> Symbols:
     keyword, node = cursor.kinds[0], cursor.scope.node
+    if cursor.kinds[-1] == "for":
+        return only(symbols.visible(ctx, cursor.scope), "loop variable")
     if keyword == "unit":
         return {
             name: Symbol(name, "unit", "", slot, None, slot.span) for name, slot in ctx.program.units.items()
@@ -105,7 +107,10 @@ def candidates(ctx: Context, cursor: Cursor) -> Symbols:
         return {name: Symbol(name, "library", place=path) for name, path in files.items()}
     if last == ".":
         return _after_dot(ctx, cursor)
-    if last == "in" or (kinds[-2:] == ["UNIT", "/"] and cursor.before[-2].span.end + 1 == cursor.offset):
+    if last == "EACH":
+        return only(symbols.visible(ctx, cursor.scope), "table", "family", "type", "param", "library")
+    declares = last == "in" and first in ("carrier", "metric", "var", "kpi") and "=" not in kinds
+    if declares or (kinds[-2:] == ["UNIT", "/"] and cursor.before[-2].span.end + 1 == cursor.offset):
         return _units(ctx)
     if last in VALUE_ENDS:
         has_value = first != "import" and (last != "NAME" or kinds[-2:-1] == ["."])
@@ -121,7 +126,7 @@ def candidates(ctx: Context, cursor: Cursor) -> Symbols:
 def _statement(ctx: Context, cursor: Cursor) -> Symbols:
     node = cursor.scope.node
     found = built_in("keyword", _STATEMENTS.get(node.kind, _IN_BODY))
-    if node.kind not in ("metric", "table", "time", "solver"):
+    if node.kind not in vocabulary.ONLY_PROPERTIES:
         found |= only(declared(ctx.program.shared), "metric")
     return found | symbols.settable(ctx, node)
 
@@ -129,7 +134,8 @@ def _statement(ctx: Context, cursor: Cursor) -> Symbols:
 def _following(cursor: Cursor) -> Symbols:
     kinds = cursor.kinds
     in_value = "=" in kinds or kinds[0] not in _IN_HEAD or kinds[0] == "constraint"
-    return built_in("keyword", (*_IN_HEAD.get(kinds[0], ()), *(_AFTER_VALUE if in_value else ())))
+    in_call = ("for", "where") * (_open_call(kinds) is not None)
+    return built_in("keyword", (*_IN_HEAD.get(kinds[0], ()), *_AFTER_VALUE * in_value, *in_call))
 
 
 def _units(ctx: Context) -> Symbols:
@@ -147,7 +153,14 @@ def _names_a_file(cursor: Cursor) -> bool:
 def _in_quotes(ctx: Context, cursor: Cursor) -> Symbols:
     if cursor.kinds[-1:] == ["["]:
         node = _base(ctx, cursor, False)
-        return symbols.columns(ctx, node, True) if node and node.kind == "table" else {}
+        if isinstance(node, Family):
+            return {
+                key: Symbol(key, "key", entity=member, place=node.span)
+                for key, member in (node.members or {}).items()
+            }
+        return (
+            symbols.columns(ctx, node, True) if isinstance(node, ModelNode) and node.kind == "table" else {}
+        )
     found: Symbols = {}
     if _names_a_file(cursor):
         typed = cursor.word.span.source.text[cursor.word.span.start + 1 : cursor.offset]
@@ -160,31 +173,38 @@ def _in_quotes(ctx: Context, cursor: Cursor) -> Symbols:
     return found
 
 
-def _path_start(kinds: list[str]) -> int:
-    """Return where the dotted name begins that the last token follows."""
-    start = max(len(kinds) - 2, 0)
-    while start >= 2 and kinds[start - 1] == ".":
-        start -= 2
-    return start
+def _path(cursor: Cursor) -> tuple[int, list[str]]:
+    """Return where the dotted name begins that the last token follows, and its words without any keys."""
+    kinds, words = cursor.kinds, []
+    place = len(kinds) - 2
+    while place >= 0:
+        if kinds[place] == "]":
+            place = (_open_call(kinds[:place]) or 0) - 1
+            continue
+        words.append(cursor.before[place].text)
+        if place < 2 or kinds[place - 1] != ".":
+            break
+        place -= 2
+    return max(place, 0), words[::-1]
 
 
-def _base(ctx: Context, cursor: Cursor, is_target: bool) -> ModelNode | None:
+def _base(ctx: Context, cursor: Cursor, is_target: bool) -> Entity | None:
     """Return the thing before the last dot or bracket."""
     found = symbols.settable(ctx, cursor.scope.node) if is_target else symbols.visible(ctx, cursor.inside)
-    node = None
-    for token in cursor.before[_path_start(cursor.kinds) : -1 : 2]:
-        symbol = found.get(token.text)
-        if symbol is None or not isinstance(symbol.entity, ModelNode):
+    entity = None
+    for word in _path(cursor)[1]:
+        if word not in found:
             return None
-        node = symbol.entity
-        found = symbols.own_members(node)
-    return node
+        entity = found[word].entity
+        node = sample(entity)
+        found = symbols.own_members(node) if isinstance(node, ModelNode) else {}
+    return entity if isinstance(entity, Family) else sample(entity)
 
 
 def _after_dot(ctx: Context, cursor: Cursor) -> Symbols:
-    is_target = _path_start(cursor.kinds) == 0
-    node = _base(ctx, cursor, is_target)
-    if node is None:
+    is_target = _path(cursor)[0] == 0
+    node = sample(_base(ctx, cursor, is_target))
+    if not isinstance(node, ModelNode):
         return {}
     return symbols.settable(ctx, node) if is_target else symbols.parts(ctx, node)
 
@@ -222,7 +242,7 @@ def _carriers(ctx: Context, scope: Scope) -> Symbols:
 def _in_head(ctx: Context, cursor: Cursor) -> Symbols:
     kinds, outside = cursor.kinds, declared(ctx.program.visible(cursor.scope))
     if kinds[-1] in ("from", "to"):
-        return only(outside, "hub")
+        return only(outside, "hub", "family", "loop variable")
     kind = next((kind for kind in kinds if kind in KINDS), None)
     found = _carriers(ctx, cursor.inside) if kind not in ("hub", None) else only(outside, "library")
     if kinds[-1] in ("->", ","):
@@ -246,7 +266,9 @@ def _in_value(ctx: Context, cursor: Cursor) -> Symbols:
     if target == "calendar" and node.kind == "time":
         return only(found, "table", "library", "param")
     call = _open_call(kinds)
-    if call and kinds[-1] == "," and cursor.before[call - 1].text in ("total", "mean", "peak"):
-        return built_in("group", vocabulary.GROUPS)
+    function = cursor.before[call - 1].text if call and kinds[-1] == "," else ""
+    if function in BUILTINS and (named := BUILTINS[function].named):
+        groups = vocabulary.GROUPS * BUILTINS[function].takes_group
+        return built_in("group", groups) | built_in("keyword", [named])
     values = {name: symbol for name, symbol in found.items() if symbol.kind not in ("type", "faulty")}
     return built_in("keyword", ("if", "not", "true", "false", "none")) | values

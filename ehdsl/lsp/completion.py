@@ -16,6 +16,7 @@ from ehdsl.lsp.positions import PositionMapper
 _Kind = types.CompletionItemKind
 # In the order in which they are offered.
 _KINDS = {
+    "key": _Kind.EnumMember, "loop variable": _Kind.Variable, "kpi": _Kind.Value,
     "column": _Kind.Field, "flow": _Kind.Field, "series": _Kind.Field, "param": _Kind.Variable,
     "property": _Kind.Property, "type": _Kind.Class, "carrier": _Kind.EnumMember, "metric": _Kind.Value,
     "variable": _Kind.Variable, "": _Kind.Struct, "table": _Kind.File, "library": _Kind.Module,

@@ -7,19 +7,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import takewhile
 from typing import NamedTuple
 
 from ehdsl import limits
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.instantiate import Instantiator
-from ehdsl.check.resolve.scope import Declared, ModelNode, Program, Scope
+from ehdsl.check.resolve.scope import Declared, Entity, Family, LoopVariable, ModelNode, Program, Row, Scope
+from ehdsl.check.values.kinds import data
 from ehdsl.diagnostics import ModelError, Source, Span
 from ehdsl.syntax import Token, tokens, tree
 from ehdsl.syntax.layout import BOUNDARIES, Layout
 from ehdsl.syntax.lexer import KINDS
 from ehdsl.syntax.recovery import is_word
 
-_BLOCKS = {"metric": "metric", "data": "table", "time": "time"}
+_BLOCKS = {"metric": "metric", "data": "table", "time": "time", "carrier": "carrier", "kpi": "kpi"}
 
 
 class Cursor(NamedTuple):
@@ -46,11 +48,8 @@ def body_of(statement: tree.Statement) -> Sequence[tree.Statement]:
     """Return the statements within a statement's braces; none if it has no body."""
     if isinstance(statement, tree.ComponentDeclaration | tree.Type):
         return statement.definition.body
-    return (
-        statement.body
-        if isinstance(statement, tree.Time | tree.Solver | tree.MetricDeclaration | tree.Data | tree.Scenario)
-        else ()
-    )
+    body: Sequence[tree.Statement] = getattr(statement, "body", ())
+    return body
 
 
 def locate(program: Program, offset: int) -> Cursor | None:
@@ -68,24 +67,62 @@ def locate(program: Program, offset: int) -> Cursor | None:
             word = token._replace(kind="TEXT", text=token.span.text.strip('"'))
         elif (is_word(token) or token.kind == "UNIT") and offset <= end:
             word = token
-    *heads, current = _statements(word)
+    (*heads, current), rest = _statements(word)
     scope, statements = Scope(program.root), file.statements
     for head in heads:
-        scope, statements = _enter(program, scope, head, tuple(statements))
+        scope, statements = _enter(program, _with_loops(program, scope, head), head, tuple(statements))
+    scope = _with_loops(program, scope, [*current[:-1], *rest])
     inside, _ = _enter(program, scope, current, statements)
     in_scenario = any(head[0].kind == "scenario" for head in heads if head)
     return Cursor(offset, word, current[:-1], scope, inside, in_scenario)
 
 
-def _statements(word: Token) -> list[list[Token]]:
-    """Return the head of each body that is open at a word, and then its statement up to and with it."""
+def sample(entity: Entity | None) -> Entity | None:
+    """Return what stands for a family or a loop variable: its first member, or the table of its row."""
+    if isinstance(entity, LoopVariable):
+        return (
+            entity.item.table
+            if isinstance(entity.item, Row)
+            else entity.item
+            if isinstance(entity.item, ModelNode)
+            else entity
+        )
+    return next(iter((entity.members or {}).values()), entity) if isinstance(entity, Family) else entity
+
+
+def _with_loops(program: Program, scope: Scope, statement: list[Token]) -> Scope:
+    """Return the scope with a statement's loop variables,
+    each of which stands for its set's first element.
+    """
+    for name, each, over in zip(statement, statement[1:], statement[2:], strict=False):
+        if each.kind == "EACH":
+            item: object = sample(program.lookup(over.text, scope))
+            if isinstance(item, ModelNode) and item.kind == "table":
+                item = Row(item, 0)
+            elif isinstance(item, Declared) and isinstance(item.statement, tree.Type):
+                item = instantiate(program, item.statement.name, item.statement.definition, item.scope)
+            elif not isinstance(item, ModelNode):
+                item = data(1.0)
+            span = name.span._replace(source=program.root.file.source)
+            scope = scope.binding(LoopVariable(tree.Name(span, name.text), item, scope), scope.uses)
+    return scope
+
+
+def _statements(word: Token) -> tuple[list[list[Token]], list[Token]]:
+    """Return the head of each body that is open at a word, and then its statement up to and with it.
+
+    The second list has the rest of that statement, from the word on.
+    """
     source, start = word.span.source, word.span.start
     # With a name at the cursor, the layout says which statement and body a word there would belong to.
     text = source.text if word.span.end > start else f"{source.text[:start]} x {source.text[start:]}"
     stop = start if word.span.end > start else start + 1
     open_: list[list[Token]] = [[]]
-    for token in Layout(Source(source.path, text)).tokens:
+    rest: list[Token] = []
+    laid_out = Layout(Source(source.path, text)).tokens
+    for index, token in enumerate(laid_out):
         if token.span.start >= stop and token.span.end > token.span.start:
+            rest = list(takewhile(lambda later: later.kind not in BOUNDARIES, laid_out[index:]))
             break
         if token.kind == "{":
             open_.append([])
@@ -96,7 +133,7 @@ def _statements(word: Token) -> list[list[Token]]:
         elif token.kind != "{":
             open_[-1] = []
     open_[-1].append(word)
-    return open_
+    return open_, rest
 
 
 def _enter(
@@ -107,16 +144,16 @@ def _enter(
     if statement is None:
         return scope, ()
     body, keyword = tuple(body_of(statement)), head[0].kind
-    declared = [program.time, program.solver, *scope.node.members.values()]
+    declared = [program.time, *program.settings.values(), *scope.node.members.values()]
     node = next(
         (node for node in declared if isinstance(node, ModelNode) and node.statement is statement), None
     )
     if node is None and isinstance(statement, tree.ComponentDeclaration | tree.Type):
         name = statement.name if isinstance(statement, tree.Type) else statement.name[-1]
-        node = instantiate(program, name, statement.definition, scope)
+        node = instantiate(program, tree.Name(name.span, name.text), statement.definition, scope)
     elif node is None and (keyword in KINDS or keyword in _BLOCKS) and head[1:2] and head[1].kind != ".":
         node = ModelNode(_BLOCKS.get(keyword, keyword), "", statement.span, scope.node)
-    elif node is None and keyword == "solver":  # in a scenario
+    elif node is None and keyword in ("solver", "report"):  # in a scenario
         node = ModelNode(keyword, keyword, statement.span, scope.node)
     return (Scope(node, scope) if node else scope), body
 

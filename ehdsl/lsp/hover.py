@@ -12,23 +12,25 @@ import numpy as np
 from ehdsl.check.expressions.names import member_value
 from ehdsl.check.model.components.flows import amount_unit, flow_unit
 from ehdsl.check.model.components.members import has_member, member
+from ehdsl.check.model.kpis import kpi
 from ehdsl.check.model.metrics import metric_unit
 from ehdsl.check.model.series import column
 from ehdsl.check.model.solver import solver_block
-from ehdsl.check.model.tables import column_unit, table_of
+from ehdsl.check.model.tables import column_unit, is_listing, records_of, table_of
 from ehdsl.check.model.variables import variable_value
-from ehdsl.check.resolve.scope import Declared, FileNode, ModelNode, Scope, Slot
+from ehdsl.check.resolve.scope import Declared, Family, FileNode, LoopVariable, ModelNode, Scope, Slot
 from ehdsl.check.values.axes import axis_of
-from ehdsl.check.values.context import LISTS, Context, Env
+from ehdsl.check.values.context import LISTS, SETS, Context, Env
 from ehdsl.check.values.kinds import CarrierName, Condition, EvalOutcome, Interval, Value
 from ehdsl.diagnostics import Source, Span, counted, figure, listing
 from ehdsl.ir.solver import SOLVERS
-from ehdsl.lsp.cursor import instantiate
-from ehdsl.lsp.symbols import Symbol, ignoring_errors, only, own_members, series
+from ehdsl.lsp.cursor import instantiate, sample
+from ehdsl.lsp.symbols import Symbol, frame_of, ignoring_errors, only, own_members, series
 from ehdsl.syntax import tokens, tree
 from ehdsl.units import NUMBER, Unit, base_unit, describe
 
 _LONGEST = 200
+_AS_LIST = {"weights": LISTS, "years": LISTS, "holidays": LISTS | SETS}
 
 
 def hover(ctx: Context, symbol: Symbol) -> str:
@@ -52,7 +54,7 @@ def title(symbol: Symbol) -> str:
         value = entity.layers[-1].value
         name = entity.name if symbol.kind == "unit" else entity.full_name
         return f"{symbol.kind} {name}" + (f" = {_head(value.span)}" if value else "")
-    if entity and entity.statement and entity.kind != "carrier":
+    if entity and entity.statement and entity.kind not in ("carrier", "loop variable"):
         return _head(entity.statement.span)
     return f"{symbol.kind} {symbol.owner.qualify(symbol.name) if symbol.owner else symbol.name}"
 
@@ -118,7 +120,9 @@ def _facts(ctx: Context, symbol: Symbol) -> Iterator[str]:
         )
         yield f"{start} {describe(unit.dimension)}".rstrip()
     elif isinstance(entity, Slot):
-        yield from _outcome(ctx, ctx.slot_value(entity, LISTS if name == "weights" else 0), span)
+        yield from _outcome(
+            ctx, ctx.slot_value(entity, _AS_LIST.get(name, 0) * (entity.owner.kind == "time")), span
+        )
         if not entity.is_param and name == "size" and entity.owner.signature:
             yield from _carrier(member(ctx, entity.owner, name, 0, span))
     elif isinstance(entity, Declared):
@@ -134,15 +138,26 @@ def _facts(ctx: Context, symbol: Symbol) -> Iterator[str]:
 
 
 def _of_column(ctx: Context, table: ModelNode, header: str, span: Span) -> Iterator[str]:
-    found = [other for other in table_of(ctx, table).columns if other.header == header]
-    if len(found) == 1 and ctx.program.time:
+    found = [other for other in frame_of(ctx, table).columns if other.header == header]
+    if is_listing(ctx, table):
+        cells = [f"`{cell.text}`" for cell in records_of(ctx, table).cells(found[0]) if not cell.empty]
+        yield f"cells: {listing(cells, most=5)}" if cells else "all cells are empty"
+        yield from (f"unit: `{unit.name}`" for unit in [column_unit(ctx, found[0], False)] if unit)
+    elif len(found) == 1 and ctx.program.time:
         yield from _outcome(ctx, column(ctx, table, header, True, 0, span), span)
     elif unit := column_unit(ctx, found[0]):
         yield f"unit: `{unit.name}`"
 
 
 def _of_declared(ctx: Context, entity: Declared) -> Iterator[str]:
-    if entity.kind == "carrier":
+    if isinstance(entity, Family):
+        keys = [f"`{key}`" for key in entity.members or ()]
+        yield counted(len(keys), "member") + f": {listing(keys, most=8)}" * bool(keys)
+    elif isinstance(entity, LoopVariable):
+        if isinstance(node := sample(entity), ModelNode):
+            yield f"each {'row of' if node.kind == 'table' else 'member, such as'} `{node.name}`"
+            yield from _of_node(ctx, node)
+    elif entity.kind == "carrier":
         yield f"amounts in `{amount_unit(ctx, entity).name}`, flows in `{flow_unit(ctx, entity).name}`"
     elif entity.kind == "variable":
         yield from _outcome(ctx, variable_value(ctx, entity, entity.span), entity.span)
@@ -159,9 +174,15 @@ def _of_node(ctx: Context, node: ModelNode) -> Iterator[str]:
     if node.kind == "metric":
         yield f"unit: `{metric_unit(ctx, node).name or 1}`"
     elif node.kind == "table":
-        table = table_of(ctx, node)
-        yield counted(table.row_count, "row")
+        table = frame_of(ctx, node)
+        yield counted(len(table) if is_listing(ctx, node) else table_of(ctx, node).row_count, "row")
         yield f"columns: {listing([f'`{found.name or found.header}`' for found in table.columns])}"
+    elif node.kind == "kpi":
+        found = kpi(ctx, node)
+        yield "worked out after the solve" + f", for each {found.axis.name}" * (
+            found.axis.members is not None
+        )
+        yield f"unit: `{found.unit.name or 1}`"
     elif node.kind == "time":
         yield f"{counted(ctx.time.count, 'step')} of {figure(ctx.time.step)} h"
     elif node.kind == "solver":

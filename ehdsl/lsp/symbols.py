@@ -11,11 +11,12 @@ import numpy as np
 
 from ehdsl.check import vocabulary
 from ehdsl.check.model.components.members import series_names
-from ehdsl.check.model.tables import table_of
+from ehdsl.check.model.tables import is_listing, records_of, table_of
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.declare import relative_to
-from ehdsl.check.resolve.scope import Entity, FileNode, ModelNode, Scope, Slot
+from ehdsl.check.resolve.scope import Entity, Family, FileNode, ModelNode, Scope, Slot
 from ehdsl.check.values.context import Context
+from ehdsl.data.core.frame import Frame
 from ehdsl.diagnostics import ModelError, Span
 
 
@@ -78,10 +79,13 @@ def settable(ctx: Context, node: ModelNode) -> Symbols:
     """Return what may stand left of `=`, or before a dot there."""
     found = built_in("property", vocabulary.properties(node.kind), node) | own_members(node)
     found |= declared({"time": ctx.program.time}) if node is ctx.program.root else {}
-    if node is ctx.program.root and "solver" not in found:
-        found |= declared({"solver": ctx.program.solver or ModelNode("solver", "solver", node.span, node)})
+    for kind in ("solver", "report") if node is ctx.program.root else ():
+        block = ctx.program.settings.get(kind) or ModelNode(kind, kind, node.span, node)
+        found.setdefault(kind, symbol_of(kind, block))
     return {
-        name: symbol for name, symbol in found.items() if isinstance(symbol.entity, Slot | ModelNode | None)
+        name: symbol
+        for name, symbol in found.items()
+        if isinstance(symbol.entity, Slot | ModelNode | Family | None)
     }
 
 
@@ -100,11 +104,16 @@ def series(ctx: Context, node: ModelNode) -> Symbols:
     return found
 
 
+def frame_of(ctx: Context, table: ModelNode) -> Frame:
+    """Return a table's columns and rows, read as the model reads them."""
+    return (records_of if is_listing(ctx, table) else table_of)(ctx, table).frame
+
+
 def columns(ctx: Context, node: ModelNode, by_header: bool) -> Symbols:
     """Return a table's columns, by their headers or else by their names."""
     found = {}
     with ignoring_errors(ctx):
-        for column in table_of(ctx, node).columns:
+        for column in frame_of(ctx, node).columns:
             if name := column.header if by_header else column.name:
                 found[name] = Symbol(name, "column", column.header, None, node, file_of(ctx, node))
     return found
@@ -142,4 +151,4 @@ def visible(ctx: Context, scope: Scope, skip: Entity | None = None) -> Symbols:
     for node in nodes:
         own = {name: symbol for name, symbol in own_members(node).items() if symbol.entity is not skip}
         found |= own if isinstance(node, FileNode) else series(ctx, node) | own
-    return found
+    return found | declared({level.loop.name: level.loop for level in [*scope.chain()][::-1] if level.loop})

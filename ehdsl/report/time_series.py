@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ehdsl.diagnostics import figure
+from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Bus
-from ehdsl.ir.time import Floats, Timeline
+from ehdsl.ir.time import Timeline
 from ehdsl.report.network import Site
 from ehdsl.report.palette import Palette, local_name
 from ehdsl.results.figures import Json, flow_values

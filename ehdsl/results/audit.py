@@ -6,9 +6,9 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, figure
-from ehdsl.ir.hub import Hub, Peak, Piecewise
+from ehdsl.ir.axis import Floats
+from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import Values, summed
-from ehdsl.ir.time import Floats
 from ehdsl.lower.problem import Problem
 
 _ABSOLUTE = 2e-6  # solvers accept 1e-6 in a MILP
@@ -60,13 +60,4 @@ def tidy(hub: Hub, values: Values) -> None:
             values[store.charge][:] -= both
             values[store.discharge][:] -= both
     for helper in hub.auxiliaries:  # one that only a reported metric holds may lie anywhere above its value
-        var = helper.var
-        if isinstance(helper, Peak):
-            result = np.full(var.axis.size, -np.inf)
-            groups, elements, _ = helper.members
-            np.maximum.at(result, groups, helper.value.evaluate(values, helper.axis)[elements])
-        else:
-            result = helper.value.evaluate(values, var.axis)
-            if isinstance(helper, Piecewise):
-                result = np.interp(result, helper.xs, helper.ys)
-        values[var][:] = result / var.unit.size
+        values[helper.var][:] = helper.result(values) / helper.var.unit.size

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ehdsl.diagnostics import Span
+from ehdsl.ir.axis import Floats, Indices
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import Var, spread, summed
-from ehdsl.ir.time import Floats, Indices
 from ehdsl.lower.problem import Problem, Rows, Rule
 from ehdsl.results.wording import amount, moment
 from ehdsl.solve.lp import Lp

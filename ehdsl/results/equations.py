@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from textwrap import indent
 
 import numpy as np
 
 from ehdsl.diagnostics import Span, counted, did_you_mean, listing
-from ehdsl.ir.hub import Hub
+from ehdsl.ir.axis import SCALAR, Axis, Profile
+from ehdsl.ir.hub import Hub, Kpi
 from ehdsl.ir.linear import Linear, Var, spread
-from ehdsl.ir.time import SCALAR, Axis, Profile
 from ehdsl.lower.problem import Columns, Problem, Rows, Rule
 from ehdsl.lower.rows import make_rows
 from ehdsl.results.formulas import definition, element_at, equation, indexed, letter, quantity
@@ -24,12 +25,15 @@ def _kinds(hub: Hub) -> dict[str, str]:
     kinds |= {found.var.name: "variable" for found in hub.variables}
     kinds |= {found.name: "constraint" for found in hub.constraints}
     kinds |= {mode.name: "mode" for part in hub.components for mode in part.modes}
-    return kinds | {part.name: part.kind for part in hub.components}
+    kinds |= {found.name: "KPI" for found in hub.kpis}
+    kinds |= {part.name: part.kind for part in hub.components}
+    return {name[: name.rindex("[")]: "family" for name in kinds if name.endswith("]")} | kinds
 
 
 def explained(hub: Hub, problem: Problem, name: str, step: int | None) -> str:
     """Return the text of `ehdsl explain`. Raise ValueError for a name or step that the model lacks."""
     kinds = _kinds(hub)
+    name = name if name in kinds else re.sub(r'\["(.*?)"\]', r"[\1]", name)  # as a model writes a key
     if name not in kinds:
         hint = did_you_mean(name, kinds, f"it has {listing(sorted(kinds), most=30)}")
         raise ValueError(f"the model has nothing called `{name}`; {hint}")
@@ -39,6 +43,8 @@ def explained(hub: Hub, problem: Problem, name: str, step: int | None) -> str:
     title = f"{kinds[name]} {name}" + ("" if step is None else hub.time.where(hub.time.steps, step - 1))
     if any(part.name == name and not part.enabled for part in hub.components):
         return f"{title}\n\nIt is not enabled, so it compiles to nothing."
+    if kinds[name] == "KPI":
+        return _kpi(next(found for found in hub.kpis if found.name == name), title)
     sections = {
         "Decisions": page.decisions(),
         "Flows": page.flows(),
@@ -53,6 +59,18 @@ def explained(hub: Hub, problem: Problem, name: str, step: int | None) -> str:
     return "\n\n".join([title, *texts])
 
 
+def _kpi(kpi: Kpi, title: str) -> str:
+    each = "" if kpi.axis is SCALAR else f" for each {kpi.axis.name}"
+    about = (
+        f"It is worked out from the solution{each}, "
+        f"{f'in {kpi.unit.name}' if kpi.unit.name else 'as a pure number'}"
+    )
+    written = kpi.span.source.line(kpi.span.source.position(kpi.span.start)[0]).strip()
+    return "\n\n".join(
+        [title, f"{about}, and adds nothing to the problem.", _entry(kpi.name, kpi.span, [written])]
+    )
+
+
 def _entry(heading: str, span: Span, formulas: Iterable[str]) -> str:
     return "\n".join([f"  {heading}  ({span.place})", *(indent(text, "      ") for text in formulas)])
 
@@ -60,7 +78,9 @@ def _entry(heading: str, span: Span, formulas: Iterable[str]) -> str:
 class _Page:
     def __init__(self, hub: Hub, problem: Problem, name: str, step: int | None) -> None:
         self.hub, self.problem, self.name, self.step = hub, problem, name, step
-        self.buses = {bus.name for bus in hub.buses if name in (bus.carrier, bus.name, bus.hub)}
+        self.buses = {
+            bus.name for bus in hub.buses if name in (bus.carrier, bus.name) or self._inside(bus.hub)
+        }
         self.own_charges = [
             (metric, charge)
             for metric in hub.metrics
@@ -79,7 +99,7 @@ class _Page:
                 used.update(helper.value.variables)
 
     def _inside(self, name: str) -> bool:
-        return f"{name}.".startswith(f"{self.name}.")
+        return f"{name}.".startswith((f"{self.name}.", f"{self.name}["))
 
     def _owns(self, rule: Rule) -> bool:
         if rule.kind == "balance":
@@ -150,9 +170,13 @@ class _Page:
         return [equation(rows, None), f"in {scope}"]
 
     def charges(self) -> Iterator[str]:
-        for metric, (owner, span, amount) in self.own_charges:
+        for metric, (owner, span, amount, name, *_) in self.own_charges:
             shown = amount if self.step is None else self._in_step(amount)
-            yield _entry(owner, span, [self._value(f"{metric.name} +=", shown, metric.unit, SCALAR, span)])
+            yield _entry(
+                f"{owner}: {name}" if name else owner,
+                span,
+                [self._value(f"{metric.name} +=", shown, metric.unit, SCALAR, span)],
+            )
 
     def _in_step(self, amount: Linear) -> Linear:
         """Leave out the decisions of other steps."""

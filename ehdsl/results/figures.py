@@ -7,13 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from ehdsl.ir.axis import SCALAR, Floats, Indices
+from ehdsl.ir.discounting import CAPITAL, CLOSING
 from ehdsl.ir.hub import Capacity, Flow, Hub, Sizing
-from ehdsl.ir.linear import Linear, Values
-from ehdsl.ir.time import SCALAR, Floats, Indices
+from ehdsl.ir.linear import Linear, Term, Values
+from ehdsl.ir.stages import in_real_years
 from ehdsl.lower.problem import Problem
+from ehdsl.results.kpis import kpis
 from ehdsl.units import PER_TIME, PURE, Unit
 
 Json = dict[str, Any]
+UNNAMED = "other"
+"""Stands for the charges without a name."""
 _RATE = Unit("1/h", 1.0, PER_TIME)
 
 
@@ -28,24 +33,34 @@ def objectives(hub: Hub, values: Values) -> list[Json]:
     ]
 
 
+def is_investment(term: Term) -> bool:
+    """Say whether a term is a purchase, a grant that comes with one, or a residual value."""
+    return term.tag in (CAPITAL, CLOSING)
+
+
 def metrics(hub: Hub, values: Values) -> Json:
-    """Return each metric's value, with each component's part and the investment in it."""
+    """Return each metric's value, with each component's part, its charges and the investment in it."""
     found = {}
     for metric in hub.metrics:
-        parts: dict[str, float] = {}
+        charged: dict[str, dict[str, float]] = {}
         invested: dict[str, float] = {}
-        for owner, _, amount in metric.charges:
+        for owner, _, amount, name, *_ in metric.charges:
             if amount.terms:
-                parts[owner] = parts.get(owner, 0.0) + _one(amount, values, metric.unit)
-            capital = Linear(term for term in amount.terms if term.tag)
+                own = charged.setdefault(owner, {})
+                own[name or UNNAMED] = own.get(name or UNNAMED, 0.0) + _one(amount, values, metric.unit)
+            capital = Linear(filter(is_investment, amount.terms))
             if capital.terms:
                 invested[owner] = invested.get(owner, 0.0) + _one(capital, values, metric.unit)
+        parts = {owner: sum(own.values(), 0.0) for owner, own in charged.items()}
         found[metric.name] = {
             "value": sum(parts.values(), 0.0),
             "unit": metric.unit.name,
             "by_component": parts,
             "investment": invested,
+            "by_charge": charged,
         }
+        if hub.time.years:
+            found[metric.name] |= metric.discounting._asdict()
     return found
 
 
@@ -61,7 +76,7 @@ def sizes(hub: Hub, values: Values) -> Json:
         largest = {size["unit"]: size["value"] for size in sorted(found.values(), key=itemgetter("value"))}
         for size in found.values():
             if size["decided"] and size["value"] < min(1e-7 * largest[size["unit"]], 1e-3):
-                size |= {"value": 0.0} | ({"by_year": [0.0] * hub.time.years} if hub.time.years else {})
+                size |= {"value": 0.0} | ({"by_year": [0.0] * sum(hub.time.stages)} if hub.time.years else {})
     return found
 
 
@@ -76,7 +91,7 @@ def decided_sizes(
 
 
 def _size(hub: Hub, values: Values, sizing: Sizing, capacity: Capacity, enabled: bool) -> Json:
-    installed = (capacity.installed if enabled else Linear()).evaluate(values, hub.time.plan)
+    installed = (capacity.nominal if enabled else Linear()).evaluate(values, hub.time.plan)
     last, unit = float(installed[-1]), capacity.unit
     entry: Json = {
         "value": last / unit.size,
@@ -85,6 +100,9 @@ def _size(hub: Hub, values: Values, sizing: Sizing, capacity: Capacity, enabled:
     }
     if hub.time.years:
         entry["by_year"] = (installed / unit.size).tolist()
+    if capacity.vintages and enabled:
+        for key, value in (("bought", capacity.vintages.purchases), ("usable", capacity.vintages.usable)):
+            entry[f"{key}_by_year"] = (value.evaluate(values, hub.time.plan) / unit.size + 0.0).tolist()
     if capacity.unit_size:
         entry["units"] = round(last / capacity.unit_size)
     if capacity.existing and enabled:
@@ -92,7 +110,7 @@ def _size(hub: Hub, values: Values, sizing: Sizing, capacity: Capacity, enabled:
     if enabled and capacity.var and capacity.low < capacity.high:
         if last >= capacity.high * (1 - 1e-7):
             entry["at_limit"] = "upper"
-        elif capacity.existing < capacity.low and abs(last - capacity.low) <= 1e-7 * capacity.low:
+        elif capacity.lasting < capacity.low and abs(last - capacity.low) <= 1e-7 * capacity.low:
             entry["at_limit"] = "lower"
     return entry
 
@@ -110,8 +128,27 @@ def variables(hub: Hub, values: Values) -> Json:
         if var.axis is SCALAR
         else {"values": values[var].tolist(), "unit": var.unit.name, "per": var.axis.name}
         for var, *_ in hub.variables
-        if var.axis is not hub.time.steps
+        if var.axis.name != "step"
     }
+
+
+def named(hub: Hub, values: Values) -> Json:
+    """Return all that a solution says but its objective and series.
+
+    Lists and totals cover every real year.
+    """
+    real, expanded = in_real_years(hub, values)
+    found = {
+        "metrics": metrics(hub, values),
+        "sizes": sizes(real, expanded),
+        "built": built(hub, values),
+        "variables": variables(real, expanded),
+        "kpis": kpis(hub, values),
+        "balances": balances(hub, values),
+    }
+    for key, stated in zip(("labels", "colors"), zip(*hub.appearance.values(), strict=True), strict=False):
+        found[key] = {name: own for name, own in zip(hub.appearance, stated, strict=True) if own}
+    return found
 
 
 def series(hub: Hub, values: Values) -> dict[str, tuple[Floats, str]]:
@@ -145,10 +182,11 @@ def flow_values(hub: Hub, values: Values, flow: Flow) -> Floats:
 def balances(hub: Hub, values: Values) -> Json:
     """Return where each carrier came from and went, over the time that the model stands for."""
     found: Json = {bus.name: {"unit": bus.unit.name, "from": {}, "to": {}} for bus in hub.buses}
+    hours = hub.time.real_hours
     for part in hub.components:
         for flow in part.flows:
             side = found[flow.bus.name]["from" if flow.sign > 0 else "to"]
-            total = float(np.sum(flow_values(hub, values, flow) * hub.time.steps.hours))
+            total = float(np.sum(flow_values(hub, values, flow) * hours))
             side[part.name] = side.get(part.name, 0.0) + total
     return found
 
@@ -162,7 +200,9 @@ def timeline(hub: Hub) -> Json:
     if time.wraps:
         found["weights"] = time.weights.tolist()
     if time.years:
-        found["years"] = time.years
+        found["years"] = sum(time.stages)
+    if time.is_merged:
+        found |= {"stages": list(time.stages), "averaged": hub.averaged}
     if time.typical:
         found["typical_days"] = len(time.weights)
         found["days"] = [time.dates[day] for day in time.typical.chosen.tolist()]

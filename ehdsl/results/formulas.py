@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ehdsl.diagnostics import figure
+from ehdsl.ir.axis import SCALAR, Axis, Floats, Indices
 from ehdsl.ir.linear import Term, Var, spread
-from ehdsl.ir.time import SCALAR, Axis, Floats, Indices, Timeline
+from ehdsl.ir.time import Timeline
 from ehdsl.lower.problem import Rows
 from ehdsl.results.wording import ratio
 from ehdsl.units import Unit, per_hour

@@ -9,8 +9,8 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError
+from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Hub
-from ehdsl.ir.time import Floats
 from ehdsl.lower.problem import Problem
 from ehdsl.results.audit import audited
 from ehdsl.results.result import Result

@@ -14,9 +14,9 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, Label, figure, listing
+from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Bus, Component, Flow, Hub
 from ehdsl.ir.linear import Values, Var, spread, take
-from ehdsl.ir.time import Floats
 from ehdsl.lower.problem import Problem, Rows
 from ehdsl.results.causes import causes_of, tied_to
 from ehdsl.results.figures import flow_values
@@ -53,7 +53,9 @@ _TRIALS = (
     _Trial(_imbalances, keeps_caps=False, sheds=True),
     _Trial(_imbalances, keeps_caps=False),
     _Trial(_of_kinds("balance", "constraint", "boundary")),
-    _Trial(lambda rows: (_MORE, _LESS) * (rows.rule.kind not in ("balance", "definition", "peak"))),
+    _Trial(
+        lambda rows: (_MORE, _LESS) * (rows.rule.kind not in ("balance", "definition", "peak", "maximum"))
+    ),
 )
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import summed
-from ehdsl.ir.time import Floats
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
 from ehdsl.results.figures import Json
@@ -91,7 +91,7 @@ def for_one_more(problem: Problem, values: Floats, duals: Floats) -> Floats:
 def prices_of(hub: Hub, problem: Problem, duals: Floats) -> Prices:
     """Name the duals. Only a carrier's price is freed of step length, weight and discounting."""
     objective, time = problem.stages[0], hub.time
-    hours = time.steps.hours * (1 + hub.objective[0].interest) ** -time.steps.year.astype(np.float64)
+    hours = time.steps.hours * hub.objective[0].worth[time.steps.year]
     amounts = {bus.name: bus.unit.name for bus in hub.buses}
     prices = Prices({}, {})
     for k, rows in enumerate(problem.rows):

@@ -12,10 +12,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ehdsl import codes
-from ehdsl.diagnostics import Diagnostic, did_you_mean, listing
+from ehdsl.diagnostics import Diagnostic, did_you_mean, listing, once_per_family
+from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.solver import SOLVERS
-from ehdsl.ir.time import Floats
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
 from ehdsl.results import figures
@@ -79,6 +79,12 @@ class Result:
         self.seconds = monitor.elapsed
         self.metrics: dict[str, float] = self._named("metrics")
         self.sizes: dict[str, float] = self._named("sizes")
+        self.kpis: dict[str, float | list[float | None] | None] = _Named(
+            {
+                name: found.get("values", found.get("value"))
+                for name, found in self._figures.get("kpis", {}).items()
+            }
+        )
 
     def _credit(self, name: str, version: str, options: Options) -> None:
         self.solver = {"name": name, "version": version or None}
@@ -117,13 +123,9 @@ class Result:
         self._figures = {
             "objective": stages[0],
             **({"stages": stages} if len(stages) > 1 else {}),
-            "metrics": figures.metrics(hub, self.values),
-            "sizes": figures.sizes(hub, self.values),
-            "built": figures.built(hub, self.values),
-            "variables": figures.variables(hub, self.values),
-            "balances": figures.balances(hub, self.values),
+            **figures.named(hub, self.values),
         }
-        self.diagnostics += solution_warnings(hub, problem, self.values)
+        self.diagnostics += once_per_family(solution_warnings(hub, problem, self.values))
 
     def _explain(self, solution: Solution) -> None:
         from ehdsl.results.infeasible import why_infeasible
@@ -132,7 +134,7 @@ class Result:
         hub, monitor = self.hub, self._monitor
         if self.status == "infeasible":
             loose = lower(hub, loose=True) if self._problem.integer_count else self._problem
-            self.diagnostics += why_infeasible(hub, loose, monitor)
+            self.diagnostics += once_per_family(why_infeasible(hub, loose, monitor))
         elif self.status == "unbounded":
             self.diagnostics.append(why_unbounded(hub, self._problem, solution.stage, monitor))
         elif self.status == "stopped":
@@ -189,7 +191,7 @@ class Result:
             found |= {
                 "gap": self.gap,
                 "method": self.method,
-                "approximate": self.hub.time.typical is not None,
+                "approximate": self.hub.is_approximate,
             }
             found |= self._figures | {"time": figures.timeline(self.hub)} | self.extras
         if self.point is not None and series:
@@ -227,7 +229,7 @@ class Result:
             if time.calendar.zone:
                 index = index.tz_localize("UTC").tz_convert(time.calendar.zone)
         if time.years:
-            index = pd.MultiIndex.from_product([range(1, time.years + 1), index], names=["year", index.name])
+            index = pd.MultiIndex.from_product([time.stage_starts + 1, index], names=["year", index.name])
         frame = pd.DataFrame(self.series, index=index)
         frame.attrs["units"] = {name: unit for name, (_, unit) in self._series.items()}
         return frame

@@ -9,9 +9,10 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, Label, listing
+from ehdsl.ir.axis import Floats, Indices, Mask
+from ehdsl.ir.discounting import CAPITAL
 from ehdsl.ir.hub import Bus, Component, Flow, Hub
-from ehdsl.ir.linear import CAPITAL, Values
-from ehdsl.ir.time import Floats, Indices, Mask
+from ehdsl.ir.linear import Values
 from ehdsl.lower.problem import Matrix, Problem
 from ehdsl.results.wording import extent
 from ehdsl.solve import backends

@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 from ehdsl.diagnostics import counted, figure, listing
 from ehdsl.ir.solver import SOLVERS
-from ehdsl.results.figures import Json
+from ehdsl.results.figures import UNNAMED, Json
 from ehdsl.results.wording import amount
 
 TRACE = 1e-7
@@ -60,7 +60,13 @@ def readable(largest: float, unit: str) -> tuple[float, str]:
 
 def summary(document: Json, name: str) -> str:
     """Return the text that `ehdsl solve` prints for a result's JSON."""
-    sections = [_headline(document, name), _sizes(document), _variables(document), _metrics(document)]
+    sections = [
+        _headline(document, name),
+        _sizes(document),
+        _variables(document),
+        _kpis(document),
+        _metrics(document),
+    ]
     sections += [_balance(bus, found) for bus, found in document["balances"].items()]
     sections += [_constraints(document), _verification(document)]
     return "\n\n".join("\n".join(section) for section in sections if section)
@@ -83,7 +89,37 @@ def steps_of(time: Json) -> str:
 
 def span_of(time: Json) -> str:
     """Return the time that the model stands for, such as `1 year`."""
+    if "stages" in time:
+        stages = listing(list(map(str, time["stages"])), most=20)
+        return counted(time["years"], "year") + (f" in stages of {stages}" if len(time["stages"]) > 1 else "")
     return counted(time["years"], "year") if "years" in time else _duration(time["span_hours"])
+
+
+def approximations(document: Json) -> list[str]:
+    """Return a sentence for each way in which a result is approximate."""
+    time, found = document["time"], []
+    if "typical_days" in time:
+        found.append(f"Approximate: {time['typical_days']} typical days stand for the calendar.")
+    if time.get("averaged"):
+        found.append(
+            "Approximate: data that changes with the year is its mean over each stage. Money is exact."
+        )
+    return found
+
+
+def plan_conventions(document: Json) -> list[str]:
+    """Return how a plan's money is counted: for each metric that has interest or purchases."""
+    residuals = {
+        "linear": "plant is worth its unused share at the end",
+        "annuity": "plant is worth the annuities left at the end",
+        "none": "plant is worth nothing at the end",
+    }
+    return [
+        f"{name}: {percent(metric['interest'])} interest; running charges are paid at each year's "
+        f"{metric['timing']}; {residuals[metric['residual']]}."
+        for name, metric in document["metrics"].items()
+        if "timing" in metric and (metric["interest"] or metric["investment"])
+    ]
 
 
 def _headline(document: Json, name: str) -> list[str]:
@@ -96,8 +132,7 @@ def _headline(document: Json, name: str) -> list[str]:
         f"{name}: {state}{proof} (method: {document['method']}{by})",
         f"{steps_of(time)}, standing for {span_of(time)}",
     ]
-    if document["approximate"]:
-        lines.append(f"Approximate: {time['typical_days']} typical days stand for the calendar.")
+    lines += approximations(document) + plan_conventions(document)
     stages = [
         amount(stage["value"], stage["unit"], 7) for stage in document.get("stages", [document["objective"]])
     ]
@@ -109,9 +144,13 @@ def size_notes(size: Json) -> list[str]:
     notes = [counted(size["units"], "unit")] if "units" in size else []
     before = size.get("existing", 0.0)
     notes += [f"{amount(before, size['unit'])} existing"] if before else []
-    for year, value in enumerate(size.get("by_year", ()) if size["decided"] else (), 1):
-        if value - before > 1e-6 * size["value"]:
-            notes.append(f"+{amount(value - before, size['unit'])} in year {year}")
+    years = size.get("by_year", ())
+    trace = 1e-6 * max(years, default=0.0)
+    for year, value in enumerate(years if size["decided"] or "bought_by_year" in size else ()):
+        bought = size["bought_by_year"][year] if "bought_by_year" in size else value - before
+        changes = [("+", bought), ("-", before + bought - value)]
+        if changed := [sign + amount(part, size["unit"]) for sign, part in changes if part > trace]:
+            notes.append(f"{' and '.join(changed)} in year {year + 1}")
         before = value
     return notes
 
@@ -144,6 +183,36 @@ def _variables(document: Json) -> list[str]:
     return ["Variables", *aligned(rows, "<><")] if rows else []
 
 
+def kpi_text(kpi: Json) -> tuple[str, str]:
+    """Return a KPI's value, or the range of its values, and what there is one value for."""
+    if "value" in kpi:
+        return "no value" if kpi["value"] is None else figure(round(kpi["value"], 12)), ""
+    known = [round(value, 12) for value in kpi["values"] if value is not None]
+    if len(kpi["values"]) <= 4:
+        text = "; ".join("no value" if value is None else figure(round(value, 12)) for value in kpi["values"])
+    else:
+        text = " to ".join(dict.fromkeys(map(figure, (min(known), max(known))))) if known else "no value"
+    return text, f"by {kpi['per']}"
+
+
+def _kpis(document: Json) -> list[str]:
+    rows = [(name, *kpi_text(kpi), kpi["unit"]) for name, kpi in document.get("kpis", {}).items()]
+    return (
+        ["KPIs", *aligned([(name, text, unit, per) for name, text, per, unit in rows], "<><")] if rows else []
+    )
+
+
+def _charge_rows(metric: Json, owner: str, decimals: int) -> list[list[str]]:
+    """Return a row for each named charge of a component."""
+    charges = metric.get("by_charge", {}).get(owner, {})
+    named = charges.keys() - {UNNAMED}
+    return [
+        [f"  {name}", fixed(value, decimals)]
+        for name, value in charges.items()
+        if named and round(value, decimals)
+    ]
+
+
 def _metrics(document: Json) -> list[str]:
     lines: list[str] = []
     for name, metric in document["metrics"].items():
@@ -161,7 +230,8 @@ def _metrics(document: Json) -> list[str]:
                     fixed(part, decimals) if round(part, decimals) else ""
                     for part in (capital, value - capital)
                 ]
-            rows.insert(0, ["", "total", "investment", "operation"])
+        rows = [line for row in rows for line in (row, *_charge_rows(metric, row[0], decimals))]
+        rows[:0] = [["", "total", "investment", "operation"]] * any(capital for _, _, capital in shown)
         lines += [""] * bool(lines) + [
             f"{name}: {fixed(metric['value'], decimals)} {metric['unit']}".rstrip(),
             *aligned(rows, "<>"),
@@ -209,15 +279,22 @@ def _constraints(document: Json) -> list[str]:
     return [f"Gain from loosening a constraint{held}", *aligned(rows, "<><")] if rows else []
 
 
+def verified_span(document: Json) -> str:
+    """Return what `--verify` ran a design through."""
+    return "in each real year" if "stages" in document["time"] else "over the whole calendar"
+
+
 def _verification(document: Json) -> list[str]:
     found = document.get("verification")
     if not found:
         return []
+    title, guess = f"This design {verified_span(document)}", "typical days were"
+    guess = guess if "typical_days" in document["time"] else "the stages were"
     if "metrics" not in found:
-        return [f"This design over the whole calendar: {found['status']}"]
+        return [f"{title}: {found['status']}"]
     rows = []
     for name, metric in found["metrics"].items():
-        error = "" if metric["error"] is None else f"typical days were off by {metric['error']:+z.2%}"
+        error = "" if metric["error"] is None else f"{guess} off by {metric['error']:+z.2%}"
         rows.append((name, figure(metric["value"], 6), metric["unit"], error))
     for side in ("unmet", "surplus"):
         for name, gap in found[side].items():
@@ -226,7 +303,7 @@ def _verification(document: Json) -> list[str]:
     rows += [
         (f"broken {name}", figure(gap["value"]), gap["unit"], "") for name, gap in found["broken"].items()
     ]
-    lines = ["This design over the whole calendar", *aligned(rows, "<><")]
+    lines = [title, *aligned(rows, "<><")]
     lines += ["  All demand is met."] * (not found["unmet"])
     if added := found.get("added_days"):
         lines.append(

@@ -48,9 +48,9 @@ def _by_step(named: Json, time: Timeline) -> bytes:
         stamps = time.calendar.iso()
         columns["time"] = [stamps[step] for step in time.real_step.tolist()]
     if time.years:
-        columns["year"] = (time.steps.year + 1).tolist()
-    if time.wraps:
-        columns["weight"] = (time.steps.hours / time.step).tolist()
+        columns["year"] = (time.stage_starts[time.steps.year] + 1).tolist()
+    if time.wraps or time.is_merged:
+        columns["weight"] = (time.real_hours / time.step).tolist()
     columns |= {f"{name} [{found['unit'] or '-'}]": found["values"] for name, found in named.items()}
     return csv_bytes(list(columns), zip(*columns.values(), strict=True))
 
@@ -65,7 +65,7 @@ def metric_rows(document: Json) -> list[tuple[object, ...]]:
 
 
 def _tables(document: Json, time: Timeline) -> list[bytes]:
-    years = [f"year {year + 1}" for year in range(time.years or 0)]
+    years = [f"year {year + 1}" for year in range(sum(time.stages))]
     sizes = [
         (name, size["value"], size["unit"], *size.get("by_year", ()))
         for name, size in document["sizes"].items()

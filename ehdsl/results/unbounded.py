@@ -6,9 +6,9 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, Label, counted, listing
+from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import Var
-from ehdsl.ir.time import Floats
 from ehdsl.lower.problem import Problem
 from ehdsl.results.wording import moment
 from ehdsl.solve import backends

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ehdsl.diagnostics import counted, figure
-from ehdsl.ir.time import SCALAR, Axis, Floats, Timeline
+from ehdsl.ir.axis import SCALAR, Axis, Floats
+from ehdsl.ir.time import Timeline
 
 
 def amount(value: float, unit: str, digits: int = 4) -> str:

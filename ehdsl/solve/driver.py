@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.lower.problem import Problem
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Backend, Tuning

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.ir.time import Floats, Indices, Mask
+from ehdsl.ir.axis import Floats, Indices, Mask
 from ehdsl.lower.problem import Matrix, Problem
 from ehdsl.solve import tolerances
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ehdsl.ir.time import Floats, Indices
+from ehdsl.ir.axis import Floats, Indices
 from ehdsl.solve.settings import DEFAULT_SETTINGS, SolverSettings
 from ehdsl.solve.solution import Cuts, relative_gap
 from ehdsl.solve.structure import NO_STEP, Structure

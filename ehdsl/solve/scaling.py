@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.lower.problem import Problem
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.solution import Solution

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.ir.time import Axis, Indices, Mask
+from ehdsl.ir.axis import Axis, Indices, Mask
 from ehdsl.lower.problem import Bound, Problem, Rows
 from ehdsl.solve.lp import Lp
 
@@ -18,7 +18,7 @@ class Structure(NamedTuple):
     """What the faster methods need to know of each column and row."""
 
     step: Indices
-    """For each column its step, or the first of its day, or NO_STEP."""
+    """For each column its step, or the first of its block or day, or NO_STEP."""
     block: Indices
     """For each column its decision."""
     origin: Indices
@@ -89,11 +89,7 @@ def row_steps(lp: Lp, step: Indices) -> RowSteps:
 
 
 def _steps_of(axis: Axis) -> Indices:
-    if axis.name == "step":
-        return axis.range
-    if axis.name == "day" and axis.of_step is not None:
-        return np.unique(axis.of_step, return_index=True)[1]
-    return np.full(axis.size, NO_STEP)
+    return np.full(axis.size, NO_STEP) if axis.first_step is None else axis.first_step
 
 
 def structure_of(problem: Problem) -> Structure:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ehdsl import codes, limits
-from ehdsl.diagnostics import Diagnostic, ModelError
+from ehdsl.diagnostics import Diagnostic, ModelError, missing_package
 from ehdsl.solve.solution import WarmStart
 from ehdsl.studies.files import Copies, unpack
 from ehdsl.studies.run import Outcome, Run, lost, perform
@@ -38,11 +38,7 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            hint = "install it with the extra: pip install '.[cluster]' in ehdsl's folder"
-            fault = Diagnostic(
-                codes.MISSING_PACKAGE, "`--scheduler` needs the package dask.distributed", hint=hint
-            )
-            raise ModelError([fault]) from None
+            raise ModelError([missing_package("`--scheduler`", "dask.distributed", "cluster")]) from None
         self._levels = ExitStack()
         for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
             logger = logging.getLogger(name)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from ehdsl import codes
 from ehdsl.api import open_model
 from ehdsl.diagnostics import Diagnostic, ModelError
+from ehdsl.ir.axis import Floats
 from ehdsl.ir.solver import SolverBlock
-from ehdsl.ir.time import Floats
 from ehdsl.results.figures import Json
 from ehdsl.solve.monitor import Progress
 from ehdsl.solve.settings import Options

@@ -1,4 +1,4 @@
-"""Runs a design that typical days gave over the whole calendar."""
+"""Runs a design that typical days or stages gave over the whole calendar, in each real year."""
 
 from __future__ import annotations
 
@@ -10,9 +10,10 @@ import numpy as np
 from ehdsl import codes
 from ehdsl.api import Model, open_model
 from ehdsl.diagnostics import Diagnostic, ModelError, listing
+from ehdsl.ir.axis import SCALAR, Axis, Floats, Profile
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import Term, Values, Var, spread
-from ehdsl.ir.time import SCALAR, Axis, Floats, Profile
+from ehdsl.ir.stages import in_real_years
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Columns, Objective, Problem, Rows
 from ehdsl.results.figures import Json
@@ -46,12 +47,13 @@ def verification(
     )
     settings = [*model.settings, "time.typical_days = none"]
     try:
-        whole = open_model(model.hub.name, model.scenario, settings, model.inputs)
+        whole = open_model(model.hub.name, model.scenario, settings, model.inputs, each_year=True)
         # Bounds that were derived for an exact balance and free sizes would not be valid here.
         problem = lower(whole.hub, loose=True) if whole.problem.integer_count else whole.problem
     except ModelError as error:
         return _refused(result, error)
-    design = {var.name: result.values[var] for var in _design(model.hub) if var in result.values}
+    real, values = in_real_years(model.hub, result.values)
+    design = {var.name: values[var] for var in _design(real) if var in values}
     with monitor.catching_ctrl_c():
         try:
             trial, slacks, solution = _least_slack(
@@ -72,7 +74,7 @@ def verification(
     for name, metric in report["metrics"].items():
         true = metric["value"]
         metric["error"] = (result.metrics[name] - true) / abs(true) if abs(true) > _NOISE else None
-    result.diagnostics += _warnings(report)
+    result.diagnostics += _warnings(report, model.hub)
     return report
 
 
@@ -88,6 +90,7 @@ def _design(hub: Hub) -> Iterator[Var]:
         for _, sizing in component.sizings:
             yield from (sizing.built, sizing.adds)
             yield from (capacity.var for capacity in sizing.capacities if capacity.var)
+            yield from (c.vintages.bought for c in sizing.capacities if c.vintages and c.vintages.bought)
     yield from (found.var for found in hub.variables if found.var.axis in (SCALAR, hub.time.plan))
 
 
@@ -163,7 +166,7 @@ def _shortfalls(hub: Hub, slacks: list[_Shortfall], values: Values) -> Json:
             entry["days"] = list(dict.fromkeys([*entry.get("days", ()), *_worst_days(hub, rows, gaps)]))
         elif count:
             found[kind][rows.rule.owner] = {
-                "value": float(gaps.sum()) * hub.time.step,
+                "value": float(gaps @ hub.time.steps.hours[rows.elements]),
                 "unit": units[rows.rule.owner],
                 "steps": count,
                 "largest": largest,
@@ -177,9 +180,9 @@ def _shortfalls(hub: Hub, slacks: list[_Shortfall], values: Values) -> Json:
 def _worst_days(hub: Hub, rows: Rows, gaps: Floats) -> list[str]:
     """Return the dates on which rows give way, the worst first. A rule for a month or a year has none."""
     time, axis = hub.time, rows.axis
-    if axis.name not in ("step", "day") or axis.of_step is None:
+    if axis.first_step is None or time.calendar is None or time.step > 24:
         return []
-    steps = np.unique(axis.of_step, return_index=True)[1][rows.elements]
+    steps = axis.first_step[rows.elements]
     days = steps % time.year_steps // round(24 / time.step)
     largest, amount = np.zeros(len(time.dates)), np.bincount(days, gaps, len(time.dates))
     np.maximum.at(largest, days, gaps)
@@ -188,14 +191,19 @@ def _worst_days(hub: Hub, rows: Rows, gaps: Floats) -> list[str]:
     return [time.dates[day] for day in dict.fromkeys(order.tolist()) if largest[day]]
 
 
-def _warnings(report: Json) -> list[Diagnostic]:
+def _warnings(report: Json, hub: Hub) -> list[Diagnostic]:
     words = {"unmet": "runs short of {}", "surplus": "has a surplus of {}", "broken": "breaks `{}`"}
     faults = [text.format(name) for kind, text in words.items() for name in report[kind]]
     if not faults:
         return []
-    message = f"over the whole calendar the design {listing(faults)}"
+    message = (
+        f"{'in some real years' if hub.time.is_merged else 'over the whole calendar'} the design "
+        f"{listing(faults)}"
+    )
     message += "" if report["status"] == "optimal" else " (the search for the least was cut short)"
     hint = "use more typical days, or solve without them"
-    if any(gap["days"] for kind in words for gap in report[kind].values()):
+    if hub.time.typical is None:
+        hint = "a stage has the mean of its years' data: use shorter stages"
+    elif any(gap["days"] for kind in words for gap in report[kind].values()):
         hint = "`--add-days` adds the days on which it fails, and solves again"
     return [Diagnostic(codes.DESIGN_FAILS, message, hint=hint)]

@@ -114,8 +114,13 @@ class TreeBuilder:
 
     def next_word(self, path: Path, _: Token, name: Name) -> Path:
         if len(path) > limits.NESTING:
-            raise BuildError(too_deep(self._from(path[0])))
+            raise BuildError(too_deep(path[0].span.to(name.span)))
         return (*path, name)
+
+    def next_key(self, path: Path, opener: Token, key: Expression, _: Token) -> Path:
+        if len(path) > limits.NESTING:
+            raise BuildError(too_deep(path[0].span.to(opener.span)))
+        return (*path, tree.Key(self._from(opener), key))
 
     def time_path(self, time: Name, _: Token, path: Path) -> Path:
         return (time, *path)
@@ -128,8 +133,8 @@ class TreeBuilder:
     def unit_declaration(self, word: Token, name: Name, _: Token, value: Expression) -> Statement:
         return tree.UnitDeclaration(self._from(word), name, value)
 
-    def carriers(self, word: Token, names: list[Name], unit: UnitText | None) -> Statement:
-        return tree.Carriers(self._from(word), tuple(names), unit)
+    def carriers(self, word: Token, names: list[Name], unit: UnitText | None, body: Body) -> Statement:
+        return tree.Carriers(self._from(word), tuple(names), unit, body)
 
     def metric(self, word: Token, name: Name, unit: UnitText | None, body: Body) -> Statement:
         return tree.MetricDeclaration(self._from(word), name, unit, body)
@@ -143,13 +148,38 @@ class TreeBuilder:
     def time(self, word: Token, body: Body) -> Statement:
         return tree.Time(self._from(word), body)
 
-    def solver(self, word: Token, body: Body) -> Statement:
-        return tree.Solver(self._from(word), body)
+    def settings(self, word: Token, body: Body) -> Statement:
+        return tree.Settings(self._from(word), word.kind, body)
+
+    def loop(self, name: Name, _: Token, over: Expression, where: Expression | None) -> tree.Loop:
+        return tree.Loop(self._from(name), name, over, where)
+
+    def bracketed(self, _open: Token, item: T, _close: Token) -> T:
+        """Return what stands between two brackets."""
+        return item
+
+    def kpi(
+        self,
+        word: Token,
+        name: Name,
+        family: tree.Loop | None,
+        unit: UnitText | None,
+        _: Token,
+        value: Expression,
+        body: Body,
+    ) -> Statement:
+        return tree.KpiDeclaration(self._from(word), name, unit, value, body, family)
 
     def variable(
-        self, word: Token, name: Name, unit: UnitText | None, bounds: Expression | None, traits: Traits
+        self,
+        word: Token,
+        name: Name,
+        family: tree.Loop | None,
+        unit: UnitText | None,
+        bounds: Expression | None,
+        traits: Traits,
     ) -> Statement:
-        return tree.VariableDeclaration(self._from(word), name, unit, bounds, *traits)
+        return tree.VariableDeclaration(self._from(word), name, unit, bounds, *traits, family)
 
     def continuous(self, per: Name | None) -> Traits:
         """Return the traits of a `var` without `integer`."""
@@ -164,9 +194,15 @@ class TreeBuilder:
         return per, True
 
     def constraint(
-        self, word: Token, name: Name, _: Token, relation: Expression, where: Expression | None
+        self,
+        word: Token,
+        name: Name,
+        family: tree.Loop | None,
+        _: Token,
+        relation: Expression,
+        where: Expression | None,
     ) -> Statement:
-        return tree.ConstraintDeclaration(self._from(word), name, relation, where)
+        return tree.ConstraintDeclaration(self._from(word), name, relation, where, family)
 
     def first_stage(self, sense: Token, value: Expression) -> Stages:
         return sense, [tree.ObjectiveStage(sense.kind == "maximize", value)]
@@ -184,10 +220,11 @@ class TreeBuilder:
         return tree.ObjectiveDeclaration(self._from(stages[0]), tuple(stages[1]))
 
     def assignment(self, target: Path, _: Token, value: Expression) -> Statement:
-        return tree.Assignment(self._from(target[0]), target, value)
+        return tree.Assignment(target[0].span._replace(end=self.end), target, value)
 
-    def charge(self, metric: Name, operator: Token, rate: Expression) -> Statement:
-        return tree.ChargeDeclaration(self._from(metric), metric, 1 if operator.kind == "+=" else -1, rate)
+    def charge(self, metric: Name, operator: Token, rate: Expression, title: tree.Text | None) -> Statement:
+        sign = 1 if operator.kind == "+=" else -1
+        return tree.ChargeDeclaration(self._from(metric), metric, sign, rate, title)
 
     def scenario(self, word: Token, name: Name, parents: Sequence[Name], body: Body) -> Statement:
         return tree.Scenario(self._from(word), name, tuple(parents), body)
@@ -198,8 +235,13 @@ class TreeBuilder:
 
     # Components
 
-    def component(self, kind: Token, name: Path, *rest: Definition) -> Statement:
-        return tree.ComponentDeclaration(self._from(kind), name, self.of_kind(kind, rest[-1]))
+    def declared(self, name: Path, family: tree.Loop | None = None) -> tuple[Path, tree.Loop | None]:
+        """Return a component's name, and the loop that makes it a family."""
+        return name, family
+
+    def component(self, kind: Token, declared: tuple[Path, tree.Loop | None], *rest: Definition) -> Statement:
+        name, family = declared
+        return tree.ComponentDeclaration(self._from(kind), name, self.of_kind(kind, rest[-1]), family)
 
     def type_(self, word: Token, name: Name, _: Token, definition: Definition) -> Statement:
         return tree.Type(self._from(word), name, definition)
@@ -257,8 +299,8 @@ class TreeBuilder:
     def member(self, base: Expression, _: Token, name: Name) -> Expression:
         return self._nested(tree.Member(self._from(base), base, name), [base])
 
-    def header(self, base: Expression, _open: Token, header: tree.Text, _close: Token) -> Expression:
-        return self._nested(tree.Header(self._from(base), base, header), [base])
+    def subscript(self, base: Expression, _open: Token, key: Expression, _close: Token) -> Expression:
+        return self._nested(tree.Subscript(self._from(base), base, key), [base, key])
 
     def group(self, opener: Token, inner: Expression, _: Token) -> Expression:
         return self._nested(tree.Group(self._from(opener), inner), [inner])
@@ -268,6 +310,12 @@ class TreeBuilder:
 
     def call(self, name: Name, _open: Token, arguments: Sequence[Expression], _close: Token) -> Expression:
         return self._nested(tree.Call(self._from(name), name, tuple(arguments)), arguments)
+
+    def aggregate(
+        self, name: Name, _open: Token, value: Expression, _for: Token, loop: tree.Loop, _close: Token
+    ) -> Expression:
+        node = tree.Aggregate(self._from(name), name, value, loop)
+        return self._nested(node, [value, loop.over, loop.where or value])
 
     def point(self, x: Expression, _: Token, y: Expression) -> Expression:
         return self._nested(tree.CurvePoint(self._from(x), x, y), [x, y])

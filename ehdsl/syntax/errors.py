@@ -161,13 +161,13 @@ def _wanted(site: ErrorSite) -> str:
     """Return what must come next, or '' where the token is simply one too many."""
     accepted = site.accepted
     if "NUMBER" in accepted and "END" not in accepted:
+        if site.kind(-1) == "EACH":
+            return "a table, a range, a family or a type"
         return "a condition" if site.kind(-1) in ("if", "where", "and", "or", "not") else "a value"
     if "NAME" in accepted and "END" not in accepted:
         return _wanted_name(site)
     if site.kind(-1) == "in":
         return "a unit"
-    if accepted == {"TEXT"}:
-        return "a column's header in quotes"
     surplus = site.token.kind in OPERATORS or site.token.kind == ".."
     if "END" in accepted or (surplus and not accepted & {":", "=", "->"}):
         return ""
@@ -186,7 +186,7 @@ def _wanted_name(site: ErrorSite) -> str:
     if previous in ("from", "to"):
         return "a hub"
     if previous == "per":
-        return "`step`, `day`, `period`, `month` or `year`"
+        return "`step`, `day`, `week`, `period`, `month` or `year`"
     if previous in ("->", ",", "as") and keyword != "scenario":
         return "a carrier"
     if keyword == "type" and previous not in KINDS:

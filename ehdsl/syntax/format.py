@@ -11,7 +11,7 @@ from ehdsl.syntax.lexer import tokens
 from ehdsl.syntax.parser import parse
 from ehdsl.syntax.printer import INDENT, Printer
 
-_COMPACT = (tree.Time, tree.Solver, tree.MetricDeclaration, tree.Data)
+_COMPACT = (tree.Time, tree.Settings, tree.MetricDeclaration, tree.Data, tree.Carriers, tree.KpiDeclaration)
 
 
 def format_source(source: Source) -> str:

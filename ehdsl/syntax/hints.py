@@ -34,6 +34,7 @@ _FORMS = {
     "time": "time { steps = 24; step = 1 h }",
     "var": "var shifted in kW = 0 .. 200 kW per step",
     "constraint": "constraint cap: co2 <= 2500 t",
+    "kpi": "kpi solar_share in % = total(pv.flow) / total(load.flow)",
     "scenario": "scenario cheap { price = 0.2 EUR/kWh }",
     "type": "type Grid = source elec { ... }",
     "source": "source grid: elec { ... }",
@@ -44,6 +45,13 @@ _FORMS = {
     "mode": "mode heating: elec -> heat at 3.5 { ... }",
     "link": "link pipe: heat from north to south { ... }",
     "hub": "hub north { ... }",
+}
+_FAMILIES = {
+    **dict.fromkeys(
+        ("source", "sink", "demand", "converter", "store", "link", "hub"), "name[row in table]: ..."
+    ),
+    "var": "name[n in 1 .. 3] = ...",
+    "constraint": "name[n in 1 .. 3]: ...",
 }
 _VALUE_STARTS = ("NUMBER", "NAME", "(", "[", "time")
 
@@ -106,7 +114,7 @@ def character_hint(site: ErrorSite) -> str:
 
 def hint_for(site: ErrorSite) -> str:
     """Return the first hint that applies to an unexpected token, or ''."""
-    for rule in (_clock, _start, _separator, _misspelt, _operator, _unit, _juxtaposed):
+    for rule in (_clock, _loop, _start, _separator, _misspelt, _operator, _unit, _juxtaposed):
         if hint := rule(site):
             return hint
     if not site.in_value and site.keyword in _FORMS:
@@ -120,11 +128,30 @@ def _clock(site: ErrorSite) -> str:
         return ""
     written = site.previous.span.to(site.statement[site.index + 1].span).text
     time = re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d)", written)
-    if not time or not (site.keyword == "param" or any(token.text == "hour" for token in site.statement)):
+    if not time:
         return ""
+    if not any(token.text == "hour" for token in site.statement):
+        is_time = site.keyword in ("param", "NAME") or any(token.text == "clock" for token in site.statement)
+        return f'a time of day stands in quotes, as in `clock >= "{written}"`' * is_time
     hours, minutes = int(time[1]), int(time[2])
     number = f"({hours} + {minutes} / 60)" if minutes % 3 else f"{hours + minutes / 60:g}"
-    return f"a time of day is a number, as `hour` is: for {written} write `{number}`"
+    return f'compare `clock` with "{written}" in quotes; `hour` is a number, and {written} is `{number}`'
+
+
+def _loop(site: ErrorSite) -> str:
+    """Return a hint for a mistake in a family's brackets, or in `sum(... for ...)`."""
+    before = [token.kind for token in site.statement[: site.index]]
+    if site.token.kind == "if" and "EACH" in before and site.openers:
+        return "a condition follows `where`, as in `sum(v.size for v in van where v.size > 0)`"
+    if site.token.kind == "for":
+        if "for" in before and site.openers:
+            return "for two sets, put one sum inside another"
+        return "`for` stands in sum( ), max( ) or min( ), as in `sum(v.charge for v in van)`"
+    if site.index > 1 and "for" in (site.token.text, site.previous.text) and site.openers:
+        return "write it like `sum(v.charge for v in van)`"
+    if site.openers and not site.in_value and site.keyword in _FAMILIES:
+        return f"a family is written like `{site.keyword} {_FAMILIES[site.keyword]}`"
+    return ""
 
 
 def _start(site: ErrorSite) -> str:

@@ -25,8 +25,10 @@ from ehdsl.syntax.lexer import (
 BOUNDARIES = ("END", "{", "}")
 """The tokens between which a statement, or the head of one with a body, lies."""
 
-_CONTINUES_AFTER = OPERATORS | ASSIGNMENTS | {",", ":", "->", "if", "then", "else", "at", "where"}
+_CONTINUES_AFTER = OPERATORS | ASSIGNMENTS | {",", ":", "->", "in", "if", "then", "else", "at", "where"}
 _CONTINUES_BEFORE = frozenset({"then", "else", "where", "{"})
+_UNRESERVED = {"solver": "{", "report": "{", "kpi": "NAME"}
+"""Words that start a statement if this kind of token follows, and are names anywhere else."""
 _HAS_BODY = KINDS | {"metric", "data", "time", "type", "scenario"}
 _OUTSIDE_COMPONENTS = STATEMENT_WORDS - {"param", "var", "constraint", "mode"}
 
@@ -115,11 +117,11 @@ class Layout:
         if kind == ";" and (not self._brackets or self._starts_statement(index + 1)):
             self._end_statement(token.span)
             return
+        if kind == "as" and self._kind(index + 1) == "TEXT":
+            token = token._replace(kind="NAMED")
         if not self._keyword:
-            if kind == "NAME" and token.text == "solver" and self._kind(index + 1) == "{":
-                kind = token.text  # anywhere else it is a name
-                token = token._replace(kind=kind)
-            self._keyword = kind
+            kind = self._keyword = self._first_word(index)
+            token = token._replace(kind=kind)
             if self._bodies and kind != "}" and self._indents.get(index, 1 + self._indent) > self._margin():
                 self._bodies[-1].indented = True
         if kind in CLOSERS:
@@ -134,6 +136,14 @@ class Layout:
         elif kind == "}":
             token, self._brackets = token._replace(kind="STRAY"), 0
         self.tokens.append(token)
+
+    def _first_word(self, index: int) -> str:
+        """Return the kind of a statement's first token. Some words are keywords only there."""
+        token, following = self._code[index], self._kind(index + 1)
+        if token.kind == "NAME" and following == _UNRESERVED.get(token.text):
+            return token.text
+        in_report = bool(self._bodies) and self._bodies[-1].keyword == "report"
+        return "NAME" if in_report and (token.kind, following) == ("source", "=") else token.kind
 
     def _margin(self) -> int:
         return self._bodies[-1].indent
@@ -163,6 +173,8 @@ class Layout:
         if kind in SENSES or (kind in STATEMENT_WORDS and following in ("NAME", "TEXT", "{")):
             return True
         if (kind, following, self._kind(index + 2)) == ("NAME", "NAME", ":"):  # a misspelt keyword
+            return True
+        if kind == following == "NAME" and self._first_word(index) != kind:
             return True
         farthest = index + 2 * limits.NESTING
         while index < farthest and self._kind(index + 1) == "." and self._kind(index + 2) == "NAME":

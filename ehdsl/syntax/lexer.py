@@ -27,8 +27,9 @@ CLOSERS = {"(": ")", "[": "]"}
 class Token(NamedTuple):
     """One token of a model's text.
 
-    `kind` is NAME, NUMBER, UNIT, TEXT, COMMENT, NEWLINE or BAD, or else the keyword or sign itself. `text` is
-    its plain spelling: with an ASCII minus, composed letters and, for TEXT, no quotes.
+    `kind` is NAME, NUMBER, UNIT, TEXT, COMMENT, NEWLINE, BAD or EACH (the `in` of a loop), or else the
+    keyword or sign itself. `text` is its plain spelling: with an ASCII minus, composed letters and, for TEXT,
+    no quotes.
     """
 
     span: Span
@@ -59,21 +60,58 @@ _TOKEN = re.compile(
 )
 _FACTOR = re.compile(rf"(?:[°€£$¥%‰℃]|[^\W\d_])[\w°€£$¥]*+(?:\^{_MINUS}?[0-9]++(?!\.[0-9]))?")
 _GAP = re.compile(_SPACE)
-_NO_FACTOR = re.compile(r"""\(|\["|\.[^\W\d]""")
+_NO_FACTOR = re.compile(r"[(\[]|\.[^\W\d]")
+_FOR = re.compile(rf"for\s+(?!(?:{'|'.join(KEYWORDS)})\b)[^\W\d]{_LETTER}*+\s+in\b")
+"""`for` is a keyword only before `NAME in`, where neither a name nor a unit could stand."""
+
+
+class _Head:
+    """Follows the head of a declaration, since only there is `in` followed by a unit."""
+
+    def __init__(self) -> None:
+        self.is_open = False
+        self._brackets = 0
+
+    def take(self, token: Token, before: Token | None) -> None:
+        """Take in the next token."""
+        kind = token.kind
+        if kind in ("carrier", "metric", "var") or (
+            kind == "NAME" and before and before[1:] == ("NAME", "kpi")
+        ):
+            self.is_open, self._brackets = True, 0
+        elif kind in ("[", "]"):
+            self._brackets = max(self._brackets + (1 if kind == "[" else -1), 0)
+        elif (
+            not self._brackets and kind not in ("NAME", ",", "in") and kind not in KEYWORDS - STATEMENT_WORDS
+        ):
+            self.is_open = False
+
+    @property
+    def takes_unit(self) -> bool:
+        """Whether an `in` here is followed by a unit."""
+        return self.is_open and not self._brackets
+
+
+def _starts_loop(code: list[Token]) -> bool:
+    """Say whether an `in` after these tokens is that of `for v in` or `van[v in`."""
+    kinds = [token.kind for token in code[-3:]]
+    return kinds[-2:] == ["for", "NAME"] or kinds == ["NAME", "[", "NAME"]
 
 
 def tokens(source: Source) -> list[Token]:
     """Return the text's tokens, with comments and line ends. Text that fits no other kind is a BAD token."""
     text = source.text
     found: list[Token] = []
-    position, last = 0, ""
+    code: list[Token] = []
+    position, last, head = 0, "", _Head()
     while match := _TOKEN.match(text, position):
         kind = match.lastgroup or ""
         start, position = match.span(kind)
         plain = match[kind]
         if kind == "NAME":
             plain = _composed(plain)
-            kind = plain if plain in KEYWORDS and last != "." else kind
+            if last != "." and (plain in KEYWORDS or (plain == "for" and _FOR.match(text, start))):
+                kind = "EACH" if plain == "in" and _starts_loop(code) else plain
         elif kind == "SIGN":
             kind = plain = plain.translate(_PLAIN_MINUS)
         elif kind == "NUMBER":
@@ -81,7 +119,11 @@ def tokens(source: Source) -> list[Token]:
         elif kind == "TEXT":
             plain = plain[1:-1]
         found.append(Token(Span(source, start, position), kind, plain))
-        takes_unit = kind in ("NUMBER", ")", "]", "in") or (kind == "NAME" and last == ".")
+        if kind not in ("NEWLINE", "COMMENT"):
+            head.take(found[-1], code[-1] if code else None)
+            code.append(found[-1])
+        takes_unit = kind in ("NUMBER", ")", "]") or (kind == "NAME" and last == ".")
+        takes_unit |= kind == "in" and head.takes_unit
         if takes_unit and (unit := _unit(source, position, kind == "in")):
             found.append(unit)
             position = unit.span.end
@@ -118,7 +160,7 @@ def _product_end(text: str, start: int, operators: str) -> int | None:
     end = None
     # A call or a column is no part of a unit: `500 kW/site.cop` divides.
     while (factor := _FACTOR.match(text, start)) and factor[0] not in KEYWORDS:
-        if _NO_FACTOR.match(text, factor.end()):
+        if _NO_FACTOR.match(text, factor.end()) or _FOR.match(text, start):
             break
         end = factor.end()
         if not text.startswith(tuple(operators), end):

@@ -16,10 +16,11 @@ INDENT = 2
 _DEEPEST_WRAP = 60  # further in, a line break gains no room
 # Where a long statement breaks, the best first.
 _BREAKS = (
-    {"->"}, {","}, {"where"}, {"else"}, {"then"}, {"or"}, {"and"}, COMPARISONS, {"+", "-"}, {"*", "/"},
+    {"->"}, {","}, {"for"}, {"where"}, {"else"}, {"then"}, {"or"}, {"and"}, COMPARISONS,
+    {"+", "-"}, {"*", "/"},
 )  # fmt: skip
 _RANKS = {kind: rank for rank, kinds in enumerate(_BREAKS) for kind in kinds}
-_LEADING = ("where", "else", "then")
+_LEADING = ("for", "where", "else", "then")
 
 
 class _Comment(NamedTuple):

@@ -32,7 +32,7 @@ def intended_keyword(statement: Sequence[Token]) -> str | None:
 def error_node(statement: Sequence[Token]) -> ErrorNode:
     """Return the node for a statement that did not parse, with the names that it seems to declare."""
     first = statement[0]
-    keyword = first.kind if first.kind in KEYWORDS else intended_keyword(statement) or ""
+    keyword = first.kind if first.kind in KEYWORDS | {"kpi"} else intended_keyword(statement) or ""
     words = frozenset(token.text for token in statement if is_word(token) or token.kind == "UNIT")
     names = tuple(Name(token.span, token.text) for token in _declared(keyword, statement) if is_word(token))
     return ErrorNode(first.span.to(statement[-1].span), keyword, names, words)
@@ -44,6 +44,6 @@ def _declared(keyword: str, statement: Sequence[Token]) -> Sequence[Token]:
         return list(takewhile(lambda token: token.kind != "{", statement[1:]))
     if keyword == "import":
         return statement[-1:] if len(statement) > 2 and statement[-2].kind == "as" else ()
-    if keyword in NAMING or (not keyword and kinds == ["NAME", "NAME"]):
+    if keyword in NAMING | {"kpi"} or (not keyword and kinds == ["NAME", "NAME"]):
         return statement[1:2]
     return statement[:1] if not keyword or kinds == ["time", "."] else ()

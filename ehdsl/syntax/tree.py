@@ -14,8 +14,20 @@ class Name(NamedTuple):
     text: str
 
 
-Path = tuple[Name, ...]
-"""Words joined by dots."""
+class Key(NamedTuple):
+    """The key of a family's member in a path, as in `house["Town Hall"].pv`."""
+
+    span: Span
+    value: Expression
+
+    @property
+    def text(self) -> str:
+        """It as written, with its brackets."""
+        return self.span.text
+
+
+Path = tuple[Name | Key, ...]
+"""Words joined by dots, with keys among them. The first is a word."""
 
 
 class UnitText(NamedTuple):
@@ -54,12 +66,12 @@ class Member(NamedTuple):
     name: Name
 
 
-class Header(NamedTuple):
-    """A column chosen by its header: `table["header"]`."""
+class Subscript(NamedTuple):
+    """A column chosen by its header, or a family's member by its key: `table["header"]`, `engine[2]`."""
 
     span: Span
     base: Expression
-    header: Text
+    key: Expression
 
 
 class WithUnit(NamedTuple):
@@ -93,7 +105,7 @@ class Unary(NamedTuple):
 
 
 class Binary(NamedTuple):
-    """An infix operation: one of `+ - * / ^ < <= > >= == != and or`."""
+    """An infix operation: one of `+ - * / ^ < <= > >= == != in and or`."""
 
     span: Span
     operator: str
@@ -119,7 +131,7 @@ class If(NamedTuple):
 
 
 class CurvePoint(NamedTuple):
-    """A pair `x: y`, as an argument of a call."""
+    """A pair `x: y` among a call's arguments: a point, or a named argument such as `last: 4 h`."""
 
     span: Span
     x: Expression
@@ -134,6 +146,24 @@ class Call(NamedTuple):
     arguments: tuple[Expression, ...]
 
 
+class Loop(NamedTuple):
+    """`NAME in SET [where CONDITION]`, in a family's declaration or in an aggregate."""
+
+    span: Span
+    name: Name
+    over: Expression
+    where: Expression | None
+
+
+class Aggregate(NamedTuple):
+    """A function of one value for each element of a set: `sum(v.charge for v in van)`."""
+
+    span: Span
+    function: Name
+    value: Expression
+    loop: Loop
+
+
 class Range(NamedTuple):
     """A range `low .. high`, whose upper end may be left out."""
 
@@ -143,8 +173,8 @@ class Range(NamedTuple):
 
 
 Expression = (
-    Name | Number | Text | Constant | Member | Header | WithUnit | SeriesLiteral | Group
-    | Unary | Binary | As | If | CurvePoint | Call | Range
+    Name | Number | Text | Constant | Member | Subscript | WithUnit | SeriesLiteral | Group
+    | Unary | Binary | As | If | CurvePoint | Call | Aggregate | Range
 )  # fmt: skip
 
 
@@ -165,11 +195,12 @@ class UnitDeclaration(NamedTuple):
 
 
 class Carriers(NamedTuple):
-    """A declaration of carriers: `carrier A, B [in UNIT]`."""
+    """A declaration of carriers: `carrier A, B [in UNIT]`. A single one may have a body."""
 
     span: Span
     names: tuple[Name, ...]
     unit: UnitText | None
+    body: tuple[Statement, ...]
 
 
 class MetricDeclaration(NamedTuple):
@@ -205,10 +236,11 @@ class Time(NamedTuple):
     body: tuple[Statement, ...]
 
 
-class Solver(NamedTuple):
-    """How the model is to be solved: `solver { ... }`."""
+class Settings(NamedTuple):
+    """How the model is to be solved or shown: `solver { ... }` or `report { ... }`."""
 
     span: Span
+    kind: str
     body: tuple[Statement, ...]
 
 
@@ -221,6 +253,7 @@ class VariableDeclaration(NamedTuple):
     bounds: Expression | None
     per: Name | None
     integer: bool
+    family: Loop | None
 
 
 class ConstraintDeclaration(NamedTuple):
@@ -233,6 +266,18 @@ class ConstraintDeclaration(NamedTuple):
     name: Name
     relation: Expression
     where: Expression | None
+    family: Loop | None
+
+
+class KpiDeclaration(NamedTuple):
+    """A figure that is worked out from the solution: `kpi NAME [in UNIT] = VALUE [{ label = ... }]`."""
+
+    span: Span
+    name: Name
+    unit: UnitText | None
+    value: Expression
+    body: tuple[Statement, ...]
+    family: Loop | None
 
 
 class ObjectiveStage(NamedTuple):
@@ -258,12 +303,16 @@ class Assignment(NamedTuple):
 
 
 class ChargeDeclaration(NamedTuple):
-    """A contribution to a metric. `metric += rate` has sign 1, `metric -= rate` sign -1."""
+    """A contribution to a metric. `metric += rate` has sign 1, `metric -= rate` sign -1.
+
+    `title` is the text after `as`.
+    """
 
     span: Span
     metric: Name
     sign: int
     rate: Expression
+    title: Text | None
 
 
 class Port(NamedTuple):
@@ -296,6 +345,7 @@ class ComponentDeclaration(NamedTuple):
     span: Span
     name: Path
     definition: Definition
+    family: Loop | None
 
 
 class Type(NamedTuple):
@@ -331,7 +381,7 @@ class ErrorNode(NamedTuple):
 Statement = (
     Import | UnitDeclaration | Carriers | MetricDeclaration | Param | Data | Time | VariableDeclaration
     | ConstraintDeclaration | ObjectiveDeclaration | Assignment | ChargeDeclaration | ComponentDeclaration
-    | Type | Scenario | Solver | ErrorNode
+    | KpiDeclaration | Type | Scenario | Settings | ErrorNode
 )  # fmt: skip
 
 
@@ -348,7 +398,17 @@ class File(NamedTuple):
 
 def dotted(path: Path) -> str:
     """Return a path as text, such as `north.boiler`."""
-    return ".".join(name.text for name in path)
+    return "".join("." * isinstance(word, Name) + word.text for word in path).removeprefix(".")
+
+
+def as_expression(path: Path) -> Expression:
+    """Return a path as the expression that is written in the same way."""
+    assert isinstance(path[0], Name)
+    found: Expression = path[0]
+    for word in path[1:]:
+        span = path[0].span.to(word.span)
+        found = Member(span, found, word) if isinstance(word, Name) else Subscript(span, found, word.value)
+    return found
 
 
 def span_of(path: Path) -> Span:

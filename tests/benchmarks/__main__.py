@@ -7,7 +7,7 @@ import re
 import subprocess
 import sys
 
-from tests.benchmarks import cases, field, field_cases, growth
+from tests.benchmarks import cases, features, field, field_cases, growth
 from tests.benchmarks.measure import (
     DATA,
     HERE,
@@ -184,15 +184,19 @@ def reuse(ehdsl, options):
     table("Studies", ["Study", *ways], rows)
 
 
-PARTS = {
-    part.__name__: part for part in (compiling, scaling, tenfold, solving, methods, studies, typical, reuse)
-} | field.PARTS
+PARTS = (
+    {part.__name__: part for part in (compiling, scaling, tenfold, solving, methods, studies, typical, reuse)}
+    | field.PARTS
+    | features.PARTS
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
     parser.add_argument("--limit", type=float, default=1800, help="seconds after which a long run is stopped")
-    names = field.NAMES + [case.__name__ for case, _ in growth.CASES.values()]
+    names = (
+        field.NAMES + list(features.AGAINST_HOSPITAL) + [case.__name__ for case, _ in growth.CASES.values()]
+    )
     parser.add_argument("--only", nargs="+", choices=names, metavar="NAME", help=f"any of {', '.join(names)}")
     group = parser.add_argument_group(f"for the parts {', '.join(field.PARTS)}")
     group.add_argument(

@@ -54,7 +54,7 @@ def write(name, other_prices):
     """Write a case's model beside its data, and return the arguments that name the case to a command."""
     case, folder = CASES[name], DATA / ("other_prices" if other_prices else "field")
     if needs_site(name):
-        models, data = (HERE / "field").glob("*.hub"), SITE
+        models, data = list((HERE / "field").iterdir()), SITE
     else:
         year = cases.district(DATA, 8760)
         models, data = [year, cases.build_variant(DATA, 8760)], year.with_name("profiles.csv")

@@ -20,12 +20,12 @@ def advice(text):
     return re.findall(r"`([^`]+)`", text)[-1]
 
 
-@pytest.mark.parametrize("unit", ["gal", "ft", "lb", "kcal", "bar", "hp", "mi", "MT", "Mcf", "MBtu", "kVAr"])
+@pytest.mark.parametrize("unit", ["bbl", "qt", "oz", "kcal", "bar", "hp", "MT", "MBtu", "kVAr"])
 def test_no_unit_is_offered_because_it_looks_alike(unit):
     assert hint(f"param p = 3 EUR/{unit}") == f"a unit of your own is declared as `unit {unit} = ...`"
 
 
-@pytest.mark.parametrize("unit", ["ton", "kVA", "degF", "p", "m2K"])
+@pytest.mark.parametrize("unit", ["ton", "p", "m2K"])
 def test_no_unit_is_offered_for_one_of_another_size(unit):
     assert "did you mean" not in hint(f"param p = 3 {unit}")
 
@@ -56,16 +56,15 @@ def test_a_unit_is_given_to_the_whole_of_a_sum():
     assert number(advice(hint("source s: elec { size = 1 + 2 }")) + " / 1 kW") == 3
 
 
-@pytest.mark.parametrize(("function", "value"), [("log10", 2), ("ceil", 100), ("round", 100)])
-def test_a_function_of_another_language(function, value):
-    assert number(advice(hint(f"param p = {function}(100)")), "param x = 100") == near(value)
+def test_a_function_of_another_language():
+    assert number(advice(hint("param p = log10(100)")), "param x = 100") == near(2)
 
 
 def test_only_a_constraint_has_both_sides():
     ratio = "total(grid.flow) / total(grid.flow)"
     assert "both sides" in hint(f"constraint c: {ratio} <= 1")
-    assert hint(f"param share = {ratio}; constraint c: share <= 1") == ""
-    assert hint(f"cost += 1 EUR/h * {ratio}") == ""
+    assert hint(f"param share = {ratio}; constraint c: share <= 1").endswith("`kpi`")
+    assert hint(f"cost += 1 EUR/h * {ratio}").endswith("`kpi`")
 
 
 def test_the_opposite_property_is_not_offered():

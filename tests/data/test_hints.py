@@ -177,3 +177,15 @@ def test_prices_keep_their_level_at_clock_changes(read):
     options = BERLIN | {"clock_change": "keep-level"}
     assert outcome(read, SPRING, options, None)[0] == [1, 2, 4, 5]
     assert outcome(read, AUTUMN, options, None)[0] == [1, 2, 6, 6, 4]
+
+
+def test_a_clock_change_is_not_taken_for_a_gap_or_a_repeat(read):
+    spring = stamped(times("2024-03-31", 5), [1, 2, "", 3, 4])
+    assert "| the clock may skip this hour" in fault("E0508", values, read(spring))
+    assert values(read(spring, **BERLIN)) == [1, 2, 3, 4]
+    days = (("26", 48), ("27", 50), ("28", 48))
+    autumn = stamped(
+        [f"2024-10-{day},{n + 1}" for day, count in days for n in range(count)], header="Date,Period,x"
+    )
+    hint = fault("E0514", values, read(autumn), calendar("2024-10-27", 25, zone="UTC"))
+    assert "`timezone`" in hint and "duplicates" not in hint

@@ -1,6 +1,7 @@
 """For each study, a result's figures under the names of its file in expected/."""
 
-from ehdsl.ir.linear import CLOSING, Linear
+from ehdsl.ir.discounting import CLOSING
+from ehdsl.ir.linear import Linear
 
 SEASONS = ("winter", "spring", "summer", "autumn")
 

@@ -7,7 +7,19 @@ from ehdsl.syntax import parse, read_source, tree
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "stdlib.md"
-LIBRARIES = ("grid", "solar", "wind", "heat", "cooling", "hydrogen", "storage", "demand", "network", "base")
+LIBRARIES = (
+    "grid",
+    "solar",
+    "wind",
+    "heat",
+    "cooling",
+    "hydrogen",
+    "storage",
+    "demand",
+    "network",
+    "us_tax",
+    "base",
+)
 INTRODUCTION = """\
 # The standard library
 
@@ -129,12 +141,16 @@ def page():
     types = {name: [key for key, entry in found.items() if entry.library == name] for name in LIBRARIES}
     lines = [INTRODUCTION, "| Import | Types |\n|---|---|"]
     for name, keys in types.items():
-        lines.append(f"| `std.{name}` | {', '.join(f'[{key}](#{key.lower()})' for key in keys)} |")
+        links = ", ".join(f"[{key}](#{key.lower()})" for key in keys) or f"[No type](#std{name})"
+        lines.append(f"| `std.{name}` | {links} |")
     lines.append("\nUnder each type's params stands the rest of it, with what it takes from other types.\n")
     for name, keys in types.items():
         about = library(name).source.text.split("\n\n")[0].replace("# ", "")
         lines.append(f"## std.{name}\n\n{about}\n")
         lines += [line for key in keys for line in _section(key, found[key])]
+        if not keys:
+            rest = library(name).source.text.split("\n\n", 1)[1]
+            lines.append(f"```hub-part\n{rest}```\n")
     return "\n".join(lines)
 
 

@@ -9,7 +9,7 @@ import re
 import pytest
 
 from tests.stdlib import reference
-from tests.support import codes, errors, solve
+from tests.support import codes, errors, load, solve
 
 HEAD = "".join(f"import std.{name}\n" for name in reference.LIBRARIES) + (
     "carrier grid_elec, elec, gas, heat, cool, h2\nminimize cost\n"
@@ -262,3 +262,16 @@ def test_a_profile_takes_the_place_of_the_weather(kind):
     plant = f"source plant: {kind} {{ size = 10 kW; capex = 0"
     assert solve(site + plant + "; profile = [0, 0.5] }").objective == pytest.approx(11 * 4380)
     assert codes(errors(site + plant + " }")) == ["E0203"]
+
+
+def test_the_tax_credit_and_depreciation_of_the_united_states():
+    """Of 1000, a credit of 300; of the 850 that remain, 20% and 32% are written off,
+    which saves 40% of it.
+    """
+    text = """import std.us_tax; carrier elec; metric cost in USD { tax = 40%; residual = "none" }
+    minimize cost
+    time { steps = 1; step = 1 h; weights = 8760; years = [2] }; demand load: elec = 1 kW
+    source pv: elec { size = 0 ..; lifetime = 25 yr; cost += invest(1000 USD/kW * size) }
+    qualifying = 1000 USD/kW * pv.size"""
+    assert load(text).solve().objective == pytest.approx(700 - 0.4 * 850 * 0.52)
+    assert load(text, overrides={"bonus_depreciation": 1}).solve().objective == pytest.approx(700 - 340)

@@ -122,3 +122,28 @@ def test_a_design_that_holds_needs_no_more_days(tmp_path):
 def test_added_days_can_show_that_no_design_holds(tmp_path):
     done = add_days(tmp_path, SOLAR, load=daily(2, 1, 1, 1, 1), sun=daily(1, 0, 0.5, 0.5, 0.75))
     assert (done.returncode, "elec is short" in done.stderr) == (3, True)
+
+
+@pytest.mark.parametrize(
+    "loads",
+    [
+        "demand a: elec = first; demand b: heat = 2 * second; converter pump: elec -> heat at 2",
+        "sink a: elec { constraint given: flow == first }; sink b: elec { constraint given: second <= flow }",
+    ],
+)
+def test_a_joint_peak_behind_a_converter_or_in_sinks(loads):
+    """Each is 100 kW on a day of its own, and both are 90 kW on a third."""
+    text = f"""{HEAD}time {{ start = "2023-01-01"; steps = 200; step = 24 h; typical_days = 6 }}
+    param first = if day_of_year == 9 then 100 kW else if day_of_year == 70 then 90 kW else 99 kW * {NOISY}
+    param second = if day_of_year == 30 then 100 kW else if day_of_year == 70 then 90 kW
+      else 99 kW - 80 kW * {NOISY}
+    {WIRE}{loads}"""
+    assert solve(text).sizes["grid"] == approx(180)
+
+
+@pytest.mark.parametrize(
+    "rule", ["total(flow, month) <= 0 where month == 3", "(if month == 3 then peak(flow, month) else 0) <= 0"]
+)
+def test_a_rule_for_one_month_gets_days_of_its_own(rule):
+    result = solve(year(4, f"constraint off: {rule}"))
+    assert (result.sizes["backup"], warnings(result)) == (approx(130), [])

@@ -20,7 +20,9 @@ def scopes(line):
         match, rule = min(found, key=lambda pair: pair[0].start())
         position = match.end()
         for group, capture in rule.get("captures", {"0": rule}).items():
-            if match[int(group)]:
+            if match[int(group)] and "patterns" in capture:
+                yield from scopes(match[int(group)])
+            elif match[int(group)]:
                 yield capture["name"], match[int(group)]
 
 
@@ -45,3 +47,12 @@ def test_solver_is_a_keyword_only_before_its_block():
 
     assert keywords("solver { gap = 1% }") == keywords("scenario s { solver { } }") == ["solver"]
     assert keywords("source s: solver { size = solver }") == []
+
+
+def test_words_that_are_not_reserved_are_keywords_only_in_their_place():
+    def marked(line):
+        return [text.strip() for scope, text in scopes(line) if scope.startswith(("keyword.con", "storage"))]
+
+    assert marked("kpi n = sum(1 for v in van)") == ["kpi", "for", "in"]
+    assert marked("report { title = report }") == ["report"]
+    assert marked("x = kpi + for * 2 for") == []

@@ -10,7 +10,7 @@ from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.context import Context, Env
 from ehdsl.check.values.kinds import Value
 from ehdsl.diagnostics import Span, figure
-from ehdsl.ir.time import SCALAR, Axis
+from ehdsl.ir.axis import SCALAR, Axis
 from ehdsl.syntax import tree
 from ehdsl.units import NUMBER, TEMPERATURE
 
@@ -98,3 +98,10 @@ def warn_metric_in_hub(ctx: Context, metric: ModelNode, env: Env, span: Span) ->
         message = f"`{metric.name}` is that of all hubs, also inside one"
         hint = f"write this once, at the top level; there one hub's part is `{hub.name}.{metric.name}`"
         ctx.report.warn(codes.METRIC_OF_ALL_HUBS, message, span, hint=hint)
+
+
+def warn_past_period(ctx: Context, span: Span) -> None:
+    """Warn of a lag or a window that reaches further back than the period that it wraps round in."""
+    message = "this looks further back than a period lasts, so it meets the same steps again"
+    hint = "model a longer time in a row, without `typical_days` or with longer periods"
+    ctx.report.warn(codes.PREV_OF_GROUP, message, span, hint=hint)

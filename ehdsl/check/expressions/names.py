@@ -3,30 +3,47 @@
 from __future__ import annotations
 
 import re
+from typing import cast
 
 import numpy as np
 
 from ehdsl import codes
+from ehdsl.check.model.calendar import calendar_value
+from ehdsl.check.model.cells import column_cells
+from ehdsl.check.model.components.flows import carrier_by_text
 from ehdsl.check.model.components.members import flows_hint, has_member, member, series_names
 from ehdsl.check.model.metrics import metric_value, written_charges
 from ehdsl.check.model.properties import Properties, in_range, wrong_kind
 from ehdsl.check.model.series import column
-from ehdsl.check.model.time import calendar_value, grid, timeline
+from ehdsl.check.model.time import grid, timeline
 from ehdsl.check.model.variables import variable_value
 from ehdsl.check.report import Failed
-from ehdsl.check.resolve.scope import Declared, Entity, FileNode, ModelNode, Slot, kind_of, owner_of
+from ehdsl.check.resolve.scope import (
+    Declared,
+    Entity,
+    Family,
+    FileNode,
+    LoopVariable,
+    ModelNode,
+    Slot,
+    kind_of,
+    owner_of,
+)
 from ehdsl.check.values.arithmetic import single
-from ehdsl.check.values.context import LISTS, MONTHLY, Context, Env, NotGiven
+from ehdsl.check.values.context import LISTS, MONTHLY, SETS, Context, Env, NotGiven
 from ehdsl.check.values.kinds import (
     CarrierName,
+    CellText,
     Condition,
     EvalOutcome,
     Interval,
     Origin,
     Value,
+    cell_of,
     data,
     unknown,
 )
+from ehdsl.check.values.unify import report_faults
 from ehdsl.check.vocabulary import CALENDAR, COMPONENT_KINDS, FLAGS, SERIES, SWITCHING, properties
 from ehdsl.diagnostics import Diagnostic, Label, Span, closest, did_you_mean, listing
 from ehdsl.syntax import tree
@@ -37,13 +54,24 @@ _UNIT_AND_SIGN = re.compile(rf"[\d\])] ?([^\d\s()\[\]][^\s()*]*?) *([*/]) *((?:{
 _UNIT_REST = re.compile(rf"{_FACTOR}(?:[*/]{_FACTOR})*")
 _SIZES = ("size", "units", "power")
 _ONE = ("available", "charge_efficiency", "discharge_efficiency", "max_level", "efficiency")
-_ZERO = ("min_load", "min_level", "loss", "drain", "existing", "interest", "min_up", "min_down")
+_ZERO = (
+    "min_load",
+    "min_level",
+    "loss",
+    "drain",
+    "existing",
+    "interest",
+    "min_up",
+    "min_down",
+    "degradation",
+    "tax",
+)
 
 
 def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> EvalOutcome:
     """Return the value of layer `index` of a param or property."""
     layer = slot.layers[index]
-    env = Env(layer.scope, mode if slot.is_param else mode & LISTS, slot, index)
+    env = Env(layer.scope, mode if slot.is_param else mode & (LISTS | SETS), slot, index)
 
     def find() -> EvalOutcome:
         if layer.broken or (layer.value is None and slot.owner.has_errors):
@@ -76,6 +104,8 @@ def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> EvalOutcome:
             _carrier(ctx, (layer.value,), env, 0) if named and isinstance(layer.value, tree.Name) else None
         )
         outcome = CarrierName(found, None) if found else ctx.evaluate(layer.value, env)
+        if isinstance(outcome, CellText) and slot.owner.kind in COMPONENT_KINDS:
+            return CellText.of(outcome.cell, slot.owner)
         if isinstance(outcome, CarrierName):  # it stands for this body's flow, wherever it came from
             return outcome._replace(owner=slot.owner if slot.owner.kind in COMPONENT_KINDS else None)
         return outcome
@@ -128,6 +158,8 @@ def carrier(ctx: Context, path: tree.Path, env: Env) -> CarrierName:
     if direct is not None:
         return CarrierName(direct, None)
     text, span = tree.dotted(path), tree.span_of(path)
+    if isinstance(ctx.program.lookup(path[0].text, env.scope), LoopVariable):
+        return _carrier_named(ctx, ctx.evaluate(tree.as_expression(path), env), span, f"`{text}`")
     found = ctx.program.lookup(text, env.scope, _skipped(env))
     if isinstance(found, Slot):
         found.used, layer = True, found.layers[-1]
@@ -137,11 +169,8 @@ def carrier(ctx: Context, path: tree.Path, env: Env) -> CarrierName:
                 and ctx.program.lookup(layer.value.text, layer.scope, found) is None
             ):
                 return carrier(ctx, (layer.value,), Env(layer.scope, 0, found, len(found.layers) - 1))
-            outcome = ctx.slot_value(found)
-            if isinstance(outcome, CarrierName):
-                return outcome
-            raise wrong_kind(
-                ctx, outcome, layer.value.span if layer.value else span, f"`{text}`", "a carrier"
+            return _carrier_named(
+                ctx, ctx.slot_value(found), layer.value.span if layer.value else span, f"`{text}`"
             )
     if "import" in ctx.program.broken or (found is not None and kind_of(found) == "a faulty"):
         raise Failed
@@ -156,9 +185,28 @@ def carrier(ctx: Context, path: tree.Path, env: Env) -> CarrierName:
     raise Failed
 
 
+def _carrier_named(ctx: Context, outcome: EvalOutcome, span: Span, name: str) -> CarrierName:
+    """Return an outcome that must be a carrier, or a text that names one."""
+    if isinstance(outcome, CarrierName):
+        return outcome
+    cell = cell_of(outcome)
+    if not isinstance(outcome, str):
+        report_faults(ctx, outcome.faults if isinstance(outcome, Value) and cell else ())
+        raise wrong_kind(ctx, outcome, span, name, "a carrier")
+    if found := carrier_by_text(ctx, outcome):
+        return CarrierName(found, None)
+    known = [name for name, entity in ctx.program.shared.items() if isinstance(entity, Declared)]
+    message = (f"{cell.place}: " if cell else "") + f"unknown carrier `{outcome}`"
+    raise ctx.report.error(
+        codes.UNKNOWN_NAME, message, span, hint=did_you_mean(outcome, known, f"there are {listing(known)}")
+    )
+
+
 def name_value(ctx: Context, name: tree.Name, env: Env) -> EvalOutcome:
     """Return the value of a bare name: from the scopes, innermost first, or else a built-in one."""
     text, skip = name.text, _skipped(env)
+    if variable := env.scope.loop_variable(text):
+        return entity_value(ctx, variable, env, name.span)
     for level in env.scope.chain():
         node = level.node
         found = node.find(text)
@@ -173,7 +221,7 @@ def name_value(ctx: Context, name: tree.Name, env: Env) -> EvalOutcome:
         return entity_value(ctx, ctx.program.shared[text], env, name.span)
     if text == "month" and env.mode & MONTHLY and ctx.typical:
         return data(ctx.time.month_numbers, ctx.time.group("month"))
-    if text in CALENDAR:
+    if text in CALENDAR and not env.scope.host_of(text):
         return calendar_value(ctx, text, name.span)
     if text == "time":
         if ctx.program.time is None:
@@ -202,7 +250,7 @@ def holder_named(ctx: Context, written: tree.Expression, env: Env) -> ModelNode 
 
     A component's own series, such as `starts`, has no parts, and so hides nothing there.
     """
-    if not isinstance(written, tree.Name):
+    if not isinstance(written, tree.Name) or env.scope.loop_variable(written.text):
         return None
     hidden = False
     for level in env.scope.chain():
@@ -254,6 +302,11 @@ def _split_unit_hint(name: tree.Name) -> str:
 
 def _suggestion(ctx: Context, name: tree.Name, env: Env) -> str:
     text = name.text
+    if text in ("week", "day"):
+        return (
+            f"`{text}` is a group, as in `total(x, {text})`; to pick days, use `date`, "
+            "`weekday` or `day_of_year`"
+        )
     if text == "weekend":
         return "the weekend is `weekday >= 6`"
     if env.slot and env.slot.name == text:
@@ -278,7 +331,10 @@ def entity_value(ctx: Context, entity: Entity, env: Env, span: Span) -> EvalOutc
     if isinstance(entity, Slot):
         return _read(ctx, entity, env, span)
     entity.used = True
-    if isinstance(entity, ModelNode):
+    if isinstance(entity, LoopVariable):
+        item = entity.item
+        return entity_value(ctx, item, env, span) if isinstance(item, Declared) else cast(EvalOutcome, item)
+    if isinstance(entity, ModelNode | Family):
         return entity
     if entity.kind == "carrier":
         return CarrierName(entity, None)
@@ -334,12 +390,21 @@ def _of_time(ctx: Context, name: str) -> Value:
     return data(time.span, dimension=TIME) if name == "span" else data(float(time.years or 1))
 
 
+def column_of(ctx: Context, table: ModelNode, name: str, exact: bool, env: Env, span: Span) -> EvalOutcome:
+    """Return a table's column: as a series, or after `in` as its cells."""
+    if env.mode & SETS:
+        return column_cells(ctx, table, name, exact, span)
+    return column(ctx, table, name, exact, env.mode, span)
+
+
 def member_value(ctx: Context, node: ModelNode, name: tree.Name, env: Env, span: Span) -> EvalOutcome:
     """Return the value of `node.name`."""
     text, found = name.text, node.find(name.text)
     if node.kind == "table":
-        return column(ctx, node, text, False, env.mode, span)
+        return column_of(ctx, node, text, False, env, span)
     replaced = found is not None and found is env.slot and env.slot.layers[env.layer].replaces
+    if node.kind == "time" and text == "years" and not replaced and not ctx.is_open("timeline"):
+        return _of_time(ctx, text)  # all real years, also where they are stated in stages
     if not replaced and has_member(ctx, node, text):
         return member(ctx, node, text, env.mode, span)
     if found is not None:

@@ -10,10 +10,10 @@ from ehdsl import codes
 from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import GroupCall, Value
 from ehdsl.diagnostics import figure
+from ehdsl.ir.axis import SCALAR
 from ehdsl.ir.linear import Var
-from ehdsl.ir.time import SCALAR
 
-_UNITS = {"day": "day", "month": "month", "year": "yr"}
+_UNITS = {"day": "day", "week": "week", "month": "month", "year": "yr"}
 _SLIVER = 0.05
 """A change of the clock, or a table that begins an hour late, does no harm worth a warning."""
 
@@ -55,7 +55,7 @@ def _totals_behind_variables(ctx: Context) -> dict[Var, GroupCall]:
     found: dict[Var, GroupCall] = {}
     ties = []
     for sides in ctx.compared:
-        variables = {var for var in _variables(ctx, sides) if var.axis.name in ("day", "month", "year")}
+        variables = {var for var in _variables(ctx, sides) if var.axis.name in _UNITS}
         variables = {var for var in variables if var not in ctx.auxiliaries}
         calls = _without_span([call for side in sides for call in side.group_calls])
         for call in (call for call in calls if call.function == "total"):
@@ -71,10 +71,10 @@ def _totals_behind_variables(ctx: Context) -> dict[Var, GroupCall]:
 
 def _warn(ctx: Context, call: GroupCall, consequence: str) -> None:
     time, group, name = ctx.time, call.group, call.group.name
-    if name == "period":
+    if name not in _UNITS:
         return
     hours = group.hours if name == "month" else time.members(group, SCALAR).hours
-    shares = hours / {"day": 24, "month": time.year_hours / 12, "year": time.year_hours}[name]
+    shares = hours / group.length
     odd = (shares > 1 + _SLIVER) & (name == "month")
     if call.function == "total":
         odd |= (shares > _SLIVER * shares.max()) & (shares < 1 - _SLIVER)

@@ -14,6 +14,7 @@ from ehdsl import codes
 from ehdsl.check.model.components.assemble import component
 from ehdsl.check.model.components.flows import is_disabled
 from ehdsl.check.model.constraints import constraint
+from ehdsl.check.model.kpis import kpi
 from ehdsl.check.model.metrics import rate
 from ehdsl.check.model.variables import variable
 from ehdsl.check.report import Failed
@@ -84,7 +85,13 @@ def _checks(ctx: Context, node: ModelNode) -> Iterator[Callable[[], object]]:
         ratios = (port.ratio for port in (*definition.inputs, *definition.outputs) if port.ratio)
         yield from (partial(ctx.evaluate, ratio, Env(scope)) for ratio in ratios)
     yield from (partial(rate, ctx, (node, *charge)) for charge in node.charges)
-    yield from (partial(constraint, ctx, declared) for declared in node.constraints.values())
+    yield from (
+        partial(constraint, ctx, declared)
+        for declared in node.constraints.values()
+        if declared.kind == "constraint"
+    )
+    if node.kind == "kpi":
+        yield partial(kpi, ctx, node)
     for member in node.members.values():
         if isinstance(member, Slot):
             yield partial(ctx.slot_value, member)

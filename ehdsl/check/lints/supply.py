@@ -10,8 +10,8 @@ from ehdsl import codes
 from ehdsl.check.model.components.assemble import bus
 from ehdsl.check.model.components.flows import enabled, ends, is_disabled, modes_of, ports
 from ehdsl.check.model.properties import Properties
-from ehdsl.check.report import Failed
-from ehdsl.check.resolve.scope import ModelNode, kind_of
+from ehdsl.check.report import Failed, MemberLabel
+from ehdsl.check.resolve.scope import Family, ModelNode, kind_of
 from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Label
 from ehdsl.ir.hub import Bus, Component
@@ -68,7 +68,9 @@ def check_supply(ctx: Context, nodes: Sequence[ModelNode], components: dict[str,
     except Failed:
         return
     if ctx.program.broken or any(
-        kind_of(m) == "a faulty" for n in ctx.program.nodes() for m in n.members.values()
+        kind_of(m) == "a faulty" or (isinstance(m, Family) and m.failed)
+        for n in ctx.program.nodes()
+        for m in n.members.values()
     ):
         return
     stores = {takes[0] for node, takes, _ in routes if node.kind == "store"}
@@ -116,7 +118,10 @@ def _unsupplied(ctx: Context, node: ModelNode, wanted: Bus, routes: list[_Route]
     ]
     hint = f"add a source or a converter of {wanted.carrier}" if not related else ""
     message = f"nothing can supply the {wanted.carrier} that `{node.name}` wants"
-    ctx.report.error(codes.NO_SUPPLY, message, node.span, hint=hint, related=related[:3])
+    with ctx.report.within(
+        tuple(use for use in node.scope.uses if isinstance(use, MemberLabel)) if node.scope else ()
+    ):
+        ctx.report.error(codes.NO_SUPPLY, message, node.span, hint=hint, related=related[:3])
 
 
 def _never_available(ctx: Context, component: Component) -> None:

@@ -25,11 +25,17 @@ def check_unused(ctx: Context) -> None:
             mentions.update(
                 word for word, assigned in _MENTION.findall(file.file.source.text) if word and not assigned
             )
+    dates = ctx.program.time.slot("holidays") if ctx.program.time else None
+    if dates and not dates.is_param and not dates.used and not mentions["holiday"] and ctx.known("holidays"):
+        hint = (
+            "they change nothing by themselves; use them in a condition, as in `weekday <= 5 and not holiday`"
+        )
+        ctx.report.warn(codes.UNUSED_NAME, "the `holidays` are never used", dates.span, hint=hint)
     hints = {found.hint for found in ctx.report.diagnostics}
     seen: dict[Span, list[Entity]] = {}
     for node in ctx.program.nodes():
         for name, entity in node.members.items():
-            if name and entity.span.source is root.file.source:
+            if name and not name.endswith("]") and entity.span.source is root.file.source:
                 seen.setdefault(entity.span, []).append(entity)
     for span, entities in seen.items():
         entity, name = entities[0], span.text

@@ -7,8 +7,8 @@ import re
 import numpy as np
 
 from ehdsl import codes
-from ehdsl.check.model.metrics import interest, metric_unit
-from ehdsl.check.model.operands import beside_months, condition, quantity
+from ehdsl.check.model.metrics import discounting, metric_unit
+from ehdsl.check.model.operands import beside_groups, condition, quantity
 from ehdsl.check.report import each
 from ehdsl.check.resolve.scope import Declared, ModelNode, Scope, Slot
 from ehdsl.check.values.arithmetic import negated
@@ -18,9 +18,10 @@ from ehdsl.check.values.kinds import Condition, EvalOutcome, Value
 from ehdsl.check.values.unify import no_purchase, report_faults, unify
 from ehdsl.check.vocabulary import GROUPS
 from ehdsl.diagnostics import Span
+from ehdsl.ir.axis import SCALAR, Axis
+from ehdsl.ir.discounting import Discounting
 from ehdsl.ir.hub import Constraint, Stage
 from ehdsl.ir.linear import Linear, Term
-from ehdsl.ir.time import SCALAR, Axis
 from ehdsl.syntax import tree
 
 _MIRRORED = {"<=": ">=", ">=": "<="}
@@ -47,10 +48,10 @@ def constraint(ctx: Context, declared: Declared) -> Constraint:
         where = condition(ctx, statement.where, env) if statement.where else Condition(np.ones(1, bool))
     finally:
         sides = each(lambda side: quantity(ctx, side, env), written)
-    sides = beside_months(ctx, sides, written, env)
+    sides = beside_groups(ctx, sides, written, env)
     if statement.where:
         parts: list[EvalOutcome] = [where, *sides]
-        again, *_ = beside_months(ctx, parts, (statement.where, *written), env)
+        again, *_ = beside_groups(ctx, parts, (statement.where, *written), env)
         assert isinstance(again, Condition)
         where = again
     left, right = unify(ctx, sides, [side.span for side in written], "compare")
@@ -61,7 +62,9 @@ def constraint(ctx: Context, declared: Declared) -> Constraint:
     # The limit goes to the right. An equation stays, since the sign of its price depends on its sides.
     if sense in _MIRRORED and left.linear.is_data and not right.linear.is_data:
         left, right, sense = right, left, _MIRRORED[sense]
-    where = _where_defined(ctx, where, left, right, span)
+    stated, where = where, _where_defined(ctx, where, left, right, span)
+    if where is not stated and stated.holds.all():
+        ctx.left_out.append((declared, left.linear - right.linear))
     value, where = _coarsest(ctx, left.linear - right.linear, where, span)
     own = axis_of(ctx, value, span)
     axis = common(ctx, (own, where.axis), span)
@@ -150,7 +153,7 @@ def _stage(ctx: Context, stage: tree.ObjectiveStage, scope: Scope) -> Stage:
         value.linear,
         stage.maximize,
         metric_unit(ctx, metrics[0]) if metrics else value.own_unit,
-        interest(ctx, (metrics or named)[0]) if named else 0.0,
+        (discounting(ctx, (metrics or named)[0]) if named else Discounting()).factors(ctx.time),
     )
 
 

@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterable
 from contextlib import suppress
-
-import numpy as np
 
 from ehdsl import codes
 from ehdsl.check.model.components.flows import enabled, is_disabled
-from ehdsl.check.model.properties import Properties, wrong_kind
+from ehdsl.check.model.properties import Properties, in_range, wrong_kind
+from ehdsl.check.model.purchases import as_rate
 from ehdsl.check.report import Failed, each
 from ehdsl.check.resolve.scope import ModelNode, Scope, kind_of, owner_of
-from ehdsl.check.values.axes import coarse_term
+from ehdsl.check.values.arithmetic import single
 from ehdsl.check.values.context import RATES, Context, Env
 from ehdsl.check.values.kinds import Purchase, Value
 from ehdsl.check.values.unify import coerce, mismatch, report_faults
-from ehdsl.diagnostics import Diagnostic, Label, Span, did_you_mean, figure
-from ehdsl.ir.hub import TOP_LEVEL, Charge, Metric
-from ehdsl.ir.linear import CAPITAL, CLOSING, Linear, Term, integral, summed, take
-from ehdsl.ir.time import SCALAR, Timeline
+from ehdsl.diagnostics import Diagnostic, Span, did_you_mean, figure
+from ehdsl.ir.discounting import RESIDUALS, TIMINGS, Discounting, integral
+from ehdsl.ir.hub import TOP_LEVEL, Charge, Metric, Outlay
+from ehdsl.ir.linear import Linear
 from ehdsl.syntax import tree
-from ehdsl.units import PER_TIME, PURE, TIME, Unit, describe, times
+from ehdsl.units import NUMBER, PER_TIME, PURE, TIME, Unit, describe, times
 
 Written = tuple[ModelNode, tree.ChargeDeclaration, Scope]
+_Charged = tuple[Linear, tuple[Outlay, ...]]
+INCOME_TAX = "Income tax"
 
 
 def metric_unit(ctx: Context, metric: ModelNode) -> Unit:
@@ -32,10 +33,10 @@ def metric_unit(ctx: Context, metric: ModelNode) -> Unit:
     return ctx.unit(metric.statement.unit) if metric.statement.unit else PURE
 
 
-def interest(ctx: Context, metric: ModelNode) -> float:
-    """Return a metric's interest rate, which is 0 unless stated."""
+def discounting(ctx: Context, metric: ModelNode) -> Discounting:
+    """Return a metric's interest rate, which is 0 unless stated, and its conventions for a plan."""
 
-    def find() -> float:
+    def find() -> Discounting:
         properties = Properties(ctx, metric)
         rate = properties.number("interest", low=-0.5) or 0.0
         stated = properties.value("interest")
@@ -44,9 +45,23 @@ def interest(ctx: Context, metric: ModelNode) -> float:
             ctx.report.warn(
                 codes.MISSING_PERCENT, message, properties.span("interest"), hint=f"write `{figure(rate)}%`"
             )
-        return rate
+        return Discounting(
+            rate, properties.choice("timing", list(TIMINGS)), properties.choice("residual", RESIDUALS)
+        )
 
     return ctx.once((metric, "interest"), metric.qualify("interest"), metric.span, find)
+
+
+def _tax_relief(ctx: Context, metric: ModelNode, rates: Iterable[Linear]) -> Linear:
+    """Return the income tax that running charges save, as a rate below 0."""
+    properties = Properties(ctx, metric)
+    stated = properties.value("tax", NUMBER)
+    if stated is None:
+        return Linear()
+    with properties.at("tax") as span:
+        in_range(ctx, stated, span, "`tax`", high=1.0)
+        share = single(ctx, stated, span, "`tax`")
+    return Linear.sum(Linear(term for term in own.terms if not term.tag) * -share for own in rates if share)
 
 
 def written_charges(ctx: Context) -> dict[str, dict[ModelNode | None, list[Written]]]:
@@ -72,26 +87,33 @@ def metric_value(ctx: Context, metric: ModelNode, owner: ModelNode | None, mode:
 
     def find() -> Linear:
         charges = written_charges(ctx).get(metric.name, {}).get(owner, [])
-        return Linear.sum(each(lambda written: rate(ctx, written), charges))
+        rates = each(lambda written: rate(ctx, written), charges)
+        return Linear.sum([*rates, _tax_relief(ctx, metric, rates if owner is None else ())])
 
     linear = ctx.once((metric, "rate", owner), metric.name, span, find)
     if mode & RATES:
         return Value(linear, times(unit.dimension, PER_TIME), decision=span)
-    return Value(integral(linear, ctx.time, interest(ctx, metric)), unit.dimension, decision=span, unit=unit)
+    return Value(
+        integral(linear, ctx.time, discounting(ctx, metric)), unit.dimension, decision=span, unit=unit
+    )
 
 
 def rate(ctx: Context, written: Written) -> Linear:
     """Return what one charge adds to its metric per hour; 0 if its component is disabled."""
+    return _charged(ctx, written)[0]
+
+
+def _charged(ctx: Context, written: Written) -> _Charged:
     node, charge, scope = written
     with ctx.report.within(scope.uses):
         if is_disabled(ctx, node):
-            return Linear()
+            return Linear(), ()
         return ctx.once(
             (node, id(charge)), charge.metric.text, charge.span, lambda: _rate(ctx, charge, scope)
         )
 
 
-def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope) -> Linear:
+def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope) -> _Charged:
     name, span = charge.metric, charge.rate.span
     metric = ctx.program.shared.get(name.text)
     value = None
@@ -101,7 +123,7 @@ def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope) -> Linear:
             wrong_kind(ctx, value, span, "a charge", "a rate")
     if not isinstance(metric, ModelNode):
         if isinstance(value, Value) and value.is_zero:
-            return Linear()
+            return Linear(), ()
         raise _no_metric(ctx, name, scope, value) if value is not None or not scope.uses else Failed
     if not isinstance(value, Value):
         raise Failed
@@ -112,8 +134,14 @@ def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope) -> Linear:
         raise mismatch(ctx, _wrong_rate(ctx, charge, value, unit, scope), want, value)
     report_faults(ctx, result.faults)
     ctx.integrated.append(result)
-    terms = [paid for term in result.linear.terms for paid in _annualise(ctx, term, metric)]
-    return Linear(terms) * float(charge.sign)
+    terms, outlays = [], []
+    for term in (result.linear * float(charge.sign)).terms:
+        paid, outlay = (
+            as_rate(ctx, term, discounting(ctx, metric)) if isinstance(term.tag, Purchase) else ([term], None)
+        )
+        terms += paid
+        outlays += [outlay] if outlay else []
+    return Linear(terms), tuple(outlays)
 
 
 def _no_metric(ctx: Context, name: tree.Name, scope: Scope, value: object) -> Failed:
@@ -155,7 +183,7 @@ def _amount_hint(ctx: Context, charge: tree.ChargeDeclaration, value: Value, sco
         return "a metric sums over time by itself: charge for the flow, without total( )"
     if any(term.axis.name == "step" for term in terms):
         return "a flow has a price per amount, such as EUR/kWh, and being on has one per time, such as EUR/h"
-    for group in ("day", "period", "month"):
+    for group in ("day", "week", "period", "month"):
         if any(term.axis.name == group for term in terms):
             bill = f"divide the bill of each {group} by `span({group})`"
             return f"{bill}; a peak has a price per time, such as EUR/kW/month"
@@ -172,89 +200,6 @@ def _amount_hint(ctx: Context, charge: tree.ChargeDeclaration, value: Value, sco
     return f"{purchase}for a yearly charge write {yearly}"
 
 
-def annuity(rate: float, years: float) -> float:
-    """Return the annuity factor (capital recovery factor): the share of a purchase that is due each year."""
-    growth = years * math.log1p(rate)
-    return rate / -math.expm1(min(-growth, 700.0)) if growth else 1 / years
-
-
-def _annualise(ctx: Context, term: Term, metric: ModelNode) -> list[Term]:
-    """Turn a term of invest( ) into a rate."""
-    if not isinstance(term.tag, Purchase):
-        return [term]
-    span, owner = term.tag
-    if owner is None:
-        raise ctx.report.error(
-            codes.MISPLACED_INVEST, "invest( ) needs a lifetime, so it must stand in a component", span
-        )
-    properties, time = Properties(ctx, owner), ctx.time
-    lifetime = properties.hours("lifetime", positive=True)
-    if lifetime is None:
-        if owner.has_errors:
-            raise Failed
-        hint, related = (
-            "add one, such as `lifetime = 20 yr`",
-            [Label(span, "this spreads a purchase over it")],
-        )
-        raise ctx.report.error(
-            codes.MISSING, f"`{owner.name}` needs a `lifetime`", owner.span, "", hint, related
-        )
-    term = _by_year(ctx, term, span)
-    years = lifetime / time.year_hours
-    if not time.years:
-        return [term.scaled(annuity(interest(ctx, metric), years) / time.year_hours)._replace(tag=CAPITAL)]
-    _warn_repeated_purchase(ctx, term, span)
-    return _over_years(term, years, time)
-
-
-def _by_year(ctx: Context, term: Term, span: Span) -> Term:
-    """Return a purchase as one amount, or with `years` one for each."""
-    plan = ctx.time.plan
-    if term.axis is SCALAR or term.axis is plan:
-        return term
-    found = coarse_term(term, plan) if term.var is None or term.var.axis in (SCALAR, plan) else None
-    if found is None:
-        raise ctx.report.error(
-            codes.MISPLACED_INVEST, f"a purchase is one amount, not one for each {term.axis.name}", span
-        )
-    return found
-
-
-def _warn_repeated_purchase(ctx: Context, term: Term, span: Span) -> None:
-    """Warn where a price for each year makes one decision a purchase in every year."""
-    if term.var and term.var.axis is SCALAR and term.axis.size > 1 and np.all(term.coef):
-        message = f"`{term.var.span.text}` is one value, but is bought anew in every year"
-        hint = "give it one price, or date it, as in `invest(if year == 1 then ... else 0)`"
-        ctx.report.warn(codes.BOUGHT_EVERY_YEAR, message, span, "its price changes with the year", hint)
-
-
-def _over_years(term: Term, lifetime: float, time: Timeline) -> list[Term]:
-    """Return the terms that pay for a purchase and its replacements, and credit its residual value."""
-    plan = time.plan
-    if term.axis is SCALAR:  # what does not depend on the year is bought in the first
-        rows = np.zeros(1 if term.rows is None else len(term.rows), np.intp)
-        cols = term.columns if term.var else rows
-    else:
-        rows = plan.range if term.rows is None else term.rows
-        cols = term.columns if term.var else rows
-    age = np.arange(plan.size + 1) - rows[:, None]
-    bought = np.ceil(np.maximum(age, 0) / lifetime - 1e-9)  # purchases before the start of each year
-    unused = bought[:, -1] - age[:, -1] / lifetime
-    entry, year = np.nonzero(np.diff(bought))
-    everything, last = np.arange(len(rows)), np.full(len(rows), plan.size - 1)
-    terms = []
-    for tag, k, when, share in (
-        (CAPITAL, entry, year, np.diff(bought)[entry, year]),
-        (CLOSING, everything, last, -unused),
-    ):
-        coef = take(term.coef, k) * share / time.year_hours
-        if term.var is None:
-            terms.append(Term(None, plan, summed(when, coef, plan.size), tag=tag))
-        else:
-            terms.append(Term(term.var, plan, coef, cols[k], when, tag))
-    return terms
-
-
 def check_charges(ctx: Context) -> None:
     """Check every charge, also those to a metric that does not exist."""
     each(
@@ -265,11 +210,19 @@ def check_charges(ctx: Context) -> None:
 
 def metric_ir(ctx: Context, metric: ModelNode) -> Metric:
     """Return the IR of a metric, with the total of each of its charges."""
-    unit, own = metric_unit(ctx, metric), interest(ctx, metric)
+    unit, own = metric_unit(ctx, metric), discounting(ctx, metric)
     charges = []
     for written in written_charges(ctx).get(metric.name, {}).get(None, []):
         node = written[0].whole
         if enabled(ctx, written[0]):
             owner = TOP_LEVEL if node.kind == "library" else node.name
-            charges.append(Charge(owner, written[1].span, integral(rate(ctx, written), ctx.time, own)))
+            (paid, outlays), title = _charged(ctx, written), written[1].title
+            name = title.value.strip() if title else None
+            charges.append(
+                Charge(owner, written[1].span, integral(paid, ctx.time, own), name or None, paid, outlays)
+            )
+    relief = _tax_relief(ctx, metric, (charge.rate for charge in charges))
+    if relief.terms:
+        span = Properties(ctx, metric).span("tax")
+        charges.append(Charge(TOP_LEVEL, span, integral(relief, ctx.time, own), INCOME_TAX, relief))
     return Metric(metric.name, metric.span, unit, own, tuple(charges))

@@ -1,7 +1,8 @@
-"""Monotonicity analysis: whether the model gains from a lower or a higher peak( ) or piecewise( ).
+"""Monotonicity analysis: whether the model gains from a lower or a higher peak( ), max( ) or piecewise( ).
 
 A peak( ) is only bounded from below, so it is exact only if nothing gains from raising it. A piecewise( )
-needs a binary only at the bends that are not convex in the direction in which it is optimised.
+needs a binary only at the bends that are not convex in the direction in which it is optimised, and a max( )
+only if something gains from raising it.
 """
 
 from __future__ import annotations
@@ -13,9 +14,10 @@ import numpy as np
 from ehdsl import codes
 from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Label, Span
-from ehdsl.ir.hub import Auxiliary, Constraint, Peak, Piecewise, Stage
+from ehdsl.ir.auxiliaries import Auxiliary, Maximum, Peak, Piecewise, Running
+from ehdsl.ir.axis import Mask
+from ehdsl.ir.hub import Constraint, Stage
 from ehdsl.ir.linear import Linear, Var, spread, summed
-from ehdsl.ir.time import Mask
 
 DOWN, UP = -1, 1
 
@@ -71,7 +73,8 @@ def analyse_auxiliaries(
             continue
         own = monotonicity.get(var, {})
         inner = list(own.items())
-        if isinstance(auxiliary, Peak) and UP in own:
+        is_peak = isinstance(auxiliary, Peak) or (isinstance(auxiliary, Running) and auxiliary.is_peak)
+        if is_peak and UP in own:
             message = "this peak( ) is not pushed down, so nothing would hold it at the largest value"
             hint = "a peak can be charged for, minimised or capped"
             ctx.report.error(
@@ -85,7 +88,10 @@ def analyse_auxiliaries(
             auxiliary = _only_where_read(auxiliary, read[var])._replace(directions=frozenset(own))
             slopes = np.unique(np.sign(np.diff(auxiliary.ys)))
             inner = [(direction * int(slope), span) for direction, span in inner for slope in slopes if slope]
-        propagate(auxiliary.value, inner, read.get(var))
+        if isinstance(auxiliary, Maximum):
+            auxiliary = auxiliary._replace(rewarded=UP in own)
+        for value in auxiliary.arguments if isinstance(auxiliary, Maximum) else [auxiliary.value]:
+            propagate(value, inner, read.get(var))
         found.append(auxiliary)
     return tuple(reversed(found)), frozenset(used)
 

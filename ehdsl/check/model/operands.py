@@ -6,12 +6,24 @@ from collections.abc import Sequence
 from typing import TypeVar, cast
 
 from ehdsl import codes
+from ehdsl.check.model.cells import not_a_number
+from ehdsl.check.model.components.flows import carrier_by_text
 from ehdsl.check.model.components.members import flow_of, series_names
-from ehdsl.check.model.properties import wrong_kind
-from ehdsl.check.resolve.scope import ModelNode
-from ehdsl.check.values.context import MONTHLY, Context, Env
-from ehdsl.check.values.kinds import CarrierName, Condition, EvalOutcome, Interval, Value, what
-from ehdsl.diagnostics import Span
+from ehdsl.check.model.properties import as_condition, wrong_kind
+from ehdsl.check.resolve.scope import Family, ModelNode, Row
+from ehdsl.check.values.context import ANY_GROUP, BESIDE, Context, Env
+from ehdsl.check.values.kinds import (
+    CarrierName,
+    CellText,
+    Condition,
+    EvalOutcome,
+    Interval,
+    Moment,
+    Value,
+    unknown,
+    what,
+)
+from ehdsl.diagnostics import Diagnostic, Span
 from ehdsl.syntax import tree
 
 T = TypeVar("T", bound=EvalOutcome)
@@ -28,8 +40,20 @@ def as_quantity(ctx: Context, outcome: EvalOutcome, span: Span, env: Env) -> Val
         return outcome
     if isinstance(outcome, CarrierName):
         return flow_of(ctx, outcome, env, span)
+    if isinstance(outcome, CellText) and outcome.owner and (named := carrier_by_text(ctx, outcome)):
+        return flow_of(ctx, CarrierName(named, outcome.owner), env, span)
+    if isinstance(outcome, CellText):  # like `none`, it is no error in a branch that `if` does not take
+        return unknown(not_a_number(outcome, span))
+    if outcome is None:
+        return unknown(Diagnostic(codes.WRONG_KIND, "expected a value, but this is `none`", span))
     hint = ""
-    if isinstance(outcome, ModelNode):
+    if isinstance(outcome, Family):
+        hint = f"name a member, as in `{span.text}[...]`, or add them up: `sum(... for m in {span.text})`"
+    elif isinstance(outcome, Row):
+        hint = f"name one of its columns, as in `{span.text}.size`"
+    elif isinstance(outcome, Moment):
+        hint = "compare it with a text, or take another from it to get a time"
+    elif isinstance(outcome, ModelNode):
         flows = [name for name in series_names(ctx, outcome) if name in ctx.program.shared]
         part = [*flows, *series_names(ctx, outcome), "..."][0]
         hint = f"name one of its parts, as in `{span.text}.{part}`"
@@ -42,29 +66,43 @@ def as_quantity(ctx: Context, outcome: EvalOutcome, span: Span, env: Env) -> Val
     )
 
 
-def beside_months(ctx: Context, found: Sequence[T], written: Sequence[tree.Expression], env: Env) -> list[T]:
-    """Return the operands, evaluated again with `MONTHLY` if one of them has a value for each month.
+def beside_groups(ctx: Context, found: Sequence[T], written: Sequence[tree.Expression], env: Env) -> list[T]:
+    """Return the operands, evaluated again with a flag of `BESIDE` if one has a value for each month or day.
 
-    This matters only with typical days, where one day stands for days of many months.
+    With typical days `month` then means that month, since one day stands for days of many. And prev( ) of
+    data that only changes with the month then goes back a month, not a step.
     """
-    if not ctx.typical or env.mode & MONTHLY or not any(map(_is_monthly, found)):
+    if not (ctx.typical or ctx.lags_data) or env.mode & ANY_GROUP:
         return list(found)
-    monthly = env._replace(mode=env.mode | MONTHLY)
+    names = {name for outcome in found for name in _groups(outcome) if ctx.lags_data or name == "month"}
+    group = next((name for name in ("month", "day", "week", "year") if name in names), None)
+    if group is None:
+        return list(found)
+    beside, any_value = env._replace(mode=env.mode | BESIDE[group]), ctx.typical and group == "month"
     return [
-        cast(T, (quantity if isinstance(outcome, Value) else condition)(ctx, expression, monthly))
-        if isinstance(outcome, Value | Condition) and not _is_monthly(outcome)
+        cast(T, (quantity if isinstance(outcome, Value) else condition)(ctx, expression, beside))
+        if isinstance(outcome, Condition)
+        or (
+            isinstance(outcome, Value)
+            and group not in _groups(outcome)
+            and (any_value or outcome.linear.is_data)
+        )
         else outcome
         for outcome, expression in zip(found, written, strict=True)
     ]
 
 
-def _is_monthly(outcome: EvalOutcome) -> bool:
-    return isinstance(outcome, Value) and any(term.axis.name == "month" for term in outcome.linear.terms)
+def _groups(outcome: EvalOutcome) -> set[str]:
+    return (
+        {term.axis.name for term in outcome.linear.terms} & BESIDE.keys()
+        if isinstance(outcome, Value)
+        else set()
+    )
 
 
 def condition(ctx: Context, expression: tree.Expression, env: Env) -> Condition:
     """Evaluate an expression that must be a condition."""
-    outcome = ctx.evaluate(expression, env)
+    outcome = as_condition(ctx.evaluate(expression, env))
     if not isinstance(outcome, Condition):
         hint = f"compare it, as in `{expression.span.text} > 0`" if isinstance(outcome, Value) else ""
         raise wrong_kind(ctx, outcome, expression.span, "this", "a condition", hint)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -13,14 +13,14 @@ from ehdsl.check.resolve.scope import ModelNode, Slot
 from ehdsl.check.values.arithmetic import numbers, single
 from ehdsl.check.values.axes import common
 from ehdsl.check.values.context import Context
-from ehdsl.check.values.kinds import Condition, EvalOutcome, Value, what
+from ehdsl.check.values.kinds import Condition, EvalOutcome, Value, cell_of, what
 from ehdsl.check.values.unify import report_faults, require, require_data, same_carrier, unit_hint
-from ehdsl.check.vocabulary import OPERATION
-from ehdsl.diagnostics import Span, figure
-from ehdsl.ir.time import SCALAR, Profile
+from ehdsl.check.vocabulary import OPERATION, YIELDING
+from ehdsl.diagnostics import Span, did_you_mean, figure, listing
+from ehdsl.ir.axis import SCALAR, Profile
 from ehdsl.units import NUMBER, TIME, Dimension
 
-_INHERITED = {*OPERATION, "rated", "lifetime"} - {"was_on", "was_off"}
+_INHERITED = {*OPERATION, "rated", "lifetime", "retire", "degradation"} - {"was_on", "was_off"}
 
 
 def wrong_kind(
@@ -77,7 +77,17 @@ def on_steps(ctx: Context, value: Value, span: Span) -> Profile:
     axes = [term.axis for term in value.linear.terms]
     if all(axis is SCALAR for axis in axes):
         return value.linear.data()
-    return value.linear.data(common(ctx, [ctx.time.steps, *axes], span))
+    return ctx.stage_mean(value.linear.data(common(ctx, [ctx.time.steps, *axes], span)))
+
+
+def as_condition(outcome: EvalOutcome) -> EvalOutcome:
+    """Return a cell that says yes or no as a condition, and any other outcome as it is."""
+    cell = cell_of(outcome)
+    if isinstance(outcome, Value) and cell and cell.empty:
+        return Condition(np.zeros(1, bool), faults=outcome.faults)
+    if cell and cell.text.lower() in ("true", "yes", "false", "no"):
+        return Condition(np.array([cell.text.lower() in ("true", "yes")]))
+    return outcome
 
 
 class Properties:
@@ -92,8 +102,8 @@ class Properties:
         """Return the slot of a stated or inherited property, or None."""
         found = self.node.slot(name)
         if found is None and name in _INHERITED:
-            return self.node.whole.slot(name)
-        return found
+            found = self.node.whole.slot(name)
+        return None if found and found.is_param and name in YIELDING else found
 
     def get(self, name: str) -> EvalOutcome:
         """Return a property's value of any kind, or None if it is not stated."""
@@ -188,7 +198,7 @@ class Properties:
         stated = self.value(name)
         if stated is not None and stated.dimension == NUMBER:
             with self.at(name) as span:
-                unit = "yr" if name == "lifetime" else "h"
+                unit = "yr" if name in ("lifetime", "existing_life") else "h"
                 written = (
                     stated.origins[0].label.span if span.text.isidentifier() and stated.origins else span
                 )
@@ -206,7 +216,7 @@ class Properties:
 
     def flag(self, name: str, default: bool = False) -> bool:
         """Return a property that must be `true` or `false`."""
-        outcome = self.get(name)
+        outcome = as_condition(self.get(name))
         if outcome is None:
             return default
         with self.at(name) as span:
@@ -222,6 +232,19 @@ class Properties:
         """Return a property that must be a text."""
         outcome = self.get(name)
         if outcome is None or isinstance(outcome, str):
-            return outcome
+            return outcome and str(outcome)
         with self.at(name) as span:
+            if isinstance(outcome, Value) and outcome.cell:
+                report_faults(self.ctx, outcome.faults if outcome.cell.empty else ())
+                return outcome.cell.text
             raise wrong_kind(self.ctx, outcome, span, f"`{name or 'a file'}`", "a text in quotes")
+
+    def choice(self, name: str, choices: Sequence[str]) -> str:
+        """Return a property that must be one of these texts. The first is its default."""
+        text = self.text(name)
+        if text is not None and text not in choices:
+            known = listing([f'"{choice}"' for choice in choices], "or")
+            raise self.error(
+                codes.OUT_OF_RANGE, name, f"`{name}` must be {known}", did_you_mean(text, choices)
+            )
+        return text or choices[0]

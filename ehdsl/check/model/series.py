@@ -14,7 +14,8 @@ from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.context import LISTS, Context
 from ehdsl.check.values.kinds import SourceCells, Value, data
 from ehdsl.diagnostics import Diagnostic, Span, counted, figure
-from ehdsl.ir.time import Axis, Floats, Indices, Timeline
+from ehdsl.ir.axis import Axis, Floats, Indices
+from ehdsl.ir.time import Timeline
 from ehdsl.units import NUMBER, TIME
 
 if TYPE_CHECKING:

@@ -13,9 +13,9 @@ from ehdsl.units import NUMBER
 
 def solver_block(ctx: Context) -> SolverBlock:
     """Return what the block states, with the defaults for the rest."""
-    if ctx.program.solver is None:
+    if "solver" not in ctx.program.settings:
         return SolverBlock()
-    stated = Properties(ctx, ctx.program.solver)
+    stated = Properties(ctx, ctx.program.settings["solver"])
     return SolverBlock().overridden(_name(stated), _gap(stated), _seconds(stated), stated.count("threads"))
 
 

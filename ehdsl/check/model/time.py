@@ -15,9 +15,10 @@ from ehdsl.check.report import Failed, each
 from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.arithmetic import numbers
 from ehdsl.check.values.context import LISTS, Context
-from ehdsl.check.values.kinds import Value, data
+from ehdsl.check.values.kinds import Value
 from ehdsl.diagnostics import Diagnostic, Span, figure
-from ehdsl.ir.time import Axis, Floats, Indices, Timeline
+from ehdsl.ir.axis import SCALAR, Axis, Floats
+from ehdsl.ir.time import Timeline
 from ehdsl.units import NUMBER
 
 if TYPE_CHECKING:
@@ -113,10 +114,11 @@ def typical_days(ctx: Context) -> int | None:
 
 def _timeline(ctx: Context, time: Properties) -> Timeline:
     checks: list[Callable[[], object]] = [partial(grid, ctx), partial(_stated_weights, ctx, time)]
-    checks += [partial(time.count, name) for name in ("years", "typical_days")]
+    checks += [partial(_stages, ctx, time), partial(time.count, "typical_days")]
     each(lambda work: work(), checks)
     step, steps, calendar = grid(ctx)
-    weights, years, hours = _weights(ctx, time, steps), time.count("years"), year_hours(ctx)
+    weights, stages, hours = _weights(ctx, time, steps), _stages(ctx, time), year_hours(ctx)
+    years = sum(stages) or None
     if steps * (years or 1) > limits.STEPS or (years or 1) > limits.YEARS:
         message = f"the model has over {limits.STEPS:,} steps or {limits.YEARS} years"
         raise ctx.report.limit_exceeded(message, time.span("years"))
@@ -126,13 +128,25 @@ def _timeline(ctx: Context, time: Properties) -> Timeline:
         weights = np.ones(1)
         if ctx.typical is not None:
             period, weights = day, np.bincount(ctx.typical.assignment).astype(np.float64)
-    line = Timeline(step, period, weights, years, calendar, hours, ctx.typical)
+    line = Timeline(step, period, weights, years, calendar, hours, ctx.typical, stages)
     if years and abs(line.span / years - hours) > 1e-6 * hours:
         made = figure(line.span / years, 7)
         message = f"with `years` the weighted steps must make one year, but they make {made} h"
         hint = f"write `weights = {hours:.0f} / {figure(step * steps, 7)}`".replace(",", "")
         raise time.error(codes.TIME_MISMATCH, "years", message, hint if period == steps else "")
     return line
+
+
+def _stages(ctx: Context, time: Properties) -> tuple[int, ...]:
+    """Return the years of each stage. A plain number of years has a stage for each."""
+    value, span = time.value("years", NUMBER), time.span("years")
+    if value is None or all(term.axis is SCALAR for term in value.linear.terms):
+        return (1,) * min(time.count("years") or 0, limits.YEARS + 1)
+    in_range(ctx, value, span, "a stage's years", low=1.0, high=1e9)
+    (lengths,), _ = numbers(ctx, [value], span)
+    if np.abs(lengths - np.round(lengths)).max() > 1e-9:
+        raise time.error(codes.OUT_OF_RANGE, "years", "a stage must have a whole number of years")
+    return tuple(round(length) for length in lengths.tolist())
 
 
 def _stated_weights(ctx: Context, time: Properties) -> Value | None:
@@ -182,34 +196,28 @@ def no_calendar(name: str, span: Span) -> Diagnostic:
     return Diagnostic(codes.TIME_MISMATCH, f"`{name}` needs a calendar", span, hint=hint)
 
 
-def _needs_calendar(ctx: Context, name: str, span: Span) -> None:
+def needs_calendar(ctx: Context, name: str, span: Span) -> None:
+    """Report that `name` needs a calendar, if the model has none."""
     if timeline(ctx).calendar is None:
         ctx.report.add(no_calendar(name, span))
         raise Failed
 
 
+def refuse_typical_days(ctx: Context, what: str, span: Span) -> None:
+    """Report that something longer than a day cannot be had with typical days, if the model has them."""
+    if typical_days(ctx) is not None:
+        message = f"with `typical_days` there are no {what}, since each day stands alone"
+        raise ctx.report.error(
+            codes.TIME_MISMATCH, message, span, hint="use `day` or `month`, or solve the whole calendar"
+        )
+
+
 def group_axis(ctx: Context, name: str, span: Span) -> Axis:
     """Return the axis of a group of steps, such as `day`, or report that the model cannot have it."""
     if name == "month":
-        _needs_calendar(ctx, name, span)
-    if timeline(ctx).step > {"day": 24, "month": 744}.get(name, np.inf):
+        needs_calendar(ctx, name, span)
+    if name == "week":
+        refuse_typical_days(ctx, "weeks", span)
+    if timeline(ctx).step > {"day": 24, "week": 168, "month": 744}.get(name, np.inf):
         raise ctx.report.error(codes.TIME_MISMATCH, f"a step is longer than a {name}", span)
     return ctx.time.group(name)
-
-
-def _from_one(index: Indices, axis: Axis) -> Value:
-    return data(index.astype(np.float64) + 1, axis)
-
-
-def calendar_value(ctx: Context, name: str, span: Span) -> Value:
-    """Return the value of `hour`, `weekday`, `month`, `period` or `year`."""
-    time = timeline(ctx)
-    if name == "hour":
-        return data(time.hour, time.steps)
-    if name in ("period", "year"):
-        axis = time.group(name)
-        return _from_one(axis.range % (len(time.weights) if name == "period" else axis.size), axis)
-    _needs_calendar(ctx, name, span)
-    if name == "month":
-        return _from_one(time.local.astype("datetime64[M]").astype(np.intp) % 12, time.steps)
-    return _from_one((time.local.astype("datetime64[D]").astype(np.intp) + 3) % 7, time.steps)

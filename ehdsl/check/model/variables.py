@@ -10,14 +10,14 @@ from ehdsl.check.model.properties import wrong_kind
 from ehdsl.check.model.time import group_axis
 from ehdsl.check.resolve.scope import Declared
 from ehdsl.check.values.axes import axis_of, coarsened, common
-from ehdsl.check.values.context import MONTHLY, Context, Env
+from ehdsl.check.values.context import BESIDE, Context, Env
 from ehdsl.check.values.kinds import Interval, Value
 from ehdsl.check.values.unify import report_faults, require, require_data
 from ehdsl.check.vocabulary import GROUPS
 from ehdsl.diagnostics import Span, did_you_mean, listing
+from ehdsl.ir.axis import SCALAR, Axis, Profile
 from ehdsl.ir.hub import Variable
 from ehdsl.ir.linear import Linear, Term, Var, spread
-from ehdsl.ir.time import SCALAR, Axis, Profile
 from ehdsl.syntax import tree
 from ehdsl.units import Unit
 
@@ -47,7 +47,7 @@ def _variable(ctx: Context, declared: Declared) -> tuple[Variable, Unit]:
     if statement.bounds is None:
         hint = f"write `= 0 ..` after `{statement.name.text}` and its unit"
         raise ctx.report.error(codes.MISSING, f"`{declared.name}` needs a range", declared.span, hint=hint)
-    bounds = ctx.evaluate(statement.bounds, Env(declared.scope, MONTHLY * (axis.name == "month")))
+    bounds = ctx.evaluate(statement.bounds, Env(declared.scope, BESIDE.get(axis.name, 0)))
     if not isinstance(bounds, Interval):
         hint = "for a fixed value declare a `param`"
         raise wrong_kind(ctx, bounds, statement.bounds.span, "a variable's value", "a range", hint)

@@ -10,7 +10,7 @@ from pathlib import Path
 from ehdsl import codes, limits
 from ehdsl.check.inputs import Inputs
 from ehdsl.check.report import Failed, Report
-from ehdsl.check.resolve.instantiate import Instantiator, phase
+from ehdsl.check.resolve.instantiate import Instantiator, is_part, phase
 from ehdsl.check.resolve.scenarios import Lineages
 from ehdsl.check.resolve.scope import (
     Declared,
@@ -23,7 +23,6 @@ from ehdsl.check.resolve.scope import (
     Slot,
     kind_of,
 )
-from ehdsl.check.vocabulary import COMPONENT_KINDS
 from ehdsl.diagnostics import Label, ModelError, Source, Span, did_you_mean, listing
 from ehdsl.files import shipped
 from ehdsl.syntax import parse, tree
@@ -37,9 +36,10 @@ def declare(
     inputs: Inputs,
     report: Report,
     alone: bool = False,
-) -> Program:
-    """Return the declarations of the model at `path`, with the scenario and the overrides applied.
+) -> Instantiator:
+    """Declare the model at `path`, and apply the scenario and the overrides.
 
+    Returns what holds the declarations, and can make the members of their families.
     With `alone`, scenarios that are not applied are left out.
     """
     declarer = _Declarer(inputs, report, alone)
@@ -65,7 +65,7 @@ def declare(
         if isinstance(member, Declared) and member.kind == "type" and not member.used:
             declarer.instantiator.instantiate_unused(member)
             member.used = False
-    return program
+    return declarer.instantiator
 
 
 class _Declarer:
@@ -183,11 +183,7 @@ class _Declarer:
     ) -> None:
         program, instantiator, node = self.program, self.instantiator, scope.node
         if isinstance(statement, tree.Carriers):
-            for name in statement.names:
-                with suppress(Failed):
-                    self._share(
-                        name, Declared("carrier", name.text, name.span, statement, scope), scope, fresh
-                    )
+            self._carriers(statement, scope, fresh)
         elif isinstance(statement, tree.MetricDeclaration):
             self._share(statement.name, self._block("metric", statement, scope), scope, fresh)
         elif isinstance(statement, tree.Data):
@@ -200,11 +196,12 @@ class _Declarer:
                 raise instantiator.duplicate("`time`", statement.span, program.time.span)
             program.time = self._block("time", statement, scope)
             fresh["time"] = program.time.span
-        elif isinstance(statement, tree.Solver):
-            if program.solver and (not replace or "solver {" in fresh):
-                raise instantiator.duplicate("`solver`", statement.span, program.solver.span)
-            program.solver = self._block("solver", statement, scope)
-            fresh["solver {"] = program.solver.span
+        elif isinstance(statement, tree.Settings):
+            kind, known = statement.kind, program.settings.get(statement.kind)
+            if known and (not replace or f"{kind} {{" in fresh):
+                raise instantiator.duplicate(f"`{kind}`", statement.span, known.span)
+            program.settings[kind] = self._block(kind, statement, scope)
+            fresh[f"{kind} {{"] = program.settings[kind].span
         elif isinstance(statement, tree.ObjectiveDeclaration):
             if program.objective and (not replace or "minimize" in fresh):
                 raise instantiator.duplicate("the objective", statement.span, program.objective[0].span)
@@ -230,6 +227,19 @@ class _Declarer:
                 node = _host_of_component(statement, scope) or node
             instantiator.add(node, statement, scope, order, fresh)
 
+    def _carriers(self, statement: tree.Carriers, scope: Scope, fresh: dict[str, Span]) -> None:
+        for name in statement.names:
+            carrier = Declared("carrier", name.text, name.span, statement, scope)
+            carrier.body = ModelNode("carrier", name.text, name.span, scope.node)
+            with suppress(Failed):
+                self._share(name, carrier, scope, fresh)
+        shared = self.program.shared.get(statement.names[0].text)
+        if statement.body and len(statement.names) > 1:
+            message, hint = "only a single carrier can have a body", "declare each in a statement of its own"
+            raise self.report.error(codes.MISPLACED_STATEMENT, message, statement.body[0].span, hint=hint)
+        if isinstance(shared, Declared) and shared.body:
+            self.instantiator.fill(shared.body, statement.body, Scope(shared.body, scope, scope.uses))
+
     def _broken(self, statement: tree.ErrorNode, scope: Scope, order: int) -> None:
         self.program.broken.add(statement.keyword)
         for name in statement.names:
@@ -247,8 +257,8 @@ class _Declarer:
         own = file.members.get(first.text) if first.text not in file.imported else None
         if first.text == "time" and self.program.time and self.program.time.span.source is file.file.source:
             own = self.program.time
-        block = self.program.solver
-        if first.text == "solver" and block and block.statement and not file.find("solver"):
+        block = self.program.settings.get(first.text)
+        if block and block.statement and not file.find(first.text):
             own = block if block.span.source is file.file.source else None
         if not replace and own is not None and not isinstance(own, FileNode) and kind_of(own) != "a faulty":
             hint = "set it where it is declared, or override it in a scenario"
@@ -260,9 +270,12 @@ class _Declarer:
         self.instantiator.assign(file, statement, scope, order, True)
 
     def _block(
-        self, kind: str, statement: tree.MetricDeclaration | tree.Data | tree.Time | tree.Solver, scope: Scope
+        self,
+        kind: str,
+        statement: tree.MetricDeclaration | tree.Data | tree.Time | tree.Settings,
+        scope: Scope,
     ) -> ModelNode:
-        if isinstance(statement, tree.Time | tree.Solver):
+        if isinstance(statement, tree.Time | tree.Settings):
             node = ModelNode(
                 kind, kind, statement.span._replace(end=statement.span.start + len(kind)), scope.node
             )
@@ -347,7 +360,7 @@ def _host_of_component(statement: tree.ComponentDeclaration, scope: Scope) -> Fi
     if host is None or len(statement.name) > 1:
         return host
     found = host.find(first)
-    replaces = isinstance(found, ModelNode) and found.kind in (*COMPONENT_KINDS, "hub")
+    replaces = found is not None and is_part(found)
     return host.imported.get(first, host) if replaces and host.name == scope.file.name else None
 
 

@@ -17,20 +17,26 @@ from ehdsl.check.resolve.overrides import (
 from ehdsl.check.resolve.scope import (
     Declared,
     Entity,
+    Family,
     FileNode,
     Layer,
+    LoopVariable,
     ModelNode,
+    Override,
     Program,
     Scope,
     Slot,
     kind_of,
 )
-from ehdsl.check.vocabulary import COMPONENT_KINDS, SERIES, properties
+from ehdsl.check.vocabulary import COMPONENT_KINDS, ONLY_PROPERTIES, SERIES, YIELDING, properties
 from ehdsl.diagnostics import Label, Span, closest, did_you_mean
 from ehdsl.syntax import tree
 
 _PLAIN = ("source", "sink", "demand", "converter", "store")
 _HOLDS = {"library": (*_PLAIN, "link", "hub"), "hub": _PLAIN, "converter": ("mode",)}
+Declaration = (
+    tree.ComponentDeclaration | tree.VariableDeclaration | tree.ConstraintDeclaration | tree.KpiDeclaration
+)
 _Layers = list[tuple[tree.Definition, Scope]]
 
 
@@ -55,6 +61,7 @@ class Instantiator:
     def misplaced(self, statement: tree.Statement, node: ModelNode) -> Failed:
         """Report a statement that cannot stand in this kind of body."""
         what = statement.definition.kind if isinstance(statement, tree.ComponentDeclaration) else None
+        what = statement.kind if isinstance(statement, tree.Settings) else what
         what = what or type(statement).__name__.lower().removesuffix("declaration").rstrip("s")
         where = "at the top level" if isinstance(node, FileNode) else f"inside a {node.kind}"
         homes = {"mode": "inside a converter", **dict.fromkeys(_PLAIN, "at the top level or inside a hub")}
@@ -71,23 +78,27 @@ class Instantiator:
         """Bind a name in a node. `fresh` holds the names of the current body, which cannot be rebound."""
         if name.text in fresh:
             raise self.duplicate(f"`{name.text}`", name.span, fresh[name.text])
-        if name.text in properties(node.kind) or name.text in SERIES.get(node.kind, ()):
+        if (name.text in properties(node.kind) and name.text not in YIELDING) or name.text in SERIES.get(
+            node.kind, ()
+        ):
             hint = f"to set it, write `{name.text} = ...`" if name.text in properties(node.kind) else ""
             message = f"every {node.kind} has a `{name.text}` of its own"
             raise self.report.error(codes.DEFINED_TWICE, message, name.span, "choose another name", hint)
         known = node.find(name.text)
-        if known and _is_part(known) and not _is_part(entity):
+        if known and is_part(known) and not is_part(entity):
             raise self.duplicate(f"`{name.text}`", name.span, known.span)  # else it would vanish unseen
         fresh[name.text] = name.span
         node.members[name.text] = entity
 
+    def count(self, statements: int, span: Span) -> None:
+        """Count statements against the limit."""
+        self._statements += statements
+        if self._statements > limits.STATEMENTS:
+            raise self.report.limit_exceeded(f"the model has over {limits.STATEMENTS:,} statements", span)
+
     def fill(self, node: ModelNode, statements: Sequence[tree.Statement], scope: Scope) -> None:
         """Add one body to a node: declarations first, since their order does not matter."""
-        self._statements += len(statements)
-        if self._statements > limits.STATEMENTS:
-            raise self.report.limit_exceeded(
-                f"the model has over {limits.STATEMENTS:,} statements", node.span
-            )
+        self.count(len(statements), node.span)
         order = next(self.orders)
         fresh: dict[str, Span] = {}
         with self.report.within(scope.uses):
@@ -106,28 +117,65 @@ class Instantiator:
         elif isinstance(statement, tree.ErrorNode):
             self._broken(node, statement, scope, order)
         elif isinstance(statement, tree.Param):
+            if variable := scope.loop_variable(statement.name.text):
+                raise self.duplicate(f"`{variable.name}`", statement.name.span, variable.span)
             slot = node.slot(statement.name.text) or Slot(statement.name.text, node, True)
             self.place(node, statement.name, slot, fresh)
             slot.layers.append(Layer(statement.name.span, statement.value, scope, order))
-        elif node.kind in ("metric", "table", "time", "solver"):
+        elif node.kind in ONLY_PROPERTIES:
             raise self.misplaced(statement, node)
         elif isinstance(statement, tree.ChargeDeclaration):
             node.charges.append((statement, scope))
-        elif isinstance(statement, tree.VariableDeclaration):
-            name = statement.name
-            variable = Declared("variable", node.qualify(name.text), name.span, statement, scope)
-            self.place(node, name, variable, fresh)
+        elif isinstance(statement, tree.VariableDeclaration | tree.KpiDeclaration):
+            self.place(node, statement.name, self._declared(node, statement.name, statement, scope), fresh)
         elif isinstance(statement, tree.ConstraintDeclaration):
             name, key = statement.name, f"constraint {statement.name.text}"
             if key in fresh:
                 raise self.duplicate(f"the constraint `{name.text}`", name.span, fresh[key])
             fresh[key] = name.span
-            added = Declared("constraint", node.qualify(name.text), name.span, statement, scope)
+            added = self._declared(node, name, statement, scope)
+            assert isinstance(added, Declared)
             _add_constraint(node, name.text, added)
         elif isinstance(statement, tree.ComponentDeclaration):
-            self._component(node, statement, scope, fresh)
+            if not self._waits(node, Override(statement.name, statement, scope, order, False)):
+                self._component(node, statement, scope, fresh)
         else:
             raise self.misplaced(statement, node)
+
+    def _declared(self, node: ModelNode, name: tree.Name, statement: Declaration, scope: Scope) -> Entity:
+        """Return what a statement declares in a node: a family, or a single thing."""
+        if statement.family is None:
+            return self.single(node, node.qualify(name.text), name.span, statement, scope)
+        self.program.has_families = True
+        return Family(name, statement, statement.family, scope, node)
+
+    def single(
+        self, parent: ModelNode, name: str, span: Span, statement: Declaration, scope: Scope
+    ) -> Entity:
+        """Return one component, hub, variable, constraint or KPI, which may be a member of a family."""
+        if isinstance(statement, tree.ComponentDeclaration):
+            node = self.instance(name, span, statement.definition, scope, parent)
+        elif isinstance(statement, tree.KpiDeclaration):
+            node = ModelNode("kpi", name, span, parent)
+            node.scope = scope
+            self.fill(node, statement.body, Scope(node, scope, scope.uses))
+        else:
+            kind = "variable" if isinstance(statement, tree.VariableDeclaration) else "constraint"
+            return Declared(kind, name, span, statement, scope)
+        node.statement = statement
+        return node
+
+    def _waits(self, node: ModelNode, override: Override) -> bool:
+        """Hand a statement to the family that its path leads into, and say whether there is one."""
+        for index, word in enumerate(override.path[:-1]):
+            found = node.find(word.text)
+            if isinstance(found, Family):
+                found.overrides.append(override._replace(path=override.path[index + 1 :]))
+                return True
+            if not isinstance(found, ModelNode):
+                break
+            node = found
+        return False
 
     def _broken(self, node: ModelNode, statement: tree.ErrorNode, scope: Scope, order: int) -> None:
         node.has_errors = True
@@ -144,13 +192,22 @@ class Instantiator:
 
     def owner_of(self, node: ModelNode, path: tree.Path) -> ModelNode:
         """Return the node that a dotted name leads to, leaving out its last word."""
+        for word in path:
+            if isinstance(word, tree.Key):
+                owner = tree.dotted(path[: path.index(word)])
+                self.owner_of(node, (*path[: path.index(word)], path[0]))
+                raise self.report.error(
+                    codes.WRONG_KIND, f"`{owner}` is no family, so it has no members", word.span
+                )
         for word in path[:-1]:
             found = self.program.time if word.text == "time" and isinstance(node, FileNode) else None
             found_entity = found or node.find(word.text)
-            if found_entity is None and word.text == "solver" and isinstance(node, FileNode):
-                # A model's own `solver` comes first, and one without the block can still be given settings.
-                self.program.solver = self.program.solver or ModelNode("solver", "solver", word.span, node)
-                found_entity = self.program.solver
+            if found_entity is None and word.text in ("solver", "report") and isinstance(node, FileNode):
+                # A model's own name comes first, and one without the block can still be given settings.
+                block = ModelNode(word.text, word.text, word.span, node)
+                found_entity = self.program.settings.setdefault(word.text, block)
+            if isinstance(found_entity, Declared) and found_entity.body:
+                found_entity = found_entity.body
             if not isinstance(found_entity, ModelNode):
                 raise self._no_target(node, word, found_entity)
             node = found_entity
@@ -160,6 +217,8 @@ class Instantiator:
         self, node: ModelNode, statement: tree.Assignment, scope: Scope, order: int, replaces: bool = False
     ) -> None:
         """Apply `name = value` as a new layer of that param or property."""
+        if self._waits(node, Override(statement.target, statement, scope, order, replaces)):
+            return
         node, word = self.owner_of(node, statement.target), statement.target[-1]
         found = node.find(word.text)
         if found is None and word.text in properties(node.kind):
@@ -174,7 +233,7 @@ class Instantiator:
             raise self.duplicate(f"`{tree.dotted(statement.target)}`", span, found.layers[-1].span)
         found.layers.append(Layer(span, statement.value, scope, order, replaces))
 
-    def _no_target(self, node: ModelNode, word: tree.Name, found: Entity | None) -> Failed:
+    def _no_target(self, node: ModelNode, word: tree.Name | tree.Key, found: Entity | None) -> Failed:
         if isinstance(found, Declared) and found.kind == "faulty":
             return Failed()
         if found is not None:
@@ -191,7 +250,7 @@ class Instantiator:
             return Failed()
         hint = missing_target_hint(self.program, node, word.text)
         message = f"the {node.kind} `{node.name}` has no property or param `{word.text}`"
-        if node.kind in ("time", "solver"):
+        if node.kind in ("time", "solver", "report"):
             message = message.removeprefix(f"the {node.kind} ")
         return self.report.error(codes.NOTHING_TO_SET, message, word.span, hint=hint)
 
@@ -206,9 +265,15 @@ class Instantiator:
             fresh[full] = name.span
             parent, fresh = self.owner_of(parent, statement.name), {}
             scope = Scope(parent, scope, scope.uses)
+        assert isinstance(name, tree.Name)
         try:
             if kind not in _HOLDS.get(parent.kind, ()):
                 raise self.misplaced(statement, parent)
+            if kind == "mode" and statement.family:
+                hint = "make the converter a family, or write each mode out"
+                raise self.report.error(
+                    codes.MISPLACED_STATEMENT, "a mode cannot be a family", statement.family.span, hint=hint
+                )
             known, definition = parent.members.get(name.text), statement.definition
             if (
                 kind == "mode"
@@ -219,14 +284,13 @@ class Instantiator:
                 fresh[name.text] = name.span
                 self.fill(known, definition.body, Scope(known, scope, scope.uses))
                 return
-            node = self.instance(parent.qualify(name.text), name.span, definition, scope, parent)
+            node = self._declared(parent, name, statement, scope)
         except Failed:
             parent.members.setdefault(name.text, Declared("faulty", name.text, name.span, statement, scope))
             raise
-        node.statement = statement
         replaced = parent.find(name.text)
         self.place(parent, name, node, fresh)
-        if isinstance(replaced, ModelNode):
+        if isinstance(replaced, ModelNode) and isinstance(node, ModelNode):
             warn_replacement(self.report, replaced, node)
 
     def instance(
@@ -241,7 +305,7 @@ class Instantiator:
             layers = self._layers(definition, scope, (Label(span, f"as `{name}` uses it"), *scope.uses))
             node = ModelNode(layers[0][0].kind or "", name, span, parent)
             node.scope = scope
-            node.signature = layers[0]
+            node.signature, node.types = layers[0], self._expanding[depth:]
             for index, (layer, outer) in enumerate(layers):
                 del self._expanding[depth + len(layers) - 1 - index :]
                 inherited = set(node.members)
@@ -293,6 +357,8 @@ class Instantiator:
     def _type(self, head: tree.Path, scope: Scope, definition: tree.Definition) -> Declared | None:
         """Return the type that a head names, or None if it is to be read as a carrier."""
         found = self.program.lookup(head[0].text, scope)
+        if isinstance(found, LoopVariable) and definition.kind not in ("converter", "hub"):
+            return None  # a cell that names a carrier
         for word in head[1:]:
             found = found.find(word.text) if isinstance(found, ModelNode) else None
         if isinstance(found, Declared) and found.kind == "type":
@@ -341,7 +407,10 @@ class Instantiator:
                 self.program.unused_types.append(node)
 
 
-def _is_part(entity: Entity) -> bool:
+def is_part(entity: Entity) -> bool:
+    """Say whether it is a component, a hub, or a family of them."""
+    if isinstance(entity, Family):
+        return isinstance(entity.statement, tree.ComponentDeclaration)
     return isinstance(entity, ModelNode) and entity.kind in (*COMPONENT_KINDS, "hub")
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ehdsl import codes
 from ehdsl.check.report import Report
-from ehdsl.check.resolve.scope import Entity, ModelNode, Program, Scope, Slot, kind_of
+from ehdsl.check.resolve.scope import Entity, Family, ModelNode, Program, Scope, Slot, kind_of
 from ehdsl.check.vocabulary import FOLLOWING, SERIES, properties
 from ehdsl.diagnostics import Diagnostic, Label, did_you_mean, listing
 from ehdsl.syntax import tree
@@ -28,6 +28,9 @@ def wrong_target_hint(found: Entity) -> str:
     """Return the hint for an assignment to something that cannot be set, such as a metric."""
     return {
         "a metric": "to add to a metric, write `+=`",
+        "a family": (
+            'name a property, as in `van.size = ...` for all members or `van["a"].size = ...` for one'
+        ),
         "a type": "set it in each component or hub of this type, or let its default be a top-level param",
     }.get(kind_of(found), "")
 
@@ -42,7 +45,7 @@ def missing_target_hint(program: Program, node: ModelNode, name: str) -> str:
         inside = [f"`{hub.name}.{name}`" for hub in node.children("hub") if hub.find(name)]
         if inside:
             return f"did you mean {listing(inside, 'or', 4)}?"
-        settable = [other for other in known if isinstance(node.find(other), Slot | ModelNode)]
+        settable = [other for other in known if isinstance(node.find(other), Slot | ModelNode | Family)]
         return did_you_mean(name, settable, f"to declare it, write `param {name} = ...`")
     if name in SERIES.get(node.kind, ()):
         how = FOLLOWING if name == "flow" else "to fix or limit it, write a constraint"

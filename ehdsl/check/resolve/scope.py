@@ -21,6 +21,18 @@ class Scope(NamedTuple):
     """For the text of a type or library, the lines that brought it into the model."""
     hosts: tuple[FileNode, ...] = ()
     """For a scenario in an imported file, the importers. A name that means nothing else is sought there."""
+    loop: LoopVariable | None = None
+
+    def binding(self, variable: LoopVariable, uses: tuple[Label, ...]) -> Scope:
+        """Return this scope with one more loop variable."""
+        return Scope(self.node, self, uses, loop=variable)
+
+    def loop_variable(self, name: str) -> LoopVariable | None:
+        """Return the loop variable of this name. It hides every other name, also that of a type's param."""
+        scope: Scope | None = self
+        while scope is not None and (scope.loop is None or scope.loop.name != name):
+            scope = scope.outer
+        return scope.loop if scope else None
 
     def chain(self) -> Iterator[Scope]:
         """Yield this scope and then each outer one."""
@@ -88,10 +100,63 @@ class Declared:
         self.statement = statement
         self.scope = scope
         self.used = False
+        self.body: ModelNode | None = None
+        """A carrier's properties."""
+
+
+class Row(NamedTuple):
+    """One row of a table, counted from 0."""
+
+    table: ModelNode
+    number: int
+
+
+class LoopVariable(Declared):
+    """The `v` of `[v in fleet]` or `for v in fleet`, while it stands for one element."""
+
+    def __init__(self, name: tree.Name, item: object, scope: Scope, family: Family | None = None) -> None:
+        super().__init__("loop variable", name.text, name.span, tree.Param(name.span, name, None), scope)
+        self.item = item
+        """A row, a declaration or a value."""
+        self.family = family
+        """In an override of a whole family, the family's name stands for each member in turn."""
+
+
+class Override(NamedTuple):
+    """A statement that reaches into a family, and waits until its members are made.
+
+    `path` follows its name.
+    """
+
+    path: tree.Path
+    statement: tree.Assignment | tree.ComponentDeclaration
+    scope: Scope
+    order: int
+    replaces: bool
+
+
+class Family(Declared):
+    """Components, hubs, variables, constraints or KPIs that are declared once for each element of a set.
+
+    The set may depend on any param, so the members are made after all overrides are known. They then stand in
+    `holder` like any other declaration, under names such as `van[north 3]`.
+    """
+
+    def __init__(
+        self, name: tree.Name, statement: tree.Statement, loop: tree.Loop, scope: Scope, holder: ModelNode
+    ) -> None:
+        super().__init__("family", holder.qualify(name.text), name.span, statement, scope)
+        self.word = name
+        self.loop = loop
+        self.holder = holder
+        self.overrides: list[Override] = []
+        self.members: dict[str, Entity] | None = None
+        """By their keys; None until they are made."""
+        self.failed = False
 
 
 class ModelNode:
-    """A declaration with a body: a file, hub, component, mode, metric, table, `time` or `solver`."""
+    """A declaration with a body, such as a file, hub, component, mode, metric, table, KPI or `time`."""
 
     def __init__(self, kind: str, name: str, span: Span, parent: ModelNode | None = None) -> None:
         self.kind = kind
@@ -107,6 +172,12 @@ class ModelNode:
         self.statement: tree.Statement | None = None
         self.scope: Scope | None = None
         """Where it is declared."""
+        self.types: list[Declared] = []
+        """The types that it is made from."""
+        self.key: str | None = None
+        """Its key, if it is a member of a family."""
+        self.has_rows = False
+        """For a table, whether the model goes through its rows one by one."""
         self.has_errors = False
         """A statement in it has an error, so nothing that it lacks is reported."""
         self.used = False
@@ -120,8 +191,8 @@ class ModelNode:
         return self.members.get(name)
 
     def names(self) -> list[str]:
-        """Return the names that `find` knows."""
-        return list(self.members)
+        """Return the names that a model can write for its members."""
+        return [name for name in self.members if not name.endswith("]")]
 
     def slot(self, name: str) -> Slot | None:
         """Return the param or stated property with this name, or None."""
@@ -170,7 +241,7 @@ class FileNode(ModelNode):
         return self.imported.get(name, self).members.get(name)
 
     def names(self) -> list[str]:
-        return [*self.members, *self.imported]
+        return [*super().names(), *self.imported]
 
 
 Entity = Slot | Declared | ModelNode
@@ -196,7 +267,9 @@ class Program:
         self.units: dict[str, Slot] = {}
         self.scenarios: dict[str, Declared] = {}
         self.time: ModelNode | None = None
-        self.solver: ModelNode | None = None
+        self.settings: dict[str, ModelNode] = {}
+        """The blocks `solver` and `report`."""
+        self.has_families = False
         self.objective: tuple[tree.ObjectiveDeclaration, Scope] | None = None
         self.unused_types: list[ModelNode] = []
         """The types that nothing uses, each instantiated with its defaults."""
@@ -205,6 +278,8 @@ class Program:
 
     def lookup(self, name: str, scope: Scope, skip: Entity | None = None) -> Entity | None:
         """Return the declaration that a name refers to in a scope. It does not find series, such as flows."""
+        if variable := scope.loop_variable(name):
+            return variable
         for level in scope.chain():
             found = level.node.find(name)
             if found is not None and found is not skip:
@@ -215,6 +290,7 @@ class Program:
     def visible(self, scope: Scope) -> dict[str, Entity]:
         """Return every declaration that a scope can see, by name."""
         names = [*self.shared, *(name for level in scope.chain() for name in level.node.names())]
+        names += [level.loop.name for level in scope.chain() if level.loop]
         return {name: found for name in names if (found := self.lookup(name, scope))}
 
     def nodes(self) -> Iterator[ModelNode]:

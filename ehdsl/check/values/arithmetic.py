@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -12,11 +13,14 @@ from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Condition, Fault, Value, data
 from ehdsl.check.values.unify import no_purchase, report_faults, require, require_data, unify
 from ehdsl.diagnostics import Diagnostic, Label, Span
-from ehdsl.ir.linear import Linear, spread
-from ehdsl.ir.time import SCALAR, Axis, Floats
+from ehdsl.ir.auxiliaries import Formula
+from ehdsl.ir.axis import SCALAR, Axis, Floats, Mask
+from ehdsl.ir.linear import Linear, Var, spread
 from ehdsl.units import NUMBER, Dimension, times
 
 _KEPT = 4
+_NOISE = 1e-7
+"""Decisions that differ by less, in their base units, are equal as far as a solver can tell."""
 
 
 def merged(faults: Iterable[Fault]) -> tuple[Fault, ...]:
@@ -41,6 +45,7 @@ def derived(result: Value, *operands: Value) -> Value:
         cells=tuple(cells.values())[:_KEPT],
         group_calls=tuple(dict.fromkeys(call for value in operands for call in value.group_calls)),
         first_year=any(value.first_year for value in operands),
+        cell=None,
     )
 
 
@@ -64,6 +69,25 @@ def finite(value: Value, span: Span, message: str = "this is too large to comput
     return value._replace(linear=Linear(terms), faults=tuple(faults))
 
 
+def _formula(
+    ctx: Context, function: Callable[..., Floats], arguments: Sequence[Linear], span: Span
+) -> Linear:
+    """Return a function of decisions, which is worked out after the solve."""
+    var = Var("formula", common(ctx, (term.axis for part in arguments for term in part.terms), span), span)
+    ctx.auxiliaries[var] = Formula(var, tuple(arguments), function)
+    return var.value
+
+
+def truth(condition: Condition) -> Linear:
+    """Return 1 where a condition holds, and else 0."""
+    return condition.decided or data(condition.holds.astype(np.float64), condition.axis).linear
+
+
+def _decided(ctx: Context, linear: Linear, faults: Iterable[Fault], span: Span) -> Condition:
+    axis = axis_of(ctx, linear, span)
+    return Condition(np.ones(axis.size, bool), axis, merged(faults), linear)
+
+
 def apply(
     ctx: Context,
     function: Callable[..., Floats],
@@ -72,7 +96,10 @@ def apply(
     span: Span,
     message: str = "this is too large to compute",
 ) -> Value:
-    """Apply a function to data, element by element."""
+    """Apply a function element by element. Only in a KPI may the values hold decisions."""
+    if not all(value.linear.is_data for value in values):
+        linear = _formula(ctx, function, [value.linear for value in values], span)
+        return derived(Value(linear, dimension), *values)
     arrays, axis = numbers(ctx, values, span)
     return derived(finite(data(function(*arrays), axis, dimension), span, message), *values)
 
@@ -115,12 +142,19 @@ def _in_first_year(ctx: Context, value: Value, axes: Iterable[Axis], span: Span)
     return value._replace(linear=value.linear - once + refined(ctx, once, plan, span) * first)
 
 
-def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) -> Value:
-    """Return a product. At least one side must be data."""
+def multiply(
+    ctx: Context, left: Value, right: Value, spans: tuple[Span, Span], solved: bool = False
+) -> Value:
+    """Return a product. At least one side must be data, unless the model is `solved`, as in a KPI."""
     span = spans[0].to(spans[1])
     if left.is_zero or right.is_zero:
         return Value(Linear(), None, dropped=True)
+    dimension = None
+    if left.dimension is not None and right.dimension is not None:
+        dimension = times(left.dimension, right.dimension)
     if not left.linear.is_data and not right.linear.is_data:
+        if solved:
+            return apply(ctx, np.multiply, [left, right], dimension, span)
         related = [Label(right.decision or spans[1], "and so is this")]
         hint = "one side of a product must be data; fix one of them, or use piecewise( )"
         message = "this multiplies two decisions"
@@ -137,7 +171,7 @@ def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) 
 
     def weight(value: Value) -> tuple[bool, bool, bool]:
         terms = value.linear.terms
-        coarse = any(term.axis.name in ("month", "day") for term in terms)
+        coarse = any(term.axis.name in ("month", "week", "day") for term in terms)
         return not value.linear.is_data, any(term.tag for term in terms), coarse
 
     subject, factor = sorted((left, right), key=weight, reverse=True)
@@ -145,9 +179,6 @@ def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) 
     axis = axis_of(ctx, factor.linear, span)
     linear = by_month(ctx, subject.linear, span) if factor.dimension else subject.linear
     linear = Linear.sum([scaled(ctx, linear, factor.linear.data(axis), axis, span)])
-    dimension = None
-    if left.dimension is not None and right.dimension is not None:
-        dimension = times(left.dimension, right.dimension)
     carrier = left.carrier if _keeps_carrier(right.dimension) else None
     carrier = carrier or (right.carrier if _keeps_carrier(left.dimension) else None)
     unit = left.unit if not right.dimension else right.unit if not left.dimension else None
@@ -155,20 +186,31 @@ def multiply(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) 
     return derived(finite(Value(linear, dimension, carrier, unit=unit), span), left, right)
 
 
-def divide(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span]) -> Value:
-    """Return a quotient. The divisor must be data."""
-    require_data(ctx, right, spans[1], "a divisor")
+def _quotient(above: Floats, below: Floats) -> Floats:
+    return above / np.where(np.abs(below) < _NOISE**2, np.nan, below)
+
+
+def divide(ctx: Context, left: Value, right: Value, spans: tuple[Span, Span], solved: bool = False) -> Value:
+    """Return a quotient. The divisor must be data, unless the model is `solved`."""
     dimension = None if right.dimension is None else times(NUMBER, right.dimension, -1)
+    if solved and not right.linear.is_data:
+        dimension = None if left.dimension is None or dimension is None else times(left.dimension, dimension)
+        return apply(ctx, _quotient, [left, right], dimension, spans[0].to(spans[1]))
+    require_data(ctx, right, spans[1], "a divisor", "to report a ratio of decisions, write a `kpi`")
     inverse = apply(ctx, np.reciprocal, [right], dimension, spans[1], "division by zero")
     if left.is_zero and inverse.faults:
         return inverse._replace(linear=Linear(), dimension=None, dropped=True)
     return multiply(ctx, left, inverse, spans)
 
 
-def power(ctx: Context, base: Value, exponent: Value, spans: tuple[Span, Span]) -> Value:
-    """Return `base ^ exponent`. Both must be data."""
-    require_data(ctx, base, spans[0], "the base of `^`")
-    require_data(ctx, exponent, spans[1], "an exponent")
+def power(
+    ctx: Context, base: Value, exponent: Value, spans: tuple[Span, Span], solved: bool = False
+) -> Value:
+    """Return `base ^ exponent`. Both must be data, unless the model is `solved`."""
+    if not solved:
+        require_data(ctx, base, spans[0], "the base of `^`")
+    if not solved or base.dimension:
+        require_data(ctx, exponent, spans[1], "an exponent")
     exponent = require(ctx, exponent, NUMBER, spans[1], "an exponent")
     dimension = base.dimension or NUMBER
     if dimension:
@@ -185,41 +227,73 @@ def power(ctx: Context, base: Value, exponent: Value, spans: tuple[Span, Span]) 
     return apply(ctx, np.power, [base, exponent], dimension, spans[0].to(spans[1]), message)
 
 
-def compare(ctx: Context, operator: str, left: Value, right: Value, spans: tuple[Span, Span]) -> Condition:
-    """Return the condition that a comparison of data gives."""
-    hint = "to limit a decision, write a constraint"
-    for value, span in zip((left, right), spans, strict=True):
-        require_data(ctx, value, span, "a condition", hint)
-    (a, b), axis = numbers(ctx, unify(ctx, (left, right), spans, "compare"), spans[0].to(spans[1]))
-    equal = np.isclose(a, b, rtol=1e-12, atol=0)  # so that a change of units never changes the answer
+def _holds(operator: str, a: Floats, b: Floats, equal: Mask) -> Mask:
     less, more = (a < b) & ~equal, (a > b) & ~equal
-    holds = {"==": equal, "!=": ~equal, "<": less, ">": more, "<=": ~more, ">=": ~less}[operator]
-    return Condition(holds, axis, merged((*left.faults, *right.faults)))
+    return {"==": equal, "!=": ~equal, "<": less, ">": more, "<=": ~more, ">=": ~less}[operator]
+
+
+def _compared(operator: str, a: Floats, b: Floats) -> Floats:
+    return np.where(np.isnan(a - b), np.nan, _holds(operator, a, b, np.isclose(a, b, _NOISE, 10 * _NOISE)))
+
+
+def compare(
+    ctx: Context, operator: str, left: Value, right: Value, spans: tuple[Span, Span], solved: bool = False
+) -> Condition:
+    """Return the condition that a comparison gives. The sides must be data, unless the model is `solved`."""
+    span, faults = spans[0].to(spans[1]), (*left.faults, *right.faults)
+    if solved and not (left.linear.is_data and right.linear.is_data):
+        sides = [side.linear for side in unify(ctx, (left, right), spans, "compare")]
+        return _decided(ctx, _formula(ctx, partial(_compared, operator), sides, span), faults, span)
+    for value, own in zip((left, right), spans, strict=True):
+        require_data(ctx, value, own, "a condition", "to limit a decision, write a constraint")
+    (a, b), axis = numbers(ctx, unify(ctx, (left, right), spans, "compare"), span)
+    equal = np.isclose(a, b, rtol=1e-12, atol=0)  # so that a change of units never changes the answer
+    return Condition(_holds(operator, a, b, equal), axis, merged(faults))
 
 
 def negated(condition: Condition) -> Condition:
     """Return `not condition`."""
+    if condition.decided:
+        return condition._replace(decided=Linear.constant(1.0) - condition.decided)
     return condition._replace(holds=~condition.holds)
 
 
 def join(ctx: Context, operator: str, left: Condition, right: Condition, span: Span) -> Condition:
     """Return `left and right` or `left or right`. A fault in `right` counts only where `right` decides."""
+    if left.decided or right.decided:
+        both = _formula(ctx, np.fmin if operator == "and" else np.fmax, [truth(left), truth(right)], span)
+        return _decided(ctx, both, (*left.faults, *right.faults), span)
     axis = common(ctx, (left.axis, right.axis), span)
     a, b = mask_on(left.holds, left.axis, axis), mask_on(right.holds, right.axis, axis)
     faults = only_where(ctx, right.faults, left if operator == "and" else negated(left), span)
     return Condition(a & b if operator == "and" else a | b, axis, merged((*left.faults, *faults)))
 
 
+def _choice(holds: Floats, then: Floats, otherwise: Floats) -> Floats:
+    return np.where(np.isnan(holds), np.nan, np.where(holds > 0.5, then, otherwise))
+
+
 def select(
-    ctx: Context, condition: Condition, then: Value, otherwise: Value, spans: tuple[Span, Span]
+    ctx: Context,
+    condition: Condition,
+    then: Value,
+    otherwise: Value,
+    spans: tuple[Span, Span],
+    solved: bool = False,
 ) -> Value:
-    """Return `if condition then ... else ...`, element by element."""
+    """Return `if condition then ... else ...`, element by element. `solved` is as in `multiply`."""
     span = spans[0].to(spans[1])
     branches = unify(ctx, (then, otherwise), spans, "choose between")
     parts, faults = [], condition.faults
+    # In a KPI, a branch may have no value where it is not chosen, and 0 times that is no 0.
+    later = solved and (condition.decided or not (then.linear.is_data and otherwise.linear.is_data))
+    if later:
+        parts.append(
+            _formula(ctx, _choice, [truth(condition), *(branch.linear for branch in branches)], span)
+        )
     for branch, where in zip(branches, (condition, negated(condition)), strict=True):
         faults += only_where(ctx, branch.faults, where, span)
-        if where.holds.any():
+        if where.holds.any() and not later:
             linear = _in_first_year(ctx, branch, [where.axis], span).linear
             ctx.guarded.update(linear.variables if not where.holds.all() else ())
             parts.append(scaled(ctx, linear, where.holds.astype(np.float64), where.axis, span))

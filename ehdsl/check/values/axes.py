@@ -10,9 +10,9 @@ from ehdsl import codes
 from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Condition, Fault, Value
 from ehdsl.diagnostics import Span
-from ehdsl.ir.hub import Alias
+from ehdsl.ir.auxiliaries import Alias
+from ehdsl.ir.axis import SCALAR, Axis, Mask, Profile
 from ehdsl.ir.linear import Linear, Term, Var, spread
-from ehdsl.ir.time import SCALAR, Axis, Mask, Profile
 
 
 def common(ctx: Context, axes: Iterable[Axis], span: Span) -> Axis:
@@ -97,12 +97,12 @@ def by_month(ctx: Context, linear: Linear, span: Span, beside: Iterable[Value] =
     """Return a value wholly on the axis of months, if part of it or of `beside` is and the rest allows.
 
     All its terms then count for equally long, as they must in `peak(flow, month) - 80 kW`. The same goes
-    for days where the clock changes, since a day of 23 or 25 hours counts as 24.
+    for days and weeks where the clock changes, since a day of 23 or 25 hours counts as 24.
     """
     parts = (linear, *(value.linear for value in beside))
     axes = {term.axis.name: term.axis for part in parts for term in part.terms}
     group = axes.get("month")
-    if group is None and (days := axes.get("day")) and days.of_step is not None:
+    if group is None and (days := axes.get("day") or axes.get("week")) and days.of_step is not None:
         group = None if np.allclose(days.hours, np.bincount(days.of_step, ctx.time.steps.hours)) else days
     grouped = None if group is None else on_group(ctx, linear, group, span)
     return linear if grouped is None else grouped

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Hashable
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,13 +13,15 @@ import numpy as np
 from ehdsl import codes, limits
 from ehdsl.check.inputs import Inputs
 from ehdsl.check.report import Failed, Report
-from ehdsl.check.resolve.scope import Program, Scope, Slot
+from ehdsl.check.resolve.instantiate import Instantiator
+from ehdsl.check.resolve.scope import Declared, ModelNode, Scope, Slot
 from ehdsl.check.values import stack
 from ehdsl.check.values.kinds import CarrierName, EvalOutcome, SourceCells, Value
 from ehdsl.check.vocabulary import SERIES
 from ehdsl.diagnostics import Label, Span
-from ehdsl.ir.hub import Auxiliary
-from ehdsl.ir.linear import Var
+from ehdsl.ir.auxiliaries import Auxiliary
+from ehdsl.ir.axis import Profile
+from ehdsl.ir.linear import Linear, Var
 from ehdsl.ir.time import Timeline, TypicalDays
 from ehdsl.syntax import tree
 from ehdsl.units import Unit, UnitError, UnitTable
@@ -34,6 +36,17 @@ LISTS = 4
 """In `weights`: a list has a value for each period, not for each step."""
 MONTHLY = 8
 """Beside a value for each month: `month` is that month, not the one that a typical day was taken from."""
+BESIDE = {"month": MONTHLY, "day": 16, "week": 32, "year": 64}
+"""Beside a value for each of these: prev( ) of data that changes only with it goes back by one of them."""
+ANY_GROUP = sum(BESIDE.values())
+SETS = 128
+"""After `in`, together with LISTS: a column means its cells, of any kind."""
+SOLVED = 256
+"""In a KPI: decisions are known, so that any arithmetic on them is allowed."""
+RETIRING = 512
+"""Inside the invest( ) of a component with `retire`."""
+ONCE = 1024
+"""Inside once( ), together with INVESTING."""
 
 
 class NotGiven(Exception):
@@ -65,6 +78,7 @@ class Callbacks(NamedTuple):
     own_unit: Callable[[Context, str], Unit]
     timeline: Callable[[Context], Timeline]
     year_hours: Callable[[Context], float]
+    hub_named: Callable[[Context, tree.Path, Env], ModelNode]
 
 
 class Context:
@@ -72,14 +86,24 @@ class Context:
 
     def __init__(
         self,
-        program: Program,
+        instantiator: Instantiator,
         report: Report,
         inputs: Inputs,
         callbacks: Callbacks,
         typical: TypicalDays | None = None,
         optional: frozenset[str] = frozenset(),
+        each_year: bool = False,
     ) -> None:
-        self.program = program
+        self.instantiator = instantiator
+        program = self.program = instantiator.program
+        self.each_year = each_year
+        """Whether the years of a stage stay apart, so that a design can be run through each."""
+        self.averaged = False
+        """Whether any data was replaced by its mean over a stage."""
+        self.lags_data = False
+        """Whether a prev( ) of data went back by steps."""
+        self.elements = 0
+        """How many elements of sets were gone through."""
         self.report = report
         self.inputs = inputs
         self.callbacks = callbacks
@@ -90,8 +114,11 @@ class Context:
         """Set while what is disabled is checked as if it ran."""
         self.probing = False
         """Set while a value that nothing reads is checked."""
-        self.units = UnitTable(
-            program.units, lambda name: callbacks.own_unit(self, name), lambda: callbacks.year_hours(self)
+        self.units, self.header_units = (
+            UnitTable(
+                program.units, partial(callbacks.own_unit, self), partial(callbacks.year_hours, self), headers
+            )
+            for headers in (False, True)
         )
         self.auxiliaries: dict[Var, Auxiliary] = {}
         self.guarded: set[Var] = set()
@@ -102,6 +129,10 @@ class Context:
         """The rates that are summed over time, in charges and in total( )."""
         self.compared: list[list[Value]] = []
         """The two sides of each constraint."""
+        self.left_out: list[tuple[Declared, Linear]] = []
+        """The constraints that are left out at the start for lack of a prev( ), with the difference of their
+        sides.
+        """
         self.demand_cells: list[SourceCells] = []
         self.no_time = Timeline(1.0, 1)
         self._done: dict[Hashable, Any] = {}
@@ -120,10 +151,19 @@ class Context:
                 raise
             return self.no_time
 
+    def stage_mean(self, profile: Profile) -> Profile:
+        """Return data for each step, with its mean over each stage in the place of each year's own."""
+        time = self.time
+        if self.each_year or not isinstance(profile, np.ndarray) or max(time.stages, default=1) == 1:
+            return profile
+        means = time.stage_means(profile).reshape(len(time.stages), -1).repeat(time.stages, axis=0).ravel()
+        self.averaged |= not np.allclose(means, profile, 1e-12, 0)
+        return means
+
     def with_all_enabled(self) -> Context:
         """Return a new context for the same model, with everything enabled and a report of its own."""
         copy = Context(
-            self.program, Report(self.report.implied_units), self.inputs, self.callbacks, self.typical
+            self.instantiator, Report(self.report.implied_units), self.inputs, self.callbacks, self.typical
         )
         copy.all_enabled = True
         return copy

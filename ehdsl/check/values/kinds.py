@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ehdsl.check.resolve.scope import Declared, ModelNode
+from ehdsl.check.resolve.scope import Declared, Family, ModelNode, Row
 from ehdsl.diagnostics import Diagnostic, Label, Span
+from ehdsl.ir.axis import SCALAR, Axis, Mask, Profile
 from ehdsl.ir.linear import Linear
-from ehdsl.ir.time import SCALAR, Axis, Mask, Profile
 from ehdsl.units import NUMBER, Dimension, Unit, base_unit, describe
+
+if TYPE_CHECKING:
+    from ehdsl.data.records import Cell
 
 
 class Fault(NamedTuple):
@@ -50,10 +53,13 @@ class SourceCells(NamedTuple):
 
 
 class Purchase(NamedTuple):
-    """The tag on a term of `invest( )`, until a charge turns the term into a rate."""
+    """The tag on a term of `invest( )` or `once( )`, until a charge turns the term into a rate."""
 
     span: Span
     owner: ModelNode | None
+    once: bool = False
+    shares: tuple[float, ...] = ()
+    """The part of `once( )` that is paid in each year from the purchase on; empty if all is paid with it."""
 
 
 class GroupCall(NamedTuple):
@@ -82,6 +88,8 @@ class Value(NamedTuple):
     first_year: bool = False
     """It comes from a fixed size inside invest( ), so only the first year's price applies to it."""
     group_calls: tuple[GroupCall, ...] = ()
+    cell: Cell | None = None
+    """The cell of a row that it is, unchanged."""
 
     @property
     def is_zero(self) -> bool:
@@ -125,12 +133,41 @@ def unknown(diagnostic: Diagnostic) -> Value:
     return Value(Linear(), None, faults=(Fault(diagnostic),))
 
 
+def cell_of(outcome: EvalOutcome) -> Cell | None:
+    """Return the cell of a row that an outcome is, or None."""
+    return outcome.cell if isinstance(outcome, Value | CellText) else None
+
+
 class Condition(NamedTuple):
     """A truth value for each element of an axis."""
 
     holds: Mask
     axis: Axis = SCALAR
     faults: tuple[Fault, ...] = ()
+    decided: Linear | None = None
+    """In a KPI, a condition on decisions is this, 1 or 0. `holds` then means nothing."""
+
+
+class Moment(NamedTuple):
+    """A `date`, in hours since 1970, or a `clock` time, in hours since midnight."""
+
+    kind: str
+    hours: Value
+
+
+class CellText(str):
+    """The text in a cell of a row."""
+
+    cell: Cell
+    owner: ModelNode | None
+    """The component whose param it is. If it names a carrier, it stands for that component's flow."""
+
+    @staticmethod
+    def of(cell: Cell, owner: ModelNode | None = None) -> CellText:
+        """Return a cell's text."""
+        text = CellText(cell.text)
+        text.cell, text.owner = cell, owner
+        return text
 
 
 class Interval(NamedTuple):
@@ -163,15 +200,32 @@ class TextList(NamedTuple):
     items: tuple[str, ...]
 
 
-EvalOutcome = Value | Condition | Interval | CarrierName | Points | TextList | ModelNode | str | None
+class ColumnCells(NamedTuple):
+    """The cells of a column, where it stands for a set."""
+
+    items: tuple[Value | CellText, ...]
+
+
+EvalOutcome = (
+    Value | Condition | Interval | CarrierName | Points | TextList | ColumnCells | Moment
+    | ModelNode | Family | Row | str | None
+)  # fmt: skip
 """Whatever an expression can evaluate to."""
 
 
 def what(outcome: EvalOutcome) -> str:
     """Return what an outcome is, for a message."""
     if isinstance(outcome, Value):
+        if outcome.cell and outcome.cell.empty:
+            return f"an empty cell ({outcome.cell.place})"
         return "a quantity" if outcome.dimension else "a number"
-    if isinstance(outcome, ModelNode):
+    if isinstance(outcome, ModelNode | Family):
         return f"a {outcome.kind}"
+    if isinstance(outcome, Moment):
+        return "a date" if outcome.kind == "date" else "a time of day"
+    if isinstance(outcome, CellText):
+        return f"the text `{outcome[:40]}` ({outcome.cell.place})"
     names = {Condition: "a condition", Interval: "a range", CarrierName: "a carrier", Points: "a curve"}
-    return (names | {TextList: "a list of texts", str: "a text"}).get(type(outcome), "`none`")
+    return (names | {TextList: "a list of texts", str: "a text", Row: "a row", ColumnCells: "a column"}).get(
+        type(outcome), "`none`"
+    )

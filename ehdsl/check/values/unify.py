@@ -22,6 +22,7 @@ from ehdsl.units import (
     Dimension,
     conversion,
     describe,
+    is_unit,
     times,
 )
 
@@ -76,8 +77,24 @@ def mismatch(ctx: Context, diagnostic: Diagnostic, want: Dimension, *values: Val
     rate = rate_hint(values[0].dimension, want)
     if rate and values[0].dimension is not None:  # one statement mends every price in that currency
         causes.append(gap)
-    ctx.report.add(diagnostic._replace(related=related, hint=rate or diagnostic.hint), causes)
+    ctx.report.add(
+        diagnostic._replace(related=related, hint=rate or header_hint(*values) or diagnostic.hint), causes
+    )
     return Failed()
+
+
+def header_hint(*values: Value) -> str:
+    """Return a hint if a value lacks a unit which its column's header has, but does not give it."""
+    for value in values:
+        if value.cell and not value.dimension:
+            return "give the column its unit in the header, as in `length [m]`, or write it after the cell"
+        for cells in value.cells if not value.dimension else ():
+            unit = (cells.bracket or "").replace("°F", "degF")
+            if unit and is_unit(unit):
+                return (
+                    f"a header's `{cells.bracket}` is not taken as the unit: write `{cells.span.text} {unit}`"
+                )
+    return ""
 
 
 def as_operand(text: str) -> str:
@@ -179,9 +196,10 @@ def no_purchase(ctx: Context, value: Value) -> None:
     """Report an error if the value holds an invest( ), which only a charge may."""
     for term in value.linear.terms:
         if isinstance(term.tag, Purchase):
-            message = "invest( ) can only be added to a metric"
+            name = "once" if term.tag.once else "invest"
+            message = f"{name}( ) can only be added to a metric"
             raise ctx.report.error(
-                codes.MISPLACED_INVEST, message, term.tag.span, hint="write `cost += invest(...)`"
+                codes.MISPLACED_INVEST, message, term.tag.span, hint=f"write `cost += {name}(...)`"
             )
 
 

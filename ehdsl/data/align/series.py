@@ -93,7 +93,9 @@ class SeriesReader:
         values = self._numbers.values[timeline.rows]
         if repeats.any():
             self._merge(values, timeline, repeats, timing)
-        self._check_cells(np.append(timeline.rows[used & ~timeline.gaps], timeline.repeat_rows[repeats]))
+        self._check_cells(
+            np.append(timeline.rows[used & ~timeline.gaps], timeline.repeat_rows[repeats]), timing
+        )
         values[timeline.gaps] = np.nan
         if change != "error":
             changed = apply_clock_change(values, self._numbers.values, timeline, change == "keep-total")
@@ -129,7 +131,7 @@ class SeriesReader:
     def _note(self, code: str, row: int, text: str, hint: str = "") -> None:
         self._notes.append(Diagnostic(code, f"{self._frame.place(row, self._column)}: {text}", hint=hint))
 
-    def _check_cells(self, rows: Ints) -> None:
+    def _check_cells(self, rows: Ints, timing: Timing | None = None) -> None:
         frame, numbers = self._frame, self._numbers
         if (index := first(frame.overflowing[rows])) is not None:
             message = f"{frame.place(rows[index])}: the row has more cells than the table has columns"
@@ -138,7 +140,7 @@ class SeriesReader:
         values = numbers.values[rows]
         faulty = np.isnan(values) & ~(numbers.empty[rows] & (self._options.missing != "error"))
         if faulty.any():
-            raise self._cell_error(int(rows[faulty].min()), int(faulty.sum()) - 1)
+            raise self._cell_error(int(rows[faulty].min()), int(faulty.sum()) - 1, timing)
         if (index := first(frame.short[rows] & ~numbers.empty[rows])) is not None:
             text = "the row has fewer cells than the others, so this one may be cut off or out of place"
             self._note(codes.SHORT_ROW, rows[index], text, "give the row all its separators")
@@ -173,12 +175,14 @@ class SeriesReader:
             message = f"{place}: the values change little for their size, as a meter's running total does"
             self._running = Diagnostic(codes.RUNNING_TOTAL, message, hint=hint)
 
-    def _cell_error(self, row: int, others: int) -> DataError:
+    def _cell_error(self, row: int, others: int, timing: Timing | None) -> DataError:
         place, text = self._frame.place(row, self._column), self._frame.text(self._column.position, row)
         more = f" ({counted(others, 'more cell')} of the column cannot be read)" if others else ""
         if self._numbers.empty[row]:
             problem = f"{quoted(text)} stands for no value" if text else "the cell is empty"
-            return DataError(codes.EMPTY_CELL, f"{place}: {problem}{more}", FILL_HINT)
+            skipped = timing.skipped_hour_hint(row) if timing else ""
+            hint = f"{skipped}; only if it does not, {FILL_HINT}" if skipped else FILL_HINT
+            return DataError(codes.EMPTY_CELL, f"{place}: {problem}{more}", hint)
         from ehdsl.data.numbers.localized import parse_both_ways
 
         point, comma = parse_both_ways(text, self._column.unit)

@@ -33,6 +33,7 @@ from ehdsl.data.timestamps.timeline import LongGapError, Readings, RowTimeline, 
 from ehdsl.diagnostics import Diagnostic, counted
 
 # One zone for each common rule of clock changes.
+_ZONE_HINT = "give the table the site's own `timezone`"
 _RULES = (
     "Europe/Berlin",
     "Europe/London",
@@ -311,8 +312,21 @@ class Timing:
         if long:
             otherwise = "if no column gives the time of day, add one; only if the rows are of one interval, "
             hint = column_hint(self._frame, self.found, earlier, row) or otherwise + hint
+        elif (self.stamps.numbered or self.stamps.midnights is not None) and self.found.text(
+            self._frame, row
+        ) != self.found.text(self._frame, earlier):
+            hint = f"a day has more periods where the clock is put back: {_ZONE_HINT}"
         message = f"{self._stamp(row)} repeats the stamp of line {self._frame.lines[earlier]}"
         return DataError(codes.DUPLICATE_STAMP, message, hint)
+
+    def skipped_hour_hint(self, row: int) -> str:
+        """Return a hint if a row's stamp lies in an hour that some clock skips, and the table names none."""
+        wall = self.stamps.wall[row : row + 1]
+        if self.has_own_clock or not any(
+            np.greater(*zone.instants_of(wall)).any() for zone in map(Zone, _RULES)
+        ):
+            return ""
+        return f"the clock may skip this hour: {_ZONE_HINT}"
 
     def end_stamp_warnings(self, timeline: RowTimeline) -> tuple[Diagnostic, ...]:
         """Return a warning if stamps that are read as starts look like ends or middles of intervals."""

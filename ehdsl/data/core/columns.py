@@ -43,10 +43,12 @@ _LAST_WORD = re.compile(
 )
 _NO_UNIT_AFTER = (
     r"(?i)(?<![^\W_])([\d.,]+|per|pro|par|je|ct|cents?|c|p|rp|[öø]re|[gkm]|kg|t|[kmg]?wh?|m3"
-    r"|sek|nok|dkk|pln)[ _/]*$"
+    r"|sek|nok|dkk|pln|thousands?|millions?|tsd|mio)[ _/.]*$"
     r"|price|preis|prix|prijs|pre[cz]|tariff?\b|cost|co2|factor|[$€£¢]"
 )
 """What makes a following `kWh` a size or a divisor, as in `Turbine 2 MW` and `price_ct_kwh`."""
+_COMPASS = r"(?i)(building|roof|wing|block|house|hall|zone|facade|dach)[ _-]W$"
+"""A `W` that is a name, or stands for west."""
 _NO_AMOUNT = r"(?i)price|preis|prix|prijs|pre[cz]|rate|charge|cost|co2|factor|share|ratio|[$€£¢%]"
 _HORIZONTAL = r"\b(?:[GH][bdr]?|IR)\(h\)"
 """Irradiance on a horizontal plane, whose `(h)` is no hour."""
@@ -80,7 +82,7 @@ def read_unit(text: str) -> str | None:
     text = re.sub(r"(?<=[a-z])\^?1\b|\^(?=[23]\b)", "", text)
     text = re.sub(r"\b([kMG]Wh?)[_ ]?(?:el|th|e)\b", r"\1", text)
     text = re.sub(r"[a-zA-Z]+", lambda word: _SPELLINGS.get(word[0].lower(), word[0]), text)
-    return text if 0 < len(text) < 40 and text != "1" and " " not in text and is_unit(text) else None
+    return text if 0 < len(text) < 40 and text != "1" and " " not in text and is_unit(text, True) else None
 
 
 def unit_in_name(header: str) -> str | None:
@@ -94,7 +96,7 @@ def unit_in_name(header: str) -> str | None:
         return read_unit(leading[1]) if leading and not re.search(_NO_AMOUNT, header) else None
     if match["money"]:
         return read_unit(f"{match['money'].upper()}/{match['per']}")
-    if re.search(_NO_UNIT_AFTER, header[: match.start()]):
+    if re.search(_NO_UNIT_AFTER, header[: match.start()]) or re.search(_COMPASS, header):
         return None
     return read_unit(f"{match['flux']}/m2" if match["flux"] else match["plain"].replace("_", ""))
 
@@ -102,7 +104,8 @@ def unit_in_name(header: str) -> str | None:
 def other_unit(label: str, given: str) -> tuple[str, str] | None:
     """Return the word in a column's label that contradicts the unit `given`, and a conversion; else None.
 
-    The conversion is a formula in which `{}` stands for the column, such as `{} * 1000`.
+    The conversion is a formula in which `{}` stands for the column, such as `{} * 1000`. For degrees
+    Fahrenheit it is empty, since they have a unit of their own.
     """
     scaled = r"(?i)(?<![a-z\d])(?<!\d[ _])([kmg])wh?(?![a-z])"
     words, prefixes = list(re.finditer(scaled, label)), re.findall(r"\b([kMG]?)Wh?\b", given)
@@ -114,7 +117,7 @@ def other_unit(label: str, given: str) -> tuple[str, str] | None:
     if cents and re.match(r"[A-Z]{3}/|€", given):
         return cents[1], "{} / 100"
     fahrenheit = re.search(r"(?i)°\s?F\b|deg[ _.]?F\b|fahrenheit|(?<=[\[(])F(?=[\])])", label)
-    return (fahrenheit[0], "({} - 32) / 1.8") if fahrenheit and given == "degC" else None
+    return (fahrenheit[0], "") if fahrenheit and given == "degC" else None
 
 
 def unbracketed(text: str) -> str:

@@ -82,17 +82,20 @@ class ServiceFormat(Protocol):
         """Return the frame with the service's conventions applied, or None if the file is not from it."""
 
 
-def read_frame(path: Path, shown: str, options: TableOptions) -> Frame:
-    """Read a file in any known format and return its data rows. Messages call the file `shown`."""
-    data, separator = read_bytes(path, shown), None
+def read_as_text(path: Path, shown: str, options: TableOptions) -> tuple[bytes, FileInfo, str | None]:
+    """Return a text file or a sheet as UTF-8, with what is known of it and its separator if that is known."""
+    data = read_bytes(path, shown)
     workbook: WorkbookFormat | None = _detect(WORKBOOKS, data)
     if workbook:
-        data, source = workbook.read_sheet(data, shown, options)
-        separator = "\t"
-    elif options.sheet is not None:
+        return *workbook.read_sheet(data, shown, options), "\t"
+    if options.sheet is not None:
         raise DataError(codes.FAULTY_OPTION, f"{shown} is no workbook, so it has no sheets", option="sheet")
-    else:
-        data, source = delimited.read_text(data, shown, options)
+    return *delimited.read_text(data, shown, options), None
+
+
+def read_frame(path: Path, shown: str, options: TableOptions) -> Frame:
+    """Read a file in any known format and return its data rows. Messages call the file `shown`."""
+    data, source, separator = read_as_text(path, shown, options)
     frame = _read_rows(data, shown, options, source, separator)
     if options.keep or options.layout == "matrix" or len(frame.columns) > 23:
         from ehdsl.data.layout.reshape import reshape

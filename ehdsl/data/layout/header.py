@@ -21,7 +21,7 @@ _INVALID_VALUE = re.compile(
 _ONE_NUMBER = r"[-+]?\d[\d.' ]*(,\d+)?([eE][-+]?\d+)?"
 _OTHER_UNIT = r"°\w?|deg ?F|[kM]?(VAr?|var)h?|[hk]Pa|m?bar|Hz|ppm|\S{1,5}/[kM]?Wh"
 """Units that files often hold and models do not know."""
-_SEPARATORS = {"tab": "\t", "space": "\t"}
+SEPARATORS = {"tab": "\t", "space": "\t"}
 Row = list[str]
 
 
@@ -50,7 +50,7 @@ def is_comment(row: Row) -> bool:
     return row[0].startswith(("#", "//", "```")) and not re.fullmatch(rf"{_SPREADSHEET_ERROR}|#\d+", row[0])
 
 
-def _filled_width(row: Row) -> int:
+def filled_width(row: Row) -> int:
     """Return the number of cells up to and including the last that is not empty."""
     return max((position + 1 for position, cell in enumerate(row) if cell), default=0)
 
@@ -60,7 +60,7 @@ def find_header(
 ) -> tuple[str, HeaderRows]:
     """Return the separator and where the table begins. A `separator` of None is detected."""
     if separator is None and options.separator:
-        separator = _SEPARATORS.get(options.separator, options.separator)
+        separator = SEPARATORS.get(options.separator, options.separator)
     best: tuple[str, HeaderRows] | None = None
     for more in (60, 3000):
         sample = _first_lines(data, more + min(options.header or 0, 3000))
@@ -135,22 +135,20 @@ def _locate(rows: list[Row], lines: list[int], header_line: int | None) -> tuple
     block = _largest_block(rows, filled)
     if not block:
         return HeaderRows(None, None, 0), []
-    width = sorted(_filled_width(rows[index]) for index in block)[len(block) // 2]
+    width = sorted(filled_width(rows[index]) for index in block)[len(block) // 2]
 
     def fits(index: int) -> bool:
-        return _filled_width(rows[index]) >= max(width / 2, min(width, 2))
+        return filled_width(rows[index]) >= max(width / 2, min(width, 2))
 
     above = [index for index in filled if index < block[0]]
     names = [index for index in above if fits(index) and not is_data(rows[index])]
-    while (
-        len(names) > 1 and _is_unfilled(rows[names[-1]]) and not _is_units(rows[names[-1]], rows[names[-2]])
-    ):
+    while len(names) > 1 and _is_unfilled(rows[names[-1]]) and not is_units(rows[names[-1]], rows[names[-2]]):
         names.pop()
     # A header may itself hold numbers or times, as in `hour,2023,2024`.
     wide = [index for index in block if fits(index)]
     numeric = len(wide) > 1 and _is_header_of(rows[wide[0]], [rows[index] for index in wide[1:4]])
-    if names and not (numeric and _filled_width(rows[names[-1]]) < _filled_width(rows[wide[0]])):
-        if len(names) > 1 and _is_units(rows[names[-1]], rows[names[-2]]):
+    if names and not (numeric and filled_width(rows[names[-1]]) < filled_width(rows[wide[0]])):
+        if len(names) > 1 and is_units(rows[names[-1]], rows[names[-2]]):
             return HeaderRows(names[-2], names[-1], names[-1] + 1), block
         if len(block) > 1 and _is_unitless(rows[block[0]], rows[block[1]]):
             return HeaderRows(names[-1], block[0], block[0] + 1), block
@@ -158,7 +156,7 @@ def _locate(rows: list[Row], lines: list[int], header_line: int | None) -> tuple
     if numeric:
         return HeaderRows(wide[0], None, wide[0] + 1), [index for index in block if index > wide[0]]
     before = rows[block[0] - 1] if block[0] else [""]
-    if is_comment(before) and _filled_width(before) == width:
+    if is_comment(before) and filled_width(before) == width:
         return HeaderRows(block[0] - 1, None, block[0]), block
     return HeaderRows(None, None, block[0]), block
 
@@ -166,7 +164,7 @@ def _locate(rows: list[Row], lines: list[int], header_line: int | None) -> tuple
 def _below_header(rows: list[Row], header: int, below: list[int]) -> tuple[HeaderRows, list[int]]:
     """Pass over the row of units and, above rows with stamps, over the header's further lines."""
     start = next((place for place, index in enumerate(below) if any(map(is_value, rows[index]))), 0)
-    units = next((index for index in below[:start] if _is_units(rows[index], rows[header])), None)
+    units = next((index for index in below[:start] if is_units(rows[index], rows[header])), None)
     if start and not any(map(is_stamp, rows[below[start]])):
         if units == below[0] or _is_unitless(rows[below[0]], rows[below[1]]):
             return HeaderRows(header, below[0], below[1]), below[1:]
@@ -205,12 +203,13 @@ def _largest_block(rows: list[Row], filled: list[int]) -> list[int]:
     return max(blocks, key=lambda block: sum(sum(map(bool, rows[index])) for index in block), default=[])
 
 
-def _is_units(row: Row, header: Row) -> bool:
+def is_units(row: Row, header: Row) -> bool:
+    """Say whether a row below the header gives the columns' units."""
     cells = [cell for cell in row[1:] or row if cell]
     units = [c for c in cells if unbracketed(c) != c or read_unit(c) or re.fullmatch(_OTHER_UNIT, c)]
     if len(row) > 1 and not cells and read_unit(unbracketed(row[0])):
         return True
-    fits = _filled_width(header) >= _filled_width(row) and not any(map(is_value, row))
+    fits = filled_width(header) >= filled_width(row) and not any(map(is_value, row))
     # Dashes beside a label such as `winter` are missing values.
     named = bool(units) or ("-" in cells and bool(re.search(r"^[\[(]|[:/]|^UTC$|(?i:^units?$)", row[0])))
     return fits and named and 2 * (len(units) + cells.count("-")) >= len(cells)

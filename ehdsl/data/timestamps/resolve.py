@@ -61,7 +61,7 @@ def read_stamps(frame: Frame, found: StampColumns, options: TableOptions) -> Sta
         raise DataError(codes.INVALID_STAMP, message, ALIGN_ROWS_HINT)
     typical = options.typical if options.typical is not None else frame.source.typical
     orders = _orders(fields, found, frame, options)
-    tried = {order: _wall(_ordered(fields, order), typical) for order in orders}
+    tried = {order: _wall(in_order(fields, order), typical) for order in orders}
     possible = {order: wall for order, (wall, valid, _) in tried.items() if valid.all()}
     if not possible:
         row = int(max((valid for _, valid, _ in tried.values()), key=np.count_nonzero).argmin())
@@ -106,7 +106,7 @@ def read_stamps(frame: Frame, found: StampColumns, options: TableOptions) -> Sta
     offsets = fields.offset if fields.has_offset.any() else None
     if options.typical and zone and offsets is None and np.ptp(fields.year):
         # Clocks change on other days in the typical year to which the rows were moved.
-        offsets = _offsets(_wall(_ordered(fields, order), False)[0], zone)
+        offsets = _offsets(_wall(in_order(fields, order), False)[0], zone)
     return Stamps(
         wall,
         offsets,
@@ -200,7 +200,8 @@ def _orders(fields: StampFields, found: StampColumns, frame: Frame, options: Tab
     return ["day-first", "month-first", *year_first]
 
 
-def _ordered(fields: StampFields, order: str) -> StampFields:
+def in_order(fields: StampFields, order: str) -> StampFields:
+    """Return the fields with day, month and year in their places, for an order such as `month-first`."""
     year, month, day = fields.year, fields.month, fields.day
     if order == "month-first":
         month, day = np.where(fields.unordered, (day, month), (month, day))
@@ -283,7 +284,7 @@ def _lengths(frame: Frame, found: StampColumns, fields: StampFields, order: str,
         ends = read_stamp_fields(frame, second)
     else:
         return None
-    end_wall, valid, _ = _wall(_ordered(ends, order), False)
+    end_wall, valid, _ = _wall(in_order(ends, order), False)
     lengths = np.where(valid, end_wall - wall, 0)
     # Periods of whole days often name their last day, not the next period's first.
     inclusive = np.isin(end_wall + DAY, wall).sum() > np.isin(end_wall, wall).sum()

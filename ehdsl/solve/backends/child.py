@@ -18,7 +18,7 @@ from contextlib import suppress
 from typing import IO
 
 from ehdsl.diagnostics import ModelError
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.solve.solution import Solution
 
 _BOUND_SECONDS = 0.02

@@ -17,7 +17,7 @@ from ehdsl import emit
 from ehdsl.diagnostics import ModelError
 from ehdsl.emit.arrays import array_chunks
 from ehdsl.files import solver_folder
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.lower.problem import Problem
 from ehdsl.solve import tolerances
 from ehdsl.solve.backends import faults

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ehdsl.ir.time import Floats, Indices
+from ehdsl.ir.axis import Floats, Indices
 from ehdsl.lower.problem import Problem
 from ehdsl.solve.lp import Lp, lp_of
 from ehdsl.solve.monitor import Monitor

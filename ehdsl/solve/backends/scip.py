@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.solve.backends import faults
 from ehdsl.solve.backends.child import Channel
 from ehdsl.solve.backends.external import External, Job, known

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.solution import Solution
 

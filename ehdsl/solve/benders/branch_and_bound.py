@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.solve import tolerances
 from ehdsl.solve.benders.search import Search
 from ehdsl.solve.benders.subproblem import DecompositionFailed

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl.ir.axis import Floats, Indices
 from ehdsl.ir.linear import summed
-from ehdsl.ir.time import Floats, Indices
 from ehdsl.solve.monitor import Monitor
 
 _ITERATIONS = 60

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl.ir.axis import Indices
 from ehdsl.ir.linear import summed
-from ehdsl.ir.time import Indices
 from ehdsl.lower.problem import Matrix
 from ehdsl.solve.lp import Lp, added_up
 from ehdsl.solve.structure import NO_STEP, Structure, row_steps

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Tuning
 from ehdsl.solve.benders.branch_and_bound import branch_and_bound

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl.ir.axis import Floats, Indices
 from ehdsl.ir.linear import summed
-from ehdsl.ir.time import Floats, Indices
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import LoadedLp
 from ehdsl.solve.benders.subproblem import Cut, DecompositionFailed

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.ir.time import Floats, Indices
+from ehdsl.ir.axis import Floats, Indices
 from ehdsl.lower.problem import Matrix
 from ehdsl.solve import tolerances
 from ehdsl.solve.benders.central_point import Blocks, central_point

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.ir.time import Floats, Indices, Mask
+from ehdsl.ir.axis import Floats, Indices, Mask
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.structure import NO_STEP, RowSteps, Structure
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ehdsl.ir.time import Floats, Indices
+from ehdsl.ir.axis import Floats, Indices
 from ehdsl.solve import tolerances
 from ehdsl.solve.benders.partition import Partition
 from ehdsl.solve.benders.subproblem import DecompositionFailed

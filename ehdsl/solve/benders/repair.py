@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.solve import tolerances
 from ehdsl.solve.benders.next_design import step_within
 from ehdsl.solve.benders.search import Design, Search

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.ir.time import Floats, Indices
+from ehdsl.ir.axis import Floats, Indices
 from ehdsl.solve import tolerances
 from ehdsl.solve.benders.magnitudes import magnitudes
 from ehdsl.solve.benders.master import Master

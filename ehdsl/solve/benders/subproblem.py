@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ehdsl.ir.axis import Floats, Indices, Mask
 from ehdsl.ir.linear import summed
-from ehdsl.ir.time import Floats, Indices, Mask
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Bounds, Vertex
 from ehdsl.solve.lp import Lp, narrowed

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.solve import tolerances
 from ehdsl.solve.benders.next_design import Region, Step, next_design
 from ehdsl.solve.benders.repair import repaired

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from ehdsl.ir.axis import Floats, Indices, Mask
 from ehdsl.ir.linear import summed
-from ehdsl.ir.time import Floats, Indices, Mask
 from ehdsl.lower.problem import Matrix
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Tuning

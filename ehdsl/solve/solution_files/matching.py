@@ -6,7 +6,7 @@ import numpy as np
 
 from ehdsl.diagnostics import counted, figure
 from ehdsl.emit.names import Names
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.lower.problem import Problem
 from ehdsl.solve.solution_files.contents import SolutionFile, damaged, of_another_model
 from ehdsl.solve.tolerances import FILE_DECIMALS

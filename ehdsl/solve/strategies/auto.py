@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Tuning
 from ehdsl.solve.benders import driver as benders

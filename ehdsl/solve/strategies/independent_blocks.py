@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ehdsl.ir.time import Floats, Indices
+from ehdsl.ir.axis import Floats, Indices
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Tuning
 from ehdsl.solve.lp import Lp, split_by_label

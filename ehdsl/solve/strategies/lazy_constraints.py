@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ehdsl.ir.time import Floats, Mask
+from ehdsl.ir.axis import Floats, Mask
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.monitor import Monitor

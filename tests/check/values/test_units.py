@@ -7,9 +7,11 @@ from ehdsl.units import FLOATING, UnitError, UnitTable
 from tests.check.support import faults, model, near, number
 from tests.support import codes, load
 
-OUR_OWN = {"yr", "month", "degC"}
+OUR_OWN = {"yr", "month", "degC", "degF", "VA", "kVA", "MVA"}
 PINT_NAMES = {"%": "percent", "Btu": "Btu_it", "kBtu": "(1e3 * Btu_it)", "MMBtu": "(1e6 * Btu_it)"}
 PINT_NAMES |= {"therm": "(1e5 * Btu_it)", "kt": "kilotonne", "dm": "decimeter", "nm": "nanometer"}
+PINT_NAMES |= {"ccf": "(100 * ft**3)", "Mcf": "(1000 * ft**3)", "TR": "(12000 * Btu_it / hour)"}
+PINT_NAMES |= {"TRh": "(12000 * Btu_it)"}
 
 
 def test_the_table_agrees_with_pint():
@@ -33,6 +35,9 @@ def test_the_table_agrees_with_pint():
         ("-5 degC / 1 K", 268.15),
         ("(20 degC - -5 degC) / 1 K", 25),
         ("0 °C / 1 K", 273.15),
+        ("(212 degF - 0 degC) / 1 K", 100),
+        ("(-40 °F - -40 degC) / 1 K + 1", 1),
+        ("2 MVA * 0.9 kW/kVA / 1 kW", 1800),
         ("1 yr / 1 h", 8760),
         ("1 month / 1 h", 730),
         ("1 mW / 1 MW", 1e-9),

@@ -16,18 +16,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ehdsl import codes
+from ehdsl.check.expressions.functions.aggregates import absolute, min_or_max, sum_without_set
 from ehdsl.check.expressions.functions.elementwise import (
-    absolute,
-    min_or_max,
+    modulo,
+    nearest,
     of_number,
     square_root,
+    tolerant_ceil,
     tolerant_floor,
 )
 from ehdsl.check.expressions.functions.lags import prev
-from ehdsl.check.expressions.functions.over_time import peak, span_of_group, total_or_mean
+from ehdsl.check.expressions.functions.over_time import over_time, span_of_group
 from ehdsl.check.expressions.functions.piecewise import curve, piecewise
-from ehdsl.check.expressions.functions.plan import by_year, invest
-from ehdsl.check.expressions.functions.shared import misuse
+from ehdsl.check.expressions.functions.plan import by_year, invest, once
+from ehdsl.check.expressions.functions.shared import misuse, named_argument, positional
 from ehdsl.check.expressions.functions.tables import rows_or_interval
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.model.time import no_calendar, timeline
@@ -46,38 +48,64 @@ class Builtin(NamedTuple):
     most: int = 1
     takes_group: bool = False
     """Whether a second argument names a group of steps, as in `total(x, month)`."""
+    named: str | None = None
+    """The name of an argument that it may take besides, as `last` in `total(x, last: 4 h)`."""
 
 
 _MANY = 1_000_000
 BUILTINS = {
     "min": Builtin(min_or_max, 2, _MANY),
     "max": Builtin(min_or_max, 2, _MANY),
+    "sum": Builtin(sum_without_set, 0, _MANY),
     "abs": Builtin(absolute),
     "sqrt": Builtin(square_root),
     "exp": Builtin(of_number(np.exp)),
     "log": Builtin(of_number(np.log)),
     "floor": Builtin(of_number(tolerant_floor)),
-    "total": Builtin(total_or_mean, 1, 2, takes_group=True),
-    "mean": Builtin(total_or_mean, 1, 2, takes_group=True),
-    "peak": Builtin(peak, 1, 2, takes_group=True),
+    "ceil": Builtin(of_number(tolerant_ceil)),
+    "round": Builtin(of_number(nearest)),
+    "mod": Builtin(modulo, 2, 2),
+    "sin": Builtin(of_number(np.sin, takes_angle=True)),
+    "cos": Builtin(of_number(np.cos, takes_angle=True)),
+    "tan": Builtin(of_number(np.tan, takes_angle=True)),
+    "total": Builtin(over_time, 1, 2, takes_group=True, named="last"),
+    "mean": Builtin(over_time, 1, 2, takes_group=True, named="last"),
+    "peak": Builtin(over_time, 1, 2, takes_group=True, named="last"),
     "span": Builtin(span_of_group),
-    "prev": Builtin(prev),
+    "prev": Builtin(prev, 1, 2, named="before"),
     "piecewise": Builtin(piecewise, 3, _MANY),
     "curve": Builtin(curve, 2, _MANY),
     "invest": Builtin(invest),
+    "once": Builtin(once, named="paid"),
     "by_year": Builtin(by_year),
     "rows": Builtin(rows_or_interval),
     "interval": Builtin(rows_or_interval),
 }
-_OTHER_NAMES = {"sum": "total", "avg": "mean", "average": "mean", "ln": "log", "previous": "prev"}
+_OTHER_NAMES = {"avg": "mean", "average": "mean", "ln": "log", "previous": "prev"}
 _OTHER_NAMES |= {"minimum": "min", "maximum": "max"}
 _MISSING = {
     "log10": "write `log(x) / log(10)`",
     "log2": "write `log(x) / log(2)`",
     "pow": "write `x ^ y`",
-    "ceil": "write `-floor(-x)`",
-    "round": "write `floor(x + 0.5)`",
-    **dict.fromkeys(("sin", "tan", "sign", "median", "mod", "log1p", "expm1", "exp2", "cbrt", "next"), ""),
+    "count": "write `sum(1 for m in SET)`",
+    **dict.fromkeys(
+        (
+            "asin",
+            "acos",
+            "atan",
+            "sinh",
+            "cosh",
+            "tanh",
+            "sign",
+            "median",
+            "log1p",
+            "expm1",
+            "exp2",
+            "cbrt",
+            "next",
+        ),
+        "",
+    ),
 }
 """Functions of other languages, for which the nearest name here would give another number."""
 
@@ -87,13 +115,20 @@ def call(ctx: Context, node: tree.Call, env: Env) -> EvalOutcome:
     name = node.function.text
     if name not in BUILTINS:
         hint = f"did you mean `{_OTHER_NAMES[name]}`?" if name in _OTHER_NAMES else ""
-        known = f"there are {listing(list(FUNCTIONS), most=20)}"
+        known = f"there are {listing(list(FUNCTIONS), most=30)}"
         hint = hint or _MISSING.get(name, did_you_mean(name, FUNCTIONS)) or known
         raise ctx.report.error(
             codes.UNKNOWN_NAME, f"unknown function `{name}`", node.function.span, hint=hint
         )
     builtin = BUILTINS[name]
-    if not builtin.least <= len(node.arguments) <= builtin.most:
+    count = len(node.arguments)
+    if builtin.named:
+        count = len(positional(node))
+        if len(node.arguments) != count + (named_argument(node, builtin.named) is not None):
+            raise misuse(ctx, node, f"no named argument but one `{builtin.named}`")
+        if list(node.arguments[:count]) != positional(node):
+            raise misuse(ctx, node, f"`{builtin.named}` before another argument")
+    if not builtin.least <= count <= builtin.most:
         raise misuse(ctx, node, "the wrong number of arguments")
     last = node.arguments[-1]
     monthly = builtin.takes_group and len(node.arguments) == 2 and last.span.text == "month"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -11,14 +12,14 @@ from ehdsl.check.expressions.functions.shared import auxiliary_var, misuse
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.model.properties import in_range
 from ehdsl.check.report import each
-from ehdsl.check.values.arithmetic import derived, numbers, single
+from ehdsl.check.values.arithmetic import apply, derived, numbers, single
 from ehdsl.check.values.axes import axis_of, by_month, refined
-from ehdsl.check.values.context import Context, Env
+from ehdsl.check.values.context import SOLVED, Context, Env
 from ehdsl.check.values.kinds import Fault, Points, Value, data
 from ehdsl.check.values.unify import no_purchase, require, unify
 from ehdsl.diagnostics import Diagnostic, figure
-from ehdsl.ir.hub import Piecewise
-from ehdsl.ir.time import Floats
+from ehdsl.ir.auxiliaries import Piecewise
+from ehdsl.ir.axis import Floats
 from ehdsl.syntax import tree
 from ehdsl.units import NUMBER, base_unit
 
@@ -38,6 +39,11 @@ def _rising(ctx: Context, points: list[tree.CurvePoint], values: list[Value]) ->
                 codes.OUT_OF_RANGE, "each point must lie beyond the one before it", point.x.span
             )
     return np.array(xs)
+
+
+def _between(xs: Floats, ys: Floats, values: Floats) -> Floats:
+    slack = 1e-7 * (xs[-1] - xs[0])
+    return np.where((values < xs[0] - slack) | (values > xs[-1] + slack), np.nan, np.interp(values, xs, ys))
 
 
 def piecewise(ctx: Context, node: tree.Call, env: Env) -> Value:
@@ -64,6 +70,10 @@ def piecewise(ctx: Context, node: tree.Call, env: Env) -> Value:
         found_outside = Diagnostic(codes.OUT_OF_RANGE, f"{message}, outside the points", inputs[0].span)
         fault = (Fault(found_outside, axis, outside),) * bool(outside.any())
         return derived(data(np.interp(values, xs, ys), axis, shape.dimension)._replace(faults=fault), value)
+    if env.mode & SOLVED:  # nothing confines a KPI to the points, and outside them it has no value
+        return apply(ctx, partial(_between, xs, ys), [value], shape.dimension, node.span)._replace(
+            unit=shape.unit
+        )
     var = auxiliary_var("piecewise", axis, node, shape, env)
     ctx.auxiliaries[var] = Piecewise(var, refined(ctx, value.linear, axis, node.span), value.own_unit, xs, ys)
     result = Value(var.value, shape.dimension, shape.carrier, node.span, shape.unit, value.faults)

@@ -15,9 +15,9 @@ from ehdsl.check.values.context import Context, Env
 from ehdsl.check.values.kinds import CarrierName, Points, Value
 from ehdsl.check.values.unify import coerce, mismatch, no_purchase, report_faults
 from ehdsl.diagnostics import Diagnostic, Label, Span, figure, listing
+from ehdsl.ir.axis import Profile
 from ehdsl.ir.hub import Curve
 from ehdsl.ir.linear import Linear, Var, spread
-from ehdsl.ir.time import Profile
 from ehdsl.syntax import tree
 from ehdsl.units import ENERGY, Dimension, Unit, per_hour, times
 
@@ -52,6 +52,15 @@ def amount_unit(ctx: Context, carrier: Declared) -> Unit:
     return unit
 
 
+def carrier_by_text(ctx: Context, text: str) -> Declared | None:
+    """Return the carrier that a text names, or None."""
+    found = ctx.program.shared.get(text)
+    if not isinstance(found, Declared) or found.kind != "carrier":
+        return None
+    found.used = True
+    return found
+
+
 def flow_unit(ctx: Context, carrier: Declared) -> Unit:
     """Return the unit of a carrier's flows, such as kW."""
     return per_hour(amount_unit(ctx, carrier))
@@ -80,23 +89,17 @@ def is_disabled(ctx: Context, node: ModelNode) -> bool:
 def ends(ctx: Context, link: ModelNode) -> tuple[ModelNode, ModelNode]:
     """Return the two hubs that a link joins."""
 
-    def find(path: tree.Path) -> ModelNode:
-        assert link.ends is not None
-        expression: tree.Expression = path[0]
-        for word in path[1:]:
-            expression = tree.Member(path[0].span.to(word.span), expression, word)
-        found = ctx.evaluate(expression, Env(link.ends[1]))
-        if not isinstance(found, ModelNode) or found.kind != "hub":
-            raise wrong_kind(ctx, found, expression.span, "the end of a link", "a hub")
-        return found
-
     if link.ends is None:
         raise Properties(ctx, link).missing(f"`{link.name}` needs its ends", "write `from north to south`")
-    start, end = each(find, link.ends[0])
+    paths, scope = link.ends
+    with ctx.report.within(scope.uses):
+        return ctx.once((link, "ends"), link.name, link.span, lambda: _ends(ctx, paths, Env(scope)))
+
+
+def _ends(ctx: Context, paths: tuple[tree.Path, tree.Path], env: Env) -> tuple[ModelNode, ModelNode]:
+    start, end = each(lambda path: ctx.callbacks.hub_named(ctx, path, env), paths)
     if start is end:
-        raise ctx.report.error(
-            codes.CONTRADICTION, "a link joins two different hubs", tree.span_of(link.ends[0][1])
-        )
+        raise ctx.report.error(codes.CONTRADICTION, "a link joins two different hubs", tree.span_of(paths[1]))
     return start, end
 
 
@@ -152,6 +155,8 @@ def rated(ctx: Context, node: ModelNode) -> Declared | None:
     stated = properties.get("rated")
     if stated is None:
         return carriers[0] if node.kind not in ("converter", "mode") else None
+    if isinstance(stated, str) and (named := carrier_by_text(ctx, stated)):
+        stated = CarrierName(named, None)
     if not isinstance(stated, CarrierName):
         with properties.at("rated") as span:
             raise wrong_kind(ctx, stated, span, "`rated`", "a carrier")
@@ -198,7 +203,10 @@ def demand_flow(ctx: Context, node: ModelNode) -> Value:
             if value.linear.is_data:
                 in_range(ctx, value, span, "a demand")
             common(ctx, [ctx.time.steps, *(term.axis for term in value.linear.terms)], span)
-            linear = refined(ctx, value.linear, ctx.time.steps, span)
+            terms = refined(ctx, value.linear, ctx.time.steps, span).terms
+            linear = Linear(
+                t if t.rows is not None else t._replace(coef=ctx.stage_mean(t.coef)) for t in terms
+            )
         ctx.demand_cells += value.cells
         return value._replace(linear=linear, carrier=carrier.name, unit=unit)
 

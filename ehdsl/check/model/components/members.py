@@ -16,10 +16,11 @@ from ehdsl.check.model.components.flows import (
     series_var,
 )
 from ehdsl.check.model.components.sizing import built_value, capacity_value, size_carrier, sizing
+from ehdsl.check.model.components.vintages import retires
 from ehdsl.check.model.properties import Properties
 from ehdsl.check.report import Failed
 from ehdsl.check.resolve.scope import Declared, ModelNode, owner_of
-from ehdsl.check.values.context import INVESTING, Context, Env
+from ehdsl.check.values.context import INVESTING, ONCE, RETIRING, Context, Env
 from ehdsl.check.values.kinds import CarrierName, Origin, Value, data, unknown
 from ehdsl.check.vocabulary import COMPONENT_KINDS, SERIES, SWITCHING
 from ehdsl.diagnostics import Diagnostic, Label, Span, listing
@@ -54,6 +55,11 @@ def member(ctx: Context, node: ModelNode, name: str, mode: int, span: Span) -> V
     """Return the value of a component's series or size, such as `flow`, `on` or `built`."""
     if name in ("size", "units", "power", "built"):
         value = _sized(ctx, node, name, bool(mode & INVESTING), span)
+        if mode & INVESTING and not mode & ONCE and retires(ctx, node) != bool(mode & RETIRING):
+            message = f"`{node.name}` and the component that pays for it must agree on `retire`"
+            raise ctx.report.error(
+                codes.CONTRADICTION, message, span, hint=f"put this invest( ) into `{node.name}`"
+            )
         value = value._replace(first_year=bool(mode & INVESTING and ctx.time.years) and value.linear.is_data)
     elif name in SWITCHING:
         value = _switching(ctx, node, name)

@@ -13,9 +13,9 @@ from ehdsl.check.values.context import Context
 from ehdsl.check.values.unify import require
 from ehdsl.check.vocabulary import FOLLOWING
 from ehdsl.diagnostics import figure
+from ehdsl.ir.axis import Profile
 from ehdsl.ir.hub import Capacity, Curve, Operation
 from ehdsl.ir.linear import Linear, Var, spread
-from ehdsl.ir.time import Profile
 from ehdsl.units import PER_TIME, PURE, Dimension, Unit, times
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.check.model.components.flows import amount_unit, flow_unit, is_disabled, modes_of, ports, rated
+from ehdsl.check.model.components.vintages import ageing_of, in_vintages, retirement
 from ehdsl.check.model.properties import Properties, in_range, wrong_kind
 from ehdsl.check.report import Failed, each
 from ehdsl.check.resolve.scope import ModelNode
@@ -18,10 +19,10 @@ from ehdsl.check.values.kinds import Interval, Value
 from ehdsl.check.values.unify import coerce, require, same_carrier
 from ehdsl.check.vocabulary import FOLLOWING
 from ehdsl.diagnostics import ModelError, Span, listing
+from ehdsl.ir.axis import SCALAR
 from ehdsl.ir.hub import Capacity, Sizing
-from ehdsl.ir.linear import Linear, Var
-from ehdsl.ir.plan import added, comes_later, installed, is_optional
-from ehdsl.ir.time import SCALAR
+from ehdsl.ir.linear import Linear, Var, spread
+from ehdsl.ir.plan import added, comes_later, installed, is_optional, presence
 from ehdsl.units import NUMBER, PURE, Unit, base_unit, times
 
 
@@ -96,7 +97,29 @@ def _sizing(ctx: Context, node: ModelNode) -> Sizing:
     elif power:
         power = power._replace(installed=installed(power, built if optional else None))
     size = size and size._replace(installed=installed(size, built if optional else None))
-    return Sizing(size, power, optional, once, built, adds)
+    found = Sizing(size, power, optional, once, built, adds)
+    return found if node.children("mode") and not size and not optional else _aged(properties, found)
+
+
+def _aged(properties: Properties, found: Sizing) -> Sizing:
+    """Return the sizing with its purchases kept apart by year, if they age or leave."""
+    ctx, node, size, power = properties.ctx, properties.node, found.size, found.power
+    ageing = None if is_disabled(ctx, node) else ageing_of(properties)
+    if ageing is None:
+        return found
+    if size is None and ageing.degradation and not (node.kind == "mode" and sizing(ctx, node.whole).size):
+        raise properties.missing(f"`{node.name}` has `degradation`, so it needs a size", "add `size`")
+    if size and size.high:
+        name = "units" if size.unit_size else "size"
+        stated = extent(properties, name, PURE if size.unit_size else size.unit, None).low * (
+            size.unit_size or 1.0
+        )
+        size = in_vintages(properties, ageing, size, found.optional, stated)
+    if power and power.high and ageing.retires:
+        own = ageing._replace(degradation=0.0)
+        power = in_vintages(properties, own, power, found.optional and not found.exists, power.low)
+    decided = found.optional or any(capacity.var for capacity in found.capacities)
+    return found._replace(size=size, power=power, retirement=retirement(ctx, ageing, found.adds, decided))
 
 
 def _size_unit(properties: Properties, name: str) -> Unit:
@@ -212,9 +235,13 @@ def built_value(ctx: Context, found: Sizing, investing: bool) -> Value:
     plan, size = ctx.time.plan, found.size
     decided = found.optional or any(capacity.var for capacity in found.capacities)
     if not investing:
-        varies = is_optional(found) or comes_later(found, plan)
-        linear = found.built.value if varies and not found.exists else Linear.constant(1.0)
-        linear = Linear() if size and not size.high else linear
+        linear = presence(found, plan, is_optional(found) or comes_later(found, plan))
+    elif size and size.vintages and not decided:
+        linear = Linear.constant(
+            (spread(size.vintages.purchases.data(plan), plan.size) > 0).astype(np.float64), plan
+        )
+    elif found.retirement:
+        linear = found.retirement.paid
     elif plan is not SCALAR and decided:
         linear = found.adds.value
     elif is_optional(found):
@@ -227,5 +254,5 @@ def built_value(ctx: Context, found: Sizing, investing: bool) -> Value:
 
 def capacity_value(ctx: Context, capacity: Capacity, investing: bool) -> Value:
     """Return a size or power as a value: inside invest( ) what is added, elsewhere what is installed."""
-    linear = added(capacity, ctx.time.plan) if investing else capacity.installed
+    linear = added(capacity, ctx.time.plan) if investing else capacity.nominal
     return Value(linear, capacity.unit.dimension, unit=capacity.unit)

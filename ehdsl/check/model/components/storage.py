@@ -15,10 +15,10 @@ from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import EvalOutcome, Interval, Value
 from ehdsl.check.values.unify import require, same_carrier
 from ehdsl.diagnostics import Span
+from ehdsl.ir.axis import Profile
 from ehdsl.ir.hub import Hub, Storage
 from ehdsl.ir.linear import Linear, Var, spread
 from ehdsl.ir.plan import is_optional
-from ehdsl.ir.time import Profile
 from ehdsl.units import NUMBER, PER_TIME, TIME
 
 

@@ -8,12 +8,14 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.check.model.properties import Properties, wrong_kind
-from ehdsl.check.model.typical.extremes import Extreme, events, peaks
-from ehdsl.check.model.typical.profiles import day_profiles, normalised, shape_key
+from ehdsl.check.model.typical.extremes import Extreme, events, joint_peaks, peaks
+from ehdsl.check.model.typical.profiles import by_day, day_profiles, months_of, normalised, shape_key
+from ehdsl.check.report import Failed
 from ehdsl.check.values.kinds import TextList
-from ehdsl.diagnostics import counted
+from ehdsl.diagnostics import counted, missing_package
+from ehdsl.ir.axis import Floats, Indices
 from ehdsl.ir.hub import Hub
-from ehdsl.ir.time import Floats, Indices, TypicalDays
+from ehdsl.ir.time import TypicalDays
 
 _EXTREME_SHARE = 2 / 3
 """Price events fill at most this share of the typical days, since the usual days make up most of the cost."""
@@ -34,7 +36,9 @@ def pick(hub: Hub, count: int, time: Properties) -> TypicalDays:
         raise report.error(codes.OUT_OF_RANGE, message, span)
     extremes = [
         *by_bus,
-        *sorted([*events(hub, profiles), *peaks(hub, "carrier")], key=lambda e: e.only_costs),
+        *sorted(
+            [*events(hub, profiles), *peaks(hub, "carrier"), *joint_peaks(hub)], key=lambda e: e.only_costs
+        ),
     ]
     # A demand's own peak matters only to rules about that demand, so it takes a place that is left.
     kept = _choose([*extremes, *(found._replace(only_costs=True) for found in by_demand)], stated, count)
@@ -45,16 +49,34 @@ def pick(hub: Hub, count: int, time: Properties) -> TypicalDays:
     try:
         stands_for[others] = others[_medoids(table[others], count + len(stated) - len(kept))]
     except ImportError:
-        hint = "install it with the extra: pip install '.[typical]' in ehdsl's folder"
-        message = "`typical_days` needs the package scipy"
-        raise report.error(codes.MISSING_PACKAGE, message, span, hint=hint) from None
+        report.add(missing_package("`typical_days`", "scipy", "typical", span))
+        raise Failed from None
     chosen, assignment = np.unique(stands_for, return_inverse=True)
     for found in extremes:
         if not found.worst[chosen].any():
             message = f"`typical_days = {count}` leaves out {found.what}"
             hint = f'use more, or add `keep_days = ["{dates[found.worst.argmax()]}"]` to `time`'
             report.warn(codes.EXTREME_DAY_LEFT_OUT, message, found.span, "the design may miss this", hint)
+    _warn_shared_days(hub, stands_for, time)
     return TypicalDays(chosen, assignment, np.isin(chosen, kept), tuple(dates[day] for day in stated))
+
+
+def _warn_shared_days(hub: Hub, stands_for: Indices, time: Properties) -> None:
+    """Warn of a rule for some months whose typical days also stand for days of other months."""
+    for rule in hub.constraints:
+        months = months_of(hub, rule)
+        inside = (
+            np.zeros(len(stands_for), bool)
+            if months is None
+            else by_day(hub, months.astype(np.float64)).any(axis=(0, 2))
+        )
+        # The constraint says nothing of the first month if it only lacks a prev( ) there.
+        if np.isin(stands_for[~inside], stands_for[inside]).any() and inside.mean() < 0.9:
+            message = f"the typical days for the months of `{rule.name}` also stand for days of other months"
+            hint = "use more, and check the design with `--verify`"
+            time.ctx.report.warn(
+                codes.EXTREME_DAY_LEFT_OUT, message, rule.span, "so this binds those too", hint
+            )
 
 
 def _stated_days(time: Properties, dates: list[str]) -> list[int]:

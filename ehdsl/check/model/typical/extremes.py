@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from ehdsl.check.model.typical.profiles import DayProfile, by_day
 from ehdsl.diagnostics import Span
+from ehdsl.ir.axis import Floats, Mask
 from ehdsl.ir.hub import Bus, Component, Hub
 from ehdsl.ir.linear import spread
-from ehdsl.ir.time import Floats, Mask
 
 _USUAL = (0.1, 0.9)
 """The quantiles between which a day is usual."""
@@ -22,6 +23,8 @@ _NEGLIGIBLE = 0.02
 _RARE = 0.5
 """A `where` that holds on at most this share of the days singles them out."""
 _TIE = 1e-9
+_MOST_SOURCES = 50
+"""More sources than this would not find room among the typical days."""
 
 
 class Extreme(NamedTuple):
@@ -41,6 +44,72 @@ def _demands(hub: Hub) -> Iterator[tuple[Component, Floats]]:
     for part in hub.components:
         if part.kind == "demand" and part.enabled:
             yield part, by_day(hub, spread(part.flows[0].value.data(hub.time.steps), hub.time.count))
+    sinks = {
+        part.flows[0].value.variables[0]: part
+        for part in hub.components
+        if part.kind == "sink" and part.flows
+    }
+    for rule in (rule for rule in hub.constraints if rule.axis is hub.time.steps):
+        terms = [term for term in rule.value.terms if term.var]
+        # A sink that a constraint holds at or above a series is a demand too.
+        if (
+            len(terms) == 1
+            and (var := terms[0].var) in sinks
+            and terms[0].cols is None
+            and terms[0].rows is None
+        ):
+            factor = spread(terms[0].coef, hub.time.count) / var.unit.size
+            holds = (factor * {"<=": -1, ">=": 1}.get(rule.sense, np.sign(factor)) > 0) & (
+                True if rule.where is None else rule.where
+            )
+            least = np.where(holds, -rule.value.data(rule.axis) / factor, 0.0)
+            yield sinks[var], by_day(hub, np.maximum(least, 0.0))
+
+
+def _uses(hub: Hub) -> dict[Bus, list[tuple[Bus, Floats]]]:
+    """Return for each bus those that a converter or link can feed from it, with the input for each output."""
+    found: dict[Bus, list[tuple[Bus, Floats]]] = {}
+    for part in (part for part in hub.components if part.kind in ("converter", "link")):
+        for given, taken in product(part.flows, repeat=2):
+            if (
+                given.sign > 0 > taken.sign
+                and len(given.value.terms) == 1
+                and given.value.variables == taken.value.variables
+            ):
+                above, below = (spread(flow.value.terms[0].coef, hub.time.count) for flow in (taken, given))
+                found.setdefault(taken.bus, []).append(
+                    (given.bus, by_day(hub, np.where(below > 0, above / below, 0.0)))
+                )
+    return found
+
+
+def joint_peaks(hub: Hub) -> list[Extreme]:
+    """Return the peak days of each source, if it had to serve all demands that its carrier can reach."""
+    loads: dict[Bus, Floats] = {}
+    for part, flow in _demands(hub):
+        loads[part.flows[0].bus] = loads.get(part.flows[0].bus, 0.0) + flow
+    # Only a source that is limited, or pays for its size or peak, can be too small.
+    peaked = {var.owner for helper in hub.auxiliaries for var in helper.value.variables}
+    limited = {
+        part.flows[0].bus: part
+        for part in hub.components
+        if part.kind == "source" and part.flows and part.operation and np.min(part.operation.available) > 0
+        if (part.sizing and part.sizing.size) or part.name in peaked
+    }
+    uses, found = _uses(hub) if limited else {}, []
+    for start, part in list(limited.items())[:_MOST_SOURCES]:
+        needed: dict[Bus, Floats | float] = {start: 1.0}
+        queue = [start]
+        for bus in queue:
+            for other, ratio in uses.get(bus, ()):
+                if other not in needed:
+                    needed[other] = needed[bus] * ratio
+                    queue.append(other)
+        if len(served := [loads[bus] * needed[bus] for bus in queue if bus in loads]) > (start in loads):
+            what = f"the peak of all that `{part.name}` can serve"
+            years = np.sum(served, axis=0)[::-1]
+            found += [Extreme(_at_most(year.max(axis=1)), what, part.span) for year in years if np.ptp(year)]
+    return found
 
 
 def _at_most(score: Floats) -> Mask:

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ehdsl.diagnostics import Span
-from ehdsl.ir.hub import Bus, Component, Hub
+from ehdsl.ir.axis import Axis, Floats, Mask, Profile
+from ehdsl.ir.hub import Bus, Component, Constraint, Hub
 from ehdsl.ir.linear import Linear, spread
-from ehdsl.ir.time import Axis, Floats, Profile
 
 Role = Literal["demand", "availability", "limit", "condition", "price"]
 
@@ -60,9 +60,21 @@ def shape_key(values: Floats) -> bytes:
 
 
 def _on_steps(profile: Profile, axis: Axis) -> Profile:
-    """Repeat a value for each day over its steps."""
-    daily = axis.name == "day" and axis.of_step is not None
+    """Repeat a value for each block or day over its steps."""
+    daily = axis.name in ("block", "day") and axis.of_step is not None
     return spread(profile, axis.size)[axis.of_step] if daily else profile
+
+
+def months_of(hub: Hub, rule: Constraint) -> Mask | None:
+    """Return the steps of the months that a monthly constraint singles out; None if it singles out none."""
+    if rule.axis.name != "month" or rule.axis.of_step is None:
+        return None
+    holds = np.zeros(rule.axis.size, bool)
+    for term in (term for term in rule.value.terms if term.var):
+        rows = term.axis.range if term.rows is None else term.rows
+        holds[rows[spread(term.coef, len(rows)) != 0]] = True
+    holds &= True if rule.where is None else rule.where
+    return holds[rule.axis.of_step] if holds.any() and not holds.all() else None
 
 
 def _coefficients(value: Linear) -> Iterator[Profile]:
@@ -83,7 +95,9 @@ def _series(hub: Hub) -> Iterator[_Found]:
     for rule in hub.constraints:
         about = f"the constraint `{rule.name}`", rule.span, near(rule.value)
         yield from ((coef, "limit", *about) for coef in _coefficients(rule.value))
-        if rule.where is not None:
+        if (months := months_of(hub, rule)) is not None:
+            yield months.astype(np.float64), "condition", *about
+        elif rule.where is not None:
             yield _on_steps(rule.where.astype(np.float64), rule.axis), "condition", *about
     for helper in hub.auxiliaries:
         for coef in _coefficients(helper.value):

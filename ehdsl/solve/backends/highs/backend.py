@@ -15,7 +15,7 @@ from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError
 from ehdsl.emit import write
 from ehdsl.files import solver_folder
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.lower.problem import Matrix, Problem
 from ehdsl.solve import tolerances
 from ehdsl.solve.backends.highs.instance import Silent

@@ -9,7 +9,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.solve.backends.highs.instance import configure, load
 from ehdsl.solve.backends.watch import Watch
 from ehdsl.solve.lp import Lp

@@ -11,7 +11,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ehdsl.ir.time import Floats, Indices
+from ehdsl.ir.axis import Floats, Indices
 from ehdsl.solve import tolerances
 from ehdsl.solve.backends.highs.instance import Silent, configure, load
 from ehdsl.solve.backends.interface import Bounds, Vertex

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ehdsl.ir.axis import Floats, Mask
 from ehdsl.ir.linear import summed
-from ehdsl.ir.time import Floats, Mask
 from ehdsl.lower.problem import Matrix
 
 _PASSES = 3

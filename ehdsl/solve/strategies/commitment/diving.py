@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Vertex
 from ehdsl.solve.lp import Lp

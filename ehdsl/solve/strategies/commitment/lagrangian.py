@@ -13,8 +13,8 @@ from functools import partial
 
 import numpy as np
 
+from ehdsl.ir.axis import Floats, Indices
 from ehdsl.ir.linear import summed
-from ehdsl.ir.time import Floats, Indices
 from ehdsl.solve import backends
 from ehdsl.solve.backends.interface import Tuning
 from ehdsl.solve.lp import Lp, grouped

@@ -12,7 +12,7 @@ from itertools import chain
 
 import numpy as np
 
-from ehdsl.ir.time import Floats
+from ehdsl.ir.axis import Floats
 from ehdsl.solve import tolerances
 from ehdsl.solve.benders import driver as benders
 from ehdsl.solve.lp import Lp

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.ir.time import Floats, Mask
+from ehdsl.ir.axis import Floats, Mask
 from ehdsl.solve import tolerances
 from ehdsl.solve.benders import driver as benders
 from ehdsl.solve.lp import Lp

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ehdsl.ir.time import Floats, Indices, Mask
+from ehdsl.ir.axis import Floats, Indices, Mask
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Tuning
 from ehdsl.solve.lp import Lp, narrowed

@@ -1,0 +1,124 @@
+"""Auxiliary decisions: those that stand for the result of a function, such as peak( ) or max( ).
+
+Each has a `var`, a `value` with all that it depends on, and a method `result`. That gives its exact value in
+a solution, in base units.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from ehdsl.ir.axis import Axis, Floats, Indices, Members
+from ehdsl.ir.linear import Linear, Values, Var, summed
+from ehdsl.units import Unit
+
+
+def _largest(members: Members, values: Floats, size: int) -> Floats:
+    result = np.full(size, -np.inf)
+    np.maximum.at(result, members.groups, values[members.elements])
+    return result
+
+
+def _together(arguments: tuple[Linear, ...]) -> Linear:
+    return Linear(term for argument in arguments for term in argument.terms)
+
+
+class Alias(NamedTuple):
+    """A decision that equals a long sum, so that the sum is written once."""
+
+    var: Var
+    value: Linear
+
+    def result(self, values: Values) -> Floats:
+        return self.value.evaluate(values, self.var.axis)
+
+
+class Peak(NamedTuple):
+    """A decision that is at least `value` in all the elements of each group."""
+
+    var: Var
+    value: Linear
+    axis: Axis
+    members: Members
+
+    def result(self, values: Values) -> Floats:
+        return _largest(self.members, self.value.evaluate(values, self.axis), self.var.axis.size)
+
+
+class Running(NamedTuple):
+    """A running total or running peak, from which moving windows are made.
+
+    Each element takes in its members of `value`, and the result of the element that it `follows` (-1: none).
+    """
+
+    var: Var
+    value: Linear
+    members: Members
+    follows: Indices
+    is_peak: bool
+
+    def result(self, values: Values) -> Floats:
+        axis, (groups, elements, hours) = self.var.axis, self.members
+        own = self.value.evaluate(values, axis)
+        if self.is_peak:
+            result = _largest(self.members, own, axis.size)
+        else:
+            result = summed(groups, own[elements] * hours, axis.size)
+        follows = self.follows.copy()
+        while len(open_ := np.flatnonzero(follows >= 0)):  # each round doubles the reach of every element
+            result[open_] = (np.maximum if self.is_peak else np.add)(result[open_], result[follows[open_]])
+            follows[open_] = follows[follows[open_]]
+        return result
+
+
+class Piecewise(NamedTuple):
+    """A decision that is a piecewise linear function of `value`, whose unit is `unit`."""
+
+    var: Var
+    value: Linear
+    unit: Unit
+    xs: Floats
+    ys: Floats
+    directions: frozenset[int] = frozenset()
+    """Its monotonicity: whether the model gains from a lower (-1) or a higher (1) result."""
+
+    def result(self, values: Values) -> Floats:
+        return np.interp(self.value.evaluate(values, self.var.axis), self.xs, self.ys)
+
+
+class Maximum(NamedTuple):
+    """A decision that is the greatest of its arguments. min( ) and abs( ) are made from it too."""
+
+    var: Var
+    arguments: tuple[Linear, ...]
+    rewarded: bool = False
+    """Whether the model gains from a higher result, so that binaries must hold it down."""
+
+    @property
+    def value(self) -> Linear:
+        return _together(self.arguments)
+
+    def result(self, values: Values) -> Floats:
+        return reduce(np.maximum, (argument.evaluate(values, self.var.axis) for argument in self.arguments))
+
+
+class Formula(NamedTuple):
+    """Any function of decisions. Only a KPI can have one, since it is worked out after the solve."""
+
+    var: Var
+    arguments: tuple[Linear, ...]
+    function: Callable[..., Floats]
+
+    @property
+    def value(self) -> Linear:
+        return _together(self.arguments)
+
+    def result(self, values: Values) -> Floats:
+        return self.function(*(argument.evaluate(values, self.var.axis) for argument in self.arguments))
+
+
+Auxiliary = Alias | Peak | Running | Piecewise | Maximum | Formula

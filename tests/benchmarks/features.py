@@ -1,0 +1,120 @@
+"""The parts of the benchmark that time what the release lacks,
+against the hospital's year or a smaller model.
+"""
+
+import json
+import math
+import re
+
+from tests.benchmarks import field_cases
+from tests.benchmarks.field import FAULTS
+from tests.benchmarks.field_cases import CASES, SITE
+from tests.benchmarks.measure import DATA, in_turn, once, table
+
+AGAINST_HOSPITAL = {
+    "one_stage": ("`years = [25]`, rising prices", ["solve", "features.hub", "--scenario", "one_stage"], 1.5),
+    "three_stages": ("`years = [5, 5, 15]`", ["solve", "features.hub", "--scenario", "three_stages"], 5),
+}
+"""For each case its title, its command, and how many times the hospital's time it may take."""
+_HEAD = "carrier elec\nmetric cost in EUR\ntime { steps = 168; step = 1 h }\nminimize cost\n"
+_SITE = """demand office: elec = 50 kW
+source grid: elec { cost += (if hour < 7 then 0.1 EUR/kWh else 0.3 EUR/kWh) * flow }
+type Van = store elec { param use; drain = use / 1 day; max_charge = 11 kW; charge_efficiency = 90% }
+"""
+
+
+def features(ehdsl, options):
+    if not SITE.exists():
+        print(f"\nLeft out, since its data, {SITE}, is absent: features")
+        return
+    hospital = field_cases.write("hospital", False)
+    folder = hospital[0].parent
+
+    def row(title, arguments, most):
+        command = [
+            ehdsl,
+            *(folder / word if str(word).endswith(".hub") else word for word in arguments),
+            "--json",
+        ]
+        found = in_turn(
+            {"hospital": [ehdsl, "solve", *hospital, "--json"], "case": command}, options.runs or 3, 40
+        )
+        base, case = found.values()
+        share = math.inf if case.killed else case.wall / base.wall
+        return [
+            title,
+            f"{base.wall:.2f}",
+            f"{case.wall:.2f}",
+            f"{share:.2f}",
+            f"{most:g}",
+            "yes" if share <= most else "no",
+        ]
+
+    chosen = (case for name, case in AGAINST_HOSPITAL.items() if not options.only or name in options.only)
+    header = ["Case", "Hospital, s", "Case, s", "Times as long", "Target", "Met"]
+    table("Against the hospital's year", header, (row(*case) for case in chosen))
+
+
+def _fleet(count, as_family):
+    rows = [(f"v{k}", 40 + k % 37, 10 + k % 23) for k in range(count)]
+    path = DATA / f"fleet_{count}_{'family' if as_family else 'written'}.hub"
+    vans = "".join(
+        f"store {name}: Van {{ size = {size} kWh; use = {use} kWh }}\n" for name, size, use in rows
+    )
+    if as_family:
+        lines = "".join(f"{name},{size},{use}\n" for name, size, use in rows)
+        path.with_suffix(".csv").write_text(f"name,battery [kWh],use [kWh]\n{lines}")
+        vans = (
+            f'data fleet = "{path.stem}.csv"\nstore van[v in fleet]: '
+            f"Van {{ size = v.battery; use = v.use }}\n"
+        )
+    path.write_text(_HEAD + _SITE + vans)
+    return path
+
+
+def families(ehdsl, options):
+    models = {(count, kind): _fleet(count, kind) for count in (100, 1000) for kind in (False, True)}
+    commands = {key: [ehdsl, "compile", model, "-o", DATA / "ehdsl.lp"] for key, model in models.items()}
+    wall = {key: taken.wall for key, taken in in_turn(commands, options.runs or 9, 20).items()}
+    rows = [
+        [
+            f"{n:,}",
+            f"{wall[n, False]:.2f}",
+            f"{wall[n, True]:.2f}",
+            f"{wall[n, True] / wall[n, False]:.2f}",
+            f"{wall[n, True] / wall[100, True]:.1f}",
+        ]
+        for n in (100, 1000)
+    ]
+    table(
+        "Compiling a family of vans", ["Members", "Written out, s", "Family, s", "Ratio", "Times 100"], rows
+    )
+    rows = []
+    for steps, hours in ((8760, 8), (8760, 720), (87600, 720)):
+        rows.append([f"{steps:,}", f"{hours} h"])
+        for window in (
+            f"total(grid.flow, last: {hours} h) <= 99 MWh",
+            f"peak(grid.flow, last: {hours} h) <= 1 MW",
+        ):
+            sizes = [
+                _size(ehdsl, _HEAD.replace("168", str(steps)) + _SITE + more)
+                for more in ("", f"constraint c: {window}")
+            ]
+            rows[-1] += [f"{(after - before) / steps:.1f}" for before, after in zip(*sizes, strict=True)]
+    header = ["Steps", "Window", "`total`: rows", "nonzeros", "`peak`: rows", "nonzeros"]
+    table("What a moving window adds to each step", header, rows)
+    if SITE.exists():
+        model = field_cases.write("network", False)[0].with_name("network_tables.hub")
+        found = json.loads(once([ehdsl, "solve", model, "--json"]).output)["objective"]["value"]
+        print(f"\n`network` from two tables: {found:,.2f}, against {CASES['network'].best:,.2f} written out")
+        if not math.isclose(found, CASES["network"].best, rel_tol=1e-6):
+            FAULTS.append("network_tables.hub has another optimum than network.hub")
+
+
+def _size(ehdsl, text):
+    (DATA / "window.hub").write_text(text)
+    found = re.search(r"([\d,]+) rows, ([\d,]+) nonzeros", once([ehdsl, "check", DATA / "window.hub"]).output)
+    return [int(number.replace(",", "")) for number in found.groups()]
+
+
+PARTS = {part.__name__: part for part in (families, features)}
