@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from ehdsl import codes, emit, limits
 from ehdsl.check import Inputs, check
+from ehdsl.check.design import design_file
 from ehdsl.diagnostics import Diagnostic, ModelError, Source, within_limit
 from ehdsl.ir.hub import Hub
 from ehdsl.lower import lower
@@ -90,6 +91,7 @@ class Model:
         one, HiGHS solves to a gap of 1e-4. `log` is a file's name, "-" for standard error, or a text stream.
         `start` is the `warm_start` or `point` of a like model's result. It only ever saves time.
         """
+        from ehdsl.results.design import result_of_design
         from ehdsl.results.figures import decided_sizes
         from ehdsl.results.result import Result
         from ehdsl.solve.driver import METHODS, solve
@@ -112,7 +114,12 @@ class Model:
             monitor.name_sizes, monitor.cuts = partial(decided_sizes, self.hub, self.problem), dict(cuts)
             with monitor.catching_ctrl_c():
                 solution = solve(self.problem, method, gap, monitor, start)
-                result = Result(self.hub, self.problem, solution, monitor, self.diagnostics)
+                if self.hub.design:
+                    result = result_of_design(
+                        self.hub, self.problem, solution, gap, monitor, self.diagnostics
+                    )
+                else:
+                    result = Result(self.hub, self.problem, solution, monitor, self.diagnostics)
             monitor.cuts = {key: own for key, own in monitor.cuts.items() if own is not cuts.get(key)}
             if monitor.log:
                 monitor.log.say(result.status, result.objective, result.gap)
@@ -180,13 +187,14 @@ def open_model(
     settings: Sequence[str],
     inputs: Inputs | None = None,
     each_year: bool = False,
+    design: str | None = None,
 ) -> Model:
     """Load a model with statements that are applied last, as those of `--set` are.
 
-    With `each_year`, the years of a stage are not merged.
+    With `each_year`, the years of a stage are not merged. `design` names a result file whose sizes are held.
     """
     inputs = inputs or Inputs()
-    checked = check(Path(path), scenario, sources(settings), inputs, each_year=each_year)
+    checked = check(Path(path), scenario, sources(settings), inputs, each_year=each_year, design=design)
     if checked.hub is None:
         raise ModelError(checked.diagnostics)
     return Model(checked.hub, checked.diagnostics, scenario, settings, inputs)
@@ -217,15 +225,23 @@ def scenario_diagnostics(model: Model, path: StrPath, names: Iterable[str]) -> l
     return within_limit(found)
 
 
-def load(path: StrPath, scenario: str | None = None, overrides: Mapping[str, object] | None = None) -> Model:
+def load(
+    path: StrPath,
+    scenario: str | None = None,
+    overrides: Mapping[str, object] | None = None,
+    *,
+    design: StrPath | None = None,
+) -> Model:
     """Read and check a model, or raise `ModelError`.
 
     An override is written as in the model, such as "48 EUR/MWh". Numbers, bools, None and lists work too.
+    `design` is an earlier result's file or folder, whose sizes are held.
     """
     if not isinstance(overrides, Mapping | None):
         raise TypeError('overrides must map names to values, as in {"gas_price": "48 EUR/MWh"}')
+    settings = [f"{name} = {_written(value)}" for name, value in (overrides or {}).items()]
     return open_model(
-        path, scenario, [f"{name} = {_written(value)}" for name, value in (overrides or {}).items()]
+        path, scenario, settings, design=None if design is None else design_file(os.fspath(design))
     )
 
 

@@ -1061,6 +1061,27 @@ NO_SCHEDULER = "E0905"
 The address is faulty, or no Dask scheduler answered there within 10 seconds.
 """
 
+UNREADABLE_DESIGN = "E0906"
+"""A design cannot be read.
+
+`--design` takes the `result.json` of a solve that has a solution, or its folder. That of `appraise`, `outage`
+or `alternatives` will do too.
+"""
+
+DESIGN_MISFIT = "E0907"
+"""A design does not fit the model.
+
+It is of another model, a size is in another kind of unit or is no whole number of units, or a plan's sizes
+change in a way that this model cannot follow.
+"""
+
+CANNOT_APPRAISE = "E0908"
+"""The two runs cannot be set against each other.
+
+An appraisal needs a metric in money, and the same years, interest and conventions in the model and in the
+scenario after `--against`. A plan has its own years, so it takes no `--years`.
+"""
+
 NO_CONFLICT = "W0901"
 """The metrics do not conflict.
 
@@ -1081,10 +1102,11 @@ The study waits until one joins. Ctrl-C ends it.
 """
 
 DESIGN_FAILS = "W0904"
-"""The design fails over the whole calendar.
+"""The design cannot serve everything.
 
-With the sizes that typical days gave, some demand is unmet, some carrier has nowhere to go, or a constraint
-is broken. The result's verification has the amounts. Use more typical days, or solve without them.
+With the sizes that typical days, stages or `--design` gave, some demand is unmet, some carrier has nowhere to
+go, or a constraint is broken. The result's verification has the amounts. Where typical days gave the sizes,
+use more of them, or solve without them.
 """
 
 NOT_VERIFIED = "W0905"
@@ -1093,4 +1115,19 @@ NOT_VERIFIED = "W0905"
 The time limit ended the run over the whole calendar, that run has no solution, or the model is not valid
 without typical days. For example, `prev( )` in a charge needs periods that wrap. The typical days' own result
 is unaffected.
+"""
+
+DESIGN_DIFFERS = "W0906"
+"""The design and the model differ.
+
+The design wins over a size or range that the model states, but not over `--set`. A size that the design lacks
+stays a decision. A component that the model lacks is left out.
+"""
+
+DOUBTFUL_APPRAISAL = "W0907"
+"""An appraisal may not mean what it seems to.
+
+`--set` and `--vary` reach both runs, so they can give the baseline the plant that it should lack. Switch that
+plant off with `enabled = false`, not with a size of 0. A model that stands for less than a year is scaled up
+to one, which is only right if that time is typical of the year.
 """

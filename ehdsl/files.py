@@ -78,11 +78,17 @@ def require_report_name(path: str | os.PathLike[str]) -> None:
     require_ending(path, "a report is HTML", ".html", ".htm")
 
 
+def is_workbook(path: str | os.PathLike[str]) -> bool:
+    """Say whether `-o` names a workbook, and not a folder."""
+    return os.path.splitext(path)[1].lower() == ".xlsx" and not os.path.isdir(path)
+
+
 def require_folder_name(path: str | os.PathLike[str], content: str = "result.json and CSV tables") -> None:
     """Refuse to make a folder whose name reads as a file's. One that is there, or ends in `/`, is meant."""
     stem, ending = os.path.splitext(path)
     if ending.lower() in _FORMATS and not os.path.isdir(path):
         reason = f"this is a folder for {content}, not a {ending} file; name a folder, such as {stem}"
+        reason += f", or the workbook {stem}.xlsx" * (ending.lower() in (".xls", ".xlsb", ".xlsm", ".ods"))
         raise _refusal(path, reason)
 
 

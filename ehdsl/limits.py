@@ -3,6 +3,8 @@
 MODEL_BYTES = 4_000_000
 TABLE_BYTES = 256_000_000
 """A table on disk, and a workbook once it is inflated."""
+RESULT_BYTES = 2_000_000_000
+"""The file of `--design`."""
 TABLE_CELLS = 30_000_000
 NESTING = 100
 """Brackets, braces and operators inside one another."""

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ehdsl import codes
+from ehdsl.check.design import read_design
 from ehdsl.check.expressions.evaluate import evaluate
 from ehdsl.check.expressions.names import carrier, own_unit, slot_value
 from ehdsl.check.expressions.sets import hub_named, make_all_members
@@ -24,6 +25,7 @@ from ehdsl.check.lints.unused import check_unused
 from ehdsl.check.model.calendar import holidays
 from ehdsl.check.model.components.assemble import check_past_modes, component
 from ehdsl.check.model.components.flows import amount_unit, is_disabled
+from ehdsl.check.model.components.held import with_design
 from ehdsl.check.model.components.storage import optional_by_use
 from ehdsl.check.model.constraints import constraint, objective
 from ehdsl.check.model.kpis import auxiliaries_of, kpi
@@ -70,6 +72,7 @@ def check(
     cluster: bool = True,
     alone: bool = False,
     each_year: bool = False,
+    design: str | None = None,
 ) -> Checked:
     """Check a model. With `library`, a file that has neither time nor an objective is accepted.
 
@@ -77,10 +80,10 @@ def check(
     With `alone`, the model is known to pass without a scenario. What concerns the whole text is then not
     checked again: the other scenarios, and names that nothing uses. With `each_year`, the years of a stage
     are not merged. A column such as `heat_kw` is a pure number, unless the model fails so and does better
-    with its unit.
+    with its unit. `design` names a result file whose sizes are held.
     """
     inputs, report = inputs or Inputs(), Report()
-    run = partial(_check, path, scenario, overrides, inputs, library, cluster, alone, each_year)
+    run = partial(_check, path, scenario, overrides, inputs, library, cluster, alone, each_year, design)
     checked = run(report)
     if report.errors and report.met_implied_unit:
         second = Report(implied_units=True)
@@ -99,15 +102,14 @@ def _check(
     cluster: bool,
     alone: bool,
     each_year: bool,
+    design: str | None,
     report: Report,
 ) -> Checked:
     try:
         with np.errstate(all="ignore"):
             declared = declare(path, scenario, overrides, inputs, report, alone)
-            program, context = (
-                declared.program,
-                partial(Context, declared, report, inputs, _CALLBACKS, each_year=each_year),
-            )
+            program, held = declared.program, read_design(design, inputs) if design else None
+            context = partial(Context, declared, report, inputs, _CALLBACKS, each_year=each_year, design=held)
             if program.has_families:  # what is worked out meanwhile may miss members, so it is not kept
                 make_all_members(context())
             ctx = context()
@@ -130,6 +132,8 @@ def _check(
                 hub = _hub(ctx)
             if hub:
                 check_inactive_code(ctx)
+            if hub and held:
+                hub = with_design(ctx, hub)
             return Checked(hub, report.in_order(), ctx)
     except Failed:
         return Checked(None, report.in_order(), None)

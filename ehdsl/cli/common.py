@@ -13,7 +13,7 @@ import click
 
 from ehdsl.cli import solver_choice
 from ehdsl.diagnostics import Diagnostic, ModelError
-from ehdsl.files import cannot_write, require_folder_name, require_report_name
+from ehdsl.files import cannot_write, is_workbook, require_folder_name, require_report_name
 from ehdsl.version import FORMAT
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -38,6 +38,16 @@ def _settings(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, 
     return texts
 
 
+def _design(ctx: click.Context, parameter: click.Parameter, given: str | None) -> str | None:
+    if given is None:
+        return None
+    from ehdsl.check.design import design_file
+
+    if not given:
+        raise click.BadParameter("it must name a result.json")
+    return design_file(given)
+
+
 def at_least_zero(ctx: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
     """Refuse an option's value that is negative, infinite or no number."""
     if value is not None and not 0 <= value < math.inf:
@@ -57,10 +67,18 @@ model_options = options(
         help="Override a param or property; applied last.",
     ),
 )
+design_option = click.option(
+    "--design",
+    metavar="FILE",
+    callback=_design,
+    help="Hold the sizes at those of an earlier result.json.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 output_options = options(
     json_option,
-    click.option("-o", "--output", metavar="DIR", help="Write result.json and CSV tables."),
+    click.option(
+        "-o", "--output", metavar="DIR|FILE.xlsx", help="Write result.json and CSV tables, or one workbook."
+    ),
     click.option("--report", metavar="FILE.html", help="Write a report that opens offline."),
 )
 solver_options = options(
@@ -85,19 +103,21 @@ solver_options = options(
         help="`direct` is one plain run of the solver.",
     ),
     *solver_choice.OPTIONS,
+    design_option,
 )
 
 
 def require_folder(report: str | None, output: str | None) -> None:
     """Refuse output that is misnamed or has nowhere to go, before a long solve. `-o` makes its folder."""
-    if output:
+    if output and not is_workbook(output):
         require_folder_name(output)
     if report:
         require_report_name(report)
-    folder = os.path.dirname(os.path.abspath(report or "report"))
-    made = output and os.path.join(os.path.abspath(output), "").startswith(os.path.join(folder, ""))
-    if report and not made and not os.path.isdir(folder):
-        raise cannot_write(report, OSError("its folder does not exist"))
+    made = os.path.join(os.path.abspath(output), "") if output and not is_workbook(output) else ""
+    for file in filter(None, (report, output if output and is_workbook(output) else None)):
+        folder = os.path.dirname(os.path.abspath(file))
+        if not made.startswith(os.path.join(folder, "")) and not os.path.isdir(folder):
+            raise cannot_write(file, OSError("its folder does not exist"))
 
 
 def in_colour() -> bool:

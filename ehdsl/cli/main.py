@@ -24,6 +24,7 @@ _COMMANDS = (
     "compare",
     "sweep",
     "pareto",
+    "appraise",
     "data",
     "fmt",
     "lsp",

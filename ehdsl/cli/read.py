@@ -27,6 +27,7 @@ from ehdsl.cli.solve import finish
     callback=common.at_least_zero,
     help="For checking a claimed optimum, and for prices.",
 )
+@common.design_option
 @common.output_options
 def read(
     model: str,
@@ -35,6 +36,7 @@ def read(
     settings: tuple[str, ...],
     gap: float,
     time_limit: float | None,
+    design: str | None,
     as_json: bool,
     output: str | None,
     report: str | None,
@@ -44,7 +46,7 @@ def read(
 
     with common.errors_as_json(as_json):
         common.require_folder(report, output)
-        compiled = open_model(model, scenario, settings)
+        compiled = open_model(model, scenario, settings, design=design)
         warnings = compiled.export_warnings
         common.show(warnings)
         with common.quiet_solver(), progress_display(compiled.hub.objective[0].unit.name) as listener:

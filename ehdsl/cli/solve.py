@@ -41,6 +41,7 @@ def solve(
     threads: int | None,
     log: str | None,
     solver_options: dict[str, str],
+    design: str | None,
     as_json: bool,
     output: str | None,
     report: str | None,
@@ -51,7 +52,7 @@ def solve(
     started = time.monotonic()  # imports count against the time limit too
     from ehdsl.api import open_model
     from ehdsl.files import protect_inputs
-    from ehdsl.results.tables import result_files
+    from ehdsl.results.folder import result_files
     from ehdsl.solve.log import opened
 
     verify = verify or add_days
@@ -61,7 +62,7 @@ def solve(
 
     with common.errors_as_json(as_json):
         common.require_folder(report, output)
-        compiled = open_model(model, scenario, settings)
+        compiled = open_model(model, scenario, settings, design=design)
         solver, gap, time_limit, threads = compiled.hub.solver.overridden(solver, gap, time_limit, threads)
         if add_days and compiled.hub.time.typical is None:
             raise click.UsageError("--add-days is for a model with `typical_days`")

@@ -1,4 +1,4 @@
-"""What `compare`, `sweep` and `pareto` share: options, progress, output and the exit status."""
+"""What the commands that run a study share: options, progress, output and the exit status."""
 
 from __future__ import annotations
 
@@ -96,6 +96,7 @@ def conduct(
     threads: int | None,
     log: str | None,
     solver_options: dict[str, str],
+    design: str | None,
     as_json: bool,
     output: str | None,
     report: str | None,
@@ -104,22 +105,30 @@ def conduct(
     no_reuse: bool,
 ) -> NoReturn:
     """Run a study with the command line's options, print and write its results, and exit."""
+    from ehdsl.files import is_workbook
+    from ehdsl.results.summary import title_of
+    from ehdsl.studies.outputs import summary, write_study
     from ehdsl.studies.run import RunOptions
     from ehdsl.studies.study import Study
-    from ehdsl.studies.tables import summary, write_study
+    from ehdsl.studies.vary import VaryError
 
     with common.errors_as_json(as_json):
         common.require_folder(report, output)
     own = tuple(sorted(solver_options.items()))
     options = RunOptions(gap, time_limit, method, not no_reuse, solver, threads, own, log is not None)
+    folder = None if not output or is_workbook(output) else output
+    whole = bool(report or (output and not folder))
     showing = ExitStack()
     display = _Display(showing)
     with (
         _terminate_as_ctrl_c(),
-        Study(model, settings, options, display, jobs, scheduler, output, log) as study,
+        Study(model, settings, options, display, jobs, scheduler, folder, log, design, whole) as study,
     ):
         with common.errors_as_json(as_json), common.quiet_solver(), showing:
-            findings = work(study)
+            try:
+                findings = work(study)
+            except VaryError as error:
+                raise click.BadParameter(str(error), param_hint="'--vary'") from None
             study.release()
         document = findings.to_json() | ({"interrupted": True} if study.interrupted else {})
         _show_notes(findings)
@@ -128,15 +137,26 @@ def conduct(
         if display.earlier:
             common.tell(f"{counted(display.earlier, 'run')} taken from {output}")
         if study.interrupted:
-            way = "the same command goes on from there" if output else "with -o DIR a study can go on later"
+            way = "the same command goes on from there" if folder else "with -o DIR a study can go on later"
             common.tell(f"stopped before the end; {way}")
+        first = findings.runs[0][1].whole if findings.runs else None
         try:  # files first, so that a closed pipe does not cost them; the result is printed even if they fail
             if output:
-                write_study(output, document, study.inputs.known.paths)
+                stated = next(
+                    (own.document["report"]["title"] for _, own in findings.runs if "report" in own.document),
+                    None,
+                )
+                write_study(
+                    output, document, study.inputs.known.paths, title_of(model, stated), first and first[1]
+                )
             if report:
                 from ehdsl.report import write_study_report
 
-                write_study_report(report, _reported(study, scenario, findings), document)
+                study.inputs.read = dict.fromkeys(
+                    study.inputs.known.paths
+                )  # the report lists the files of all runs
+                shown, result = first or (_reported(study, scenario, findings), None)
+                write_study_report(report, shown, document, result)
         finally:
             shared = [f"scenario {scenario}"] if scenario and findings.kind != "compare" else []
             if as_json:
@@ -150,7 +170,6 @@ def _reported(study: Study, scenario: str | None, findings: Findings) -> Model:
     """Return what the runs have in common, or the first run's model where that is no whole one."""
     from ehdsl.api import open_model
 
-    study.inputs.read = dict.fromkeys(study.inputs.known.paths)  # the report lists the files of all runs
     if findings.kind != "compare":
         with suppress(ModelError):
             return open_model(study.model, scenario, study.settings, study.inputs)
@@ -162,12 +181,13 @@ def _show_notes(findings: Findings) -> None:
     """Show each diagnostic once, with the runs that have it."""
     colour = common.in_colour()
     labels: dict[tuple[str, str], list[str]] = {}
-    for run, outcome in findings.runs:
+    runs = [*findings.runs, *findings.further]
+    for run, outcome in runs:
         for note in outcome.notes:
             labels.setdefault(note, []).append(f"`{printable(run.label)}`")
     notes = sorted(labels, key=lambda note: not note[0].startswith("error"))
     for note in notes[:_MOST_NOTES]:
-        if len(labels[note]) < len(findings.runs):
+        if len(labels[note]) < len(runs):
             common.tell(f"in {listing(labels[note], most=3)}:")
         common.tell(note[colour] + "\n")
     if len(notes) > _MOST_NOTES:
@@ -177,6 +197,6 @@ def _show_notes(findings: Findings) -> None:
 
 def _status(findings: Findings) -> int:
     """That some scenario or value has no solution is a finding; a front without one of its points is not."""
-    codes = {common.EXIT[outcome.document["status"]] for _, outcome in findings.runs}
-    order = (1, 4, 3, 0) if findings.kind == "pareto" else (1, 4, 0, 3)
+    codes = {common.EXIT[outcome.document["status"]] for _, outcome in (*findings.runs, *findings.further)}
+    order = (1, 4, 3, 0) if findings.kind == "pareto" or not findings.complete else (1, 4, 0, 3)
     return next(code for code in order if code in codes)

@@ -23,9 +23,5 @@ from ehdsl.cli.studies import conduct, study_options
 def sweep(vary: tuple[str, ...], **options: Any) -> None:
     """Solve every combination of some values."""
     from ehdsl.studies import sweep as kind
-    from ehdsl.studies.vary import VaryError
 
-    try:
-        conduct(lambda study: kind.sweep(study, options["scenario"], vary), **options)
-    except VaryError as error:
-        raise click.BadParameter(str(error), param_hint="'--vary'") from None
+    conduct(lambda study: kind.sweep(study, options["scenario"], vary), **options)

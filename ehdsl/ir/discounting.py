@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ehdsl.ir.axis import SCALAR, Floats
+from ehdsl.ir.axis import SCALAR, Floats, Indices
 from ehdsl.ir.linear import Linear
 from ehdsl.ir.time import Timeline
 
@@ -72,3 +72,23 @@ def integral(rate: Linear, time: Timeline, discounting: Discounting) -> Linear:
             members = members._replace(hours=members.hours * factor)
         terms.append(term.gathered(members, SCALAR))
     return Linear(terms)
+
+
+def replacements(
+    bought: Indices, lifetime: float, years: int, discounting: Discounting
+) -> tuple[Floats, Floats]:
+    """Return, for purchases in the years `bought`, the share of the price that is paid in each year.
+
+    A purchase is replaced in each year in which a lifetime ends. The second array is the share that each is
+    worth at the end.
+    """
+    age = np.arange(years + 1) - bought[:, None]
+    count = np.ceil(np.maximum(age, 0) / lifetime - 1e-9)  # purchases before the start of each year
+    shares = np.diff(count)
+    if discounting.residual == "annuity" and discounting.interest:
+        # One that falls due within a year is worth less at its start. Only so do the annuities add up.
+        kept = (1 + discounting.interest) ** -lifetime
+        due = np.where(shares > 0, count[:, :-1] * lifetime - age[:, :-1], 0.0)
+        shares = (1 + discounting.interest) ** -due * (1 - kept**shares) / (1 - kept)
+    left = np.maximum(count[:, -1] * lifetime - age[:, -1], 0.0)
+    return shares, discounting.residual_share(left, lifetime)

@@ -341,6 +341,10 @@ class Hub(NamedTuple):
     averaged: bool = False
     """Whether any data that varies with the year was replaced by its mean over a stage."""
     real_years: RealYears | None = None
+    design: str | None = None
+    """The result file whose design is held, if any."""
+    held: Mapping[Var, Floats] = MappingProxyType({})
+    """The decisions that are given, with their values in base units."""
 
     @property
     def is_approximate(self) -> bool:

@@ -40,6 +40,8 @@ class ProblemBuilder:
     def column(self, var: Var, low: Profile = 0.0, high: Profile = np.inf, integer: bool = False) -> Linear:
         """Add a decision's columns, and return it as an expression."""
         self.reserve(var.axis.size, var.span)
+        if var in self.hub.held:
+            low, high, integer = self.hub.held[var], self.hub.held[var], False
         lower, upper = low / var.unit.size, high / var.unit.size
         if integer:  # GLPK refuses an integer column with a fractional bound
             lower, upper = np.ceil(lower - 1e-9) + 0.0, np.floor(upper + 1e-9)

@@ -48,7 +48,8 @@ def lower(hub: Hub, loose: bool = False) -> Problem:
             )
         if b.deferred:
             capacities = (c for part in hub.components for _, s in part.sizings for c in s.capacities)
-            sizes = [decided_size(capacity) for capacity in capacities if capacity.var in b.columns]
+            free = b.columns.keys() - hub.held.keys()
+            sizes = [decided_size(capacity) for capacity in capacities if capacity.var in free]
             columns = [*b.columns.values(), *neighbours.columns]
             proven = ProvenBounds(
                 columns, b.rows, b.implied, b.dominance_rows, stages, sizes, b.tighteners, loose

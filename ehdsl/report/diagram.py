@@ -14,7 +14,7 @@ from itertools import accumulate
 from ehdsl.ir.hub import Bus, Component, Hub
 from ehdsl.report import network
 from ehdsl.report.network import Site
-from ehdsl.report.palette import Palette, local_name
+from ehdsl.report.palette import Palette
 from ehdsl.results.figures import Json
 from ehdsl.units import per_hour
 
@@ -39,7 +39,7 @@ def _ordered(site: Site) -> list[Bus]:
     return order
 
 
-def _box(part: Component, site: Site, bars: Mapping[str, int], note: str) -> Json:
+def _box(part: Component, site: Site, bars: Mapping[str, int], note: str, palette: Palette) -> Json:
     """Return a component's box, not yet placed. Gap `k` is the one on the left of bar `k`."""
     ports = sorted((bars[bus.name], sign) for bus, sign in network.ports(part) if bus.name in bars)
     taken = [bar for bar, sign in ports if sign < 0]
@@ -47,9 +47,9 @@ def _box(part: Component, site: Site, bars: Mapping[str, int], note: str) -> Jso
     if part.kind == "link":
         start, end, both_ways = network.ends(part)
         way, other = ("to", end) if start.hub == site.name else ("from", start)
-        note = f"{'with' if both_ways else way} {other.hub}"
+        note = f"{'with' if both_ways else way} {palette.labels(other.hub)}"
     sides = [[port for port in ports if port[0] < gap], [port for port in ports if port[0] >= gap]]
-    name = _short(local_name(part.name))
+    name = _short(palette.local(part.name))
     return {
         "title": part.name,
         "name": name,
@@ -63,18 +63,31 @@ def _box(part: Component, site: Site, bars: Mapping[str, int], note: str) -> Jso
     }
 
 
+def _caption(members: list[Component], sizes: Mapping[str, str] | None) -> str:
+    captions = {network.caption(part, sizes) for part in members}
+    if len(members) == 1 or captions == {members[0].kind}:
+        return captions.pop()
+    return f"each {captions.pop()}" if len(captions) == 1 else "several sizes"
+
+
 def hub_diagram(site: Site, palette: Palette, sizes: Mapping[str, str] | None, idle: set[str]) -> Json:
     """Return the positions of one hub's bars, boxes and lines. `idle` names the unused components."""
     buses = _ordered(site)
     bars = {bus.name: k for k, bus in enumerate(buses)}
     kinds = ("source", "converter", "link", "store", "demand", "sink")
+    groups: dict[object, list[Component]] = {}
+    for part in sorted(site.parts, key=lambda part: kinds.index(part.kind)):
+        ends = tuple((bus.name, sign) for bus, sign in network.ports(part))
+        groups.setdefault(
+            (palette.local(part.name), ends) if palette.siblings(part.name) > 1 else part.name, []
+        ).append(part)
     boxes: list[Json] = [
-        _box(part, site, bars, network.caption(part, sizes))
-        | {"colour": palette.of(part.name), "idle": part.name in idle}
-        for part in sorted(site.parts, key=lambda part: kinds.index(part.kind))
+        _box(first, site, bars, _caption([first, *others], sizes), palette)
+        | {"colour": palette.of(first.name), "idle": all(part.name in idle for part in (first, *others))}
+        for first, *others in groups.values()
     ]
     widths = [max((b["width"] for b in boxes if b["gap"] == k), default=0) for k in range(len(buses) + 1)]
-    labels = [f"{_short(bus.carrier)} ({per_hour(bus.unit).name})" for bus in buses]
+    labels = [f"{_short(palette.labels(bus.carrier))} ({per_hour(bus.unit).name})" for bus in buses]
     room = max(map(len, labels)) * _LETTER + 16
     gaps = [max(width + 2 * _LEAD, room) for width in widths]
     for edge in (0, -1):
@@ -129,14 +142,23 @@ def _ring(names: list[str], links: list[Component]) -> list[str]:
 def network_diagram(hub: Hub, names: list[str], palette: Palette, sizes: Mapping[str, str] | None) -> Json:
     """Return the positions of the hubs and their links. Hubs lie on a ring, so no link crosses one."""
     links = [part for part in network.active(hub) if part.kind == "link"]
-    few, margin = len(names) <= _FEW_HUBS, max(len(_short(name)) for name in names) * _LETTER + 40
+    few, margin = (
+        len(names) <= _FEW_HUBS,
+        max(len(_short(palette.labels(name))) for name in names) * _LETTER + 40,
+    )
     across = 280.0 if few else max(220.0, 2.6 * len(names))
     down = min(45.0 * len(names), 240) if few else across
     hubs: dict[str, Json] = {}
     for k, name in enumerate(_ring(names, links)):
         angle = 2 * math.pi * k / len(names)
         x, y = -across * math.cos(angle), -down * math.sin(angle)
-        hubs[name] = {"name": _short(name), "x": x, "y": y, "left": x < -1e-6}
+        hubs[name] = {
+            "name": _short(palette.labels(name)),
+            "colour": palette.of_hub(name),
+            "x": x,
+            "y": y,
+            "left": x < -1e-6,
+        }
         hubs[name]["turn"] = 0 if few else math.degrees(angle) + 180 * (x >= -1e-6)
         hubs[name]["lift"] = 14 * y / down if few else 0
     pairs = [tuple(sorted(bus.hub for bus in network.ends(link)[:2])) for link in links]
@@ -151,7 +173,8 @@ def network_diagram(hub: Hub, names: list[str], palette: Palette, sizes: Mapping
         middle = (a + b) / 2 + bend
         arcs.append(
             {"start": a, "end": b, "control": middle + bend, "middle": middle, "both_ways": both_ways}
-            | {"name": link.name, "note": f"{start.carrier}, {network.caption(link, sizes, 'unlimited')}"}
+            | {"name": palette.labels(link.name)}
+            | {"note": f"{palette.labels(start.carrier)}, {network.caption(link, sizes, 'unlimited')}"}
             | {"colour": palette.of(link.name)}
         )
     tops = [abs(place["y"]) for place in hubs.values()] + [abs(arc["middle"].imag) for arc in arcs]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ehdsl.diagnostics import printable
 from ehdsl.ir.hub import Hub
 from ehdsl.report import network
-from ehdsl.report.palette import Palette, local_name
+from ehdsl.report.palette import Palette
 from ehdsl.units import per_hour
 
 _MERMAID_SHAPES = {
@@ -50,7 +50,7 @@ def _graph(hub: Hub) -> tuple[dict[str, list[_GraphNode]], list[_GraphEdge]]:
             _GraphNode(
                 keys[bus.name],
                 "carrier",
-                (bus.carrier, per_hour(bus.unit).name),
+                (palette.labels(bus.carrier), per_hour(bus.unit).name),
                 palette.carriers[bus.carrier],
             )
             for bus in site.buses
@@ -59,7 +59,7 @@ def _graph(hub: Hub) -> tuple[dict[str, list[_GraphNode]], list[_GraphEdge]]:
     }
     edges = []
     for k, part in enumerate(network.active(hub)):
-        key, lines = f"c{k}", (local_name(part.name), network.caption(part))
+        key, lines = f"c{k}", (palette.labels.local(part.name), network.caption(part))
         if part.kind == "link":
             start, end, both_ways = network.ends(part)
             edges.append(_GraphEdge(keys[start.name], keys[end.name], both_ways, lines))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,7 +16,7 @@ from ehdsl.report import diagram, network
 from ehdsl.report.palette import Palette
 from ehdsl.report.time_series import PackedArrays
 from ehdsl.results.figures import Json
-from ehdsl.results.summary import percent, size_notes, span_of, steps_of
+from ehdsl.results.summary import kpi_text, percent, size_notes, span_of, steps_of, title_of, verified_span
 
 if TYPE_CHECKING:
     from ehdsl.api import Model
@@ -38,9 +38,11 @@ def gap_text(gap: float | None) -> str:
 class Page:
     """One report while it is built. It collects the charts and series that the page's script will draw."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, others: Sequence[Json] = ()) -> None:
+        """`others` are the results of further runs, which may have labels of their own."""
         self.model = model
-        self.palette = Palette(model.hub)
+        self.palette = Palette(model.hub, others)
+        self.labels = self.palette.labels
         self.sites = network.sites(model.hub)
         self.arrays = PackedArrays()
         self.time_axis: Json | None = None
@@ -81,11 +83,13 @@ class Page:
         environment.filters.update(
             number=number, gap=gap_text, steps=steps_of, span=span_of, notes=size_notes
         )
+        environment.filters.update(kpi=kpi_text, verified=verified_span)
         environment.filters["px"] = lambda value: f"{value:.1f}"
         environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-        scripts = [_HERE / "static" / name for name in ("charts.js", "time.js", "page.js")]
+        scripts = [_HERE / "static" / name for name in ("charts.js", "money.js", "time.js", "page.js")]
         text = environment.get_template(template).render(
-            name=_title(self.model),
+            name=title_of(str(next(iter(self.model.inputs.read))), self.model.hub.report.title),
+            label=self.labels,
             date=datetime.date.today().isoformat(),
             run=provenance(self.model, [content.get("result", {}), *content.get("runs", ())]),
             palette=self.palette,
@@ -98,12 +102,6 @@ class Page:
         )
         with replacing(path) as file:
             file.write(text.encode(errors="replace"))
-
-
-def _title(model: Model) -> str:
-    """Return the file's name, or its folder's where the file is only called `model`."""
-    path = next(iter(model.inputs.read))
-    return path.stem if path.stem != "model" else path.parent.name or path.stem
 
 
 def _plotly() -> Path:

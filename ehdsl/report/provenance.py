@@ -36,6 +36,7 @@ def _command(model_file: str) -> str:
         if name in _INCIDENTAL or ctx.get_parameter_source(name) != click.core.ParameterSource.COMMANDLINE:
             continue
         value = model_file if name == "model" else ctx.params[name]
+        value = os.path.basename(value) if name == "design" and os.path.isabs(value) else value
         value = [f"{key}={text}" for key, text in value.items()] if isinstance(value, dict) else value
         flag = [max(parameter.opts, key=len)] if isinstance(parameter, click.Option) else []
         for one in value if isinstance(value, tuple | list) else [value]:
@@ -74,6 +75,7 @@ def provenance(model: Model, results: Iterable[Json] = ()) -> Json:
         "command": _command(main.name),
         "scenario": model.scenario,
         "settings": model.settings,
+        "with_source": model.hub.report.source,
         "texts": [
             {
                 "name": shown(path),
@@ -81,6 +83,7 @@ def provenance(model: Model, results: Iterable[Json] = ()) -> Json:
                 "own": not path.is_relative_to(library),
             }
             for path, source in sources.items()
+            if model.hub.report.source
         ],
         "tables": [(shown(path), _digest(model, path)) for path in inputs.read if path not in sources],
         "versions": f"ehdsl {__version__}, {solvers}, Python {platform.python_version()}",

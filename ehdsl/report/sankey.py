@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from ehdsl.ir.hub import Bus, Component
 from ehdsl.report import network
-from ehdsl.report.palette import NEUTRAL, Palette, local_name
+from ehdsl.report.palette import NEUTRAL, Palette
 from ehdsl.report.sankey_layout import Ribbon, SankeyNode, lay_out
 from ehdsl.results.figures import Json
 from ehdsl.results.summary import TRACE, readable
@@ -40,12 +40,12 @@ def _sankey(
             for bus, sign in network.ports(part)
             if bus.name in shown
         ]
-        name = local_name(part.name) if short else part.name
+        name = palette.local(part.name) if short else palette.overall(part.name)
         for start, end, amount in _ribbons(part, name, amounts, palette) if amounts else ():
             widths[start, end] += amount / unit.size
     largest = max(widths.values(), default=0.0)
     factor, unit_name = readable(largest, unit.name)
-    carriers = set(palette.carriers.items())
+    carriers = {(palette.labels(name), colour) for name, colour in palette.carriers.items()}
     ribbons = [
         Ribbon(
             start, end, width * factor, (end if start in carriers or end.colour == NEUTRAL else start).colour
@@ -53,7 +53,9 @@ def _sankey(
         for (start, end), width in widths.items()
         if width > max(TRACE * largest, 1e-9)
     ]
-    return lay_out(ribbons) | {"name": carrier or "Energy", "unit": unit_name} if ribbons else {}
+    return (
+        lay_out(ribbons) | {"name": palette.labels(carrier) or "Energy", "unit": unit_name} if ribbons else {}
+    )
 
 
 def _ribbons(
@@ -63,7 +65,7 @@ def _ribbons(
     surplus = sum(sign * amount for _, sign, amount in amounts)
 
     def ribbon(bus: Bus, sign: int, amount: float, node: SankeyNode) -> tuple[SankeyNode, SankeyNode, float]:
-        at = SankeyNode(bus.carrier, palette.carriers[bus.carrier])
+        at = SankeyNode(palette.labels(bus.carrier), palette.carriers[bus.carrier])
         return (node, at, amount) if sign > 0 else (at, node, amount)
 
     if part.kind in ("store", "link") and whole:  # what comes back to the same carrier is no new supply
@@ -79,7 +81,7 @@ def _ribbons(
     if not whole:  # its other side is in another unit, so its losses are not known
         here = {bus.name for bus, *_ in amounts}
         others = [
-            f"{'to' if sign > 0 else 'from'} {bus.carrier}"
+            f"{'to' if sign > 0 else 'from'} {palette.labels(bus.carrier)}"
             for bus, sign in network.ports(part)
             if bus.name not in here
         ]

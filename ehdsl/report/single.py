@@ -3,15 +3,26 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
-from ehdsl.report import network, time_series
+from ehdsl.report import client, network, time_series
 from ehdsl.report.page import Page, number
-from ehdsl.report.palette import NEUTRAL, local_name
+from ehdsl.report.palette import NEUTRAL
 from ehdsl.report.sankey import sankeys
 from ehdsl.results.figures import Json
-from ehdsl.results.summary import TRACE, alike, binding, fixed, readable
+from ehdsl.results.summary import (
+    TRACE,
+    alike,
+    approximations,
+    binding,
+    fixed,
+    metric_span,
+    plan_conventions,
+    readable,
+    unserved,
+)
 
 if TYPE_CHECKING:
     from ehdsl.api import Model
@@ -32,7 +43,15 @@ def write_report(path: str | os.PathLike[str], model: Model, result: Result) -> 
             path, "unsolved.html.j2", status=result.status, notes=result.diagnostics, **page.diagrams()
         )
         return
-    hub, palette = model.hub, page.palette
+    content = solve_content(page, result)
+    document = content["result"]
+    notices = [*unserved(document), *approximations(document)]
+    page.write(path, "solve.html.j2", client=client.of_solve(page, document), notices=notices, **content)
+
+
+def solve_content(page: Page, result: Result) -> Json:
+    """Return what the template of one solve needs for the engineer's part."""
+    hub, palette = result.hub, page.palette
     prices = result.shadow  # first, since their solve may add a warning
     document = result.to_json(series=False)
     balances = document["balances"]
@@ -50,27 +69,31 @@ def write_report(path: str | os.PathLike[str], model: Model, result: Result) -> 
         shown["with_series"] = page.arrays.count < _MOST_VALUES
         shown["carriers"] = _carriers(page, site, result, balances, shown["with_series"])
         shown["sankeys"] = sankeys(site.buses, site.parts, balances, palette) if len(page.sites) > 1 else []
-    page.write(
-        path,
-        "solve.html.j2",
-        result=document,
-        notes=result.diagnostics,
-        metrics=[_metric(page, name, metric) for name, metric in document["metrics"].items()],
-        sankeys=sankeys(hub.buses, network.active(hub), balances, palette),
-        binding=binding(prices.constraints_json()),
-        integers=model.problem.integer_count > 0,
-        seasonal=any(part.storage and part.storage.seasonal for part in hub.components),
-        **pictures,
-    )
+    return pictures | {
+        "result": document,
+        "notes": result.diagnostics,
+        "conventions": plan_conventions(document),
+        "metrics": [
+            _metric(page, name, metric) | {"span": metric_span(document, name)}
+            for name, metric in document["metrics"].items()
+        ],
+        "sankeys": sankeys(hub.buses, network.active(hub), balances, palette),
+        "binding": binding(prices.constraints_json()),
+        "integers": page.model.problem.integer_count > 0,
+        "seasonal": any(part.storage and part.storage.seasonal for part in hub.components),
+    }
 
 
 def _metric(page: Page, name: str, metric: Json) -> Json:
-    invested = metric["investment"]
-    rows = [
-        {"name": owner, "colour": page.palette.of(owner), "total": total}
-        | {"investment": invested.get(owner, 0.0), "operation": total - invested.get(owner, 0.0)}
-        for owner, total in metric["by_component"].items()
-    ]
+    name, groups = page.labels(name), dict[str, Json]()
+    for owner, total in metric["by_component"].items():
+        title, invested = page.palette.overall(owner), metric["investment"].get(owner, 0.0)
+        row = groups.setdefault(title, {"name": title, "colour": page.palette.of(owner), "charges": {}})
+        for key, value in (("total", total), ("investment", invested), ("operation", total - invested)):
+            row[key] = row.get(key, 0.0) + value
+        for charge, value in metric["by_charge"][owner].items():
+            row["charges"][charge] = row["charges"].get(charge, 0.0) + value
+    rows = list(groups.values())
     decimals, keys = alike([metric["value"], *metric["by_component"].values()]), ("investment", "operation")
     sums = {key: sum(row[key] for row in rows) for key in (*keys, "total")}
     rows = [row for row in rows if any(round(row[key], decimals) for key in keys)]
@@ -90,6 +113,14 @@ def _metric(page: Page, name: str, metric: Json) -> Json:
     }
 
 
+def _merged(page: Page, amounts: Json) -> Counter[tuple[str, str]]:
+    """Return amounts by label and colour, which the members of a large family share."""
+    found = Counter[tuple[str, str]]()
+    for name, amount in amounts.items():
+        found[page.palette.local(name), page.palette.of(name)] += amount
+    return found
+
+
 def _carriers(
     page: Page, site: network.Site, result: Result, balances: Json, with_series: bool
 ) -> list[Json]:
@@ -100,9 +131,9 @@ def _carriers(
         factor, unit = readable(total, balance["unit"])
         sides = [
             [
-                {"name": local_name(name), "colour": page.palette.of(name), "amount": amount * factor}
+                {"name": name, "colour": colour, "amount": amount * factor}
                 | {"share": amount / total if total > 1e-9 else None}
-                for name, amount in sorted(balance[side].items(), key=lambda item: -item[1])
+                for (name, colour), amount in _merged(page, balance[side]).most_common()
                 if abs(amount) > max(TRACE * total, 1e-9)
             ]
             for side in ("from", "to")
@@ -110,7 +141,7 @@ def _carriers(
         spec = with_series and time_series.dispatch(site, bus, result, page.palette, page.arrays)
         mapped = page.time_axis and page.time_axis["grid"]
         found.append(
-            {"name": bus.carrier, "unit": unit, "rows": list(zip_longest(*sides))}
+            {"name": page.labels(bus.carrier), "unit": unit, "rows": list(zip_longest(*sides))}
             | {"dispatch": spec and page.chart(spec | {"kind": "dispatch"})}
             | {"map": spec and mapped and page.chart(spec | {"kind": "map", "height": 230})}
         )

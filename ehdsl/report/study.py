@@ -6,23 +6,35 @@ import os
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from ehdsl.report import decisions
 from ehdsl.report.page import Page, number
 from ehdsl.report.palette import NEUTRAL
 from ehdsl.results.figures import Json
-from ehdsl.studies.tables import Quantity, has_gap, spans, status_of
+from ehdsl.studies.tables import Quantity, has_gap, is_present_value, spans, status_of, study_cautions
 
 if TYPE_CHECKING:
     from ehdsl.api import Model
+    from ehdsl.results.result import Result
 
 _Key = tuple[str, str]
 """A name and a unit. A scenario may change a size's unit, and figures in two units do not compare."""
 _SERIES, _STACKS = 14, 40
 
 
-def write_study_report(path: str | os.PathLike[str], model: Model, document: Json) -> None:
-    """Write a study's `--json` object as one HTML file that opens offline."""
-    page, kind, runs = Page(model), document["study"], document["runs"]
-    solved = [run for run in runs if "metrics" in run]
+def write_study_report(
+    path: str | os.PathLike[str], model: Model, document: Json, first: Result | None = None
+) -> None:
+    """Write a study's `--json` object as one HTML file that opens offline.
+
+    `first` is its first run, whole.
+    """
+    kind, runs = document["study"], document["runs"]
+    page, solved = Page(model, runs), [run for run in runs if "metrics" in run]
+    if kind in decisions.KINDS:
+        if first and decisions.KINDS[kind] in document:
+            decisions.write(path, page, document, first)
+            return
+        kind = "compare"  # it shows which run has no solution, and why
     names = [f"{k + 1}" if kind == "pareto" else run["label"] for k, run in enumerate(runs)]
     metrics, sizes = _keys(solved, "metrics"), _keys(solved, "sizes")
     changing = [key for key in sizes if _varies(_values(solved, "sizes", key))]
@@ -48,7 +60,9 @@ def write_study_report(path: str | os.PathLike[str], model: Model, document: Jso
         varied=document.get("varied", []),
         interrupted=document.get("interrupted", False),
         notes=[*(note | {"runs": []} for note in document.get("diagnostics", ())), *_notes(runs, names)],
+        cautions=study_cautions(runs),
         metrics=[_row(runs, "metrics", key) for key in metrics],
+        kpis=[_row(runs, "kpis", key) for key in _keys(solved, "kpis")],
         sizes=[_row(runs, "sizes", key) for key in sizes],
         front=front,
         maximized=document.get("maximized", []),
@@ -60,12 +74,13 @@ def write_study_report(path: str | os.PathLike[str], model: Model, document: Jso
 
 
 def _keys(runs: list[Json], part: str) -> list[_Key]:
-    return list({(name, entry["unit"]): None for run in runs for name, entry in run[part].items()})
+    entries = (item for run in runs for item in run.get(part, {}).items())
+    return list({(name, entry["unit"]): None for name, entry in entries if entry.get("value") is not None})
 
 
 def _values(runs: list[Json], part: str, key: _Key) -> list[float | None]:
     found = [run.get(part, {}).get(key[0]) for run in runs]
-    return [entry["value"] if entry and entry["unit"] == key[1] else None for entry in found]
+    return [entry.get("value") if entry and entry["unit"] == key[1] else None for entry in found]
 
 
 def _varies(values: list[float | None]) -> bool:
@@ -82,7 +97,8 @@ def _row(runs: list[Json], part: str, key: _Key) -> Json:
         for value, text, change in zip(values, shown.cells, shown.changes, strict=True)
     ]
     ends = [values.index(pick(known)) for pick in (min, max)]
-    return {"name": key[0], "unit": key[1], "cells": cells, "least": ends[0], "most": ends[1]}
+    found = {"name": key[0], "unit": key[1], "cells": cells, "least": ends[0], "most": ends[1]}
+    return found | {"discounted": part == "metrics" and any(is_present_value(run, key[0]) for run in runs)}
 
 
 def _notes(runs: list[Json], names: list[str]) -> list[Json]:
@@ -99,6 +115,11 @@ def _axis(key: _Key) -> str:
     return f"{key[0]} ({key[1]})" if key[1] else key[0]
 
 
+def _metric_axis(page: Page, runs: list[Json], key: _Key) -> str:
+    is_discounted = any(is_present_value(run, key[0]) for run in runs)
+    return _axis((page.labels(key[0]) + ", present value" * is_discounted, key[1]))
+
+
 def _front(page: Page, document: Json, names: list[str]) -> Json:
     numbered = [(name, run) for name, run in zip(names, document["runs"], strict=True) if "metrics" in run]
     first, second = ((name, numbered[0][1]["metrics"][name]["unit"]) for name in document["metrics"])
@@ -113,7 +134,8 @@ def _front(page: Page, document: Json, names: list[str]) -> Json:
         for a, b in pairwise(points)
         if a["x"] != b["x"]
     }
-    spec = {"kind": "front", "points": points, "across": _axis(second), "axis": _axis(first), "height": 420}
+    across, up = (_metric_axis(page, document["runs"], key) for key in (second, first))
+    spec = {"kind": "front", "points": points, "across": across, "axis": up, "height": 420}
     return {"chart": page.chart(spec), "first": first, "second": second, "slopes": slopes}
 
 
@@ -122,7 +144,11 @@ def _size_charts(page: Page, runs: list[Json], sizes: list[_Key]) -> list[Json]:
     units: dict[str, list[Json]] = {}
     for key in sizes:
         units.setdefault(key[1], []).append(
-            {"name": key[0], "colour": page.palette.of_part(key[0]), "values": _values(runs, "sizes", key)}
+            {
+                "name": page.labels(key[0]),
+                "colour": page.palette.of_part(key[0]),
+                "values": _values(runs, "sizes", key),
+            }
         )
     charts = []
     for unit, series in units.items():
@@ -139,20 +165,28 @@ def _stack(page: Page, runs: list[Json], key: _Key) -> Json:
     """Return a metric by component in every run."""
     totals = _values(runs, "metrics", key)
     parts: dict[str, dict[str, list[float]]] = {}
+    colours: dict[str, str] = {}
     for k, run in enumerate(runs):
         metric = run["metrics"][key[0]] if totals[k] is not None else {"by_component": {}}
         for owner, total in metric["by_component"].items():
-            part = parts.setdefault(owner, {"investment": [0.0] * len(runs), "operation": [0.0] * len(runs)})
-            part["investment"][k] = metric["investment"].get(owner, 0.0)
-            part["operation"][k] = total - part["investment"][k]
+            title, invested = page.palette.overall(owner), metric["investment"].get(owner, 0.0)
+            colours.setdefault(title, page.palette.of(owner))
+            part = parts.setdefault(title, {"investment": [0.0] * len(runs), "operation": [0.0] * len(runs)})
+            part["investment"][k] += invested
+            part["operation"][k] += total - invested
     weights = {owner: max(map(abs, part["investment"] + part["operation"])) for owner, part in parts.items()}
     owners = sorted((owner for owner in parts if weights[owner] > 1e-9), key=lambda owner: -weights[owner])
-    series: list[Json] = [{"name": o, "colour": page.palette.of(o), **parts[o]} for o in owners[:_SERIES]]
+    series: list[Json] = [{"name": o, "colour": colours[o], **parts[o]} for o in owners[:_SERIES]]
     if rest := owners[_SERIES:]:
         series.append({"name": f"{len(rest)} others", "colour": NEUTRAL})
         for side in ("investment", "operation"):
             series[-1][side] = [sum(parts[owner][side][k] for owner in rest) for k in range(len(runs))]
-    spec = {"kind": "stack", "title": f"{key[0]} by component", "axis": _axis(key), "unit": key[1]}
+    spec = {
+        "kind": "stack",
+        "title": f"{page.labels(key[0])} by component",
+        "axis": _metric_axis(page, runs, key),
+        "unit": key[1],
+    }
     return spec | {"series": series, "totals": totals, "height": 380}
 
 
@@ -173,7 +207,7 @@ def _sensitivity(
         groups.setdefault(others, {})[run["point"][name]["text"]] = run
     lines = {others: [group.get(text, {}) for text in across["labels"]] for others, group in groups.items()}
     charts: list[Json] = [
-        {"title": key[0], "axis": _axis(key), "unit": key[1], "height": 320}
+        {"title": page.labels(key[0]), "axis": _metric_axis(page, runs, key), "unit": key[1], "height": 320}
         | {"series": [{"name": k, "values": _values(line, "metrics", key)} for k, line in lines.items()]}
         for key in metrics
     ]

@@ -14,7 +14,7 @@ from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Bus
 from ehdsl.ir.time import Timeline
 from ehdsl.report.network import Site
-from ehdsl.report.palette import Palette, local_name
+from ehdsl.report.palette import Palette
 from ehdsl.results.figures import Json, flow_values
 from ehdsl.units import per_hour
 
@@ -56,7 +56,7 @@ def _marks(time: Timeline) -> list[Json]:
     marks = []
     for k in range(time.count // time.period_steps if time.wraps or time.years else 0):
         (year, period), step = divmod(k, len(time.weights)), k * time.period_steps
-        words = [f"year {year + 1}"] if time.years else []
+        words = [time.year_name(year)] if time.years else []
         if time.typical:
             words.append(str(time.local[step].astype("datetime64[D]")))
         elif len(time.weights) > 1:
@@ -110,20 +110,29 @@ def time_axis(time: Timeline, arrays: PackedArrays) -> Json:
 def dispatch(site: Site, bus: Bus, result: Result, palette: Palette, arrays: PackedArrays) -> Json | None:
     """Return a carrier's flows, store levels and price; None if nothing ever flows."""
     hub = result.hub
-    layers, levels = [], []
+    flows: dict[tuple[str, str, int], Floats] = {}
+    stored: dict[tuple[str, str], Floats] = {}
     for part in site.parts:
-        look = {"name": local_name(part.name), "colour": palette.of(part.name)}
-        sides: dict[int, Floats] = {}
-        for flow in part.flows:
-            if flow.bus.name == bus.name:
-                sides[flow.sign] = sides.get(flow.sign, 0.0) + flow_values(hub, result.values, flow)
-        if part.storage and sides:
+        look = palette.local(part.name), palette.of(part.name)
+        own = [flow for flow in part.flows if flow.bus.name == bus.name]
+        for flow in own:
+            flows[*look, flow.sign] = flows.get((*look, flow.sign), 0.0) + flow_values(
+                hub, result.values, flow
+            )
+        if part.storage and own:
             level = part.storage.level.value.evaluate(result.values, hub.time.steps) / bus.unit.size
-            levels += [look | {"values": arrays.add(level)}] if np.abs(level).max() > 1e-9 else []
-        for sign, values in sides.items():
-            if np.max(values) > 1e-7:
-                total = float(np.sum(values * hub.time.steps.hours))
-                layers.append(look | {"sign": sign, "total": total, "values": arrays.add(values)})
+            stored[look] = stored.get(look, 0.0) + level
+    layers: list[Json] = [
+        {"name": name, "colour": colour, "sign": sign, "values": arrays.add(values)}
+        | {"total": float(np.sum(values * hub.time.steps.hours))}
+        for (name, colour, sign), values in flows.items()
+        if np.max(values) > 1e-7
+    ]
+    levels = [
+        {"name": name, "colour": colour, "values": arrays.add(level)}
+        for (name, colour), level in stored.items()
+        if np.abs(level).max() > 1e-9
+    ]
     if not layers:
         return None
     price = result.shadow.carriers.get(bus.name)

@@ -9,16 +9,15 @@ import numpy as np
 
 from ehdsl.ir.axis import SCALAR, Floats, Indices
 from ehdsl.ir.discounting import CAPITAL, CLOSING
-from ehdsl.ir.hub import Capacity, Flow, Hub, Sizing
+from ehdsl.ir.hub import Capacity, Flow, Hub, Metric, ReportBlock, Sizing
 from ehdsl.ir.linear import Linear, Term, Values
 from ehdsl.ir.stages import in_real_years
 from ehdsl.lower.problem import Problem
+from ehdsl.results.cash import UNNAMED, payments
 from ehdsl.results.kpis import kpis
-from ehdsl.units import PER_TIME, PURE, Unit
+from ehdsl.units import CURRENCIES, PER_TIME, PURE, Unit
 
 Json = dict[str, Any]
-UNNAMED = "other"
-"""Stands for the charges without a name."""
 _RATE = Unit("1/h", 1.0, PER_TIME)
 
 
@@ -36,6 +35,12 @@ def objectives(hub: Hub, values: Values) -> list[Json]:
 def is_investment(term: Term) -> bool:
     """Say whether a term is a purchase, a grant that comes with one, or a residual value."""
     return term.tag in (CAPITAL, CLOSING)
+
+
+def is_money(metric: Metric) -> bool:
+    """Say whether a metric's unit is a currency."""
+    dimension = metric.unit.dimension
+    return len(dimension) == 1 and dimension[0][0] in CURRENCIES and dimension[0][1] == 1
 
 
 def metrics(hub: Hub, values: Values) -> Json:
@@ -58,9 +63,10 @@ def metrics(hub: Hub, values: Values) -> Json:
             "by_component": parts,
             "investment": invested,
             "by_charge": charged,
-        }
-        if hub.time.years:
-            found[metric.name] |= metric.discounting._asdict()
+            "money": is_money(metric),
+            "interest": metric.discounting.interest,
+            "residual": metric.discounting.residual,
+        } | ({"timing": metric.discounting.timing} if hub.time.years else {})
     return found
 
 
@@ -115,10 +121,10 @@ def _size(hub: Hub, values: Values, sizing: Sizing, capacity: Capacity, enabled:
     return entry
 
 
-def built(hub: Hub, values: Values) -> dict[str, bool]:
-    """Say for each optional component whether it is built by the last year."""
+def _built(hub: Hub, values: Values) -> dict[str, Floats]:
+    """Return `built` in each year, for each component for which it is a decision."""
     found = [(name, sizing.built) for part in hub.components for name, sizing in part.sizings]
-    return {name: bool(values[var][-1] > 0.5) for name, var in found if var in values}
+    return {name: values[var] for name, var in found if var in values}
 
 
 def variables(hub: Hub, values: Values) -> Json:
@@ -141,11 +147,19 @@ def named(hub: Hub, values: Values) -> Json:
     found = {
         "metrics": metrics(hub, values),
         "sizes": sizes(real, expanded),
-        "built": built(hub, values),
+        "built": {name: bool(own[-1] > 0.5) for name, own in _built(hub, values).items()},
         "variables": variables(real, expanded),
         "kpis": kpis(hub, values),
         "balances": balances(hub, values),
     }
+    for size in found["sizes"].values() if hub.design else ():
+        size.pop("at_limit", None)
+    for metric in real.metrics:
+        found["metrics"][metric.name] |= payments(metric, real.time, expanded)
+    if hub.time.years:
+        found["built_by_year"] = {name: (own > 0.5).tolist() for name, own in _built(real, expanded).items()}
+    if hub.report != ReportBlock():
+        found["report"] = hub.report._asdict() | {"headline": list(hub.report.headline)}
     for key, stated in zip(("labels", "colors"), zip(*hub.appearance.values(), strict=True), strict=False):
         found[key] = {name: own for name, own in zip(hub.appearance, stated, strict=True) if own}
     return found
@@ -195,6 +209,7 @@ def timeline(hub: Hub) -> Json:
     """Return the JSON's `time`."""
     time = hub.time
     found: Json = {"steps": time.count, "step_hours": time.step, "span_hours": time.span}
+    found["year_hours"] = time.year_hours
     if time.calendar:
         found |= {"start": time.calendar.label(0), "timezone": time.calendar.zone}
     if time.wraps:

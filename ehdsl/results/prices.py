@@ -49,6 +49,9 @@ def duals_at(hub: Hub, problem: Problem, values: Floats, monitor: Monitor) -> Fl
     if not monitor.left:
         return None
     loose = lower(hub, loose=True) if problem.integer_count else problem
+    loose = (
+        loose if loose.column_count == problem.column_count else problem
+    )  # one with slack is loose already
     lp = lp_of(loose)
     monitor.doing("finding the shadow prices")
     lp = lp.fixed(lp.matrix.integer, values)

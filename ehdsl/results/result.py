@@ -13,6 +13,7 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, did_you_mean, listing, once_per_family
+from ehdsl.files import is_workbook
 from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.solver import SOLVERS
@@ -195,10 +196,7 @@ class Result:
             }
             found |= self._figures | {"time": figures.timeline(self.hub)} | self.extras
         if self.point is not None and series:
-            found["series"] = {
-                name: {"unit": unit, "values": values.tolist()}
-                for name, (values, unit) in self._series.items()
-            }
+            found["series"] = self.series_json()
             found["prices"] = {
                 name: {"unit": p.unit, "values": p.values.tolist()}
                 for name, p in self.shadow.carriers.items()
@@ -207,11 +205,29 @@ class Result:
             found["prices_with_integers_fixed"] = self._problem.integer_count > 0
         return found | {"diagnostics": [diagnostic.to_json() for diagnostic in self.diagnostics]}
 
-    def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write `result.json` and the CSV tables."""
-        from ehdsl.results.tables import write_result
+    def series_json(self) -> Json:
+        """Return the JSON's `series`."""
+        return {
+            name: {"unit": unit, "values": values.tolist()} for name, (values, unit) in self._series.items()
+        }
 
-        write_result(folder, self.to_json(), self.hub.time, self.inputs)
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write `result.json` and the CSV tables into a folder,
+        or one workbook if the name ends in `.xlsx`.
+        """
+        from ehdsl.results.folder import write_folder
+        from ehdsl.results.sheets import result_sheets
+        from ehdsl.results.summary import title_of
+        from ehdsl.results.tables import result_tables
+        from ehdsl.results.workbook import write_workbook
+
+        document = self.to_json()
+        tables = result_tables(document, self.hub.time)
+        if is_workbook(folder):
+            title = title_of(self.hub.name, self.hub.report.title)
+            write_workbook(folder, result_sheets(document, tables, title), self.inputs)
+        else:
+            write_folder(folder, document, tables, self.inputs)
 
     def to_pandas(self) -> Any:
         """Return the series as a DataFrame, indexed by time stamp, or by step without a calendar."""

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
+from pathlib import Path
 
 from ehdsl.diagnostics import counted, figure, listing
 from ehdsl.ir.solver import SOLVERS
-from ehdsl.results.figures import UNNAMED, Json
+from ehdsl.results.cash import UNNAMED
+from ehdsl.results.figures import Json
+from ehdsl.results.shortfall import failures
 from ehdsl.results.wording import amount
 
 TRACE = 1e-7
@@ -107,6 +111,13 @@ def approximations(document: Json) -> list[str]:
     return found
 
 
+def unserved(document: Json) -> list[str]:
+    """Return a sentence if a design that is held cannot serve everything."""
+    found = document.get("verification", {})
+    faults = failures(found) if found and "metrics" not in found else ""
+    return [f"The design {faults}. The metrics leave out what is not served."] if faults else []
+
+
 def plan_conventions(document: Json) -> list[str]:
     """Return how a plan's money is counted: for each metric that has interest or purchases."""
     residuals = {
@@ -122,17 +133,50 @@ def plan_conventions(document: Json) -> list[str]:
     ]
 
 
-def _headline(document: Json, name: str) -> list[str]:
-    time, gap = document["time"], document["gap"]
+def title_of(model: str, stated: str | None) -> str:
+    """Return a report's title: the stated one, or the file's name,
+    or its folder's if that is only `model`.
+    """
+    path = Path(os.path.abspath(model))
+    return stated or (path.stem if path.stem != "model" else path.parent.name or path.stem)
+
+
+def proof_of(document: Json) -> str:
+    """Return whether a result is proven optimal, with its gap."""
     state = "optimal" if document["status"] == "optimal" else "feasible, not proven optimal"
-    proof = f", gap {percent(gap)}" if gap else ""
+    return state + (f", gap {percent(document['gap'])}" if document["gap"] else "")
+
+
+def metric_span(document: Json, name: str) -> str:
+    """Return what a metric's value covers, such as `present value over 25 years`."""
+    is_discounted = "years" in document["time"] and document["metrics"][name]["interest"]
+    return "present value " * bool(is_discounted) + f"over {span_of(document['time'])}"
+
+
+def figure_names(document: Json) -> list[str]:
+    """Return the metrics and the KPIs with one value, those of the `headline` first."""
+    kpis = (name for name, kpi in document["kpis"].items() if "value" in kpi)
+    return list(dict.fromkeys([*document.get("report", {}).get("headline", ()), *document["metrics"], *kpis]))
+
+
+def sizes_text(sizes: Sequence[Json]) -> str:
+    """Return a component's size and power, with what they are made of."""
+    notes = size_notes(sizes[0]) if sizes else []
+    if len(notes) == 1 and notes[0].endswith(" in year 1"):
+        notes = []
+    text = " and ".join(amount(round(size["value"], 9), size["unit"]) for size in sizes)
+    return text + f" ({', '.join(notes)})" * bool(notes)
+
+
+def _headline(document: Json, name: str) -> list[str]:
+    time = document["time"]
     solver = document.get("solver", {}).get("name", "highs")
     by = "" if solver == "highs" else f", by {SOLVERS.get(solver, solver)}"
     lines = [
-        f"{name}: {state}{proof} (method: {document['method']}{by})",
+        f"{name}: {proof_of(document)} (method: {document['method']}{by})",
         f"{steps_of(time)}, standing for {span_of(time)}",
     ]
-    lines += approximations(document) + plan_conventions(document)
+    lines += approximations(document) + unserved(document) + plan_conventions(document)
     stages = [
         amount(stage["value"], stage["unit"], 7) for stage in document.get("stages", [document["objective"]])
     ]
@@ -290,10 +334,11 @@ def _verification(document: Json) -> list[str]:
         return []
     title, guess = f"This design {verified_span(document)}", "typical days were"
     guess = guess if "typical_days" in document["time"] else "the stages were"
-    if "metrics" not in found:
+    if "unmet" not in found:
         return [f"{title}: {found['status']}"]
+    title = title if "metrics" in found else f"The design of {document['design']}"
     rows = []
-    for name, metric in found["metrics"].items():
+    for name, metric in found.get("metrics", {}).items():
         error = "" if metric["error"] is None else f"{guess} off by {metric['error']:+z.2%}"
         rows.append((name, figure(metric["value"], 6), metric["unit"], error))
     for side in ("unmet", "surplus"):

@@ -30,7 +30,11 @@ def with_failing_days(
             break
         texts = ", ".join(f'"{day}"' for day in sorted({*stated, *added, *days}))
         larger = open_model(
-            model.hub.name, model.scenario, [*settings, f"time.keep_days = [{texts}]"], model.inputs
+            model.hub.name,
+            model.scenario,
+            [*settings, f"time.keep_days = [{texts}]"],
+            model.inputs,
+            design=model.hub.design,
         )
         found = solve_and_verify(larger, left)
         if found.status == "stopped":

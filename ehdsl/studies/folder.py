@@ -39,6 +39,7 @@ class RunFolder:
             run.options._replace(logged=False),
             _installed(run.options.solver or "highs"),
             [*run.files.copies.values()],
+            run.design,
         )
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:24]
 

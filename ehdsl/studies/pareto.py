@@ -24,7 +24,7 @@ def pareto(
     limit_runs(count)
     hub = _hub(study, scenario, names)
     free, capped = _roles(hub, names, cap)
-    maximized = [name for name in names if _is_wanted(study, scenario, _metric(hub, name))]
+    maximized = [name for name in names if is_wanted(study, scenario, _metric(hub, name))]
     signs = {name: -1.0 if name in maximized else 1.0 for name in names}
     best = {name: "most" if name in maximized else "least" for name in names}
 
@@ -63,7 +63,7 @@ def pareto(
     return Findings("pareto", front + failed, extras, (), warnings)
 
 
-def _is_wanted(study: Study, scenario: str | None, metric: Metric) -> bool:
+def is_wanted(study: Study, scenario: str | None, metric: Metric) -> bool:
     """Say whether more of a metric improves the first stage of the model's objective that it changes.
 
     A gift to the metric shows that, also through params, factors and other metrics.

@@ -8,11 +8,12 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ehdsl import codes
-from ehdsl.api import open_model
+from ehdsl.api import Model, open_model
 from ehdsl.diagnostics import Diagnostic, ModelError
 from ehdsl.ir.axis import Floats
 from ehdsl.ir.solver import SolverBlock
 from ehdsl.results.figures import Json
+from ehdsl.results.result import Result
 from ehdsl.solve.monitor import Progress
 from ehdsl.solve.settings import Options
 from ehdsl.solve.solution import Cuts, WarmStart
@@ -52,6 +53,7 @@ class Run(NamedTuple):
     files: Manifest
     faults: tuple[Diagnostic, ...] = ()
     """What checking found, if there is an error among it."""
+    design: str | None = None
 
 
 class Outcome(NamedTuple):
@@ -66,6 +68,8 @@ class Outcome(NamedTuple):
     interrupted: bool = False
     log: str = ""
     cuts: Cuts | None = None
+    whole: tuple[Model, Result] | None = None
+    """The model and its result with all series, where the caller asked for them."""
 
     @property
     def warm_start(self) -> WarmStart | None:
@@ -95,12 +99,16 @@ def lost(reason: str) -> Outcome:
 
 
 def perform(
-    run: Run, start: WarmStart | None, inputs: Copies, listener: Callable[[Progress], None] | None = None
+    run: Run,
+    start: WarmStart | None,
+    inputs: Copies,
+    listener: Callable[[Progress], None] | None = None,
+    whole: bool = False,
 ) -> Outcome:
     """Solve a run. Whatever goes wrong is its outcome, so that the other runs go on."""
     log = io.StringIO() if run.options.logged else None
     outcome = _perform(run, start, inputs, listener, log)
-    return outcome._replace(log=log.getvalue()) if log else outcome
+    return outcome._replace(log=log.getvalue() if log else "", whole=outcome.whole if whole else None)
 
 
 def _perform(
@@ -114,7 +122,7 @@ def _perform(
     inputs.known.links.update(run.files.links)
     inputs.known.copies.update(run.files.copies)
     try:
-        model = open_model(run.model, run.scenario, run.settings, inputs)
+        model = open_model(run.model, run.scenario, run.settings, inputs, design=run.design)
         result = model.solve(
             gap=options.gap,
             time_limit=time_limit,
@@ -138,4 +146,12 @@ def _perform(
     in_time = not result.interrupted and (time_limit is None or result.seconds < time_limit)
     final = in_time and result.status in ("optimal", "infeasible", "unbounded")
     cuts = result.warm_start.cuts if result.warm_start and options.reuse else None
-    return Outcome(document, _notes(result.diagnostics), result.point, final, result.interrupted, cuts=cuts)
+    return Outcome(
+        document,
+        _notes(result.diagnostics),
+        result.point,
+        final,
+        result.interrupted,
+        cuts=cuts,
+        whole=(model, result),
+    )

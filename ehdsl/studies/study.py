@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import os
 import tempfile
@@ -22,7 +23,7 @@ from ehdsl.studies.files import Snapshot
 from ehdsl.studies.folder import RunFolder
 from ehdsl.studies.log import StudyLog
 from ehdsl.studies.pools import Pool, Processes, ThisProcess
-from ehdsl.studies.run import Outcome, Run, RunOptions, lost, unsolved
+from ehdsl.studies.run import Outcome, Run, RunOptions, lost, perform, unsolved
 from ehdsl.version import FORMAT
 
 
@@ -50,6 +51,10 @@ class Findings(NamedTuple):
     extras: Json = {}
     run_extras: Sequence[Json] = ()
     warnings: Sequence[Diagnostic] = ()
+    further: Sequence[tuple[Run, Outcome]] = ()
+    """Runs that only serve the extras."""
+    complete: bool = True
+    """False if a run that the study needs has no solution."""
 
     def to_json(self) -> Json:
         runs = [
@@ -83,7 +88,11 @@ class Study:
         scheduler: str | None = None,
         output: str | None = None,
         log: str | None = None,
+        design: str | None = None,
+        whole: bool = False,
     ) -> None:
+        """`output` is the folder that keeps finished runs. `whole` asks for the first run's series."""
+        self.design, self._whole = design, whole
         self.model, self.settings, self.options, self.display = model, tuple(settings), options, display
         self.interrupted = False
         self._log = StudyLog(log)
@@ -110,15 +119,39 @@ class Study:
         """Check the model with a run's own statements, which messages place in `origin`."""
         self.inputs.read.clear()
         overrides = [*sources(self.settings), *(Source(origin, text) for text in own)]
-        return check(Path(self.model), scenario, overrides, self.inputs, cluster=False)
+        return check(Path(self.model), scenario, overrides, self.inputs, cluster=False, design=self.design)
+
+    def without_design(self) -> Self:
+        """Return a study of the same files that holds no design. It only checks and plans."""
+        plain = copy.copy(self)
+        plain.design = None
+        return plain
 
     def plan(self, label: str, scenario: str | None, own: Sequence[str] = (), origin: str = "") -> Run:
         """Check one variant of the model, and return it as a run."""
-        checked = self.check(scenario, own, origin)
+        return self.run_of(label, self.check(scenario, own, origin), scenario, own)
+
+    def run_of(self, label: str, checked: Checked, scenario: str | None, own: Sequence[str] = ()) -> Run:
+        """Return the run of the variant that was checked last."""
         faults = () if checked.hub else tuple(checked.diagnostics)
         settings = (*self.settings, *own)
         options = self.options.within(checked.hub.solver) if checked.hub else self.options
-        return Run(label, self.model, scenario, settings, options, self.inputs.manifest(), faults)
+        return Run(
+            label, self.model, scenario, settings, options, self.inputs.manifest(), faults, self.design
+        )
+
+    def solve_first(self, run: Run) -> Outcome:
+        """Solve the run that the others build on, and keep its point. Its series stay in this process."""
+        if not self._whole or run.faults:
+            return self.solve([run], points=True)[0][1]
+        self._log.begin(self.inputs.known.paths)
+        outcome = perform(run, None, self.inputs, self.display.solving, whole=True)
+        self._log.add(run.label, outcome.log)
+        self.interrupted |= outcome.interrupted
+        if self._output:
+            RunFolder(self._output).keep(run, outcome)
+        self.display.finished(run, outcome, False)
+        return outcome
 
     def solve(
         self, runs: Sequence[Run], start: WarmStart | None = None, points: bool = False

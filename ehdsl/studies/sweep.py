@@ -17,7 +17,7 @@ from ehdsl.units import Unit
 
 def sweep(study: Study, scenario: str | None, texts: Sequence[str]) -> Findings:
     """Solve all combinations; the last name changes fastest."""
-    varied = _varied(study, scenario, texts)
+    varied = varied_values(study, scenario, texts)
     limit_runs(math.prod(len(choices) for _, choices in varied))
     names = [name for name, _ in varied]
     points = list(product(*(choices for _, choices in varied)))
@@ -30,7 +30,8 @@ def sweep(study: Study, scenario: str | None, texts: Sequence[str]) -> Findings:
     return Findings("sweep", study.solve(runs), {"varied": names}, extras)
 
 
-def _varied(study: Study, scenario: str | None, texts: Sequence[str]) -> list[Varied]:
+def varied_values(study: Study, scenario: str | None, texts: Sequence[str]) -> list[Varied]:
+    """Read each `--vary`."""
     base = cache(lambda: study.check(scenario))
 
     def unit_named(name: str) -> Unit:

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ehdsl.diagnostics import listing, printable
 from ehdsl.results.figures import Json
-from ehdsl.results.summary import aligned, alike, fixed, percent, span_of
-from ehdsl.results.tables import METRIC_COLUMNS, csv_bytes, metric_rows, write_tables
+from ehdsl.results.sheets import warning_rows
+from ehdsl.results.shortfall import failures
+from ehdsl.results.statements import labels_of
+from ehdsl.results.summary import aligned, alike, approximations, fixed, percent, span_of
+from ehdsl.results.tables import METRIC_COLUMNS, Row, Table, metric_rows
+from ehdsl.results.workbook import Heading, Remark, Sheet, Shown, decimals_format
 from ehdsl.solve.tolerances import PROMISED_LP_GAP
 
 _WIDTH = 120
+_SECTIONS = {
+    "objective": "",
+    "metrics": "Metrics",
+    "kpis": "KPIs",
+    "sizes": "Sizes",
+    "variables": "Variables",
+}
 
 
 class Quantity(NamedTuple):
@@ -63,9 +73,9 @@ class Quantity(NamedTuple):
 def _figures(run: Json) -> Iterator[tuple[tuple[str, str, str], float]]:
     if "objective" in run:
         yield ("objective", "objective", run["objective"]["unit"]), run["objective"]["value"]
-    for section in ("metrics", "sizes", "variables"):
+    for section in ("metrics", "kpis", "sizes", "variables"):
         for name, found in run.get(section, {}).items():
-            if "value" in found:
+            if found.get("value") is not None:
                 yield (section, name, found["unit"]), found["value"]
     for name, there in run.get("built", {}).items():
         if name not in run["sizes"]:
@@ -73,10 +83,10 @@ def _figures(run: Json) -> Iterator[tuple[tuple[str, str, str], float]]:
 
 
 def quantities_of(document: Json) -> list[Quantity]:
-    """Return the objective, metrics, sizes and variables of a study's runs."""
+    """Return the objective, metrics, KPIs, sizes and variables of a study's runs."""
     runs = [dict(_figures(run)) for run in document["runs"]]
     keys = dict.fromkeys(key for run in runs for key in run)
-    order = ("objective", "metrics", "sizes", "variables")
+    order = list(_SECTIONS)
     found = [Quantity(*key, [run.get(key) for run in runs]) for key in keys]
     return sorted(found, key=lambda quantity: order.index(quantity.section))
 
@@ -87,7 +97,9 @@ def has_gap(run: Json) -> bool:
 
 
 def status_of(run: Json) -> str:
-    """Return a run's status, with its gap if it stopped at one."""
+    """Return a run's status, with its gap if it stopped at one; or what a held design cannot serve."""
+    if "verification" in run and (faults := failures(run["verification"])):
+        return faults
     if not has_gap(run):
         return str(run["status"])
     return f"{run['status']}, gap {'not known' if run.get('gap') is None else percent(run['gap'])}"
@@ -110,6 +122,27 @@ def spans(runs: Sequence[Json]) -> list[str]:
     return list({span_of(run["time"]): None for run in runs if "time" in run})
 
 
+def is_present_value(run: Json, metric: str) -> bool:
+    """Say whether a run's metric is discounted."""
+    found = run.get("metrics", {}).get(metric, {})
+    return bool("timing" in found and found["interest"])
+
+
+def study_cautions(runs: Sequence[Json]) -> list[str]:
+    """Return a sentence for each way in which runs are approximate, or do not compare."""
+    solved, texts = [run for run in runs if "metrics" in run], []
+    if typical := sum("typical_days" in run["time"] for run in solved):
+        texts.append(
+            f"Approximate: typical days stand for the calendar{' in some runs' * (typical < len(solved))}."
+        )
+    texts += dict.fromkeys(
+        text for run in solved for text in approximations(run) if "typical days" not in text
+    )
+    if len(lengths := spans(runs)) > 1:
+        texts.append(f"The runs stand for different lengths of time: {listing(lengths)}.")
+    return texts
+
+
 def summary(document: Json, title: str) -> str:
     """Return the table that a study prints."""
     runs, plain = document["runs"], _is_objective_plain(document)
@@ -118,12 +151,7 @@ def summary(document: Json, title: str) -> str:
         lines = _side_by_side(runs, quantities)
     else:
         lines = _one_under_another(document, quantities)
-    approximate = [run["label"] for run in runs if run.get("approximate")]
-    if approximate:
-        which = "" if len(approximate) == sum("metrics" in run for run in runs) else " in some runs"
-        lines += ["", f"Approximate: typical days stand for the calendar{which}."]
-    if len(lengths := spans(runs)) > 1:
-        lines += ["", f"The runs stand for different lengths of time: {listing(lengths)}."]
+    lines += [line for text in study_cautions(runs) for line in ("", text)]
     return "\n".join(map(printable, [title, "", *lines]))
 
 
@@ -148,7 +176,7 @@ def _side_by_side(runs: Sequence[Json], quantities: Sequence[Quantity]) -> list[
     for found in quantities:
         if found.section not in (section, "objective"):
             section = found.section
-            rows += [[""] * len(rows[0]), [section.capitalize(), *[""] * len(runs)]]
+            rows += [[""] * len(rows[0]), [_SECTIONS[section], *[""] * len(runs)]]
         rows.append([f"  {found.title}" if section else found.title, *found.cells])
         if any(changes := found.changes):
             rows.append([f"    against {runs[0]['label']}", *changes])
@@ -174,8 +202,8 @@ def _one_under_another(document: Json, quantities: Sequence[Quantity]) -> list[s
     return lines + (["", "The same in every solution", *aligned(same, "<><")] if same else [])
 
 
-def write_study(folder: str, document: Json, inputs: Collection[Path]) -> None:
-    """Write a study's `result.json` and CSV tables."""
+def tables(document: Json) -> list[Table]:
+    """Return the tables that every study has."""
     runs, quantities, varied = document["runs"], quantities_of(document), document.get("varied", ())
     header = ["run", "status", "gap"]
     rows = [[run["label"], run["status"], run.get("gap")] for run in runs]
@@ -194,9 +222,24 @@ def write_study(folder: str, document: Json, inputs: Collection[Path]) -> None:
         for name, size in run.get("sizes", {}).items()
     ]
     metrics = [(run["label"], *row) for run in runs for row in metric_rows(run)]
-    tables = [
-        csv_bytes(header, rows),
-        csv_bytes(["run", "component", "size", "unit"], sizes),
-        csv_bytes(["run", *METRIC_COLUMNS], metrics),
+    return [
+        Table("runs", header, rows),
+        Table("sizes", ["run", "component", "size", "unit"], sizes),
+        Table("metrics", ["run", *METRIC_COLUMNS], metrics),
     ]
-    write_tables(folder, document, tables, inputs)
+
+
+def first_sheets(document: Json, title: str) -> list[Sheet]:
+    """Return the summary of a study's workbook: each figure in every run."""
+    runs, labels = document["runs"], labels_of(*document["runs"])
+    rows: list[Row] = [("Status", None, *map(status_of, runs))]
+    section = "objective"
+    for found in quantities_of(document):
+        if found.section != section:
+            section = found.section
+            rows.append(Heading((_SECTIONS[section],)))
+        is_discounted = found.section == "metrics" and any(is_present_value(run, found.name) for run in runs)
+        cells = (Shown(value, decimals_format(found.decimals)) for value in found.values)
+        rows.append((labels(found.name) + ", present value" * is_discounted, found.unit, *cells))
+    rows += [(), *(Remark((text,)) for text in study_cautions(runs)), *warning_rows(document, *runs)]
+    return [Sheet("Summary", ["", "Unit", *(run["label"] for run in runs)], rows, title)]

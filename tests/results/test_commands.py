@@ -8,7 +8,8 @@ import sys
 
 import pytest
 
-from ehdsl.results.tables import csv_bytes
+from ehdsl.results.folder import csv_bytes
+from ehdsl.results.tables import Table
 from tests.results.support import boiler, solved_by
 from tests.support import HEAD, load, run, solve
 
@@ -110,7 +111,7 @@ def test_old_tables_do_not_pass_for_an_infeasible_runs(folder):
 
 
 def test_cells_stay_text():
-    assert csv_bytes(["=a", "b"], [["@x", -1.5]]) == b"'=a,b\n'@x,-1.5\n"
+    assert csv_bytes(Table("t", ["=a", "b"], [["@x", -1.5]])) == b"'=a,b\n'@x,-1.5\n"
 
 
 def test_to_pandas():

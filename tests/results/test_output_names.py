@@ -11,10 +11,10 @@ from tests.studies.support import run, write_plant
     [
         "solve plant.hub --report x.xlsx",
         "solve plant.hub --report x.PDF",
-        "solve plant.hub -o x.xlsx",
+        "solve plant.hub -o x.xls",
         "solve plant.hub -o x.json",
         "read plant.hub plant.hub -o x.csv",
-        "compare plant.hub -o x.xlsx",
+        "compare plant.hub -o x.xls",
         "pareto plant.hub cost co2 --report x.xlsx",
         "graph plant.hub --format dot -o x.png",
         "new x.hub",
@@ -40,5 +40,5 @@ def test_refused_in_python(tmp_path):
     model = ehdsl.load(tmp_path / "plant.hub")
     result = model.solve()
     for write in (result.write, lambda path: ehdsl.write_report(path, model, result)):
-        with pytest.raises(ehdsl.ModelError, match=r"\.xlsx"):
-            write(tmp_path / "x.xlsx")
+        with pytest.raises(ehdsl.ModelError, match=r"\.xls"):
+            write(tmp_path / "x.xls")

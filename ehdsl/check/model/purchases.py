@@ -15,7 +15,7 @@ from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Purchase
 from ehdsl.diagnostics import Label, Span
 from ehdsl.ir.axis import SCALAR, Floats, Indices
-from ehdsl.ir.discounting import CAPITAL, CLOSING, INSTALMENT, Discounting, annuity
+from ehdsl.ir.discounting import CAPITAL, CLOSING, INSTALMENT, Discounting, annuity, replacements
 from ehdsl.ir.hub import Outlay
 from ehdsl.ir.linear import Linear, Term, summed, take
 from ehdsl.ir.time import Timeline
@@ -110,17 +110,9 @@ def _with_replacements(
     bought: Indices, lifetime: float, years: int, discounting: Discounting
 ) -> list[_Payments]:
     """Return a purchase, its replacement in each year in which a lifetime ends, and the residual value."""
-    age = np.arange(years + 1) - bought[:, None]
-    count = np.ceil(np.maximum(age, 0) / lifetime - 1e-9)  # purchases before the start of each year
-    entry, year = np.nonzero(np.diff(count))
-    shares = np.diff(count)[entry, year]
-    if discounting.residual == "annuity" and discounting.interest:
-        # One that falls due within a year is worth less at its start. Only so do the annuities add up.
-        kept = (1 + discounting.interest) ** -lifetime
-        due = count[entry, year] * lifetime - age[entry, year]
-        shares = (1 + discounting.interest) ** -due * (1 - kept**shares) / (1 - kept)
-    left = np.maximum(count[:, -1] * lifetime - age[:, -1], 0.0)
-    return [(CAPITAL, entry, year, shares), _closing(-discounting.residual_share(left, lifetime), years)]
+    shares, left = replacements(bought, lifetime, years, discounting)
+    entry, year = np.nonzero(shares)
+    return [(CAPITAL, entry, year, shares[entry, year]), _closing(-left, years)]
 
 
 def _until_retired(bought: Indices, lifetime: float, years: int, discounting: Discounting) -> list[_Payments]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ehdsl import codes, limits
+from ehdsl.check.design import Design
 from ehdsl.check.inputs import Inputs
 from ehdsl.check.report import Failed, Report
 from ehdsl.check.resolve.instantiate import Instantiator
@@ -20,7 +21,7 @@ from ehdsl.check.values.kinds import CarrierName, EvalOutcome, SourceCells, Valu
 from ehdsl.check.vocabulary import SERIES
 from ehdsl.diagnostics import Label, Span
 from ehdsl.ir.auxiliaries import Auxiliary
-from ehdsl.ir.axis import Profile
+from ehdsl.ir.axis import Floats, Profile
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.ir.time import Timeline, TypicalDays
 from ehdsl.syntax import tree
@@ -93,11 +94,15 @@ class Context:
         typical: TypicalDays | None = None,
         optional: frozenset[str] = frozenset(),
         each_year: bool = False,
+        design: Design | None = None,
     ) -> None:
         self.instantiator = instantiator
         program = self.program = instantiator.program
         self.each_year = each_year
         """Whether the years of a stage stay apart, so that a design can be run through each."""
+        self.design = design
+        self.held: dict[str, Floats | None] = {}
+        """The design's sizes in base units, by name; None for one that the command line overrides."""
         self.averaged = False
         """Whether any data was replaced by its mean over a stage."""
         self.lags_data = False

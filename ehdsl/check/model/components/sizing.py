@@ -9,6 +9,7 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.check.model.components.flows import amount_unit, flow_unit, is_disabled, modes_of, ports, rated
+from ehdsl.check.model.components.held import admitting_design
 from ehdsl.check.model.components.vintages import ageing_of, in_vintages, retirement
 from ehdsl.check.model.properties import Properties, in_range, wrong_kind
 from ehdsl.check.report import Failed, each
@@ -208,6 +209,7 @@ def _size(properties: Properties, owner: str) -> Capacity | None:
                     codes.OUT_OF_RANGE, source, f"`{source}` must be a whole number of units"
                 )
         low, high = round(low) * each_size, float(np.round(high)) * each_size
+    low, high = admitting_design(properties, name, unit, low, high, each_size)
     if existing > high * (1 + 1e-12):
         raise properties.error(
             codes.OUT_OF_RANGE, "existing", "`existing` is more than the size", "`size` includes what exists"
@@ -226,6 +228,7 @@ def _power(properties: Properties, owner: str) -> Capacity | None:
     carrier = ports(ctx, node)[0].carrier
     unit, span, name = flow_unit(ctx, carrier), properties.span("power"), node.qualify("power")
     low, high, is_range = extent(properties, "power", unit, carrier.name)
+    low, high = admitting_design(properties, "power", unit, low, high)
     var = Var(name, ctx.time.plan, span, unit, owner) if is_range else None
     return Capacity(name, span, unit, low, high, 0.0, Linear(), var)
 
