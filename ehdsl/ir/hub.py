@@ -258,6 +258,8 @@ class Charge(NamedTuple):
     rate: Linear
     """What it adds per hour, not discounted."""
     outlays: tuple[Outlay, ...] = ()
+    monthly: bool = False
+    """Whether its price is one per month or year, so that short and long months are billed alike."""
 
 
 class Metric(NamedTuple):

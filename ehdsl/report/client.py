@@ -49,7 +49,7 @@ def of_solve(page: Page, result: Json) -> Json:
     if outlay := sum(item.outlay for item in items):
         cards.append(_of_figure(Figure("Outlay", outlay, metric["unit"], "paid at the start")))
     found: Json = {"cards": cards, "headline": [], "build": _build(page, items, metric["unit"])}
-    found["bills"] = name and _bills(page, [metric], ())
+    found["bills"] = name and _bills(page, [result], name, ())
     return found | {"cash": "by_year" in metric and _cash_of_plan(page, metric)}
 
 
@@ -65,7 +65,7 @@ def of_appraisal(page: Page, document: Json) -> Json:
         "cards": [_of_figure(figure) for figure in main_figures(found)],
         "headline": [*figures, *map(_of_figure, savings(document, page.labels))],
         "build": _build(page, statements.to_build(own, name, other), unit),
-        "bills": _bills(page, [other["metrics"][name], own["metrics"][name]], ("Before", "After")),
+        "bills": _bills(page, [other, own], name, ("Before", "After")),
         "cash": _by_year([*lines, net, running, discounted], 0, 2)
         | {"chart": page.chart(spec), "unit": unit},
         "tornado": found["sensitivity"] and _tornado(page, found),
@@ -120,8 +120,9 @@ def _series(lines: Sequence[Line]) -> list[Json]:
     return [line._asdict() | {"colour": colour} for line, colour in zip(lines, colours(), strict=False)]
 
 
-def _bills(page: Page, metrics: Sequence[Json], headings: Sequence[str]) -> Json | None:
-    months, bills = statements.bills(metrics, page.labels)
+def _bills(page: Page, results: Sequence[Json], name: str, headings: Sequence[str]) -> Json | None:
+    months, bills = statements.bills(results, name, page.labels)
+    metric = results[0]["metrics"][name]
     if not any(bills):
         return None
     kept = _main_titles([line for own in bills for line in own])
@@ -132,7 +133,7 @@ def _bills(page: Page, metrics: Sequence[Json], headings: Sequence[str]) -> Json
     tints = dict(zip(dict.fromkeys(line.title for own in bills for line in own), colours(), strict=False))
     change = [after - before for before, after in zip(totals[0].values, totals[-1].values, strict=True)]
     decimals = alike((value for line in totals for value in line.values), 3)
-    unit = metrics[0]["unit"]
+    unit = metric["unit"]
     stacks = [[line._asdict() | {"colour": tints[line.title]} for line in own] for own in bills]
     spec = {"kind": "bills", "labels": names, "stacks": stacks, "headings": list(headings), "unit": unit}
     return {
@@ -146,7 +147,7 @@ def _bills(page: Page, metrics: Sequence[Json], headings: Sequence[str]) -> Json
         "change": len(bills) == 2 and Line("Change", change),
         "colours": tints,
         "unit": unit,
-        "is_plan": "by_year" in metrics[0],
+        "is_plan": "by_year" in metric,
         "text": lambda value: fixed(value, decimals) if round(value, decimals) else "–",
     }
 
@@ -184,7 +185,7 @@ def _tornado(page: Page, found: Json) -> Json:
     names = sorted(groups, key=width, reverse=True)
     bars = [
         {
-            "name": page.labels(name),
+            "name": page.labels(name).replace("_", " "),
             "points": [
                 {"text": own["text"], "npv": own["npv"]} for own in groups[name] if own["npv"] is not None
             ],

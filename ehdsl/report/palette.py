@@ -59,6 +59,7 @@ class Palette:
         self.labels = Labels(stated | {name: own.label for name, own in hub.appearance.items() if own.label})
         names = [part.name for part in hub.components]
         self._families, self._siblings = Counter(map(family_of, names)), Counter(map(without_key, names))
+        self._links = {part.name for part in hub.components if part.kind == "link"}
         self._by_local_name = len({self._member(name) for name in names}) > _DISTINCT
         self._stated = {name: own.color for name, own in hub.appearance.items() if own.color}
         demands = dict.fromkeys(self._key(part.name) for part in hub.components if part.kind == "demand")
@@ -89,7 +90,8 @@ class Palette:
         """Return what a component is called within its hub."""
         if (count := self.siblings(name)) == 1:
             return self.labels.local(name)
-        return f"{self.labels.family(family_of(name), local=True)} ({count})"
+        # A hub sees only some of a family's links.
+        return self.labels.family(family_of(name), local=True) + f" ({count})" * (name not in self._links)
 
     def overall(self, name: str, counted: bool = True) -> str:
         """Return what a component is called among those of all hubs."""

@@ -86,7 +86,7 @@ def _grid(time: Timeline, arrays: PackedArrays) -> Json | None:
     return {
         "rows": rows,
         "days": days * len(years),
-        "first": None if first is None or time.years else str(first),
+        "first": None if first is None or len(years) > 1 else str(first),
         "cells": arrays.add((cells + years * days * rows).ravel()),
         "steps": arrays.add((steps + years * time.year_steps).ravel()),
     }
@@ -99,7 +99,7 @@ def time_axis(time: Timeline, arrays: PackedArrays) -> Json:
     whole = [k for k in (day, 7 * day) if k > 1 and not (time.wraps and time.period_steps % k)]
     found: Json = {"count": time.count, "step": time.step, "buckets": [1, *whole], "marks": _marks(time)}
     found["title"] = "time, periods end to end (h)" if len(found["marks"]) > 1 else "time from start (h)"
-    if time.calendar and not time.typical and not time.years:
+    if time.calendar and not time.typical and (time.years or 1) == 1:
         seconds = time.local.astype(np.int64)
         shift = seconds - seconds[0] - time.steps.range * round(time.step * 3600)
         zone = f" ({time.calendar.zone})" if time.calendar.zone else ""

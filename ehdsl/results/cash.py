@@ -46,6 +46,9 @@ def _charged(metric: Metric, time: Timeline, values: Values, group: Axis, tag: H
             if term.axis not in members:
                 members[term.axis] = time.members(group, term.axis)
             groups, elements, hours = members[term.axis]
+            if charge.monthly and group.name == "month" and term.axis.name in (SCALAR.name, "year"):
+                shares = group.hours[groups]
+                hours = shares * (np.bincount(elements, hours) / np.bincount(elements, shares))[elements]
             amounts = summed(groups, take(term.evaluate(values), elements) * hours, group.size)
             key = charge.owner, charge.name or UNNAMED
             found[key] = found.get(key, 0.0) + amounts / metric.unit.size

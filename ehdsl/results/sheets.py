@@ -70,7 +70,7 @@ def bills_sheet(results: Sequence[Json], metric: str, headings: Sequence[str] = 
     """Return the months' bills by charge: of one result, or of two with the saving between them."""
     first = results[0]["metrics"][metric]
     labels = statements.labels_of(*results[::-1])
-    months, bills = statements.bills([result["metrics"][metric] for result in results], labels)
+    months, bills = statements.bills(results, metric, labels)
     if not any(bills):
         return []
     rows: list[Row] = []

@@ -93,9 +93,15 @@ def first_months(metric: Json) -> list[Json]:
     return [month for month in metric.get("by_month", ()) if month.get("year", 1) == 1]
 
 
-def bills(metrics: Sequence[Json], labels: Labels) -> tuple[list[str], list[list[Line]]]:
-    """Return the months, and the lines of each metric's bill. Metrics with other months give none."""
-    months = [first_months(metric) for metric in metrics]
+def bills(results: Sequence[Json], metric: str, labels: Labels) -> tuple[list[str], list[list[Line]]]:
+    """Return the months, and the lines of each result's bill.
+
+    Results with other months give none, and neither do those in which a month stands for a longer time.
+    """
+    times = [result["time"] for result in results]
+    if any("typical_days" not in time and set(time.get("weights", [1])) != {1} for time in times):
+        return [], []
+    months = [first_months(result["metrics"][metric]) for result in results]
     count = len(months[0])
     if not count or any(
         [m["month"][5:] for m in own] != [m["month"][5:] for m in months[0]] for own in months

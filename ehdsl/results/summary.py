@@ -106,7 +106,8 @@ def approximations(document: Json) -> list[str]:
         found.append(f"Approximate: {time['typical_days']} typical days stand for the calendar.")
     if time.get("averaged"):
         found.append(
-            "Approximate: data that changes with the year is its mean over each stage. Money is exact."
+            "Approximate: ageing and other yearly changes are averaged over each stage. Prices are each "
+            "year's own."
         )
     return found
 

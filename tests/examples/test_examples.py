@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import ehdsl
+from examples.generate.__main__ import JOBS
 from tests.support import ROOT, run
 
 EXAMPLES = ROOT / "examples"
@@ -38,6 +39,12 @@ def test_the_readme_lists_every_example():
 def test_data_is_what_its_generator_writes(name, tmp_path):
     runpy.run_path(str(EXAMPLES / name / "generate.py"))["write"](tmp_path / "site.csv")
     assert (tmp_path / "site.csv").read_text() == (EXAMPLES / name / "site.csv").read_text()
+
+
+@pytest.mark.parametrize("job", JOBS)
+def test_a_jobs_data_is_what_its_generator_writes(job):
+    for name, text in JOBS[job]().items():
+        assert (text == (EXAMPLES / job / name).read_text("utf-8")) is True, name
 
 
 def test_quickstart_builds_a_mix():

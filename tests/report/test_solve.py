@@ -22,7 +22,7 @@ def test_figures_and_charts_are_the_results(opened, reported):
         "boiler 0.640 – 0.640",
         "Total 0.640 5.900 6.540",
     ]
-    assert page.locator(".card strong").all_inner_texts() == ["6.540 EUR", "18.00 kg"]
+    assert page.locator(".card strong").all_inner_texts() == ["6.540 EUR", "18.00 kg", "1,402 EUR"]
     assert rows(page, "#sizes")[1:] == ["boiler 16 kW optimised", "battery 10 kWh fixed"]
     assert series(page, "shares", field="x")["boiler, investment"] == approx([0.64])
     drawn = {(t["name"], t.get("stackgroup")): t["y"][:-1] for t in traces(page, "dispatch")}
@@ -50,7 +50,7 @@ def test_a_year_has_a_heat_map_that_is_drawn_for_print(opened, solved):
     page = opened(path, draw=False)
     assert page.locator("figure.map .plot-container").count() == 0
     assert page.pdf().startswith(b"%PDF")
-    assert page.locator(".chart .plot-container").count() == page.locator(".chart").count() == 3
+    assert page.locator(".chart .plot-container").count() == page.locator(".chart").count() == 4
 
     cells = traces(page, "map")[0]
     assert [row[40] for row in cells["z"]] == approx(list(range(10, 34)))

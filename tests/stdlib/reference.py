@@ -9,6 +9,7 @@ from tests.support import ROOT
 PAGE = ROOT / "docs" / "stdlib.md"
 LIBRARIES = (
     "grid",
+    "europe",
     "solar",
     "wind",
     "heat",

@@ -9,13 +9,21 @@ import re
 import pytest
 
 from tests.stdlib import reference
-from tests.support import codes, errors, load, solve
+from tests.support import codes, errors, load
+from tests.support import solve as solve_with
 
 HEAD = "".join(f"import std.{name}\n" for name in reference.LIBRARIES) + (
     "carrier grid_elec, elec, gas, heat, cool, h2\nminimize cost\n"
 )
 DAY = "time { steps = 2; step = 12 h; weights = 365 }\n"
 KEPT = 0.995**12  # of a tank's content, over one step
+
+
+FILES = {"bands.csv": "name,capacity [kW],price [EUR/yr]\nsmall,50,1000\nmedium,100,1800\nlarge,200,5000\n"}
+
+
+def solve(text, files=FILES):
+    return solve_with(text, files)
 
 
 def wants(carrier, flow="10 kW"):
@@ -51,6 +59,23 @@ WORKED = {
     "DemandChargeGrid": (
         wants("elec", "[10, 20] kW") + "source x: DemandChargeGrid { billed_peak = peak(flow) }",
         4380 * 30 * 0.25 + 20 * 12 * 12,
+    ),
+    "SpotGrid": (
+        wants("elec", "[10, 20] kW")
+        + "source x: SpotGrid { spot = [-10, 90] EUR/MWh; markup = 0.01 EUR/kWh; levies = 0.02 EUR/kWh;"
+        + "network_fee = 0.05 EUR/kWh; peak_charge = 100 EUR/kW/yr; standing_charge = 5 EUR/month; vat = 19% }",
+        1.19 * (4380 * (10 * 0.07 + 20 * 0.17) + 20 * 100 + 60),
+    ),
+    "BandedGrid": (
+        'data bands = "bands.csv"\n'
+        + wants("elec", "[10, 60] kW")
+        + "source x: BandedGrid { bands = bands; spot = 0.1 EUR/kWh; vat = 20% }",
+        1.2 * (4380 * 70 * 0.1 + 1800),
+    ),
+    "CappedFeedIn": (
+        "source pv: elec { size = 10 kW; available = [0.5, 0.9] }\n"
+        "sink x: CappedFeedIn { plant_size = pv.size }",
+        -4380 * (5 + 6) * 0.06,
     ),
     "FeedIn": ("source free: elec { size = 10 kW }\nsink x: FeedIn", -87_600 * 0.06),
     "Transformer": (converts("grid_elec", "elec", "Transformer"), 8760 / 0.98 + 600 / 30),
@@ -150,7 +175,8 @@ def test_in_dollars_with_its_prices_overridden(name):
         if "EUR" in (value or "") and not re.search(rf"\b{key} =", text)
     ]
     text = overriding(name, "; ".join(prices)) if prices else text
-    assert solve(model(text.replace("EUR", "USD"), "USD")).objective == pytest.approx(cost)
+    files = {name: table.replace("EUR", "USD") for name, table in FILES.items()}
+    assert solve(model(text.replace("EUR", "USD"), "USD"), files).objective == pytest.approx(cost)
 
 
 @pytest.mark.parametrize(

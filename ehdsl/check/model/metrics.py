@@ -23,7 +23,8 @@ from ehdsl.syntax import tree
 from ehdsl.units import NUMBER, PER_TIME, PURE, TIME, Unit, describe, times
 
 Written = tuple[ModelNode, tree.ChargeDeclaration, Scope]
-_Charged = tuple[Linear, tuple[Outlay, ...]]
+_Charged = tuple[Linear, tuple[Outlay, ...], bool]
+"""A charge's rate, its purchases, and whether its price is written per month or year."""
 INCOME_TAX = "Income tax"
 
 
@@ -107,7 +108,7 @@ def _charged(ctx: Context, written: Written) -> _Charged:
     node, charge, scope = written
     with ctx.report.within(scope.uses):
         if is_disabled(ctx, node):
-            return Linear(), ()
+            return Linear(), (), False
         return ctx.once(
             (node, id(charge)), charge.metric.text, charge.span, lambda: _rate(ctx, charge, scope)
         )
@@ -123,7 +124,7 @@ def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope) -> _Charge
             wrong_kind(ctx, value, span, "a charge", "a rate")
     if not isinstance(metric, ModelNode):
         if isinstance(value, Value) and value.is_zero:
-            return Linear(), ()
+            return Linear(), (), False
         raise _no_metric(ctx, name, scope, value) if value is not None or not scope.uses else Failed
     if not isinstance(value, Value):
         raise Failed
@@ -141,7 +142,7 @@ def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope) -> _Charge
         )
         terms += paid
         outlays += [outlay] if outlay else []
-    return Linear(terms), tuple(outlays)
+    return Linear(terms), tuple(outlays), bool(value.unit and value.unit.name.endswith(("/month", "/yr")))
 
 
 def _no_metric(ctx: Context, name: tree.Name, scope: Scope, value: object) -> Failed:
@@ -216,10 +217,18 @@ def metric_ir(ctx: Context, metric: ModelNode) -> Metric:
         node = written[0].whole
         if enabled(ctx, written[0]):
             owner = TOP_LEVEL if node.kind == "library" else node.name
-            (paid, outlays), title = _charged(ctx, written), written[1].title
+            (paid, outlays, monthly), title = _charged(ctx, written), written[1].title
             name = title.value.strip() if title else None
             charges.append(
-                Charge(owner, written[1].span, integral(paid, ctx.time, own), name or None, paid, outlays)
+                Charge(
+                    owner,
+                    written[1].span,
+                    integral(paid, ctx.time, own),
+                    name or None,
+                    paid,
+                    outlays,
+                    monthly,
+                )
             )
     relief = _tax_relief(ctx, metric, (charge.rate for charge in charges))
     if relief.terms:

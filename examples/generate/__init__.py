@@ -1,0 +1,1 @@
+"""Writes the invented tables of the jobs: `python -m examples.generate`."""

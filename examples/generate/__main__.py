@@ -1,0 +1,10 @@
+from pathlib import Path
+
+from examples.generate import school
+
+JOBS = {"school": school.files}
+
+if __name__ == "__main__":
+    for job, files in JOBS.items():
+        for name, text in files().items():
+            (Path(__file__).parent.parent / job / name).write_text(text, encoding="utf-8")

@@ -1,0 +1,35 @@
+"""The first pages of a report, which are for the client."""
+
+from pytest import approx
+
+from tests.report.reading import rows, traces
+
+MODEL = """carrier elec
+metric cost in EUR { interest = 5% }
+minimize cost
+time { start = "2023-01-01"; steps = 365; step = 24 h }
+param price = 2000 EUR/kW/yr  # a secret
+demand load: elec = 1 kW
+source grid: elec { cost += price * flow as "Energy" }
+source plant: elec { label = "<b>Roof"; size = 0 .. 1 kW; lifetime = 10 yr; cost += invest(10000 EUR/kW * size) }
+kpi own in % = total(plant.flow) / total(load.flow) { label = "Own supply" }
+report { title = "Mill Lane"; headline = [own]; source = false }
+scenario today { plant.enabled = false }
+"""
+
+
+def test_an_appraisal_opens_with_the_decision(opened, reported):
+    path = reported("appraise", MODEL, "--against", "today", "--vary", "price=0.9 * price,1.1 * price")
+    page = opened(path)
+    assert page.locator("h1").inner_text() == "Mill Lane"
+    cards = [" ".join(text.split()) for text in page.locator(".card").all_inner_texts()]
+    for start in ("Outlay 10,000 EUR", "Payback 5.0 years", "Net present value 5,443 EUR", "Own supply 100"):
+        assert any(card.startswith(start) for card in cards), cards
+    assert rows(page, "#build")[1:] == ["<b>Roof 1 kW 10,000"]
+    assert [row.split()[-1] for row in rows(page, "#bills")[1:]] == ["2,000", "2,000", "–", "-2,000"]
+    assert traces(page, "cash")[0]["y"][:2] == approx([-10_000, 0])
+    assert [row.split()[4] for row in rows(page, "#sensitivity")[1:]] == ["3,899", "6,988"]
+    assert "a secret" not in path.read_text("utf-8")
+
+    page.emulate_media(media="print")
+    assert page.locator("#bills .wide").evaluate("box => box.scrollWidth <= box.clientWidth")

@@ -1,0 +1,137 @@
+"""`ehdsl appraise`, against cash flows worked out by hand and REopt's published case."""
+
+import json
+
+from pytest import approx, mark
+
+from tests.studies.support import run, study
+from tests.support import shared
+
+PLANT = """carrier elec
+metric cost in EUR {{ interest = 5%; {money} }}
+metric co2 in t
+minimize cost
+time {{ steps = 1; step = 1 h; weights = 8760; {time} }}
+param price = 2000 EUR/kW/yr
+param capex = 10000 EUR/kW
+demand load: elec = 1 kW
+source grid: elec {{ cost += price * flow; co2 += 4 t/kW/yr * flow }}
+source plant: elec {{ size = {size}; lifetime = 10 yr; cost += invest(capex * size) }}
+scenario today {{ plant.enabled = false }}
+"""
+ANNUITY = (1 - 1.05**-10) / 0.05
+
+
+def appraised(folder, *arguments, money="", time="", size="0 .. 1 kW", more="", status=0):
+    (folder / "plant.hub").write_text(PLANT.format(money=money, time=time, size=size) + more)
+    return study(folder, "appraise", "--against", "today", *arguments, status=status)[0]
+
+
+def test_an_outlay_of_10000_saves_2000_a_year(tmp_path):
+    document = appraised(tmp_path)
+    found = document["appraisal"]
+    assert found["cash_flow"] == approx([-10_000, *[2000] * 10])
+    assert (found["outlay"], found["payback_years"]) == approx((10_000, 5))
+    assert found["npv"] == approx(5443.47, abs=0.005)
+    assert found["irr"] == approx(0.15098, abs=5e-6)
+    left = 10_000 - 2000 * (1 - 1.05**-5) / 0.05
+    assert found["discounted_payback_years"] == approx(5 + left / (2000 / 1.05**6))
+    assert found["savings"]["co2"]["value"] == approx(4)
+    assert found["savings"]["co2"]["cost_per_unit"] == approx((10_000 / ANNUITY - 2000) / 4)
+    assert [own["scenario"] for own in document["runs"]] == [None, "today"]
+
+
+def test_more_years_buy_the_plant_again(tmp_path):
+    found = appraised(tmp_path, "--years", "15")["appraisal"]
+    assert found["cash_flow"] == approx([-10_000, *[2000] * 9, -8000, *[2000] * 4, 7000])
+
+
+@mark.parametrize("years", ["12", "[12]", "[2, 10]"])
+@mark.parametrize(("timing", "residual"), [("start", "linear"), ("middle", "none"), ("end", "annuity")])
+def test_the_npv_of_a_plan_is_the_difference_of_the_objectives(tmp_path, years, timing, residual):
+    document = appraised(
+        tmp_path,
+        "--set",
+        "price = price * 1.04 ^ (year - 1)",
+        money=f'timing = "{timing}"; residual = "{residual}"; tax = 20%',
+        time=f"years = {years}",
+        more='cost -= once(1000 EUR/kW * plant.size, paid: [50%, 50%]) as "Grant"\n',
+    )
+    project, today = (own["objective"]["value"] for own in document["runs"])
+    assert document["appraisal"]["npv"] == approx(today - project)
+    assert len(document["appraisal"]["cash_flow"]) == 13
+
+
+def test_it_says_where_there_is_no_payback_and_no_irr(tmp_path):
+    found = appraised(tmp_path, "--set", "price = 0", size="1 kW")["appraisal"]
+    assert (found["npv"], found["irr"], found["payback_years"]) == (approx(-10_000), None, None)
+    text = run("appraise", "plant.hub", "--against", "today", "--set", "price = 0", cwd=tmp_path).stdout
+    assert "There is no IRR" in text
+    assert "There is no payback within 10 years" in text
+
+
+def test_varied_values_move_the_npv(tmp_path):
+    """At 1000 a year nothing is built, unless the design is held."""
+    vary = ["--vary", "price=0.5 * price,1.5 * price", "--vary", "capex=8000 EUR/kW"]
+    found = appraised(tmp_path, *vary, "-o", "first")["appraisal"]["sensitivity"]
+    expected = [0, 3000 * ANNUITY - 10_000, 2000 * ANNUITY - 8000]
+    assert [own["npv"] for own in found] == approx(expected, abs=1e-6)
+    held = appraised(tmp_path, *vary, "--design", "first")["appraisal"]["sensitivity"]
+    assert [own["npv"] for own in held] == approx([1000 * ANNUITY - 10_000, *expected[1:]])
+
+
+@mark.parametrize(
+    ("arguments", "more", "says"),
+    [
+        (["--scenario", "today"], "", "the very model"),
+        (["--against", "tody"], "", "today"),
+        (["--against", "dear"], "scenario dear { cost.interest = 7% }", "`interest` is 5% in the model"),
+        (["--metric", "co2"], "", "no metric `co2` in money"),
+    ],
+)
+def test_what_cannot_be_set_against_each_other_is_refused(tmp_path, arguments, more, says):
+    (found,) = appraised(tmp_path, *arguments, more=more, status=1)["diagnostics"]
+    assert says in found["message"] + found["hint"]
+
+
+RETAIL = """import std.us_tax
+carrier elec
+metric cost in USD {{ interest = 5.64%; timing = "end"; residual = "none"; tax = 40% }}
+minimize cost
+data site = "{data}"
+time {{ calendar = site; years = [20] }}
+param rise = 1.026 ^ year
+param timed_price = site["demand_price_per_kW"]
+demand store_load: elec = site["load_kW"] kW
+source grid: elec {{
+  cost += rise * site["energy_price_per_kWh"] USD/kWh * flow as "Energy"
+  cost += rise * 21.30 USD/kW/month * peak(flow, month) as "Demand"
+  cost += rise * 1 USD/kW/month * sum(p * peak(if timed_price == p then flow else 0, month) for p in [0.06, 5.88, 21.19]) as "Demand"
+  cost += rise * 45.08771 * 365.25 USD/yr as "Fixed"
+}}
+param q = 1.026 / 1.0564
+param levelised = sum(q ^ y * 0.995 ^ (y - 1) for y in 1 .. 20) / sum(q ^ y for y in 1 .. 20)
+source pv: elec {{
+  size = 0 ..
+  available = levelised * site["pv_kW_per_kW"]
+  lifetime = 20 yr
+  cost += invest(1592 USD/kW * size) + 17 USD/kW/yr * 1.025 ^ year * size
+}}
+qualifying = 1592 USD/kW * pv.size
+bonus_depreciation = 80%
+scenario today {{ pv.enabled = false }}
+"""
+
+
+def test_reopts_pv_for_a_retail_store(tmp_path):
+    """REopt levelises the ageing of the modules, and so does this model."""
+    folder = shared("cases/peers/reopt_pv_retail")
+    expected = json.loads((folder / "expected.json").read_text())["own_optimum"]
+    (tmp_path / "plant.hub").write_text(RETAIL.format(data=folder / "data.csv"))
+    document, _ = study(tmp_path, "appraise", "--against", "today")
+    project, today = document["runs"]
+    assert project["sizes"]["pv"]["value"] == approx(expected["size_kW"], rel=1e-6)
+    assert project["objective"]["value"] == approx(expected["lcc"], abs=0.01)
+    assert today["objective"]["value"] == approx(expected["lcc_baseline"], abs=0.01)
+    for key in ("outlay", "npv", "irr", "payback_years", "discounted_payback_years"):
+        assert document["appraisal"][key] == approx(expected[key], rel=3e-6)
