@@ -11,7 +11,8 @@ time { start = "2023-01-01"; steps = 365; step = 24 h }
 param price = 2000 EUR/kW/yr  # a secret
 demand load: elec = 1 kW
 source grid: elec { cost += price * flow as "Energy" }
-source plant: elec { label = "<b>Roof"; size = 0 .. 1 kW; lifetime = 10 yr; cost += invest(10000 EUR/kW * size) }
+source plant: elec { label = "<b>Roof"; size = 0 .. 1 kW; lifetime = 10 yr
+  cost += invest(10000 EUR/kW * size) }
 kpi own in % = total(plant.flow) / total(load.flow) { label = "Own supply" }
 report { title = "Mill Lane"; headline = [own]; source = false }
 scenario today { plant.enabled = false }

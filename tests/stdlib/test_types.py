@@ -63,7 +63,8 @@ WORKED = {
     "SpotGrid": (
         wants("elec", "[10, 20] kW")
         + "source x: SpotGrid { spot = [-10, 90] EUR/MWh; markup = 0.01 EUR/kWh; levies = 0.02 EUR/kWh;"
-        + "network_fee = 0.05 EUR/kWh; peak_charge = 100 EUR/kW/yr; standing_charge = 5 EUR/month; vat = 19% }",
+        + "network_fee = 0.05 EUR/kWh; peak_charge = 100 EUR/kW/yr;"
+        + "standing_charge = 5 EUR/month; vat = 19% }",
         1.19 * (4380 * (10 * 0.07 + 20 * 0.17) + 20 * 100 + 60),
     ),
     "BandedGrid": (

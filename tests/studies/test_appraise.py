@@ -106,7 +106,9 @@ demand store_load: elec = site["load_kW"] kW
 source grid: elec {{
   cost += rise * site["energy_price_per_kWh"] USD/kWh * flow as "Energy"
   cost += rise * 21.30 USD/kW/month * peak(flow, month) as "Demand"
-  cost += rise * 1 USD/kW/month * sum(p * peak(if timed_price == p then flow else 0, month) for p in [0.06, 5.88, 21.19]) as "Demand"
+  cost += rise * 1 USD/kW/month * sum(
+    p * peak(if timed_price == p then flow else 0, month) for p in [0.06, 5.88, 21.19]
+  ) as "Demand"
   cost += rise * 45.08771 * 365.25 USD/yr as "Fixed"
 }}
 param q = 1.026 / 1.0564
