@@ -763,6 +763,27 @@ Each row of this table becomes a member of a family, or counts in a sum. A row t
 count them all twice. Say with `last_line` where the table ends.
 """
 
+UNREADABLE_RATE = "E0530"
+"""A file holds no rate that `ehdsl tariff` can read.
+
+It must be JSON from the API of the OpenEI Utility Rate Database, with `detail=full`: one rate, or an answer
+with `items`. From several rates, `--label` picks one.
+"""
+
+FAULTY_RATE = "E0531"
+"""A rate has a faulty value.
+
+A price is no number, a schedule is not 12 months by 24 hours, or it names a period that has no prices. Mend
+the file from the utility's sheet. Periods count from 0.
+"""
+
+UNSUPPORTED_RATE = "E0532"
+"""A rate cannot be modelled.
+
+Any library would give a wrong bill, so none is written. Demand must be in kW, the periods of a month must
+share their tier limits, and a higher peak must never lower a charge.
+"""
+
 GAPS_FILLED = "W0501"
 """Missing values were filled.
 
@@ -859,6 +880,13 @@ The falls of a net meter, which runs backwards while the site exports, are negat
 """
 
 # Solving
+
+NOT_MODELLED = "W0530"
+"""A field of a rate is not modelled.
+
+It may change the real bill, and the library leaves it out or reads it as the message says. The library repeats
+the warning in a comment. Add what matters as a charge of your own, in the body of the `Tariff`.
+"""
 
 SHORTFALL = "E0601"
 """A carrier is short.

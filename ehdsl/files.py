@@ -101,6 +101,11 @@ def _identity(path: str | os.PathLike[str]) -> object:
     return os.path.normcase(os.path.realpath(path))
 
 
+def is_same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
+    """Say whether two names lead to one file."""
+    return _identity(one) == _identity(other)
+
+
 def protect_inputs(inputs: Iterable[Path], *outputs: str | os.PathLike[str]) -> None:
     """Refuse output that would take the place of a file that the model reads, such as its `prices.csv`."""
     read = {_identity(path) for path in inputs}

@@ -26,6 +26,7 @@ _COMMANDS = (
     "pareto",
     "appraise",
     "data",
+    "tariff",
     "fmt",
     "lsp",
 )

@@ -6,7 +6,7 @@ a solution, in base units.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import NamedTuple
 
@@ -97,6 +97,8 @@ class Maximum(NamedTuple):
     arguments: tuple[Linear, ...]
     rewarded: bool = False
     """Whether the model gains from a higher result, so that binaries must hold it down."""
+    fallback: float | None = None
+    """How far apart the arguments are taken to lie at most, where no bound can be proven."""
 
     @property
     def value(self) -> Linear:
@@ -121,4 +123,30 @@ class Formula(NamedTuple):
         return self.function(*(argument.evaluate(values, self.var.axis) for argument in self.arguments))
 
 
-Auxiliary = Alias | Peak | Running | Piecewise | Maximum | Formula
+class Correction(NamedTuple):
+    """What after_solve( ) adds to its estimate. It is 0 in the problem, and worked out from the solution.
+
+    `difference` lies on `axis` and reads `inputs` and `helpers`. In a plan these keep their real years, and
+    `place` has the element of `var` that each element of `axis` falls on.
+    """
+
+    var: Var
+    inputs: Mapping[Var, Linear]
+    helpers: tuple[Auxiliary, ...]
+    difference: Linear
+    axis: Axis
+    place: Indices
+
+    @property
+    def value(self) -> Linear:
+        return _together(tuple(self.inputs.values()))
+
+    def result(self, values: Values) -> Floats:
+        known = {var: value.evaluate(values, var.axis) / var.unit.size for var, value in self.inputs.items()}
+        for helper in self.helpers:
+            known[helper.var] = helper.result(known) / helper.var.unit.size
+        found, size = self.difference.evaluate(known, self.axis), self.var.axis.size
+        return summed(self.place, found, size) / summed(self.place, 1.0, size)
+
+
+Auxiliary = Alias | Peak | Running | Piecewise | Maximum | Formula | Correction

@@ -49,6 +49,14 @@ def summed(index: Indices, weights: Profile, size: int) -> Floats:
     return np.bincount(index, spread(weights, len(index)), size).astype(np.float64, copy=False)
 
 
+def without_noise(total: Profile, size: Profile) -> Floats:
+    """Return sums of coefficients with 0 where they cancel, as in `max(bill, minimum) - bill`.
+
+    `size` has the same sums without their signs.
+    """
+    return np.where(np.abs(total) < 1e-13 * size, 0.0, total)
+
+
 class Term(NamedTuple):
     """`coef * var[cols]` for each element of `axis`; without `var`, a constant.
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ehdsl.diagnostics import Span
-from ehdsl.ir.auxiliaries import Alias, Auxiliary, Maximum, Peak, Piecewise, Running
+from ehdsl.ir.auxiliaries import Alias, Auxiliary, Correction, Maximum, Peak, Piecewise, Running
 from ehdsl.ir.axis import SCALAR, Axis, Floats, Indices, Members, Profile
 from ehdsl.ir.hub import Bus, Charge, Constraint, Hub, RealYears, Retirement, Stage, Vintages
 from ehdsl.ir.linear import Linear, Term, Values, Var, spread, summed, take
@@ -192,10 +192,15 @@ class _Merger:
     def _varies(self, value: Linear, axis: Axis) -> bool:
         """Say whether a value differs between the years of a stage, by trying it with random decisions."""
         mapped = Linear(self._mapped(term, term.axis) for term in value.terms)
+        return self._differs(mapped.evaluate(self._trials(mapped), axis), axis)
+
+    def _trials(self, mapped: Linear) -> Values:
         for var in mapped.variables:
             if var not in self._trial:
                 self._trial[var] = 1 + self._random.random(var.axis.size)
-        found = mapped.evaluate(self._trial, axis)
+        return self._trial
+
+    def _differs(self, found: Floats, axis: Axis) -> bool:
         return axis is not SCALAR and not np.allclose(
             self.real.stage_means(found)[self._place(axis)], found, 1e-11, 1e-11 * np.abs(found).max()
         )
@@ -266,6 +271,8 @@ class _Merger:
         """One whose argument differs between the years of a stage keeps them,
         so that its charge stays exact.
         """
+        if isinstance(helper, Correction):
+            return self._correction(helper)
         var = helper.var
         axis = helper.axis if isinstance(helper, Peak) else var.axis
         arguments = helper.arguments if isinstance(helper, Maximum) else (helper.value,)
@@ -289,6 +296,16 @@ class _Merger:
         if not kept:
             follows = np.where(follows < 0, -1, self._place(axis)[follows])[self.is_first[axis.year]]
         return Running(own, value(helper.value), members, follows, helper.is_peak)
+
+    def _correction(self, helper: Correction) -> Correction:
+        """It is worked out for each real year, and keeps them if they differ."""
+        inputs = {var: Linear(self._mapped(t, t.axis) for t in own.terms) for var, own in helper.inputs.items()}
+        helper = helper._replace(inputs=inputs)
+        with np.errstate(all="ignore"):
+            found = helper.result(self._trials(helper.value))
+        if self._differs(found, helper.axis):
+            self._kept.add(helper.var)
+        return helper._replace(var=self._var(helper.var), place=self._columns(helper.var, helper.place))
 
     def _members(self, members: Members, group: Axis, axis: Axis) -> Members:
         """Return the members that lie in a stage's first year, on the merged axes."""

@@ -7,7 +7,7 @@ from functools import partial, reduce
 
 import numpy as np
 
-from ehdsl.ir.auxiliaries import Alias, Auxiliary, Maximum, Peak, Piecewise, Running
+from ehdsl.ir.auxiliaries import Alias, Auxiliary, Correction, Maximum, Peak, Piecewise, Running
 from ehdsl.ir.axis import Axis, Floats
 from ehdsl.ir.linear import Linear, Term, Var, take
 from ehdsl.lower.bounds import ProvenBounds
@@ -19,6 +19,9 @@ from ehdsl.units import PURE
 def lower_auxiliary(b: ProblemBuilder, auxiliary: Auxiliary) -> None:
     """Add an auxiliary decision, and the rows that define it."""
     var = auxiliary.var
+    if isinstance(auxiliary, Correction):
+        b.column(var, 0.0, 0.0)
+        return
     result = b.column(var, -np.inf)
     if isinstance(auxiliary, Alias):
         rule = Rule(f"{var.name}.is", var.span, "a name for this sum", var.owner, "definition")
@@ -97,12 +100,18 @@ def _maximum(b: ProblemBuilder, maximum: Maximum) -> None:
     for rule, value in zip(rules, arguments, strict=True):  # so a size in it is not one that only costs
         b.row(rule, var.value, "<=", value, var.unit, axis, into=b.dominance_rows)
 
+    def lead(proven: ProvenBounds, difference: Linear, rule: Rule) -> Floats:
+        if maximum.fallback is None:
+            return proven.big_m(difference, axis, rule)
+        most = proven.upper_bound(difference, axis)
+        return np.where(np.isinf(most), maximum.fallback, most)
+
     def add(proven: ProvenBounds) -> None:
         for rule, value, other in zip(rules, arguments, others, strict=True):
             rivals = (
                 [rival for rival in arguments if rival is not value] if len(arguments) < 9 else [var.value]
             )
-            most = reduce(np.maximum, (proven.big_m(rival - value, axis, rule) for rival in rivals))
+            most = reduce(np.maximum, (lead(proven, rival - value, rule) for rival in rivals))
             b.row(rule, var.value, "<=", value + other * most, var.unit, axis)
 
     b.deferred.append(add)

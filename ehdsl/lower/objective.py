@@ -8,7 +8,7 @@ import numpy as np
 
 from ehdsl.ir.axis import Profile
 from ehdsl.ir.hub import Stage
-from ehdsl.ir.linear import Var, summed
+from ehdsl.ir.linear import Var, summed, without_noise
 from ehdsl.lower.builder import ProblemBuilder
 from ehdsl.lower.problem import Objective
 from ehdsl.lower.rows import compact, largest
@@ -17,9 +17,13 @@ from ehdsl.lower.rows import compact, largest
 def lower_stage(b: ProblemBuilder, stage: Stage) -> Objective:
     """Return one stage of the objective as a cost for each column."""
     costs: dict[Var, Profile] = {}
+    sizes: dict[Var, Profile] = {}
     for term in stage.value.terms:
         if term.var is not None:
-            costs[term.var] = costs.get(term.var, 0.0) + summed(term.columns, term.coef, term.var.axis.size)
+            more = summed(term.columns, term.coef, term.var.axis.size)
+            costs[term.var] = costs.get(term.var, 0.0) + more
+            sizes[term.var] = sizes.get(term.var, 0.0) + np.abs(more)
+    costs = {var: without_noise(cost, sizes[var]) for var, cost in costs.items()}
     costs = {var: compact(cost / stage.unit.size) for var, cost in costs.items() if np.any(cost)}
     scale = _scale([largest(cost) for cost in costs.values()])
     if stage.value.data():

@@ -14,10 +14,10 @@ import numpy as np
 from ehdsl import codes
 from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Label, Span
-from ehdsl.ir.auxiliaries import Auxiliary, Maximum, Peak, Piecewise, Running
+from ehdsl.ir.auxiliaries import Auxiliary, Correction, Maximum, Peak, Piecewise, Running
 from ehdsl.ir.axis import Mask
 from ehdsl.ir.hub import Constraint, Stage
-from ehdsl.ir.linear import Linear, Var, spread, summed
+from ehdsl.ir.linear import Linear, Var, spread, summed, without_noise
 
 DOWN, UP = -1, 1
 
@@ -52,7 +52,9 @@ def analyse_auxiliaries(
         scalar = all(term.axis.size == 1 for term in value.terms)
         for direction, span in directions:
             for var, parts in net.items():
-                coefs = np.sum(parts, axis=0) if scalar else np.concatenate(parts)
+                coefs = np.concatenate(parts)
+                if scalar:
+                    coefs = without_noise(np.sum(parts, axis=0), np.abs(parts).sum(axis=0))
                 for sign in np.unique(np.sign(coefs[coefs != 0])):
                     monotonicity.setdefault(var, {}).setdefault(int(sign) * direction, span)
 
@@ -72,7 +74,7 @@ def analyse_auxiliaries(
         if var not in used:
             continue
         own = monotonicity.get(var, {})
-        inner = list(own.items())
+        inner = [] if isinstance(auxiliary, Correction) else list(own.items())
         is_peak = isinstance(auxiliary, Peak) or (isinstance(auxiliary, Running) and auxiliary.is_peak)
         if is_peak and UP in own:
             message = "this peak( ) is not pushed down, so nothing would hold it at the largest value"

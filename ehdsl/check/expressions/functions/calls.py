@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ehdsl import codes
+from ehdsl.check.expressions.functions.after_solve import after_solve
 from ehdsl.check.expressions.functions.aggregates import absolute, min_or_max, sum_without_set
 from ehdsl.check.expressions.functions.elementwise import (
     modulo,
@@ -25,12 +26,15 @@ from ehdsl.check.expressions.functions.elementwise import (
     tolerant_ceil,
     tolerant_floor,
 )
+from ehdsl.check.expressions.functions.hubs import same_hub
 from ehdsl.check.expressions.functions.lags import prev
 from ehdsl.check.expressions.functions.over_time import over_time, span_of_group
 from ehdsl.check.expressions.functions.piecewise import curve, piecewise
 from ehdsl.check.expressions.functions.plan import by_year, invest, once
+from ehdsl.check.expressions.functions.rollover import rollover
 from ehdsl.check.expressions.functions.shared import misuse, named_argument, positional
 from ehdsl.check.expressions.functions.tables import rows_or_interval
+from ehdsl.check.expressions.functions.tiered import tiered
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.model.time import no_calendar, timeline
 from ehdsl.check.values.context import RATES, Context, Env
@@ -75,6 +79,11 @@ BUILTINS = {
     "prev": Builtin(prev, 1, 2, named="before"),
     "piecewise": Builtin(piecewise, 3, _MANY),
     "curve": Builtin(curve, 2, _MANY),
+    "tiered": Builtin(tiered, 2, _MANY),
+    "rollover": Builtin(rollover, named="until"),
+    "expired": Builtin(rollover, named="until"),
+    "after_solve": Builtin(after_solve, named="estimate"),
+    "same_hub": Builtin(same_hub),
     "invest": Builtin(invest),
     "once": Builtin(once, named="paid"),
     "by_year": Builtin(by_year),

@@ -1,0 +1,1 @@
+"""Turns a utility's rate from the OpenEI Utility Rate Database (URDB) into a library."""
