@@ -99,6 +99,7 @@ class Model:
         from ehdsl.solve.monitor import Monitor, solver_seconds
         from ehdsl.solve.settings import settings_of
         from ehdsl.solve.solution import WarmStart
+        from ehdsl.solve.tie_break import with_ties_broken
 
         if method not in METHODS:
             raise ValueError(f"method must be one of {', '.join(METHODS)}")
@@ -114,6 +115,7 @@ class Model:
             monitor.name_sizes, monitor.cuts = partial(decided_sizes, self.hub, self.problem), dict(cuts)
             with monitor.catching_ctrl_c():
                 solution = solve(self.problem, method, gap, monitor, start)
+                solution = with_ties_broken(self.problem, solution, gap, monitor)
                 if self.hub.design:
                     result = result_of_design(
                         self.hub, self.problem, solution, gap, monitor, self.diagnostics
@@ -156,7 +158,12 @@ class Model:
         """Return the equations of a named part; with `step`, counted from 1, in that step's numbers."""
         from ehdsl.results.equations import explained
 
-        return explained(self.hub, self.problem, name, step)
+        if not self.hub.cases:
+            return explained(self.hub, self.problem, name, step)
+        parts = {part.name: part.problem for part in self.problem.cases.parts}
+        case, _, rest = name.partition(".")
+        case, name = (case, rest) if rest and case in parts else (self.hub.cases[0].name, name)
+        return f"In the case {case}: " + explained(self.hub.of_case(case), parts[case], name, step)
 
     def __repr__(self) -> str:
         return f"<ehdsl.Model {self.hub.name}>"

@@ -1159,3 +1159,33 @@ DOUBTFUL_APPRAISAL = "W0907"
 plant off with `enabled = false`, not with a size of 0. A model that stands for less than a year is scaled up
 to one, which is only right if that time is typical of the year.
 """
+
+WRONG_PROBABILITIES = "E0940"
+"""The probabilities of `uncertain` are not those of a whole future.
+
+Each case is named once, with a probability above 0, and all of them add up to 100%. Three equal cases are
+`uncertain a at 1 / 3, b at 1 / 3, c at 1 / 3`.
+"""
+
+CASES_DISAGREE = "E0941"
+"""The cases of `uncertain` disagree on what they share.
+
+One design serves all cases, so each size that is a decision, and each variable with one value or one a year,
+has the same range in all of them. They also share the objective, the `years`, and each `expected( )`,
+`cvar( )` and `worst( )`. Any data may differ, a fixed size too.
+"""
+
+NO_COMMON_DESIGN = "E0942"
+"""Each case of `uncertain` has a solution, but no one design serves them all.
+
+One case may need a plant that another cannot run, or a constraint over all cases may not hold. The message
+has the least that would have to give way.
+"""
+
+DOUBTFUL_CASES = "W0940"
+"""The cases of `uncertain` may not mean what they seem to.
+
+A component that a case disables has no charges in that case, so its purchase counts only in the others. The
+command line is applied after each case, so it can undo what sets them apart. Cases of different lengths are
+weighted by their probabilities alone.
+"""

@@ -80,6 +80,11 @@ class Diagnostic(NamedTuple):
     hint: str = ""
     related: tuple[Label, ...] = ()
 
+    def in_cases(self, names: Sequence[str]) -> Diagnostic:
+        """Return it with the cases of `uncertain` that it was found in."""
+        own = [f"`{name}`" for name in dict.fromkeys(names)]
+        return self._replace(message=f"{self.message} (in the case{'s' * (len(own) > 1)} {listing(own)})")
+
     @property
     def severity(self) -> str:
         """`error` or `warning`."""

@@ -32,3 +32,4 @@ ERRORS = 100
 """Errors shown for one run."""
 RUNS = 10_000
 """Solves in one study."""
+CASES = 1_000

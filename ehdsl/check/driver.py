@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ehdsl import codes
+from ehdsl.check.cases import joined, probabilities
 from ehdsl.check.design import read_design
 from ehdsl.check.expressions.evaluate import evaluate
 from ehdsl.check.expressions.names import carrier, own_unit, slot_value
@@ -82,8 +83,19 @@ def check(
     are not merged. A column such as `heat_kw` is a pure number, unless the model fails so and does better
     with its unit. `design` names a result file whose sizes are held.
     """
-    inputs, report = inputs or Inputs(), Report()
-    run = partial(_check, path, scenario, overrides, inputs, library, cluster, alone, each_year, design)
+    run = partial(
+        _check, path, scenario, overrides, inputs or Inputs(), library, cluster, alone, each_year, design
+    )
+    checked = _with_best_units(partial(run, None))
+    stated = checked.context.program.uncertain if checked.context else None
+    if stated is None or any(found.severity == "error" for found in checked.diagnostics):
+        return checked
+    cases = {own.name.text: _with_best_units(partial(run, own.name.text)) for own in stated[0].cases}
+    return Checked(*joined(stated[0], cases), next(iter(cases.values())).context)
+
+
+def _with_best_units(run: Callable[[Report], Checked]) -> Checked:
+    report = Report()
     checked = run(report)
     if report.errors and report.met_implied_unit:
         second = Report(implied_units=True)
@@ -103,13 +115,16 @@ def _check(
     alone: bool,
     each_year: bool,
     design: str | None,
+    case: str | None,
     report: Report,
 ) -> Checked:
     try:
         with np.errstate(all="ignore"):
-            declared = declare(path, scenario, overrides, inputs, report, alone)
+            declared = declare(path, scenario, overrides, inputs, report, alone, case)
             program, held = declared.program, read_design(design, inputs) if design else None
             context = partial(Context, declared, report, inputs, _CALLBACKS, each_year=each_year, design=held)
+            if program.uncertain and case is None:  # each case is checked instead
+                return Checked(None, report.in_order(), context())
             if program.has_families:  # what is worked out meanwhile may miss members, so it is not kept
                 make_all_members(context())
             ctx = context()
@@ -196,6 +211,7 @@ def _hub(ctx: Context) -> Hub | None:
     shown = _successful(lambda own: appearance(ctx, own), [live])
     block = _successful(lambda own: report_block(ctx, own), [{found.name: found for found in kpis}])
     _successful(holidays, [ctx])
+    _successful(probabilities, [ctx])
     _check_values(ctx, live)
     auxiliaries, used = analyse_auxiliaries(
         ctx,

@@ -69,7 +69,10 @@ def _check(
     faults = scenario_diagnostics(model, name, others)
     found += faults
     problem = model.problem
-    size = {"components": sum(part.enabled for part in model.hub.components), "steps": model.hub.time.count}
+    size = {
+        "components": sum(part.enabled for part in model.hub.components),
+        "steps": sum(case.hub.time.count for case in model.hub.cases) or model.hub.time.count,
+    }
     size |= {"columns": problem.column_count, "integers": problem.integer_count, "rows": problem.row_count}
     if any(fault.severity == "error" for fault in faults):
         return None

@@ -30,6 +30,11 @@ _LEAST_SECONDS = 1.0
 @click.option(
     "--add-days", is_flag=True, help="Verify, add the days that fail, and solve again until none does."
 )
+@click.option(
+    "--hedging",
+    is_flag=True,
+    help="With `uncertain`: compare with the design for each case alone, and with perfect knowledge.",
+)
 def solve(
     model: str,
     scenario: str | None,
@@ -47,6 +52,7 @@ def solve(
     report: str | None,
     verify: bool,
     add_days: bool,
+    hedging: bool,
 ) -> None:
     """Solve the model, and print sizes, metrics and energy."""
     started = time.monotonic()  # imports count against the time limit too
@@ -64,6 +70,13 @@ def solve(
         common.require_folder(report, output)
         compiled = open_model(model, scenario, settings, design=design)
         solver, gap, time_limit, threads = compiled.hub.solver.overridden(solver, gap, time_limit, threads)
+        if hedging and (design or not compiled.hub.cases):
+            raise click.UsageError("--hedging is for a model with `uncertain`, and without --design")
+        if verify and compiled.hub.cases:
+            raise click.UsageError(
+                "--verify is not for a model with `uncertain`; solve it with -o DIR, "
+                "and then with --design DIR --set time.typical_days=none"
+            )
         if add_days and compiled.hub.time.typical is None:
             raise click.UsageError("--add-days is for a model with `typical_days`")
         if verify and compiled.hub.time.typical is None and not compiled.hub.time.is_merged:
@@ -99,6 +112,10 @@ def solve(
             # The limit is for the whole command, but slow loading must not leave the solver without any time.
             seconds = time_limit and max(left() or 0.0, min(time_limit, _LEAST_SECONDS))
             result, shown = solve_once(compiled, seconds), compiled.diagnostics
+            if hedging and result.point is not None and not result.interrupted:
+                from ehdsl.studies.hedging import hedging as worth
+
+                result.extras["hedging"] = worth(compiled, lambda own: solve_once(own, left()))
             if add_days:
                 from ehdsl.studies.add_days import with_failing_days
 

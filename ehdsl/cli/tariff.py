@@ -14,7 +14,9 @@ from ehdsl.version import FORMAT
 
 @click.command()
 @click.argument("file", metavar="FILE.json")
-@click.option("-o", "--output", metavar="FILE.hub", default="-", help="Write the library there, and not to the screen.")
+@click.option(
+    "-o", "--output", metavar="FILE.hub", default="-", help="Write the library there, and not to the screen."
+)
 @click.option(
     "--exports",
     type=click.Choice([NET_METERING, NET_BILLING]),
@@ -46,7 +48,13 @@ def tariff(file: str, output: str, exports: str | None, label: str | None, as_js
     types = ["Tariff", *["TariffExport"] * bool(rate.exports)]
     if as_json:
         print_json(
-            {"format": FORMAT, "status": "ok", "name": rate.name, "utility": rate.utility, "label": rate.label}
+            {
+                "format": FORMAT,
+                "status": "ok",
+                "name": rate.name,
+                "utility": rate.utility,
+                "label": rate.label,
+            }
             | {"types": types, "exports": rate.exports, "library": text}
             | {"diagnostics": [warning.to_json() for warning in record.warnings]}
         )

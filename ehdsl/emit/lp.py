@@ -29,7 +29,7 @@ def lp_chunks(problem: Problem, names: Names, indexes: Indexes, comments: list[s
         regular = all(term.rows is None for term in block.terms)
         yield from (_regular if regular else _ragged)(block, stem, names, indexes)
     yield macros.section("bounds").encode()
-    for var, lower, upper, _, _ in problem.columns:
+    for var, lower, upper, _, *_ in problem.columns:
         stated = np.logical_or(lower != 0, upper != np.inf)
         if stated.any():
             stencil = Stencil(var.axis.size, indexes)

@@ -109,7 +109,7 @@ def _scattered(var: Var, stem: str, cost: Profile, uses: list[_Use], indexes: In
 
 def _bounds(block: Columns, stem: str, indexes: Indexes) -> Iterator[bytes]:
     """Write a block's bounds: the lower first, and always an upper for integers, as defaults differ."""
-    var, lower, upper, integer, _ = block
+    var, lower, upper, integer, *_ = block
     if not integer and not np.any(lower) and np.all(upper == np.inf):
         return
     macros, stencil = template("mps.j2"), Stencil(var.axis.size, indexes)

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from ehdsl.ir.axis import SCALAR, Axis, Indices
-from ehdsl.lower.problem import Problem
+from ehdsl.lower.problem import Problem, qualified
 
 OBJECTIVE = "obj"
 _LONGEST = 80  # CBC renames every column if one name has over 100 characters
@@ -39,9 +39,13 @@ class Names:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        stems = _unique(((block.var.name, block.var.axis) for block in problem.columns), ".value")
+        stems = _unique(
+            ((qualified(block.case, block.var.name), block.var.axis) for block in problem.columns), ".value"
+        )
         self.columns = {block.var: stem for block, stem in zip(problem.columns, stems, strict=True)}
-        self.rows = _unique(((block.rule.name, block.axis) for block in problem.rows), ".row")
+        self.rows = _unique(
+            ((qualified(block.rule.case, block.rule.name), block.axis) for block in problem.rows), ".row"
+        )
 
     def all_columns(self) -> list[str]:
         """Return the name of every column, in the file's order."""

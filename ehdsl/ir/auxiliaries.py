@@ -108,6 +108,30 @@ class Maximum(NamedTuple):
         return reduce(np.maximum, (argument.evaluate(values, self.var.axis) for argument in self.arguments))
 
 
+class OverCases(NamedTuple):
+    """A decision that all cases share: the `expected`, `cvar` or `worst` of each case's own `value`."""
+
+    var: Var
+    value: Linear
+    kind: str
+    level: float
+    """For `cvar`, the share of the probability that is left out."""
+
+    def result(self, values: Values) -> Floats:
+        """One case cannot work it out, so it is as `ir.cases.settle` has left it."""
+        if self.var in values:
+            return values[self.var] * self.var.unit.size
+        return self.value.evaluate(values, self.var.axis)
+
+    def combined(self, own: Floats, probabilities: Floats) -> Floats:
+        """Return the result for values that have a row for each case."""
+        if self.kind == "worst":
+            return np.asarray(own.max(axis=0))
+        order, tail = np.argsort(-own, axis=0), 1 - self.level
+        shares = np.diff(np.minimum(np.cumsum(probabilities[order], axis=0), tail), axis=0, prepend=0.0)
+        return np.asarray((shares * np.take_along_axis(own, order, axis=0)).sum(axis=0) / tail)
+
+
 class Formula(NamedTuple):
     """Any function of decisions. Only a KPI can have one, since it is worked out after the solve."""
 
@@ -149,4 +173,4 @@ class Correction(NamedTuple):
         return summed(self.place, found, size) / summed(self.place, 1.0, size)
 
 
-Auxiliary = Alias | Peak | Running | Piecewise | Maximum | Formula | Correction
+Auxiliary = Alias | Peak | Running | Piecewise | Maximum | OverCases | Formula | Correction

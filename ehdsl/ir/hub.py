@@ -319,6 +319,14 @@ class RealYears(NamedTuple):
     """Each of its decisions, in terms of those of the stages."""
 
 
+class Case(NamedTuple):
+    """One future of a model with `uncertain`: the whole model as one scenario makes it."""
+
+    name: str
+    probability: float
+    hub: Hub
+
+
 class Hub(NamedTuple):
     """A whole checked model, which may have several `hub` blocks."""
 
@@ -347,8 +355,15 @@ class Hub(NamedTuple):
     """The result file whose design is held, if any."""
     held: Mapping[Var, Floats] = MappingProxyType({})
     """The decisions that are given, with their values in base units."""
+    cases: tuple[Case, ...] = ()
+    """With `uncertain`, all the cases. The other fields are then those of the first."""
+
+    def of_case(self, name: str) -> Hub:
+        """Return the hub of a case; this one for the name ''."""
+        return next((case.hub for case in self.cases if case.name == name), self)
 
     @property
     def is_approximate(self) -> bool:
         """Whether typical days or a stage's mean stand for the real data."""
-        return self.averaged or self.time.typical is not None
+        own = self.averaged or self.time.typical is not None
+        return own or any(case.hub.is_approximate for case in self.cases)

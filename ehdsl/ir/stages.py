@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ehdsl.diagnostics import Span
-from ehdsl.ir.auxiliaries import Alias, Auxiliary, Correction, Maximum, Peak, Piecewise, Running
+from ehdsl.ir.auxiliaries import Alias, Auxiliary, Correction, Maximum, OverCases, Peak, Piecewise, Running
 from ehdsl.ir.axis import SCALAR, Axis, Floats, Indices, Members, Profile
 from ehdsl.ir.hub import Bus, Charge, Constraint, Hub, RealYears, Retirement, Stage, Vintages
 from ehdsl.ir.linear import Linear, Term, Values, Var, spread, summed, take
@@ -286,7 +286,7 @@ class _Merger:
         value, own = self._each_year if kept else self._linear, self._var(var)
         if isinstance(helper, Maximum):
             return helper._replace(var=own, arguments=tuple(map(value, arguments)))
-        if isinstance(helper, Alias | Piecewise):
+        if isinstance(helper, Alias | Piecewise | OverCases):
             return helper._replace(var=own, value=value(helper.value))
         assert isinstance(helper, Peak | Running)
         members = helper.members if kept else self._members(helper.members, var.axis, axis)
@@ -299,7 +299,9 @@ class _Merger:
 
     def _correction(self, helper: Correction) -> Correction:
         """It is worked out for each real year, and keeps them if they differ."""
-        inputs = {var: Linear(self._mapped(t, t.axis) for t in own.terms) for var, own in helper.inputs.items()}
+        inputs = {
+            var: Linear(self._mapped(t, t.axis) for t in own.terms) for var, own in helper.inputs.items()
+        }
         helper = helper._replace(inputs=inputs)
         with np.errstate(all="ignore"):
             found = helper.result(self._trials(helper.value))

@@ -7,7 +7,7 @@ from functools import partial, reduce
 
 import numpy as np
 
-from ehdsl.ir.auxiliaries import Alias, Auxiliary, Correction, Maximum, Peak, Piecewise, Running
+from ehdsl.ir.auxiliaries import Alias, Auxiliary, Correction, Maximum, OverCases, Peak, Piecewise, Running
 from ehdsl.ir.axis import Axis, Floats
 from ehdsl.ir.linear import Linear, Term, Var, take
 from ehdsl.lower.bounds import ProvenBounds
@@ -32,7 +32,7 @@ def lower_auxiliary(b: ProblemBuilder, auxiliary: Auxiliary) -> None:
         _running(b, auxiliary)
     elif isinstance(auxiliary, Maximum):
         _maximum(b, auxiliary)
-    else:
+    elif not isinstance(auxiliary, OverCases):  # whose rows come when the cases are joined
         assert isinstance(auxiliary, Piecewise)
         _piecewise(b, auxiliary)
 

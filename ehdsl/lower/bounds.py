@@ -24,7 +24,7 @@ from ehdsl.diagnostics import Diagnostic
 from ehdsl.ir.axis import Axis, Floats, Indices, Profile
 from ehdsl.ir.linear import Linear, Var, spread, summed, take
 from ehdsl.lower.inequalities import Inequalities, distinct
-from ehdsl.lower.problem import Columns, Objective, Problem, Rows, Rule
+from ehdsl.lower.problem import Cases, Columns, Objective, Problem, Rows, Rule
 
 _PASSES = 40
 _DOMINANCE_PASSES = 3
@@ -64,8 +64,9 @@ class ProvenBounds:
         sizes: Iterable[DecidedSize],
         tighteners: Sequence[Tightener],
         loose: bool,
+        cases: Cases | None = None,
     ) -> None:
-        self._problem = Problem("", columns, [*rows, *implied], ())
+        self._problem = Problem("", columns, [*rows, *implied], (), cases=cases)
         matrix = self._problem.matrix
         self._stated = matrix.lower, matrix.upper
         self._lower, self._upper, self._integer = matrix.lower.copy(), matrix.upper.copy(), matrix.integer
@@ -88,7 +89,9 @@ class ProvenBounds:
                 self._sizes |= {int(self._block[self._problem.start_of[var]]): size for var in size.uses}
         self._free[list(self._sizes)] = True
         locking = [*(block for block in rows if block.rule.kind != FOLLOWS_SIZE), *dominance_rows]
-        self._locks = Inequalities(Problem("", columns, locking, ()).matrix) if self._free.any() else None
+        self._locks = None
+        if self._free.any():
+            self._locks = Inequalities(Problem("", columns, locking, (), cases=cases).matrix)
         self._unfinished = False
         self._strides: Indices | None = None
         """While chains are followed: for each decision, the passes that have changed it."""
@@ -231,7 +234,7 @@ class ProvenBounds:
         total = np.zeros(axis.size) + value.data(axis)
         for term in value.terms:
             if term.var is not None:
-                self._read.add(term.var)
+                self._read.add(self._problem.cases.aliases.get(term.var, term.var))
                 columns = self._problem.start_of[term.var] + term.columns
                 coef = spread(term.coef, len(columns))
                 parts = coef * np.where(coef > 0, upper[columns], np.where(coef < 0, lower[columns], 0.0))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -9,19 +10,22 @@ import numpy as np
 from ehdsl.diagnostics import ModelError, once_per_family
 from ehdsl.ir.axis import SCALAR
 from ehdsl.ir.hub import Bus, Component, Flow, Hub
-from ehdsl.ir.linear import Linear
+from ehdsl.ir.linear import Linear, Var
 from ehdsl.lower.auxiliaries import bound_largest_values, lower_auxiliary
-from ehdsl.lower.bounds import ProvenBounds
+from ehdsl.lower.bounds import DecidedSize, ProvenBounds
 from ehdsl.lower.builder import ONE, ProblemBuilder
+from ehdsl.lower.cases import Joint, with_plain_expectations
 from ehdsl.lower.loops import link_bounds
 from ehdsl.lower.neighbours import Neighbours, can_circulate, net_gain
 from ehdsl.lower.numerics import too_large
 from ehdsl.lower.objective import lower_stage
 from ehdsl.lower.operation import lower_device
-from ehdsl.lower.problem import Problem, Rule
+from ehdsl.lower.problem import Cases, Columns, Objective, Problem, Rows, Rule
 from ehdsl.lower.sizing import decided_size
 from ehdsl.lower.storage import lower_store
 from ehdsl.units import PURE, per_hour
+
+_Lowered = tuple[ProblemBuilder, Neighbours, list[Objective]]
 
 
 def lower(hub: Hub, loose: bool = False) -> Problem:
@@ -30,38 +34,73 @@ def lower(hub: Hub, loose: bool = False) -> Problem:
     With `loose` the columns and rows are the same, but derived bounds are widened so that they never bind.
     Shadow prices and explanations need that, since they ask what would happen with other demands.
     """
-    b = ProblemBuilder(hub)
     with np.errstate(all="ignore"):
-        _variables(b)
-        neighbours = Neighbours(b)
-        _components(b, neighbours)
-        for auxiliary in hub.auxiliaries:
-            lower_auxiliary(b, auxiliary)
-        bound_largest_values(b)
-        for found in hub.constraints:
-            rule = Rule(found.name, found.span, "the model's own constraint", found.owner, "constraint")
-            b.row(rule, found.value, found.sense, Linear(), found.unit, found.axis, found.where)
-        stages = [lower_stage(b, stage) for stage in hub.objective]
-        if not b.rows:  # GLPK reads no file without a row
-            b.row(
-                Rule("const.row", stages[0].span, "a file needs a row"), b.one.value, "==", ONE, PURE, SCALAR
-            )
-        if b.deferred:
-            capacities = (c for part in hub.components for _, s in part.sizings for c in s.capacities)
-            free = b.columns.keys() - hub.held.keys()
-            sizes = [decided_size(capacity) for capacity in capacities if capacity.var in free]
-            columns = [*b.columns.values(), *neighbours.columns]
-            proven = ProvenBounds(
-                columns, b.rows, b.implied, b.dominance_rows, stages, sizes, b.tighteners, loose
-            )
-            for add in b.deferred:
-                add(proven)
-            if proven.faults:
-                raise ModelError(once_per_family(proven.faults.values()))
-    problem = Problem(hub.name, list(b.columns.values()), b.rows, stages, hub.time.step)
+        if hub.cases:
+            own = [_without_big_m(with_plain_expectations(case.hub, hub)) for case in hub.cases]
+            joint = Joint(hub, [(b, stages) for b, _, stages in own])
+            _add_big_m(own, *joint.blocks(), loose)
+            problem = joint.problem()
+        else:
+            b, neighbours, stages = _without_big_m(hub)
+            _add_big_m([(b, neighbours, stages)], list(b.columns.values()), b.rows, stages, None, loose)
+            problem = Problem(hub.name, list(b.columns.values()), b.rows, stages, hub.time.step)
     if faults := too_large(problem):
         raise ModelError(faults)
     return problem
+
+
+def _without_big_m(hub: Hub) -> _Lowered:
+    b = ProblemBuilder(hub)
+    _variables(b)
+    neighbours = Neighbours(b)
+    _components(b, neighbours)
+    for auxiliary in hub.auxiliaries:
+        lower_auxiliary(b, auxiliary)
+    bound_largest_values(b)
+    for found in hub.constraints:
+        rule = Rule(found.name, found.span, "the model's own constraint", found.owner, "constraint")
+        b.row(rule, found.value, found.sense, Linear(), found.unit, found.axis, found.where)
+    stages = [lower_stage(b, stage) for stage in hub.objective]
+    if not b.rows:  # GLPK reads no file without a row
+        b.row(Rule("const.row", stages[0].span, "a file needs a row"), b.one.value, "==", ONE, PURE, SCALAR)
+    return b, neighbours, stages
+
+
+def _add_big_m(
+    parts: Sequence[_Lowered],
+    columns: Sequence[Columns],
+    rows: Sequence[Rows],
+    stages: Sequence[Objective],
+    cases: Cases | None,
+    loose: bool,
+) -> None:
+    """Prove the bounds in all cases at once: a size that one case has no use for may be needed in another."""
+    builders, aliases = [b for b, _, _ in parts], cases.aliases if cases else {}
+    if not any(b.deferred for b in builders):
+        return
+    sizes: dict[Var, dict[Var, float]] = {}
+    for b in builders:
+        free = b.columns.keys() - b.hub.held.keys()
+        capacities = (c for part in b.hub.components for _, s in part.sizings for c in s.capacities)
+        for bought, uses in (decided_size(capacity) for capacity in capacities if capacity.var in free):
+            known = sizes.setdefault(aliases.get(bought, bought), {})
+            known |= {aliases.get(var, var): factor for var, factor in uses.items()}
+    proven = ProvenBounds(
+        [*columns, *(block for _, neighbours, _ in parts for block in neighbours.columns)],
+        rows,
+        [block for b in builders for block in b.implied],
+        [block for b in builders for block in b.dominance_rows],
+        stages,
+        [DecidedSize(*size) for size in sizes.items()],
+        [tightener for b in builders for tightener in b.tighteners],
+        loose,
+        cases,
+    )
+    for b in builders:
+        for add in b.deferred:
+            add(proven)
+    if proven.faults:
+        raise ModelError(once_per_family(proven.faults.values()))
 
 
 def _variables(b: ProblemBuilder) -> None:

@@ -25,7 +25,7 @@ def lower_stage(b: ProblemBuilder, stage: Stage) -> Objective:
             sizes[term.var] = sizes.get(term.var, 0.0) + np.abs(more)
     costs = {var: without_noise(cost, sizes[var]) for var, cost in costs.items()}
     costs = {var: compact(cost / stage.unit.size) for var, cost in costs.items() if np.any(cost)}
-    scale = _scale([largest(cost) for cost in costs.values()])
+    scale = cost_scale([largest(cost) for cost in costs.values()])
     if stage.value.data():
         costs[b.one] = stage.value.data() / stage.unit.size
     if scale != 1:
@@ -33,7 +33,7 @@ def lower_stage(b: ProblemBuilder, stage: Stage) -> Objective:
     return Objective(costs, stage.maximize, stage.unit, scale, stage.span)
 
 
-def _scale(sizes: list[float]) -> float:
+def cost_scale(sizes: list[float]) -> float:
     """Return a power of ten that lifts tiny costs, as in Mt or GEUR: solvers take 1e-7 for 0."""
     if not sizes or not 1e-200 < min(sizes) < 1e-5:
         return 1.0

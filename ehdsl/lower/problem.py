@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,8 @@ class Rule(NamedTuple):
     says: str
     owner: str = ""
     kind: str = ""
+    case: str = ""
+    """The case of `uncertain` that it belongs to, if any."""
 
 
 class Bound(NamedTuple):
@@ -42,6 +45,8 @@ class Columns(NamedTuple):
     integer: bool
     bounds: tuple[Bound, ...] = ()
     """The rules behind `lower` and `upper`."""
+    case: str = ""
+    """The case of `uncertain` that it belongs to; '' if all share it."""
 
 
 class Rows(NamedTuple):
@@ -96,6 +101,32 @@ class Matrix(NamedTuple):
         return np.bincount(self.rows, self.coefs * values[self.cols], len(self.row_lower)).astype(np.float64)
 
 
+class CaseProblem(NamedTuple):
+    """One case's own problem, and where it lies in that of all cases."""
+
+    name: str
+    problem: Problem
+    first_block: int
+    """The first of its blocks of rows."""
+    first_step: int
+    """Where it starts if the cases' steps are laid end to end."""
+
+
+class Cases(NamedTuple):
+    """How a problem is made up of the cases of `uncertain`."""
+
+    parts: tuple[CaseProblem, ...] = ()
+    aliases: Mapping[Var, Var] = MappingProxyType({})
+    """For each case's own name for a shared decision, the decision that has the columns."""
+    tie_break: Mapping[Var, Profile] = MappingProxyType({})
+    """Costs for the operation that the objective does not care about, as in all but the worst case."""
+
+
+def qualified(case: str, name: str) -> str:
+    """Return a name with that of its case before it."""
+    return f"{case}.{name}" if case else name
+
+
 def _joined(parts: Sequence[np.ndarray], dtype: type) -> np.ndarray:
     return np.concatenate([np.zeros(0, dtype), *parts])
 
@@ -110,7 +141,9 @@ class Problem:
         rows: Sequence[Rows],
         stages: Sequence[Objective],
         step_hours: float = 1.0,
+        cases: Cases | None = None,
     ):
+        self.cases = cases or Cases()
         self.name = name
         self.step_hours = step_hours
         self.columns = tuple(columns)
@@ -119,6 +152,7 @@ class Problem:
         self.column_starts = list(accumulate((block.var.axis.size for block in columns), initial=0))
         self.row_starts = list(accumulate((block.size for block in rows), initial=0))
         self.start_of = {block.var: start for block, start in zip(columns, self.column_starts, strict=False)}
+        self.start_of |= {own: self.start_of[shared] for own, shared in self.cases.aliases.items()}
 
     @property
     def column_count(self) -> int:
@@ -160,7 +194,7 @@ class Problem:
 
     def split(self, values: Floats) -> dict[Var, Floats]:
         """Return each decision's part of a solution, as a view."""
-        return {block.var: values[self.columns_of(block.var)] for block in self.columns}
+        return {var: values[self.columns_of(var)] for var in self.start_of}
 
     def costs(self, stage: int = 0) -> Floats:
         """Return the cost of every column in one stage of the objective."""

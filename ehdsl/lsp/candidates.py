@@ -22,7 +22,7 @@ from ehdsl.syntax.lexer import KINDS, NAMING, STATEMENT_WORDS, VALUE_ENDS
 
 _IN_BODY = ("param", "var", "constraint", "kpi")
 _STATEMENTS = {
-    "library": sorted(STATEMENT_WORDS - {"mode"} | {"solver", "report", "kpi"}),
+    "library": sorted(STATEMENT_WORDS - {"mode"} | {"solver", "report", "kpi", "uncertain"}),
     "hub": (*_IN_BODY, "source", "sink", "demand", "converter", "store"),
     "converter": (*_IN_BODY, "mode"),
     **dict.fromkeys(vocabulary.ONLY_PROPERTIES, ()),
@@ -31,7 +31,7 @@ _AFTER_VALUE = ("and", "or", "then", "else", "as", "in")
 _IN_HEAD = {
     "carrier": ("in",), "metric": ("in",), "var": ("in", "per", "integer"), "constraint": ("where",),
     "link": ("from", "to"), "converter": ("at",), "mode": ("at",), "type": ("at",), "import": ("as",),
-    "kpi": ("in",),
+    "kpi": ("in",), "uncertain": ("at",),
 }  # fmt: skip
 
 

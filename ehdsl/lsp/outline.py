@@ -16,7 +16,7 @@ _KINDS = {
     "carrier": _Kind.EnumMember, "metric": _Kind.Number, "param": _Kind.Constant, "data": _Kind.File,
     "var": _Kind.Variable, "constraint": _Kind.Boolean, "scenario": _Kind.Event, "type": _Kind.Class,
     "hub": _Kind.Namespace, "mode": _Kind.Method, "unit": _Kind.TypeParameter, "time": _Kind.Struct,
-    "solver": _Kind.Struct, "report": _Kind.Struct, "kpi": _Kind.Number,
+    "solver": _Kind.Struct, "report": _Kind.Struct, "kpi": _Kind.Number, "uncertain": _Kind.Event,
     "minimize": _Kind.Function, "maximize": _Kind.Function,
 }  # fmt: skip
 
@@ -50,7 +50,7 @@ def _names(statement: tree.Statement, keyword: str) -> Sequence[tree.Name]:
             return statement.names
         case tree.ComponentDeclaration():
             return [tree.Name(tree.span_of(statement.name), tree.dotted(statement.name))]
-        case tree.Time() | tree.Settings() | tree.ObjectiveDeclaration():
+        case tree.Time() | tree.Settings() | tree.ObjectiveDeclaration() | tree.Uncertain():
             return [tree.Name(statement.span._replace(end=statement.span.start + len(keyword)), keyword)]
         case _:
             return [statement.name]

@@ -17,6 +17,16 @@ class Site(NamedTuple):
     parts: list[Component]
 
 
+def of_all_cases(hub: Hub) -> Hub:
+    """Return a hub with each bus and component that any case of `uncertain` has."""
+    hubs = [case.hub for case in hub.cases] or [hub]
+    parts: dict[str, Component] = {}
+    for part in (part for own in hubs for part in own.components):
+        parts[part.name] = parts[part.name] if part.name in parts and parts[part.name].enabled else part
+    buses = {bus.name: bus for own in hubs for bus in own.buses}
+    return hub._replace(components=tuple(parts.values()), buses=tuple(buses.values()))
+
+
 def active(hub: Hub) -> list[Component]:
     """Return the components that are enabled and have flows."""
     return [part for part in hub.components if part.enabled and part.flows]

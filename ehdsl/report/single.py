@@ -17,7 +17,9 @@ from ehdsl.results.summary import (
     alike,
     approximations,
     binding,
+    case_rows,
     fixed,
+    hedging_rows,
     metric_span,
     plan_conventions,
     readable,
@@ -54,6 +56,7 @@ def solve_content(page: Page, result: Result) -> Json:
     hub, palette = result.hub, page.palette
     prices = result.shadow  # first, since their solve may add a warning
     document = result.to_json(series=False)
+    everything = network.of_all_cases(hub)
     balances = document["balances"]
     sizes = {name: f"{number(size['value'])} {size['unit']}" for name, size in document["sizes"].items()}
     busy = {
@@ -64,20 +67,24 @@ def solve_content(page: Page, result: Result) -> Json:
         if abs(amount) > max(TRACE * sum(bus["from"].values()), 1e-6)
     }
     pictures = page.diagrams(sizes, {part.name for part in hub.components} - busy)
+    operated = next(iter(result.cases.values()), result)
+    own = operated.to_json(series=False)["balances"] if result.cases else balances
     page.time_axis = time_series.time_axis(hub.time, page.arrays)
     for site, shown in zip(page.sites, pictures["hubs"], strict=True):
         shown["with_series"] = page.arrays.count < _MOST_VALUES
-        shown["carriers"] = _carriers(page, site, result, balances, shown["with_series"])
-        shown["sankeys"] = sankeys(site.buses, site.parts, balances, palette) if len(page.sites) > 1 else []
+        shown["carriers"] = _carriers(page, site, operated, own, shown["with_series"])
+        shown["sankeys"] = sankeys(site.buses, site.parts, own, palette) if len(page.sites) > 1 else []
     return pictures | {
         "result": document,
+        "cases": "cases" in document and case_rows(document, page.labels),
+        "hedging": "hedging" in document and hedging_rows(document),
         "notes": result.diagnostics,
         "conventions": plan_conventions(document),
         "metrics": [
             _metric(page, name, metric) | {"span": metric_span(document, name)}
             for name, metric in document["metrics"].items()
         ],
-        "sankeys": sankeys(hub.buses, network.active(hub), balances, palette),
+        "sankeys": sankeys(everything.buses, network.active(everything), balances, palette),
         "binding": binding(prices.constraints_json()),
         "integers": page.model.problem.integer_count > 0,
         "seasonal": any(part.storage and part.storage.seasonal for part in hub.components),

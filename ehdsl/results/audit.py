@@ -9,7 +9,7 @@ from ehdsl.diagnostics import Diagnostic, figure
 from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import Values, summed
-from ehdsl.lower.problem import Problem
+from ehdsl.lower.problem import Problem, qualified
 
 _ABSOLUTE = 2e-6  # solvers accept 1e-6 in a MILP
 _RELATIVE = 1e-6
@@ -18,13 +18,14 @@ _WHOLE = 2e-5  # Gurobi, CPLEX and GLPK accept 1e-5
 
 def audited(hub: Hub, problem: Problem, values: Floats, digits: int) -> Floats | Diagnostic:
     """Return the values with integers rounded and bounds kept exactly, or the worst fault in them."""
-    m, time = problem.matrix, hub.time
+    m = problem.matrix
     relative = max(_RELATIVE, 10.0 ** (1 - digits))
 
     def column_fault(index: int, what: str) -> Diagnostic:
         block, element = problem.column_at(index)
         value = f"{figure(values[index], 7)} {block.var.unit.name}".strip()
-        message = f"`{block.var.name}` is {value}{time.where(block.var.axis, element)}, {what}"
+        where = hub.of_case(block.case).time.where(block.var.axis, element)
+        message = f"`{qualified(block.case, block.var.name)}` is {value}{where}, {what}"
         return Diagnostic(codes.AUDIT_FAILED, f"the solution breaks the model: {message}", block.var.span)
 
     if not np.isfinite(values).all():
@@ -43,8 +44,9 @@ def audited(hub: Hub, problem: Problem, values: Floats, digits: int) -> Floats |
     if broken.max() > 0:
         rows, element = problem.row_at(int(broken.argmax()))
         amount = f"{figure(excess[broken.argmax()] / rows.scale)} {rows.unit.name}".strip()
-        where = time.where(rows.axis, element)
-        message = f"the solution breaks the model: `{rows.rule.name}` is off by {amount}{where}"
+        where = hub.of_case(rows.rule.case).time.where(rows.axis, element)
+        name = qualified(rows.rule.case, rows.rule.name)
+        message = f"the solution breaks the model: `{name}` is off by {amount}{where}"
         return Diagnostic(codes.AUDIT_FAILED, message, rows.rule.span, rows.rule.says)
     point: Floats = np.clip(np.where(np.abs(whole) < 1e-11, 0.0, whole), m.lower, m.upper)
     return point + 0.0
@@ -52,6 +54,13 @@ def audited(hub: Hub, problem: Problem, values: Floats, digits: int) -> Floats |
 
 def tidy(hub: Hub, values: Values) -> None:
     """Settle, in place, what the solver was free to leave anywhere. No constraint or stage gets worse."""
+    tidy_stores(hub, values)
+    for helper in hub.auxiliaries:  # one that only a reported metric holds may lie anywhere above its value
+        values[helper.var][:] = helper.result(values) / helper.var.unit.size
+
+
+def tidy_stores(hub: Hub, values: Values) -> None:
+    """Take out, in place, what a store without losses charges and discharges at once."""
     for component in hub.components:
         store = component.storage
         if store and hub.used.isdisjoint((store.charge, store.discharge)):
@@ -59,5 +68,3 @@ def tidy(hub: Hub, values: Values) -> None:
             both = np.minimum(values[store.charge], values[store.discharge]) * lossless
             values[store.charge][:] -= both
             values[store.discharge][:] -= both
-    for helper in hub.auxiliaries:  # one that only a reported metric holds may lie anywhere above its value
-        values[helper.var][:] = helper.result(values) / helper.var.unit.size

@@ -124,7 +124,7 @@ class _Page:
         return [c for c in self.problem.columns if self._inside(c.var.name) or self._helps(c.var.name)]
 
     def decisions(self) -> Iterator[str]:
-        for var, lower, upper, integer, _ in self._columns():
+        for var, lower, upper, integer, _, _ in self._columns():
             notes = [f"in {var.unit.name}"] * bool(var.unit.name) + ["whole"] * integer
             for word, bound in (("at least", lower), ("at most", upper)):
                 notes += [f"{word} {self._range(var, bound)}"] * bool(np.isfinite(bound).any())

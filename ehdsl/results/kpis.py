@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from ehdsl.ir.axis import SCALAR, Floats
+from ehdsl.ir.cases import settle
 from ehdsl.ir.hub import Component, Hub, Operation, Sizing
 from ehdsl.ir.linear import Values, Var
 from ehdsl.ir.plan import added, new_part
@@ -19,13 +21,28 @@ _TRACE = 1e-6
 
 def kpis(hub: Hub, solved: Values) -> dict[str, Any]:
     """Return the JSON's `kpis`. A series has the steps that were solved, and other lists every real year."""
+    return kpis_of_cases([hub], [solved], np.ones(1))[0]
+
+
+def kpis_of_cases(
+    hubs: Sequence[Hub], solved: Sequence[Values], probabilities: Floats
+) -> list[dict[str, Any]]:
+    """Return the `kpis` of each case of `uncertain`. They may read all the cases, as with cvar( )."""
+    reals, values = zip(*map(_with_implied, hubs, solved), strict=True)
+    settle([real.kpi_auxiliaries for real in reals], values, probabilities)
+    return list(map(_listed, hubs, reals, values))
+
+
+def _with_implied(hub: Hub, solved: Values) -> tuple[Hub, dict[Var, Floats]]:
     real, known = in_real_years(hub, solved) if hub.kpis else (hub, solved)
     values = dict(known)
     read = {var for own in (*real.kpis, *real.kpi_auxiliaries) for var in own.value.variables} - values.keys()
     for part in real.components if read else ():
         _add_implied(real, part, read, values)
-    for helper in real.kpi_auxiliaries:
-        values[helper.var] = helper.result(values) / helper.var.unit.size
+    return real, values
+
+
+def _listed(hub: Hub, real: Hub, values: Values) -> dict[str, Any]:
     found = {}
     for name, _, value, axis, unit, missing in real.kpis:
         numbers = np.where(missing, np.nan, (value.evaluate(values, axis) - unit.offset) / unit.size)

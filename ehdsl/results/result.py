@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,10 +16,11 @@ from ehdsl.diagnostics import Diagnostic, did_you_mean, listing, once_per_family
 from ehdsl.files import is_workbook
 from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Hub
+from ehdsl.ir.linear import Var
 from ehdsl.ir.solver import SOLVERS
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
-from ehdsl.results import figures
+from ehdsl.results import cases, figures
 from ehdsl.results.audit import audited, tidy
 from ehdsl.results.figures import Json
 from ehdsl.results.prices import Prices, duals_at, for_one_more, prices_of
@@ -35,9 +36,19 @@ T = TypeVar("T")
 class _Named(dict[str, T]):
     """A dict whose KeyError says what there is."""
 
+    empty = "there are none, or there is no solution"
+
     def __missing__(self, name: str) -> T:
-        there = f"there are {listing(list(self))}" if self else "there are none, or there is no solution"
+        there = f"there are {listing(list(self))}" if self else self.empty
         raise KeyError(f"no `{name}`; {did_you_mean(str(name), self, there)}")
+
+
+class _OfCase(NamedTuple):
+    """What one case's result takes from that of all cases, which has passed the audit."""
+
+    values: dict[Var, Floats]
+    figures: Json
+    prices: Callable[[], Prices]
 
 
 class Result:
@@ -50,6 +61,7 @@ class Result:
         solution: Solution,
         monitor: Monitor,
         diagnostics: Sequence[Diagnostic],
+        of_case: _OfCase | None = None,
     ) -> None:
         self.hub = hub
         self.status = solution.status
@@ -67,10 +79,16 @@ class Result:
         """The files that the model reads, which `write` will not replace."""
         self.extras: Json = {}
         """Further parts of the JSON, such as a verification."""
+        self.cases: dict[str, Result] = _Named()
+        """With `uncertain`, each case's result, which has its series and prices."""
+        self._of_case = of_case
         self._problem, self._solution, self._monitor = problem, solution, monitor
         self._figures: Json = {}
         with np.errstate(all="ignore"):
-            if solution.values is not None:
+            if of_case:
+                self.point, self.values, self._figures = solution.values, of_case.values, of_case.figures
+                self.objective = self._figures["objective"]["value"]
+            elif solution.values is not None:
                 self._take(solution, solution.values)
             if self.point is None:
                 self._explain(solution)
@@ -116,28 +134,54 @@ class Result:
             return
         self.point = point
         self.values = problem.split(point.copy())
-        tidy(hub, self.values)
-        stages = figures.objectives(hub, self.values)
+        if hub.cases:
+            stages, named = self._take_cases(solution, point)
+        else:
+            tidy(hub, self.values)
+            stages, named = figures.objectives(hub, self.values), figures.named(hub, self.values)
+            self.diagnostics += once_per_family(solution_warnings(hub, problem, self.values))
         self.objective, stage = stages[0]["value"], problem.stages[0]
         gap = relative_gap(stages[0]["value"] * stage.scale * (-1 if stage.maximize else 1), solution.bound)
         self.gap = (0.0 if gap < 1e-12 else gap) if math.isfinite(gap) else None
         self._figures = {
             "objective": stages[0],
             **({"stages": stages} if len(stages) > 1 else {}),
-            **figures.named(hub, self.values),
+            **named,
         }
-        self.diagnostics += once_per_family(solution_warnings(hub, problem, self.values))
+
+    def _take_cases(self, solution: Solution, point: Floats) -> tuple[list[Json], Json]:
+        """Make each case's result, and return the objective's stages and the figures of the whole."""
+        hub, problems = self.hub, [part.problem for part in self._problem.cases.parts]
+        points = [cases.point_of(part, self._problem, point) for part in self._problem.cases.parts]
+        values = cases.settled(hub, [own.split(x.copy()) for own, x in zip(problems, points, strict=True)])
+        stages, (whole, each) = cases.objectives(hub, values), cases.named(hub, values)
+        warnings: dict[Diagnostic, list[str]] = {}
+        for k, (name, _, own) in enumerate(hub.cases):
+            named = {"objective": figures.objectives(own, values[k])[0], **each[k]}
+            part = _OfCase(values[k], named, partial(self._prices_of_case, k))
+            found = solution._replace(values=points[k], solver=None)
+            self.cases[name] = Result(own, problems[k], found, self._monitor, [], part)
+            for warning in once_per_family(solution_warnings(own, problems[k], values[k])):
+                warnings.setdefault(warning, []).append(name)
+        self.diagnostics += [warning.in_cases(names) for warning, names in warnings.items()]
+        return stages, whole
+
+    def _prices_of_case(self, index: int) -> Prices:
+        return self._prices[1][index] if self._prices[1] else Prices({}, {})
 
     def _explain(self, solution: Solution) -> None:
+        from ehdsl.results.failing_cases import why_cases_are_infeasible, why_cases_are_unbounded
         from ehdsl.results.infeasible import why_infeasible
         from ehdsl.results.unbounded import why_unbounded
 
         hub, monitor = self.hub, self._monitor
         if self.status == "infeasible":
             loose = lower(hub, loose=True) if self._problem.integer_count else self._problem
-            self.diagnostics += once_per_family(why_infeasible(hub, loose, monitor))
+            why = why_cases_are_infeasible if hub.cases else why_infeasible
+            self.diagnostics += once_per_family(why(hub, loose, monitor))
         elif self.status == "unbounded":
-            self.diagnostics.append(why_unbounded(hub, self._problem, solution.stage, monitor))
+            cause = why_cases_are_unbounded if hub.cases else why_unbounded
+            self.diagnostics.append(cause(hub, self._problem, solution.stage, monitor))
         elif self.status == "stopped":
             message = f"{monitor.stop_reason} stopped the solver before it had a solution"
             hint = "use `typical_days` or a longer step, or a machine with more memory"
@@ -152,19 +196,30 @@ class Result:
 
     @cached_property
     def _series(self) -> dict[str, tuple[Floats, str]]:
-        return {} if self.point is None else figures.series(self.hub, self.values)
+        return {} if self.point is None or self.cases else figures.series(self.hub, self.values)
 
     @cached_property
     def series(self) -> dict[str, Floats]:
         """Each flow, level, `on`, `starts`, `stops` and variable per step, by name."""
-        return _Named({name: values for name, (values, _) in self._series.items()})
+        return self._by_name({name: values for name, (values, _) in self._series.items()})
 
-    @cached_property
+    def _by_name(self, found: dict[str, Floats]) -> dict[str, Floats]:
+        named = _Named(found)
+        if self.cases:
+            named.empty = f"each case has its own, as in `result.cases[{next(iter(self.cases))!r}]`"
+        return named
+
+    @property
     def shadow(self) -> Prices:
         """The shadow prices. They are worked out when first asked for, since a MILP needs another solve."""
+        return self._of_case.prices() if self._of_case else self._prices[0]
+
+    @cached_property
+    def _prices(self) -> tuple[Prices, list[Prices]]:
+        """Those of the whole, and of each case."""
         duals = None if self._problem.integer_count else self._solution.duals
         if self.point is None:
-            return Prices({}, {})
+            return Prices({}, {}), []
         if duals is not None:
             duals = for_one_more(self._problem, self.point, duals)
         elif not self.interrupted and not self._is_unfinished_lp:
@@ -175,13 +230,15 @@ class Result:
             self.diagnostics.append(
                 Diagnostic(codes.NO_PRICES, "there are no shadow prices: the solve for them did not finish")
             )
-            return Prices({}, {})
-        return prices_of(self.hub, self._problem, duals)
+            return Prices({}, {}), []
+        if self.cases:
+            return cases.prices(self.hub, self._problem, duals)
+        return prices_of(self.hub, self._problem, duals), []
 
     @property
     def prices(self) -> dict[str, Floats]:
         """Each carrier's shadow price in each step."""
-        return _Named({name: priced.values for name, priced in self.shadow.carriers.items()})
+        return self._by_name({name: priced.values for name, priced in self.shadow.carriers.items()})
 
     def to_json(self, series: bool = True) -> Json:
         """Return the object of `--json`; with `series=False`, without series and prices."""
@@ -203,6 +260,11 @@ class Result:
             }
             found["constraints"] = self.shadow.constraints_json()
             found["prices_with_integers_fixed"] = self._problem.integer_count > 0
+        if self.cases:
+            found["cases"] = {
+                name: cases.entry(share, self.cases[name].to_json(series))
+                for name, share, _ in self.hub.cases
+            }
         return found | {"diagnostics": [diagnostic.to_json() for diagnostic in self.diagnostics]}
 
     def series_json(self) -> Json:
@@ -222,7 +284,7 @@ class Result:
         from ehdsl.results.workbook import write_workbook
 
         document = self.to_json()
-        tables = result_tables(document, self.hub.time)
+        tables = result_tables(document, self.hub)
         if is_workbook(folder):
             title = title_of(self.hub.name, self.hub.report.title)
             write_workbook(folder, result_sheets(document, tables, title), self.inputs)
@@ -237,6 +299,13 @@ class Result:
             raise ImportError(
                 "to_pandas() needs the package pandas: install ehdsl's extra `pandas`"
             ) from None
+        if self.cases:
+            frames = {name: own.to_pandas() for name, own in self.cases.items()}
+            whole = pd.concat(frames, names=["case"])
+            whole.attrs["units"] = {
+                k: unit for own in frames.values() for k, unit in own.attrs["units"].items()
+            }
+            return whole
         time = self.hub.time
         index = pd.RangeIndex(1, time.year_steps + 1, name="step")
         if time.calendar:

@@ -122,6 +122,7 @@ def result_sheets(result: Json, tables: Sequence[Table], title: str) -> list[She
             Remark((text,))
             for text in (state, *unserved(result), *approximations(result), *plan_conventions(result))
         ),
+        *[Remark(("One design for all cases; the figures are expected values.",))] * ("cases" in result),
         *figure_rows(result, labels),
         *build_rows(statements.to_build(result, metric), labels, unit),
         *warning_rows(result),

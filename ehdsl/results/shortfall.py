@@ -11,7 +11,7 @@ from ehdsl.diagnostics import listing
 from ehdsl.ir.axis import Axis, Floats, Profile
 from ehdsl.ir.hub import Hub
 from ehdsl.ir.linear import Term, Values, Var, spread
-from ehdsl.lower.problem import Columns, Objective, Problem, Rows
+from ehdsl.lower.problem import Columns, Objective, Problem, Rows, qualified
 from ehdsl.results.figures import Json
 from ehdsl.solve.driver import solve
 from ehdsl.solve.monitor import Monitor
@@ -47,10 +47,9 @@ def least_slack(
     values = trial.split(solution.values)
     found = {slack.var: np.maximum(values[slack.var], 0.0) for slack in slacks}
     columns = [
-        Columns(block.var, 0.0, found[block.var], False) if block.var in found else block
-        for block in trial.columns
+        block._replace(upper=found[block.var]) if block.var in found else block for block in trial.columns
     ]
-    held = Problem(trial.name, columns, trial.rows, problem.stages, trial.step_hours)
+    held = Problem(trial.name, columns, trial.rows, problem.stages, trial.step_hours, trial.cases)
     return held, slacks, solution._replace(bound=-np.inf, duals=None)
 
 
@@ -63,10 +62,13 @@ def failures(report: Json) -> str:
 
 def _trials(hub: Hub, problem: Problem) -> Iterator[tuple[Problem, list[Slack]]]:
     """Yield the problem ever looser. A shortage is put down to a demand if it can be."""
-    wanted: dict[str, Profile] = {bus.name: 0.0 for bus in hub.buses}
-    for flow in (part.flows[0] for part in hub.components if part.kind == "demand" and part.enabled):
-        most = flow.value.data(hub.time.steps) / flow.bus.unit.size if flow.value.is_data else np.inf
-        wanted[flow.bus.name] = wanted[flow.bus.name] + most
+    wanted: dict[str, Profile] = {}
+    for case, _, own in hub.cases or [("", 1.0, hub)]:
+        wanted |= {qualified(case, bus.name): 0.0 for bus in own.buses}
+        for flow in (part.flows[0] for part in own.components if part.kind == "demand" and part.enabled):
+            most = flow.value.data(own.time.steps) / flow.bus.unit.size if flow.value.is_data else np.inf
+            name = qualified(case, flow.bus.name)
+            wanted[name] = wanted[name] + most
     yield _loosened(problem, wanted)
     yield _loosened(problem, dict.fromkeys(wanted, np.inf))
 
@@ -84,8 +86,10 @@ def _loosened(problem: Problem, most_unmet: dict[str, Profile]) -> tuple[Problem
             kind = "broken" if not balance else "unmet" if sign > 0 else "surplus"
             axis = rows.axis if rows.index is None else Axis("row", rows.size)
             var = Var(f"{rows.rule.name}.{kind}.{len(slacks)}", axis, rows.rule.span, rows.unit)
-            most = most_unmet[rows.rule.owner] if kind == "unmet" else np.inf
-            columns.append(Columns(var, 0.0, spread(most, rows.axis.size)[rows.elements], False))
+            most = most_unmet[qualified(rows.rule.case, rows.rule.owner)] if kind == "unmet" else np.inf
+            columns.append(
+                Columns(var, 0.0, spread(most, rows.axis.size)[rows.elements], False, (), rows.rule.case)
+            )
             terms.append(Term(var, terms[0].axis if terms else axis, sign * rows.scale))
             # Limits are weighed by their size, so that the choice between two does not hang on their units.
             size = float(np.abs(rows.rhs).max()) / rows.scale
@@ -93,7 +97,9 @@ def _loosened(problem: Problem, most_unmet: dict[str, Profile]) -> tuple[Problem
             slacks.append(Slack(kind, rows, var))
         blocks.append(rows._replace(terms=tuple(terms)))
     first = [Objective(_evened(costs), False, PURE, 1.0, problem.stages[0].span) for costs in stages if costs]
-    return Problem(problem.name, columns, blocks, [*first, *problem.stages], problem.step_hours), slacks
+    return Problem(
+        problem.name, columns, blocks, [*first, *problem.stages], problem.step_hours, problem.cases
+    ), slacks
 
 
 def _evened(costs: dict[Var, Profile]) -> dict[Var, Profile]:
@@ -101,19 +107,23 @@ def _evened(costs: dict[Var, Profile]) -> dict[Var, Profile]:
     return {var: min(float(np.min(cost)) / least, 1e6) for var, cost in costs.items()}
 
 
-def shortfalls(hub: Hub, slacks: list[Slack], values: Values) -> Json:
-    """Return the JSON's `unmet`, `surplus` and `broken`."""
+def shortfalls(whole: Hub, slacks: list[Slack], values: Values) -> Json:
+    """Return the JSON's `unmet`, `surplus` and `broken`. With `uncertain`, a name begins with its case's."""
     found: Json = {"unmet": {}, "surplus": {}, "broken": {}}
-    units = {bus.name: bus.unit.name for bus in hub.buses}
+    hubs = [case.hub for case in whole.cases] or [whole]
+    units = {bus.name: bus.unit.name for hub in hubs for bus in hub.buses}
     for kind, rows, var in slacks:
+        hub, case = whole.of_case(rows.rule.case), rows.rule.case
         gaps = np.where(values[var] > NOISE, values[var], 0.0)
         count, largest = int(np.count_nonzero(gaps)), float(gaps.max())
         if count and kind == "broken":
-            entry = found[kind].setdefault(rows.rule.name, {"value": 0.0, "unit": rows.unit.name, "count": 0})
+            entry = found[kind].setdefault(
+                qualified(case, rows.rule.name), {"value": 0.0, "unit": rows.unit.name, "count": 0}
+            )
             entry |= {"value": max(entry["value"], largest), "count": entry["count"] + count}
             entry["days"] = list(dict.fromkeys([*entry.get("days", ()), *_worst_days(hub, rows, gaps)]))
         elif count:
-            found[kind][rows.rule.owner] = {
+            found[kind][qualified(case, rows.rule.owner)] = {
                 "value": float(gaps @ hub.time.real_hours[rows.elements]),
                 "unit": units[rows.rule.owner],
                 "steps": count,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import zip_longest
 from pathlib import Path
 
@@ -68,6 +68,7 @@ def summary(document: Json, name: str) -> str:
         _headline(document, name),
         _sizes(document),
         _variables(document),
+        _cases(document),
         _kpis(document),
         _metrics(document),
     ]
@@ -101,7 +102,8 @@ def span_of(time: Json) -> str:
 
 def approximations(document: Json) -> list[str]:
     """Return a sentence for each way in which a result is approximate."""
-    time, found = document["time"], []
+    times = [own["time"] for own in document.get("cases", {}).values()] or [document["time"]]
+    time, found = {key: value for own in times[::-1] for key, value in own.items() if value}, []
     if "typical_days" in time:
         found.append(f"Approximate: {time['typical_days']} typical days stand for the calendar.")
     if time.get("averaged"):
@@ -177,6 +179,11 @@ def _headline(document: Json, name: str) -> list[str]:
         f"{name}: {proof_of(document)} (method: {document['method']}{by})",
         f"{steps_of(time)}, standing for {span_of(time)}",
     ]
+    lines += [
+        f"One design for {counted(len(own), 'case')}; the figures are expected values."
+        for own in [document.get("cases")]
+        if own
+    ]
     lines += approximations(document) + unserved(document) + plan_conventions(document)
     stages = [
         amount(stage["value"], stage["unit"], 7) for stage in document.get("stages", [document["objective"]])
@@ -226,6 +233,51 @@ def _variables(document: Json) -> list[str]:
         if "value" in found
     ]
     return ["Variables", *aligned(rows, "<><")] if rows else []
+
+
+def case_rows(document: Json, label: Callable[[str], str] = str) -> list[list[str]]:
+    """Return a header, each case's probability and metrics, and their expected values."""
+    each = [(name, percent_of(own["probability"]), own) for name, own in document["cases"].items()]
+    rows = [["Case", "Probability"], *([name, share] for name, share, _ in each), ["Expected", ""]]
+    for name, metric in document["metrics"].items():
+        values = [*(own["metrics"][name]["value"] for _, _, own in each), metric["value"]]
+        cells = [
+            f"{label(name)} [{metric['unit']}]".removesuffix(" []"),
+            *(fixed(value, alike(values)) for value in values),
+        ]
+        for row, cell in zip(rows, cells, strict=True):
+            row.append(cell)
+    return rows
+
+
+def percent_of(share: float) -> str:
+    """Return a share in percent."""
+    return f"{figure(100 * share, 3)}%"
+
+
+def hedging_rows(document: Json) -> list[list[str]]:
+    """Return a header, and how each other way to choose the design compares with the shared one."""
+    found, objective = document["hedging"], document["objective"]
+    each = [("The shared design", {"objective": objective["value"], "status": "optimal"})]
+    each += [(f"The design for {name} alone", own) for name, own in found["designs"].items()]
+    each += [("Knowing the case beforehand", found["perfect_knowledge"])]
+    decimals = alike(own["objective"] or 0.0 for _, own in each)
+    rows = [["Over all cases", f"Objective [{objective['unit']}]", "Difference", ""]]
+    for title, own in each:
+        value, note = own["objective"], own.get("fails") or own["status"] * (own["status"] != "optimal")
+        if value is None:
+            rows.append([title, "", "", note])
+        else:
+            change = f"{round(value - objective['value'], decimals) + 0.0:+,.{decimals}f}"
+            rows.append([title, fixed(value, decimals), change * (len(rows) > 1), note])
+    return rows
+
+
+def _cases(document: Json) -> list[str]:
+    lines = ["Cases", *aligned(case_rows(document), "<>")] if "cases" in document else []
+    if "hedging" in document:
+        lines += ["", "What hedging is worth", *aligned(hedging_rows(document), "<>><")]
+    return lines
 
 
 def kpi_text(kpi: Json) -> tuple[str, str]:

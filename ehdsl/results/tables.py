@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from ehdsl.ir.hub import Hub
 from ehdsl.ir.time import Timeline
 from ehdsl.results.figures import Json
 
@@ -72,7 +73,7 @@ def _kpi_rows(document: Json) -> Iterator[Row]:
 
 
 def totals_tables(document: Json) -> list[Table]:
-    """Return a result's tables that have no row for each step. The last three only where they have rows."""
+    """Return a result's tables that have no row for each step. The last ones only where they have rows."""
     years = [f"year {year + 1}" for year in range(document["time"].get("years", 0))]
     sizes = [
         (name, size["value"], size["unit"], *size.get("by_year", ()))
@@ -91,6 +92,7 @@ def totals_tables(document: Json) -> list[Table]:
         for year in metric.get("by_year", ())
     ]
     further = (
+        cases_table(document),
         Table("bills", BILL_COLUMNS, bill_rows(document)),
         Table("cash", ["metric", *kinds, "unit"], cash),
         Table("kpis", ["kpi", "per", "number", "value", "unit"], list(_kpi_rows(document))),
@@ -103,18 +105,42 @@ def totals_tables(document: Json) -> list[Table]:
     ]
 
 
-def series_table(document: Json, time: Timeline) -> Table:
-    """Return the series, with the KPIs that have a value for each step."""
-    kpis = {name: kpi for name, kpi in document["kpis"].items() if kpi.get("per") == "step"}
-    return steps_table("series", document["series"] | kpis, time)
+def series_table(document: Json, hub: Hub, name: str = "series") -> Table:
+    """Return the `prices`, or the `series` with the KPIs that have a value for each step.
+
+    With `uncertain`, the cases follow one another.
+    """
+    if hub.cases:
+        return _stacked(
+            {case: series_table(document["cases"][case], own, name) for case, _, own in hub.cases}
+        )
+    kpis = {
+        key: kpi for key, kpi in document["kpis"].items() if kpi.get("per") == "step" and name == "series"
+    }
+    return steps_table(name, document[name] | kpis, hub.time)
 
 
-def result_tables(document: Json, time: Timeline) -> list[Table]:
+def _stacked(tables: Mapping[str, Table]) -> Table:
+    header = list(dict.fromkeys(column for table in tables.values() for column in table.header))
+    rows: list[Row] = []
+    for case, table in tables.items():
+        places = [table.header.index(column) if column in table.header else None for column in header]
+        rows += [(case, *(None if k is None else row[k] for k in places)) for row in table.rows]
+    return Table(next(iter(tables.values())).name, ["case", *header], rows)
+
+
+def cases_table(document: Json) -> Table:
+    """Return each case's probability and metrics."""
+    metrics = {name: with_unit(name, metric["unit"]) for name, metric in document["metrics"].items()}
+    rows = [
+        (case, own["probability"], *(own["metrics"][name]["value"] for name in metrics))
+        for case, own in document.get("cases", {}).items()
+    ]
+    return Table("cases", ["case", "probability [-]", *metrics.values()], rows)
+
+
+def result_tables(document: Json, hub: Hub) -> list[Table]:
     """Return all the tables of one solve; none if it has no solution."""
     if "series" not in document:
         return []
-    return [
-        *totals_tables(document),
-        series_table(document, time),
-        steps_table("prices", document["prices"], time),
-    ]
+    return [*totals_tables(document), series_table(document, hub), series_table(document, hub, "prices")]

@@ -127,12 +127,12 @@ def _in_stages(
         if found.status != "optimal":
             return first._replace(status="feasible", values=start)
         if index + 1 < len(stages):
-            lp = _held(lp, start)
+            lp = held_at(lp, start)
     assert first is not None
     return first._replace(values=start)
 
 
-def _held(lp: Lp, values: Floats) -> Lp:
+def held_at(lp: Lp, values: Floats) -> Lp:
     """Return the problem with a row that keeps its objective at this point's value."""
     # A value just outside its bounds would put the hold below the true optimum.
     value = max(lp.value(values), lp.value(np.clip(values, lp.matrix.lower, lp.matrix.upper)))

@@ -30,7 +30,7 @@ class Structure(NamedTuple):
     day: int
     """The steps in a day."""
     years: int
-    """The years of a plan, each with as many steps."""
+    """The years of a plan, each with as many steps, times the cases, whose steps lie end to end."""
     forced: bool
     """Some flow cannot be curtailed."""
 
@@ -88,8 +88,8 @@ def row_steps(lp: Lp, step: Indices) -> RowSteps:
     return RowSteps(count, first, last, np.where(2 * at_first > count, first, last))
 
 
-def _steps_of(axis: Axis) -> Indices:
-    return np.full(axis.size, NO_STEP) if axis.first_step is None else axis.first_step
+def _steps_of(axis: Axis, start: int) -> Indices:
+    return np.full(axis.size, NO_STEP) if axis.first_step is None else axis.first_step + start
 
 
 def structure_of(problem: Problem) -> Structure:
@@ -101,13 +101,14 @@ def structure_of(problem: Problem) -> Structure:
         *(bound for block in problem.columns for bound in block.bounds),
     ]
     exclusive = {term.var for rows in problem.rows if rows.rule.kind == "exclusive" for term in rows.terms}
+    starts = {part.name: part.first_step for part in problem.cases.parts}
     return Structure(
-        np.concatenate([_steps_of(axis) for axis in axes]),
+        np.concatenate([_steps_of(block.var.axis, starts.get(block.case, 0)) for block in problem.columns]),
         np.repeat(np.arange(len(axes)), sizes),
         np.arange(problem.column_count),
         np.repeat([block.integer and block.var in exclusive for block in problem.columns], sizes),
         np.repeat([rows.rule.kind == "balance" for rows in problem.rows], np.diff(problem.row_starts)),
         max(round(24 / problem.step_hours), 1),
-        max(int(axis.year.max(initial=0)) for axis in set(axes)) + 1,
+        (max(int(axis.year.max(initial=0)) for axis in set(axes)) + 1) * (len(starts) or 1),
         any(limit.rule.kind == "size" and limit.sense == "==" for limit in limits),
     )

@@ -50,6 +50,8 @@ def write_study(
     found = [table for table in found if table.name != "cash_flow"]  # it is among the first sheets
     if first and first.point is not None:
         own = first.to_json(series=False) | {"series": first.series_json()}
-        found += [table for table in totals_tables(own) if table.name in ("balances", "kpis")]
-        found.append(series_table(own, first.hub.time))
+        for name, case in first.cases.items():
+            own["cases"][name]["series"] = case.series_json()
+        found += [table for table in totals_tables(own) if table.name in ("balances", "kpis", "cases")]
+        found.append(series_table(own, first.hub))
     write_workbook(output, [*start, *sheets.table_sheets(found)], inputs)

@@ -42,6 +42,7 @@ def pareto(
         low, high = (_value(point, capped.name) for point in points)
         name, unit = _unused_name(hub), capped.unit.name
         sense = ">=" if capped.name in maximized else "<="
+        mean = f"expected({capped.name})" if hub.cases else capped.name
         caps = np.linspace(low, high, count)[1:-1].tolist()
         digits = max(7, 2 + int(np.log10(max(abs(low), abs(high)) * count / abs(high - low))))
         between = [
@@ -49,7 +50,7 @@ def pareto(
                 f"{capped.name} {sense} {figure(limit, digits)} {unit}".strip(),
                 free,
                 capped,
-                f"constraint {name}: {capped.name} {sense} {limit:.15g} {unit}".strip(),
+                f"constraint {name}: {mean} {sense} {limit:.15g} {unit}".strip(),
             )
             for limit in caps
         ]

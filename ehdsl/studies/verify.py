@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from ehdsl import codes
 from ehdsl.api import Model, open_model
 from ehdsl.diagnostics import Diagnostic, ModelError
-from ehdsl.ir.axis import SCALAR, Floats
+from ehdsl.ir.axis import Floats
+from ehdsl.ir.cases import design_of
 from ehdsl.ir.hub import Hub
-from ehdsl.ir.linear import Var
 from ehdsl.ir.stages import in_real_years
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Columns, Problem
@@ -39,7 +39,7 @@ def verification(
     except ModelError as error:
         return _refused(result, error)
     real, values = in_real_years(model.hub, result.values)
-    design = {var.name: values[var] for var in _design(real) if var in values}
+    design = {var.name: values[var] for var in design_of(real) if var in values}
     with monitor.catching_ctrl_c():
         try:
             trial, slacks = _with_design(whole.hub, problem, design), list[Slack]()
@@ -73,22 +73,13 @@ def _refused(result: Result, error: ModelError) -> Json:
     return {"status": "error"}
 
 
-def _design(hub: Hub) -> Iterator[Var]:
-    for component in hub.components:
-        for _, sizing in component.sizings:
-            yield from (sizing.built, sizing.adds)
-            yield from (capacity.var for capacity in sizing.capacities if capacity.var)
-            yield from (c.vintages.bought for c in sizing.capacities if c.vintages and c.vintages.bought)
-    yield from (found.var for found in hub.variables if found.var.axis in (SCALAR, hub.time.plan))
-
-
 def _with_design(hub: Hub, problem: Problem, design: dict[str, Floats]) -> Problem:
-    held = {var: design[var.name] for var in _design(hub) if var.name in design}
+    held = {var: design[var.name] for var in design_of(hub) if var.name in design}
     columns = [
         Columns(block.var, held[block.var], held[block.var], False) if block.var in held else block
         for block in problem.columns
     ]
-    return Problem(problem.name, columns, problem.rows, problem.stages, problem.step_hours)
+    return Problem(problem.name, columns, problem.rows, problem.stages, problem.step_hours, problem.cases)
 
 
 def _warnings(report: Json, hub: Hub) -> list[Diagnostic]:

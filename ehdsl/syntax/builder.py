@@ -219,6 +219,12 @@ class TreeBuilder:
     def objective(self, stages: Stages) -> Statement:
         return tree.ObjectiveDeclaration(self._from(stages[0]), tuple(stages[1]))
 
+    def case(self, name: Name, _: Token, probability: Expression) -> tree.Case:
+        return tree.Case(name, probability)
+
+    def uncertain(self, word: Token, cases: Sequence[tree.Case]) -> Statement:
+        return tree.Uncertain(self._from(word), tuple(cases))
+
     def assignment(self, target: Path, _: Token, value: Expression) -> Statement:
         return tree.Assignment(target[0].span._replace(end=self.end), target, value)
 

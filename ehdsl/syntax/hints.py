@@ -35,6 +35,7 @@ _FORMS = {
     "var": "var shifted in kW = 0 .. 200 kW per step",
     "constraint": "constraint cap: co2 <= 2500 t",
     "kpi": "kpi solar_share in % = total(pv.flow) / total(load.flow)",
+    "uncertain": "uncertain mild at 70%, cold at 30%",
     "scenario": "scenario cheap { price = 0.2 EUR/kWh }",
     "type": "type Grid = source elec { ... }",
     "source": "source grid: elec { ... }",

@@ -27,7 +27,7 @@ BOUNDARIES = ("END", "{", "}")
 
 _CONTINUES_AFTER = OPERATORS | ASSIGNMENTS | {",", ":", "->", "in", "if", "then", "else", "at", "where"}
 _CONTINUES_BEFORE = frozenset({"then", "else", "where", "{"})
-_UNRESERVED = {"solver": "{", "report": "{", "kpi": "NAME"}
+_UNRESERVED = {"solver": "{", "report": "{", "kpi": "NAME", "uncertain": "NAME"}
 """Words that start a statement if this kind of token follows, and are names anywhere else."""
 _HAS_BODY = KINDS | {"metric", "data", "time", "type", "scenario"}
 _OUTSIDE_COMPONENTS = STATEMENT_WORDS - {"param", "var", "constraint", "mode"}

@@ -32,7 +32,9 @@ def intended_keyword(statement: Sequence[Token]) -> str | None:
 def error_node(statement: Sequence[Token]) -> ErrorNode:
     """Return the node for a statement that did not parse, with the names that it seems to declare."""
     first = statement[0]
-    keyword = first.kind if first.kind in KEYWORDS | {"kpi"} else intended_keyword(statement) or ""
+    keyword = (
+        first.kind if first.kind in KEYWORDS | {"kpi", "uncertain"} else intended_keyword(statement) or ""
+    )
     words = frozenset(token.text for token in statement if is_word(token) or token.kind == "UNIT")
     names = tuple(Name(token.span, token.text) for token in _declared(keyword, statement) if is_word(token))
     return ErrorNode(first.span.to(statement[-1].span), keyword, names, words)

@@ -294,6 +294,20 @@ class ObjectiveDeclaration(NamedTuple):
     stages: tuple[ObjectiveStage, ...]
 
 
+class Case(NamedTuple):
+    """A scenario's name with its probability."""
+
+    name: Name
+    probability: Expression
+
+
+class Uncertain(NamedTuple):
+    """`uncertain A at P, B at Q`."""
+
+    span: Span
+    cases: tuple[Case, ...]
+
+
 class Assignment(NamedTuple):
     """`a.b = value`: a property or an override. `time` may be the first word."""
 
@@ -381,7 +395,7 @@ class ErrorNode(NamedTuple):
 Statement = (
     Import | UnitDeclaration | Carriers | MetricDeclaration | Param | Data | Time | VariableDeclaration
     | ConstraintDeclaration | ObjectiveDeclaration | Assignment | ChargeDeclaration | ComponentDeclaration
-    | KpiDeclaration | Type | Scenario | Settings | ErrorNode
+    | KpiDeclaration | Type | Scenario | Settings | Uncertain | ErrorNode
 )  # fmt: skip
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from ehdsl import codes
 from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Label, Span
-from ehdsl.ir.auxiliaries import Auxiliary, Correction, Maximum, Peak, Piecewise, Running
+from ehdsl.ir.auxiliaries import Auxiliary, Correction, Maximum, OverCases, Peak, Piecewise, Running
 from ehdsl.ir.axis import Mask
 from ehdsl.ir.hub import Constraint, Stage
 from ehdsl.ir.linear import Linear, Var, spread, summed, without_noise
@@ -85,6 +85,14 @@ def analyse_auxiliaries(
                 var.span,
                 hint=hint,
                 related=[Label(own[UP], "this gains from a higher peak")],
+            )
+        if isinstance(auxiliary, OverCases) and auxiliary.kind != "expected" and UP in own:
+            ctx.report.error(
+                codes.PEAK_REWARDED,
+                f"this {auxiliary.kind}( ) is not pushed down, so nothing would hold it at its true value",
+                var.span,
+                hint="it can be minimised or capped; for the lowest profit, write `-worst(-profit)`",
+                related=[Label(own[UP], "this gains from a higher value")],
             )
         if isinstance(auxiliary, Piecewise):
             auxiliary = _only_where_read(auxiliary, read[var])._replace(directions=frozenset(own))

@@ -36,11 +36,12 @@ def declare(
     inputs: Inputs,
     report: Report,
     alone: bool = False,
+    case: str | None = None,
 ) -> Instantiator:
     """Declare the model at `path`, and apply the scenario and the overrides.
 
     Returns what holds the declarations, and can make the members of their families.
-    With `alone`, scenarios that are not applied are left out.
+    With `alone`, scenarios that are not applied are left out. A `case` is applied after the scenario.
     """
     declarer = _Declarer(inputs, report, alone)
     program = declarer.program
@@ -50,17 +51,24 @@ def declare(
     for name in list(program.scenarios):
         with suppress(Failed):
             lineages.of(name)
-    if scenario is not None:
-        try:
-            for found in lineages.of(scenario):
-                declarer.apply(found)
-        except Failed:
-            raise ModelError(report.in_order()) from None
+    try:
+        applied, stated = [] if scenario is None else lineages.of(scenario), program.uncertain
+        for found in applied:
+            declarer.apply(found)
+        if stated and program.uncertain is stated and scenario in [own.name.text for own in stated[0].cases]:
+            program.uncertain = None  # a case that is asked for by name is solved alone
+        if case is not None:
+            declarer.apply_case(case, [found for found in lineages.of_case(case) if found not in applied])
+    except Failed:
+        raise ModelError(report.in_order()) from None
     for source in overrides:
         file = parse(source)
         for diagnostic in file.diagnostics:
             report.add(diagnostic)
         declarer.override(file.statements, Scope(program.root))
+    for own in program.uncertain[0].cases if program.uncertain else ():
+        with suppress(Failed):
+            lineages.of_case(own.name.text, own.name.span)
     for member in list(program.root.members.values()):
         if isinstance(member, Declared) and member.kind == "type" and not member.used:
             declarer.instantiator.instantiate_unused(member)
@@ -206,6 +214,10 @@ class _Declarer:
             if program.objective and (not replace or "minimize" in fresh):
                 raise instantiator.duplicate("the objective", statement.span, program.objective[0].span)
             program.objective, fresh["minimize"] = (statement, scope), statement.span
+        elif isinstance(statement, tree.Uncertain):
+            if program.uncertain and (not replace or "uncertain cases" in fresh):
+                raise instantiator.duplicate("`uncertain`", statement.span, program.uncertain[0].span)
+            program.uncertain, fresh["uncertain cases"] = (statement, scope), statement.span
         elif isinstance(statement, tree.UnitDeclaration):
             self._unit(statement, scope, order, replace)
         elif isinstance(statement, tree.Type):
@@ -311,6 +323,19 @@ class _Declarer:
         beside = [other for other in reversed(program.files.values()) if other.name == file.name]
         hosts = () if file is program.root else (*beside, program.root)
         self.override(scenario.statement.body, scenario.scope._replace(hosts=hosts))
+
+    def apply_case(self, name: str, scenarios: Sequence[Declared]) -> None:
+        """Apply the scenarios that make one case of `uncertain`."""
+        program = self.program
+        program.case, shared = name, (program.uncertain, program.objective)
+        for scenario in scenarios:
+            self.apply(scenario)
+        for before, now in zip(shared, (program.uncertain, program.objective), strict=True):
+            if before and now and now is not before:
+                message = f"the case `{name}` cannot change what all cases share"
+                raise self.report.error(
+                    codes.CASES_DISAGREE, message, now[0].span, hint="move it out of the case"
+                )
 
     def override(self, statements: Sequence[tree.Statement], scope: Scope) -> None:
         """Apply a scenario's body, or one `--set`."""

@@ -28,6 +28,12 @@ class Lineages:
             raise
         return self._known[name]
 
+    def of_case(self, name: str, span: Span | None = None) -> list[Declared]:
+        """Return the scenarios that make a case of `uncertain`. `base` is the model as it is."""
+        if name == "base" and not any(name in file.outline.scenarios for file in self.program.files.values()):
+            return []
+        return self.of(self._find(name, span).name)
+
     def _visit(self, name: str, trail: dict[str, None]) -> None:
         """Search depth first, without recursion. `trail` holds the scenarios that wait for a parent."""
         stack = [] if name in self._known else [self._enter(name, None, trail)]

@@ -271,6 +271,9 @@ class Program:
         """The blocks `solver` and `report`."""
         self.has_families = False
         self.objective: tuple[tree.ObjectiveDeclaration, Scope] | None = None
+        self.uncertain: tuple[tree.Uncertain, Scope] | None = None
+        self.case: str | None = None
+        """The case of `uncertain` that is applied."""
         self.unused_types: list[ModelNode] = []
         """The types that nothing uses, each instantiated with its defaults."""
         self.broken: set[str] = set()

@@ -28,6 +28,7 @@ from ehdsl.check.expressions.functions.elementwise import (
 )
 from ehdsl.check.expressions.functions.hubs import same_hub
 from ehdsl.check.expressions.functions.lags import prev
+from ehdsl.check.expressions.functions.over_cases import over_cases
 from ehdsl.check.expressions.functions.over_time import over_time, span_of_group
 from ehdsl.check.expressions.functions.piecewise import curve, piecewise
 from ehdsl.check.expressions.functions.plan import by_year, invest, once
@@ -84,6 +85,9 @@ BUILTINS = {
     "expired": Builtin(rollover, named="until"),
     "after_solve": Builtin(after_solve, named="estimate"),
     "same_hub": Builtin(same_hub),
+    "expected": Builtin(over_cases),
+    "cvar": Builtin(over_cases, 2, 2),
+    "worst": Builtin(over_cases),
     "invest": Builtin(invest),
     "once": Builtin(once, named="paid"),
     "by_year": Builtin(by_year),

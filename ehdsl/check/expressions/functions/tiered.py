@@ -46,7 +46,9 @@ def tiered(ctx: Context, node: tree.Call, env: Env) -> Value:
         raise misuse(ctx, node, "no first tier from 0")
     prices = unify(ctx, found[count:], spans[count:], "choose between")
     dimensions = amount.dimension, prices[0].dimension
-    dimension = None if dimensions[0] is None or dimensions[1] is None else times(dimensions[0], dimensions[1])
+    dimension = (
+        None if dimensions[0] is None or dimensions[1] is None else times(dimensions[0], dimensions[1])
+    )
     axis = common(ctx, (term.axis for value in found for term in value.linear.terms), span)
     _check_order(ctx, starts, spans[1:count], axis)
     if env.mode & SOLVED or all(value.linear.is_data for value in found):
@@ -89,7 +91,9 @@ def _check_order(ctx: Context, starts: Sequence[Value], spans: Sequence[Span], a
             low, high = (total.get(key, np.zeros(1)) for total in totals)
             if np.any(high < low - _SAME * np.abs(low)):
                 message = "a tier must not begin before the one before it"
-                hint = "limits that are decisions must be rising multiples of the same one" * (key is not None)
+                hint = "limits that are decisions must be rising multiples of the same one" * (
+                    key is not None
+                )
                 raise ctx.report.error(codes.OUT_OF_RANGE, message, span, hint=hint)
 
 
