@@ -78,7 +78,7 @@ class Joint:
             if helper.kind != "expected" and any(helper.var in stage.costs for stage in self._stages[k]):
                 self._risks[k] += value * (1 / var.unit.size)
             if helper.kind == "worst":
-                rule = Rule(f"{var.name}.max", span, "no case is above the worst", var.owner, "maximum")
+                rule = Rule(f"{var.name}.max", span, "no case is above the worst", var.owner, "risk")
                 b.row(rule, value, "<=", helper.var.value, var.unit, axis)
             elif helper.kind == "cvar":  # after Rockafellar and Uryasev
                 limit, excess = (
@@ -86,13 +86,14 @@ class Joint:
                 )
                 self._keys[limit] = number, "limit"
                 says = "the excess is what a case has above the value at risk"
-                rule = Rule(f"{var.name}.above", span, says, var.owner, "maximum")
+                rule = Rule(f"{var.name}.above", span, says, var.owner, "risk")
                 b.row(rule, value, "<=", b.column(limit, -np.inf) + b.column(excess), var.unit, axis)
                 value = limit.value + excess.value * (1 / (1 - helper.level))
             means.append(value)
         if first.kind != "worst":
+            kind = "risk" if first.kind == "cvar" else "definition"
             rule = Rule(
-                f"{var.name}.is", span, f"this is {first.kind}( ) over the cases", var.owner, "definition"
+                f"{var.name}.is", span, f"this is {first.kind}( ) over the cases", var.owner, kind
             )
             self._sums.append((rule, "==" if first.kind == "expected" else ">=", var, means))
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ehdsl import codes
-from ehdsl.diagnostics import Diagnostic, did_you_mean, listing, once_per_family
+from ehdsl.diagnostics import Diagnostic, counted, did_you_mean, listing, once_per_family
 from ehdsl.files import is_workbook
 from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Hub
@@ -155,15 +155,18 @@ class Result:
         points = [cases.point_of(part, self._problem, point) for part in self._problem.cases.parts]
         values = cases.settled(hub, [own.split(x.copy()) for own, x in zip(problems, points, strict=True)])
         stages, (whole, each) = cases.objectives(hub, values), cases.named(hub, values)
-        warnings: dict[Diagnostic, list[str]] = {}
+        warnings: dict[tuple[str, str], tuple[Diagnostic, list[str]]] = {}
         for k, (name, _, own) in enumerate(hub.cases):
             named = {"objective": figures.objectives(own, values[k])[0], **each[k]}
             part = _OfCase(values[k], named, partial(self._prices_of_case, k))
             found = solution._replace(values=points[k], solver=None)
             self.cases[name] = Result(own, problems[k], found, self._monitor, [], part)
             for warning in once_per_family(solution_warnings(own, problems[k], values[k])):
-                warnings.setdefault(warning, []).append(name)
-        self.diagnostics += [warning.in_cases(names) for warning, names in warnings.items()]
+                place = warning.span.place if warning.span else warning.message
+                warnings.setdefault((warning.code, place), (warning, []))[1].append(name)
+        for warning, (first, *others) in warnings.values():
+            also = f"; {counted(len(others), 'other case')} too" * bool(others)
+            self.diagnostics.append(warning._replace(message=f"{warning.message} (in the case `{first}`{also})"))
         return stages, whole
 
     def _prices_of_case(self, index: int) -> Prices:

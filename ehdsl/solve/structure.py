@@ -33,6 +33,10 @@ class Structure(NamedTuple):
     """The years of a plan, each with as many steps, times the cases, whose steps lie end to end."""
     forced: bool
     """Some flow cannot be curtailed."""
+    risk: Mask
+    """The rows that define cvar( ) and worst( )."""
+    case_starts: Indices
+    """The first step of each case; only 0 without `uncertain`."""
 
     def part(self, columns: Mask | Indices, rows: Mask | Indices) -> Structure:
         """Return the structure of some columns and rows."""
@@ -44,6 +48,7 @@ class Structure(NamedTuple):
             origin=self.origin[columns],
             lazy=self.lazy[columns],
             balance=self.balance[rows],
+            risk=self.risk[rows],
         )
 
     def covering(self, lp: Lp) -> Structure:
@@ -63,6 +68,7 @@ class Structure(NamedTuple):
             origin=np.append(self.origin, np.full(more, -1)),
             lazy=np.append(self.lazy, np.zeros(more, bool)) & m.integer,
             balance=np.append(self.balance, np.zeros(lp.row_count - len(self.balance), bool)),
+            risk=np.append(self.risk, np.zeros(lp.row_count - len(self.risk), bool)),
         )
 
 
@@ -111,4 +117,6 @@ def structure_of(problem: Problem) -> Structure:
         max(round(24 / problem.step_hours), 1),
         (max(int(axis.year.max(initial=0)) for axis in set(axes)) + 1) * (len(starts) or 1),
         any(limit.rule.kind == "size" and limit.sense == "==" for limit in limits),
+        np.repeat([rows.rule.kind == "risk" for rows in problem.rows], np.diff(problem.row_starts)),
+        np.array([*starts.values()] or [0]),
     )

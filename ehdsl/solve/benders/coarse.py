@@ -32,6 +32,7 @@ def coarsened(lp: Lp, structure: Structure, length: int) -> tuple[Lp, Structure,
     )
     shape = structure.part(first, first_row)
     shape = shape._replace(step=shape.step // length, day=max(structure.day // length, 1))
+    shape = shape._replace(case_starts=shape.case_starts // length)
     return Lp(matrix, summed(place, lp.costs, len(first)), lp.offset), shape, place
 
 

@@ -6,6 +6,7 @@ next, such as a store's state of charge, and each subproblem's budget of a sum s
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -75,8 +76,9 @@ def _starts(lp: Lp, structure: Structure, rows: RowSteps) -> tuple[Indices, Indi
     while starts[-1] < steps:
         starts.append(int(allowed[np.searchsorted(allowed, min(starts[-1] + 3 * length // 4 + 1, steps))]))
     if has_budgets or not local.any() or np.diff(starts).max() > max(length, _LONGEST) + day:
-        return np.arange(0, steps, length), step
-    return np.array(starts[:-1]), np.where(local, first, step)
+        spans = pairwise([*structure.case_starts.tolist(), steps])
+        return np.concatenate([np.arange(start, end, length) for start, end in spans]), step
+    return np.union1d(starts[:-1], structure.case_starts), np.where(local, first, step)
 
 
 def partition(lp: Lp, structure: Structure, rows_in_time: RowSteps) -> Partition:

@@ -45,7 +45,8 @@ def _cost_size(subproblem: Subproblem) -> float:
 def _fingerprint(subproblem: Subproblem) -> bytes:
     """Return what only subproblems share that are the same, but for the scale of their costs."""
     lp, links, digest = subproblem.lp, subproblem.links, hashlib.sha256()
-    for part in (*lp.matrix, links.rows, links.cols, links.coefs, lp.costs / _cost_size(subproblem)):
+    costs = (lp.costs / _cost_size(subproblem)).astype(np.float32)  # a cut is no more exact than that
+    for part in (*lp.matrix, links.rows, links.cols, links.coefs, costs):
         digest.update(np.int64(len(part)).tobytes() + part.tobytes())
     return digest.digest()
 

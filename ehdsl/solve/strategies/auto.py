@@ -14,6 +14,7 @@ from ehdsl.solve.benders import driver as benders
 from ehdsl.solve.lp import Lp
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.solution import Solution, relative_gap
+from ehdsl.solve.strategies import risk_weights
 from ehdsl.solve.strategies.commitment.relax_and_fix import relax_and_fix
 from ehdsl.solve.strategies.independent_blocks import independent_blocks, solve_blocks
 from ehdsl.solve.strategies.lazy_constraints import rarely_binds, solve_lazily
@@ -37,6 +38,11 @@ def solve_auto(
 ) -> Solution:
     """Solve by the method that suits the structure. `decompose` asks for Benders even on a small problem."""
     structure, solve = structure.covering(lp), partial(_by_structure, decompose=decompose)
+    if (decompose or is_long(structure)) and risk_weights.applies(lp, structure):
+        found = risk_weights.solve_by_weights(
+            lp, structure, gap, monitor, start, lambda *own: solve_auto(*own[:4], decompose, own[4])
+        )
+        return found if found.status != "failed" else _finished(lp, structure, gap, monitor, start, found)
     if structure.lazy.any() and (decompose or is_long(structure) or rarely_binds(lp, structure, monitor)):
         return solve_lazily(lp, structure, gap, monitor, start, solve)
     return solve(lp, structure, gap, monitor, start)
@@ -78,8 +84,13 @@ def _by_structure(
             values, duals = settled, np.zeros(lp.row_count)
             values[free], duals[rows] = found.values, 0.0 if found.duals is None else found.duals
             found = found._replace(values=values, duals=None if found.duals is None else duals)
-    if found.status != "failed":
-        return found
+    return found if found.status != "failed" else _finished(lp, structure, gap, monitor, start, found)
+
+
+def _finished(
+    lp: Lp, structure: Structure, gap: float, monitor: Monitor, start: Floats | None, found: Solution
+) -> Solution:
+    """Go on with one solver run from what a faster method has found."""
     informed = monitor.about(structure).with_incumbent(
         math.inf if found.values is None else lp.value(found.values), found.bound
     )
