@@ -13,7 +13,7 @@ import numpy as np
 from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Operation
 from ehdsl.ir.linear import Linear, Var
-from ehdsl.lower.builder import ProblemBuilder
+from ehdsl.lower.builder import ONE, ProblemBuilder
 from ehdsl.lower.problem import Rule
 from ehdsl.lower.sizing import Plant
 from ehdsl.units import PURE
@@ -54,10 +54,11 @@ def add_status(b: ProblemBuilder, op: Operation, plant: Plant, integer: bool = T
 def add_transitions(b: ProblemBuilder, op: Operation, plant: Plant, for_ramp: bool = False) -> None:
     """Add starts and stops if anything needs them, and the minimum times."""
     time, on, count = b.time, op.on.value, plant.units
+    were_on = Linear() if op.was_on is None else _units_with(b, op, plant)
     up, down = max(whole_steps(b, op.min_up), 1), max(whole_steps(b, op.min_down), 1)
     if op.was_on is not None and op.min_up > op.was_on:
         rule = rule_of(op, "still_on", "the run before the first step goes on", "was_on", "min_up")
-        b.row(rule, on, ">=", count, PURE, where=time.position < whole_steps(b, op.min_up - op.was_on))
+        b.row(rule, on, ">=", were_on, PURE, where=time.position < whole_steps(b, op.min_up - op.was_on))
     if op.was_off is not None and op.min_down > op.was_off:
         rule = rule_of(op, "still_off", "the pause before the first step goes on", "was_off", "min_down")
         b.row(rule, on, "<=", Linear(), PURE, where=time.position < whole_steps(b, op.min_down - op.was_off))
@@ -66,12 +67,25 @@ def add_transitions(b: ProblemBuilder, op: Operation, plant: Plant, for_ramp: bo
     # With several units one may start as another stops, and only then could a part of a start pay.
     starts = b.column(op.starts, 0.0, b.columns[op.on].upper, integer=plant.is_counted)
     stops = b.column(op.stops, 0.0, b.columns[op.on].upper)
-    before = b.before(on, None if time.wraps else count if op.was_on is not None else Linear())
+    before = b.before(on, None if time.wraps else were_on)
     b.row(rule_of(op, "change", "it changes by starts and stops"), on - before, "==", starts - stops, PURE)
     rule = rule_of(op, "min_up", "what has started within `min_up` is on", "min_up")
     b.row(rule, _window(b, starts, up, rule), "<=", on, PURE)
     rule = rule_of(op, "min_down", "what has stopped within `min_down` is off", "min_down")
     b.row(rule, _window(b, stops, down, rule), "<=", count - on, PURE)
+
+
+def _units_with(b: ProblemBuilder, op: Operation, plant: Plant) -> Linear:
+    """Return the units that can run this operation: none, if it is an optional mode that is not built."""
+    plan, count, fitted = b.time.plan, plant.units, plant.has_mode
+    if fitted is None:
+        return count
+    rule = rule_of(op, "were_on", "a mode that is not built was not on", "was_on")
+    units = b.column(Var(rule.name, plan, rule.span, PURE, rule.owner))
+    b.row(rule._replace(name=f"{rule.name}.max"), units, "<=", count, PURE, plan)
+    b.big_m_row(rule._replace(name=f"{rule.name}.off"), units, fitted, PURE, plan)
+    b.big_m_row(rule._replace(name=f"{rule.name}.min"), count - units, ONE - fitted, PURE, plan)
+    return units
 
 
 def _window(b: ProblemBuilder, value: Linear, length: int, rule: Rule) -> Linear:

@@ -39,7 +39,7 @@ def _only_bends(curve: Curve) -> Curve:
 def lower_curve(b: ProblemBuilder, op: Operation, curve: Curve, plant: Plant, online: Linear) -> None:
     """Add a part-load curve's segments and their binaries. `online` is the size that is running."""
     assert plant.size is not None
-    steps, owner, size = b.time.steps, op.on.owner, plant.size.installed
+    steps, owner, size = b.time.steps, op.on.owner, plant.all_running
     online = online.on(steps)
 
     def rule(name: str, says: str) -> Rule:
@@ -72,7 +72,7 @@ def lower_curve(b: ProblemBuilder, op: Operation, curve: Curve, plant: Plant, on
         )
     if plant.size.var is not None:
         # A smaller plant runs at another load, so no size that can run at all is needless.
-        least = b.each_step(size, np.maximum(op.min_load, 1e-300))
+        least = b.each_step(plant.size.installed, np.maximum(op.min_load, 1e-300))
         b.row(rule("need", ""), op.flow, "<=", least, op.unit, into=b.dominance_rows)
     if len(parts) == 1:
         return

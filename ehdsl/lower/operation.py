@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ehdsl.ir.hub import Component, Operation, Sizing
+from ehdsl.ir.hub import Capacity, Component, Operation, Sizing
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.ir.plan import new_part
 from ehdsl.lower.bounds import FOLLOWS_SIZE, ProvenBounds
@@ -57,7 +57,9 @@ def _plant(b: ProblemBuilder, sizing: Sizing | None, name: str, ops: Sequence[Op
 def _optional_mode(b: ProblemBuilder, op: Operation, plant: Plant, present: Linear, exclusive: bool) -> None:
     """Add an optional mode that uses its converter's size. It can be on only if it is built."""
     forced = op.must_run or not (op.curtailable or exclusive)
-    _lower_operation(b, op._replace(must_run=False), plant, exclusive or forced, True)
+    _lower_operation(
+        b, op._replace(must_run=False), plant._replace(has_mode=present), exclusive or forced, True
+    )
     if op.on in b.columns:
         b.big_m_row(
             rule_of(op, "built_on", "only what is built can be on", "optional"), op.on.value, present, PURE
@@ -85,12 +87,12 @@ def _lower_operation(b: ProblemBuilder, op: Operation, plant: Plant, chosen: boo
     size, loaded = plant.size, bool(np.any(op.min_load))
     for_ramp = loaded and op.ramp is not None
     switched = chosen or is_read(b, op) or for_ramp or (_has_state(b, op) and not op.must_run)
-    online = size.installed if size else Linear()
+    online = plant.all_running
     if size:
         exact = not op.curtailable and not chosen
         says = "the flow is `available * size`" if exact else "the flow is at most `available * size`"
         rule = rule_of(op, "max", says, "size", "units", kind="size")._replace(span=size.span)
-        limit = b.each_step(online, op.available)
+        limit = b.each_step(size.installed, op.available)
         # A switch brings a row that says as much, and more.
         spare = (
             switched
@@ -110,12 +112,24 @@ def _lower_operation(b: ProblemBuilder, op: Operation, plant: Plant, chosen: boo
         rule = rule_of(op, "min", "what is on runs at `min_load` or more", "min_load", kind="min_load")
         b.limit(rule, op.flow, ">=", b.each_step(online, op.min_load), op.unit)
     if size and chosen and not op.curtailable:
-        rule = rule_of(op, "all", "a mode that is on gives `available * size`", "curtailable")
-        b.row(rule, op.flow, ">=", b.each_step(online, op.available), op.unit)
+        _gives_all(b, op, size, online)
     if op.curve:
         lower_curve(b, op, op.curve, plant, online)
     if op.ramp is not None:
         lower_ramp(b, op, plant, _is_committed(b, op))
+
+
+def _gives_all(b: ProblemBuilder, op: Operation, size: Capacity, online: Linear) -> None:
+    """Hold a mode that is on at all that is available. Of units that age, the usable size may be less."""
+    rule = rule_of(op, "all", "a mode that is on gives `available * size`", "curtailable")
+    running = b.each_step(online, op.available)
+    if not (size.unit_size and size.vintages and (size.vintages.least_share < 1 or size.existing)):
+        b.row(rule, op.flow, ">=", running, op.unit)
+        return
+    worn = b.column(Var(f"{op.name}.worn", b.time.steps, rule.span, PURE, rule.owner), 0.0, 1.0, True)
+    b.big_m_row(rule, running - op.flow, worn, op.unit)
+    usable = b.each_step(size.installed, op.available)
+    b.big_m_row(rule._replace(name=f"{rule.name}.usable"), usable - op.flow, ONE - worn, op.unit)
 
 
 def _switched(b: ProblemBuilder, op: Operation, plant: Plant, on: Linear, needs_online: bool) -> Linear:

@@ -42,7 +42,7 @@ def lower_ramp(b: ProblemBuilder, op: Operation, plant: Plant, committed: bool) 
     where = None if time.wraps or from_rest else time.position > 0
     rise = op.flow.on(steps) - b.before(op.flow, Linear() if from_rest else None)
     rate, each, loaded = op.ramp * time.step, plant.unit_size, bool(np.any(op.min_load))
-    size = plant.size.installed if plant.size and op.ramp_is_share else ONE
+    size = plant.all_running if plant.size and op.ramp_is_share else ONE
     on, starts, stops = op.on.value, op.starts.value, op.stops.value
     loads = op.min_load, take(op.min_load, time.previous)
     for name, change, edge, opposite, running, load, other_load in (

@@ -22,6 +22,8 @@ class Plant(NamedTuple):
     size: Capacity | None
     present: Linear
     """1, or the decision to build it."""
+    has_mode: Linear | None = None
+    """For an optional mode that uses its converter's size, the decision to build that mode."""
 
     @property
     def is_counted(self) -> bool:
@@ -34,6 +36,13 @@ class Plant(NamedTuple):
         if self.size and self.size.unit_size:
             return self.size.nominal * (1 / self.size.unit_size)
         return self.present
+
+    @property
+    def all_running(self) -> Linear:
+        """The size that runs if all is on. A unit counts with its whole `unit_size`, however old it is."""
+        if self.size is None:
+            return Linear()
+        return self.size.nominal if self.is_counted else self.size.installed
 
     @property
     def unit_size(self) -> float | None:

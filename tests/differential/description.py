@@ -2,7 +2,21 @@
 
 An expression is a `Q`, or a tuple whose first item names the operation, as in
 `("times", Q(0.3, "EUR/kWh"), ("ref", "grid.flow"))`. A `ref` has the full name of a series, size or variable.
-A condition is `(calendar word, n)`, and holds where that word is at most n.
+
+| Expression | Is |
+|---|---|
+| `("lag", x, count, length, before)` | `prev(x, length, before: ...)`, where `length` is `count` steps or groups |
+| `("last", function, x, count, length)` | `function(x, last: length)` |
+| `("block", function, x, length)` | `function(x, length)` |
+| `("each", function, member, names)` | The sum, `max` or `min` of one member of several parts |
+| `("once", amount, shares)` | `once(amount, paid: shares)` |
+
+| Condition | Holds where |
+|---|---|
+| `(word, n)` | That calendar word is at most n |
+| `("date", days, sense, text)`, `("clock", minutes, sense, text)` | It compares so, once it is moved |
+| `("in", word, values, spelling)` | That word is one of the values |
+| `("holiday",)`, `("not", a)`, `("and", a, b)`, `("or", a, b)` | As in the language |
 """
 
 from dataclasses import dataclass, field, fields, is_dataclass, replace
@@ -14,6 +28,8 @@ class Q:
 
     value: float | list
     unit: str = ""
+    trend: float | None = None
+    """In a plan, the factor from each year to the next."""
 
 
 @dataclass
@@ -68,20 +84,30 @@ class Time:
     steps: int
     step: float
     weights: list | None = None
-    years: int | None = None
+    years: int | list | None = None
     start: str | None = None
     timezone: str | None = None
     calendar: bool = False
     """Whether the steps and the series come from a table."""
     typical_days: int | None = None
     keep_days: list | None = None
+    holidays: list | str | None = None
+
+    @property
+    def stages(self):
+        """The number of years in each stage."""
+        return self.years if isinstance(self.years, list) else [1] * (self.years or 1)
+
+    @property
+    def horizon(self):
+        return sum(self.stages)
 
 
 @dataclass
 class Description:
     time: Time
-    interest: dict
-    """By metric."""
+    metrics: dict
+    """The properties of each metric."""
     hubs: dict = field(default_factory=dict)
     """The properties of each hub. A model without hubs has none."""
     parts: list = field(default_factory=list)
@@ -90,6 +116,8 @@ class Description:
     charges: list = field(default_factory=list)
     objective: object = ("metric", "cost")
     maximize: bool = False
+    kpis: list = field(default_factory=list)
+    """Expressions in kW."""
 
 
 def children(node):

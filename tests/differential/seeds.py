@@ -22,7 +22,8 @@ def seeds(usual):
 
 def features(hub):
     """Return a description's words, its properties by kind, and its `prev` and `span` by group."""
-    found = {("time", name) for name, value in vars(hub.time).items() if value} | {("metric", "interest")}
+    found = {("time", name) for name, value in vars(hub.time).items() if value}
+    found |= {("metric", name) for props in hub.metrics.values() for name in props}
     found |= {("hub", name) for props in hub.hubs.values() for name in props}
     found |= {word.rsplit(".")[-1].rstrip("0123456789") for word in words(hub)}
     for node in walk(hub):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from tests.differential.description import Curve, Part, Q, rewritten, words
 
-_BY_STEP = {"prev", "hour", "day"}
+_BY_STEP = {"prev", "lag", "last", "block", "hour", "clock", "day", "week"}
 _COUPLING = {"ramp", "min_up", "min_down", "was_on", "was_off"}
 _NOT_LINEAR = {"min_load", "min_up", "min_down", "was_on", "was_off", "exclusive", "optional", "loss"}
 
@@ -16,7 +16,7 @@ def steady(description, linear):
     stores, ramps and totals stay. Otherwise nothing joins the steps, and each has the same best solution.
     """
     banned = _BY_STEP | {"starts", "stops"}
-    banned |= {"piecewise", "on", "built"} if linear else {"total", "mean"}
+    banned |= {"piecewise", "max", "min", "abs", "on", "built"} if linear else {"total", "mean"}
 
     def allowed(node):
         return not banned & {word.rsplit(".")[-1] for word in words(node)}
@@ -25,7 +25,7 @@ def steady(description, linear):
         if isinstance(node, Q) and isinstance(node.value, list) and len(node.value) == description.time.steps:
             return replace(node, value=max(node.value))
         if isinstance(node, tuple) and node[:1] == ("by_year",) and not isinstance(node[1].value, list):
-            return "by_year", Q([node[1].value] * description.time.years, node[1].unit)
+            return "by_year", Q([node[1].value] * description.time.horizon, node[1].unit)
         if isinstance(node, Curve) and linear:
             return Q(node.points[-1][1])
         if not isinstance(node, Part):

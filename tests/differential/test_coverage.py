@@ -6,7 +6,9 @@ from tests.differential.seeds import covering, features
 
 NEVER_DRAWN = {("store", "rated"), ("source", "rated"), ("sink", "rated"), ("link", "rated")}
 """These have one carrier, so `rated` has no choice to make."""
-DATA_ONLY = {"min", "max", "abs", "sqrt", "exp", "log", "floor", "rows", "interval"}
+SHOWN = {"label", "color"}
+"""These are for people, as the whole of `report` is."""
+DATA_ONLY = {"sqrt", "exp", "log", "sin", "cos", "tan", "floor", "ceil", "round", "mod", "rows", "interval"}
 """These make data, and no rows."""
 
 
@@ -15,7 +17,8 @@ def drawn():
 
 
 def test_every_property_is_drawn_for_every_kind():
-    known = {(kind, name) for kind, names in PROPERTIES.items() for name in names if kind != "solver"}
+    known = {(kind, name) for kind, names in PROPERTIES.items() for name in names if name not in SHOWN}
+    known = {(kind, name) for kind, name in known if kind not in ("solver", "report")}
     assert known - drawn() == NEVER_DRAWN
 
 

@@ -45,6 +45,7 @@ def warn_empty_window(ctx: Context, operands: Sequence[tree.Expression], env: En
     for part in operands:
         if (
             isinstance(part, tree.Binary)
+            and part.operator in ("<", "<=", ">", ">=")
             and _is_calendar(ctx, part.left, env, "hour", "weekday", "month")
             and (end := _number(quantity(ctx, part.right, env))) is not None
         ):

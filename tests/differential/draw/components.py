@@ -21,7 +21,7 @@ def size(dice, part, unit="kW", scale=1):
     if props.get("size") != Q(0, unit):
         if dice.chance(0.3):
             props["optional"] = True
-        if dice.chance(0.2):
+        if dice.chance(0.35 if dice.time.years else 0.2):
             props["existing"] = Q(30 * scale, unit)
     if dice.time.years and dice.chance(0.3):
         props["invest_once"] = True
@@ -29,6 +29,40 @@ def size(dice, part, unit="kW", scale=1):
     members += [("built", dice.pick(1, 5, 20), "EUR")] * dice.chance(0.4)
     members += [("units", dice.pick(1, 4), "EUR")] * ("units" in props and dice.chance(0.4))
     ownership(dice, part, members)
+    if dice.time.years:
+        ageing(dice, part)
+    if dice.chance(0.25):
+        one_off(dice, part, *dice.choice(members))
+
+
+def lifetime(dice, part):
+    return part.props.setdefault("lifetime", Q(dice.pick(0.8, 1, 1.5, 2, 2, 2.5, 3, 10), "yr")).value
+
+
+def ageing(dice, part):
+    props = part.props
+    if dice.chance(0.35) and lifetime(dice, part) >= 1:
+        props["retire"] = True
+    if "existing" in props and dice.chance(0.7):
+        props["existing_life"] = Q(dice.pick(1, 1, 2, 2.5, 9), "yr")
+    if dice.chance(0.35):
+        props["degradation"] = Q(dice.pick(5, 20), "%/yr")
+
+
+def shares(dice):
+    return dice.pick(None, None, [1], [0.5, 0.3, 0.2], [0, 0.6])
+
+
+def one_off(dice, part, member, price, unit):
+    """Add a fee or a grant. No grant is for a size without end, or for `built` where that may be 1 for nothing."""
+    size = part.props.get("size")
+    free = isinstance(size, Range) or isinstance(part.props.get("power"), Range)
+    earns = not (free and member == "built") and not (isinstance(size, Range) and size.high is None)
+    share = dice.pick(0.4, *[-0.3, -0.3] * earns)
+    amount = ("times", dice.trending(Q(share * price * 8760 * lifetime(dice, part), unit)), ref(part, member))
+    if dice.time.years and dice.chance(0.3):
+        amount = ("if", ("year", 1), Q(0, "EUR"), amount)
+    part.charges += [("cost", ("once", amount, shares(dice)))]
 
 
 def no_size(dice, part):
@@ -36,6 +70,8 @@ def no_size(dice, part):
     if dice.chance(0.4):
         part.props["optional"] = True
         ownership(dice, part, [("built", dice.pick(1, 5, 20), "EUR")])
+        if dice.time.years and dice.chance(0.3) and lifetime(dice, part) >= 1:
+            part.props["retire"] = True
 
 
 def ownership(dice, part, members):
@@ -45,8 +81,7 @@ def ownership(dice, part, members):
         if dice.chance(0.3):
             part.charges += [("cost", times(price * 8760, f"{unit}/yr", ref(part, member)))]
             continue
-        years = part.props.setdefault("lifetime", Q(dice.pick(0.8, 1.5, 2, 10), "yr")).value
-        bought += [times(price * 8760 * years, unit, ref(part, member))]
+        bought += [times(price * 8760 * lifetime(dice, part), unit, ref(part, member))]
     if bought:
         amount = ("sum", *bought)
         if dice.time.years and dice.chance(0.5):
@@ -171,6 +206,11 @@ def converter_with_modes(dice, name, _):
         if dice.chance(0.1):
             mode.props["enabled"] = k == 0
         part.modes += [mode]
+    if own_sizes and dice.time.years and dice.chance(0.3):
+        part.props["degradation"] = Q(10, "%/yr")
+    for mode in part.modes:
+        if part.props.get("retire") and mode.props.get("lifetime", Q(1)).value < 1:
+            mode.props["retire"] = False
     return part
 
 

@@ -3,6 +3,7 @@
 import random
 
 from tests.differential.description import Q, Time
+from tests.differential.draw.dates import some_date
 
 ZONE = "Europe/Rome"
 
@@ -10,9 +11,21 @@ ZONE = "Europe/Rome"
 class Dice(random.Random):
     def __init__(self, seed):
         super().__init__(seed)
-        self.time = self.pick(_plain, _plain, _weighted, _weighted, _plan, _plan, _dated, _months, _typical)(
-            self
+        kinds = (
+            _plain,
+            _plain,
+            _weighted,
+            _weighted,
+            *[_plan] * 5,
+            _dated,
+            _hours,
+            _weeks,
+            _months,
+            _typical,
         )
+        self.time = self.choice(kinds)(self)
+        if self.time.start and not self.time.holidays and self.chance(0.4):
+            self.time.holidays = sorted({str(some_date(self)) for _ in range(2)})
         self.wraps = bool(self.time.weights or self.time.typical_days)
 
     def pick(self, *options):
@@ -26,25 +39,27 @@ class Dice(random.Random):
 
     def data(self, unit, *options):
         """Return one value or, less often, a series."""
-        return self.series(unit, *options) if self.chance(0.3) else Q(self.choice(options), unit)
+        return self.trending(
+            self.series(unit, *options) if self.chance(0.3) else Q(self.choice(options), unit)
+        )
+
+    def trending(self, quantity):
+        """Return a quantity that, in some plans, falls from year to year."""
+        quantity.trend = self.pick(0.8, 0.95) if self.time.years and self.chance(0.2) else None
+        return quantity
 
     def steps(self, *options):
         """Return a duration, from its length in steps."""
         return Q(self.choice(options) * self.time.step, "h")
 
     def group(self):
-        options = (None, "day", "period", "year", *["month", "month", "day"] * bool(self.time.start))
+        options = (None, "day", "week", "period", "year", *["month", "month", "day"] * bool(self.time.start))
         return self.choice(list(filter(self.has, options)))
 
     def has(self, group):
+        if group == "week":
+            return self.time.step <= 168 and not self.time.typical_days
         return group != "day" or self.time.step <= 24
-
-    def condition(self):
-        """Return a condition that holds in some of the steps."""
-        time = self.time
-        options = [("hour", time.step * 0.5), ("hour", time.step * 1.05)]
-        options += [("period", 1)] * bool(time.weights) + [("year", 1)] * bool(time.years)
-        return self.choice(options + [("weekday", 2), ("month", 2)] * bool(time.start))
 
 
 def _plain(dice):
@@ -58,10 +73,13 @@ def _weighted(dice):
 
 
 def _plan(dice):
+    years = dice.pick(1, 2, 3, 3, 4, [2], [3], [1, 2], [2, 1], [2, 2], [2, 3], [3, 2], [1, 3, 1])
+    if dice.chance(0.15):
+        return Time(3, 24, [365 / 3], years, dice.pick("2023-01-30", "2023-04-29"))
     step, shares = dice.pick(0.5, 1, 6), dice.pick([1], [1], [0.75, 0.25])
     length = dice.pick(2, 3) if len(shares) == 1 else 2
     weights = [8760 * share / step / length for share in shares]
-    return Time(length * len(shares), step, weights, years=dice.pick(1, 2, 2, 3))
+    return Time(length * len(shares), step, weights, years)
 
 
 def _dated(dice):
@@ -73,14 +91,34 @@ def _dated(dice):
     return Time(dice.pick(4, 5, 6), step, dice.pick(None, None, [3]), None, start, zone, table)
 
 
+def _hours(dice):
+    """Return short steps that begin within a block: over midnight, into a holiday or over a change of the clock."""
+    start, zone, holidays = dice.pick(
+        ("2023-12-31 23:00", None, "US"),
+        ("2024-01-05 22:00", ZONE, "DE-BW"),
+        ("2024-03-31 01:00", ZONE, None),
+        ("2024-10-27 01:00", ZONE, None),
+    )
+    step, weights = dice.pick(0.5, 1), dice.pick(None, None, [3])
+    return Time(dice.pick(5, 6), step, weights, None, start, zone, dice.chance(0.3), holidays=holidays)
+
+
+def _weeks(dice):
+    """Return steps that lie in two or three weeks."""
+    if dice.chance(0.5):
+        return Time(dice.pick(5, 6), 84, dice.pick(None, [2]), start=dice.pick(None, "2024-01-22"))
+    start, zone = dice.pick(("2023-12-29", None), ("2024-03-29", ZONE))
+    return Time(6, 24, dice.pick(None, [2], [2, 5]), None, start, zone)
+
+
 def _months(dice):
     """Return fortnights that lie in three months, the fewest in which the one before is not the one after."""
     return Time(dice.pick(4, 5), 336, dice.pick(None, [1], [2]), start="2023-01-18")
 
 
 def _typical(dice):
-    if dice.chance(0.05):
-        return Time(730, 12, years=2, start="2023-01-01", calendar=True, typical_days=2)
+    if dice.chance(0.1):
+        return Time(730, 12, years=dice.pick(2, [2, 1]), start="2023-01-01", calendar=True, typical_days=2)
     start = dice.pick("2023-01-29", "2024-02-27")
     steps, kept = 2 * dice.pick(4, 5, 6), dice.pick(None, None, [start])
     return Time(steps, 12, start=start, calendar=True, typical_days=dice.pick(2, 3), keep_days=kept)

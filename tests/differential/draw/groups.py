@@ -1,13 +1,7 @@
-"""Random rules with `prev` and `span` of days, periods, months and years."""
+"""Random rules with `prev` and `span` of days, weeks, periods, months and years."""
 
 from tests.differential.description import Constraint, Q, Range, Variable, ref, times
-from tests.differential.draw.operands import any_flow, any_grid, hours_of
-
-
-def _group(dice):
-    """Return a group, most often one that the model has several of."""
-    several = ["month", "month", "day"] * bool(dice.time.start) + ["year"] * 3 * bool(dice.time.years)
-    return dice.choice([group for group in (dice.group(), "day", *several) if group and dice.has(group)])
+from tests.differential.draw.operands import any_flow, any_grid, hours_of, several
 
 
 def _variable(hub, name, ends, per):
@@ -21,7 +15,7 @@ def _used(dice, hub):
 
 def slow_groups(dice, hub):
     """Limit the change of a total or mean from one group to the next."""
-    function, group = dice.pick("total", "mean"), _group(dice)
+    function, group = dice.pick("total", "mean"), several(dice)
     x, (sense, sign) = (function, _used(dice, hub), group), dice.pick(("<=", 1), (">=", -1))
     change = Q(sign * 4 * hours_of(dice.time, group), "kWh") if function == "total" else Q(sign * 4, "kW")
     before = dice.pick(("sum", ("prev", x), change), ("prev", ("sum", x, change)))
@@ -30,7 +24,7 @@ def slow_groups(dice, hub):
 
 def allowance(dice, hub):
     """Limit each step by the mean of the group before."""
-    flow, group = _used(dice, hub), _group(dice)
+    flow, group = _used(dice, hub), several(dice)
     before = ("prev", ("mean", flow, group))
     if group == "month" and dice.time.typical_days:  # a typical step lies in no one month
         flow = ("peak", flow, group)
@@ -38,7 +32,7 @@ def allowance(dice, hub):
 
 
 def ratchet(dice, hub):
-    group = _group(dice)
+    group = several(dice)
     billed = _variable(hub, "billed", Range(0, 900, "kW"), group)
     peak = ("peak", ref(any_grid(dice, hub), "flow"), group)
     for _ in range(dice.pick(2, 2, 3)):
@@ -49,7 +43,7 @@ def ratchet(dice, hub):
 
 def credit(dice, hub):
     """Let what is left of a free amount roll over."""
-    group, time = _group(dice), dice.time
+    group, time = several(dice), dice.time
     hours = hours_of(time, group)
     left, bought = (_variable(hub, name, Range(0, 900 * hours, "kWh"), group) for name in ("left", "bought"))
     before = ("prev", left)
@@ -63,7 +57,7 @@ def credit(dice, hub):
 
 
 def minimum_bill(dice, hub):
-    group = _group(dice)
+    group = several(dice)
     hours = hours_of(dice.time, group)
     bill = _variable(hub, "bill", Range(dice.pick(0, 10) * hours, 900 * hours, "EUR"), group)
     used = ("total", ref(any_grid(dice, hub), "flow"), group)
@@ -73,7 +67,7 @@ def minimum_bill(dice, hub):
 
 def lagged_price(dice, hub):
     """Charge for the group before, where the first has one."""
-    grid, group = any_grid(dice, hub), _group(dice)
+    grid, group = any_grid(dice, hub), several(dice)
     x = (dice.pick("mean", "peak"), ref(grid, "flow"), group)
     rate = ("times", ("mean", dice.series("EUR/kWh", 0, 0.4, 1), group), ("prev", x))
     if group == "year":
@@ -90,7 +84,9 @@ def slow_growth(dice, hub):
         return
     part = dice.choice(sized)
     size = ref(part, "size")
-    hub.constraints += [Constraint(size, "<=", ("sum", ("prev", size), Q(3, part.props["size"].unit)))]
+    unit = part.props["size"].unit
+    before = dice.pick(("prev", size), ("lag", size, 2, Q(2, "yr"), dice.pick(None, Q(50, unit))))
+    hub.constraints += [Constraint(size, "<=", ("sum", before, Q(3, unit)))]
 
 
 GROUP_RULES = (slow_groups, allowance, ratchet, credit, minimum_bill, lagged_price, slow_growth)

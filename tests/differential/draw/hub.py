@@ -5,11 +5,12 @@ from tests.differential.draw import components
 from tests.differential.draw.dice import Dice
 from tests.differential.draw.groups import GROUP_RULES
 from tests.differential.draw.rules import RULES
+from tests.differential.draw.windows import WINDOW_RULES
 
 
 def draw(seed):
     dice = Dice(seed)
-    hub = Description(dice.time, {"cost": dice.pick(0, 0.05, 0.25), "co2": dice.pick(0, 0, 0.1)})
+    hub = Description(dice.time, {"cost": _metric(dice, 0, 0.05, 0.25), "co2": _metric(dice, 0, 0, 0.1)})
     if dice.chance(0.25):
         hub.hubs = {"north": {}, "south": {"enabled": False} if dice.chance(0.1) else {}}
         hub.parts += [
@@ -26,12 +27,24 @@ def draw(seed):
         dice.choice(RULES)(dice, hub)
     if dice.chance(0.5 if dice.time.start or dice.time.years else 0.15):
         dice.choice(GROUP_RULES)(dice, hub)
+    for _ in range(dice.pick(0, 0, 1, 1, 2)):
+        dice.choice(WINDOW_RULES)(dice, hub)
     for part in hub.parts:
         if "grid" not in part.name and dice.chance(0.03):
             part.props["enabled"] = False
     if dice.chance(0.15):
         hub.objective, hub.maximize = times(-1, "", hub.objective), True
     return hub
+
+
+def _metric(dice, *rates):
+    props = {"interest": Q(dice.choice(rates))}
+    if dice.time.years and dice.chance(0.7):
+        props |= {
+            "timing": dice.pick("start", "middle", "end"),
+            "residual": dice.pick("linear", "annuity", "none"),
+        }
+    return props | ({"tax": Q(0.3)} if dice.chance(0.15) else {})
 
 
 def _surroundings(dice, prefix, plants):
@@ -60,7 +73,7 @@ def _surroundings(dice, prefix, plants):
         if dice.time.typical_days:  # one day has all peaks, since each such day takes up a typical one
             flow.value[3] = 110
         if dice.time.years:
-            flow = ("times", ("growth", dice.pick(0.6, 1, 1.6)), flow)
+            flow = ("times", ("growth", dice.pick(0.6, 1, 1.6 if dice.time.horizon < 4 else 1.25)), flow)
         dump = Part("sink", f"{prefix}{carrier}_dump", carrier, {"size": Q(dice.pick(10, 40, 120), "kW")})
         dump.charges += [("cost", times(dice.pick(0, 0.2, 0.6), "EUR/kWh", ref(dump, "flow")))]
         parts += [Part("demand", f"{prefix}{carrier}_load", carrier, {"flow": flow}), dump]

@@ -11,6 +11,22 @@ def any_flow(dice, hub):
     return ref(part, dice.choice(members))
 
 
+def bounded_flow(dice, hub):
+    """Return a flow that has a proven bound, which a store's or a link's may lack."""
+    flow = any_flow(dice, hub)
+    part = next(part for part in hub.parts if flow[1].startswith(f"{part.name}."))
+    loose = part.kind == "link" or (part.kind == "store" and "power" not in part.props)
+    return "as", ref(any_grid(dice, hub), "flow") if loose or dice.chance(0.3) else flow, "elec"
+
+
+def several(dice):
+    """Return a group, most often one that the model has several of."""
+    time = dice.time
+    groups = [dice.group(), "day", *["month", "month", "day"] * bool(time.start)]
+    groups += ["year"] * 3 * bool(time.years) + ["week"] * 3 * (time.step >= 24)
+    return dice.choice([group for group in groups if group and dice.has(group)])
+
+
 def any_grid(dice, hub):
     return dice.choice([part for part in hub.parts if "grid" in part.name])
 
@@ -20,6 +36,8 @@ def hours_of(time, group):
     period = time.step * time.steps / len(time.weights or [1])
     if group == "day" or (group == "period" and time.typical_days):
         return min(24, period)
+    if group == "week":
+        return min(168, period)
     if group == "period":
         return period
-    return period * sum(time.weights or [1]) * (group is None and time.years or 1) / (1 + (group == "month"))
+    return period * sum(time.weights or [1]) * (1 if group else time.horizon) / (1 + (group == "month"))

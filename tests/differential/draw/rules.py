@@ -1,6 +1,8 @@
 """Random tariffs, own variables and constraints. Each function adds one to a description."""
 
 from tests.differential.description import Constraint, Q, Range, Variable, ref, times
+from tests.differential.draw.components import shares
+from tests.differential.draw.dates import condition, yearly
 from tests.differential.draw.operands import any_flow, any_grid, hours_of
 
 
@@ -25,14 +27,14 @@ def tiers(dice, hub):
     if function == "total":
         rate = ("per", rate, Q(scale, "h"))
     if not function and dice.chance(0.4):
-        rate = ("if", dice.condition(), rate, Q(0, "EUR/h"))
+        rate = ("if", condition(dice), rate, Q(0, "EUR/h"))
     grid.charges += [("cost", rate)]
 
 
 def bent_limit(dice, hub):
     points = [(Q(x, "kW"), Q(dice.pick(20, 45, 200), "kW")) for x in (0, 30, 60, 400)]
     limit = ("piecewise", ref(any_grid(dice, hub), "flow"), points)
-    hub.constraints += [Constraint(any_flow(dice, hub), "<=", limit, dice.pick(None, dice.condition()))]
+    hub.constraints += [Constraint(any_flow(dice, hub), "<=", limit, dice.pick(None, condition(dice)))]
 
 
 def cap(dice, hub):
@@ -43,19 +45,19 @@ def cap(dice, hub):
     if group == "year" and dice.time.years:
         limit = (
             "by_year",
-            Q([limit.value * dice.pick(0.7, 1.5) for _ in range(dice.time.years)], limit.unit),
+            Q([limit.value * dice.pick(0.7, 1.5) for _ in range(dice.time.horizon)], limit.unit),
         )
     hub.constraints += [Constraint((function, any_flow(dice, hub), group), "<=", limit)]
 
 
 def quota(dice, hub):
-    flow = ("if", dice.condition(), ref(any_grid(dice, hub), "flow"), any_flow(dice, hub))
+    flow = ("if", condition(dice), ref(any_grid(dice, hub), "flow"), any_flow(dice, hub))
     flow = dice.pick(flow[2], flow[3], ("if", flow[1], flow[2], Q(20, "kW")))
     hub.constraints += [Constraint(("mean", flow, dice.group()), dice.pick(">=", "=="), Q(25, "kW"))]
 
 
 def curfew(dice, hub):
-    hub.constraints += [Constraint(any_flow(dice, hub), "<=", dice.data("kW", 10, 50), dice.condition())]
+    hub.constraints += [Constraint(any_flow(dice, hub), "<=", dice.data("kW", 10, 50), condition(dice))]
 
 
 def slow_change(dice, hub):
@@ -97,7 +99,10 @@ def reserve(dice, hub):
         part = dice.choice(sized)
         unit = part.props["size"].unit
         least = {"kW": 1, "kWh": dice.time.step, "m2": 5}[unit] * dice.pick(50, 65)
-        hub.constraints += [Constraint(("mean", ref(part, "size"), None), ">=", Q(least, unit))]
+        size, where = ("mean", ref(part, "size"), None), None
+        if dice.time.years and dice.chance(0.6):
+            size, where = ref(part, "size"), yearly(dice)
+        hub.constraints += [Constraint(size, ">=", dice.trending(Q(least, unit)), where)]
 
 
 def few_starts(dice, hub):
@@ -125,15 +130,21 @@ def carbon(dice, hub):
         sized[0].charges += [("co2", ("invest", times(30000, "kg", ref(sized[0], "units"))))]
 
 
+def time_of_use(dice, hub):
+    grid = any_grid(dice, hub)
+    price = ("if", condition(dice), Q(0.9, "EUR/kWh"), dice.data("EUR/kWh", 0, 0.2))
+    grid.charges += [("cost", ("times", price, ref(grid, "flow")))]
+
+
 def overhaul(dice, hub):
     demand = dice.choice([part for part in hub.parts if part.kind == "demand"])
     demand.props["lifetime"], amount = Q(dice.pick(1.5, 2, 7), "yr"), Q(50000, "EUR")
     if dice.time.years and dice.chance(0.6):
-        amount = ("by_year", Q([dice.pick(0, 2e4, 7e4) for _ in range(dice.time.years)], "EUR"))
-    demand.charges += [("cost", ("invest", amount))]
+        amount = ("by_year", Q([dice.pick(0, 2e4, 7e4) for _ in range(dice.time.horizon)], "EUR"))
+    demand.charges += [("cost", dice.pick(("invest", amount), ("once", amount, shares(dice))))]
 
 
 RULES = (
     *(peak_charge, tiers, bent_limit, cap, quota, curfew, slow_change, lagged_charge),
-    *(shifted_demand, booked_capacity, reserve, few_starts, carbon, overhaul),
+    *(shifted_demand, booked_capacity, reserve, few_starts, carbon, overhaul, time_of_use, time_of_use),
 )

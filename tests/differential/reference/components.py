@@ -72,7 +72,8 @@ def _one_at_a_time(model, props, sized, operations):
             milp.equal(on[t], sized.units[step.year])
         for operation in operations:
             if not operation.props.get("curtailable", True):
-                milp.equal(operation.flow[t], operation.available[t] * operation.running[t])
+                usable = -1 * milp.largest(-1 * operation.running[t], -1 * operation.size[t])
+                milp.equal(operation.flow[t], operation.available[t] * usable)
     return on
 
 
@@ -86,7 +87,7 @@ def _size_of_mode(model, mode, whole):
     size = [milp.product(built, size, whole.most) for built, size in zip(own.built, whole.size, strict=True)]
     for built, converter_built in zip(own.built, whole.built, strict=True):
         milp.at_most(built, converter_built)
-    units = [amount / whole.unit_size for amount in size] if whole.unit_size else own.built
+    units = [milp.product(built, count) for built, count in zip(own.built, whole.units, strict=True)]
     return replace(whole, size=size, built=own.built, units=units)
 
 

@@ -66,6 +66,17 @@ class Milp:
         self.at_most(x - most * (1 - binary), result)
         return result
 
+    def largest(self, *items):
+        """Return exactly the largest of some powers."""
+        if not any(isinstance(item, Linear) for item in items):
+            return max(items)
+        result, chosen = self.column(-BIG, BIG), [self.whole() for _ in items]
+        self.equal(sum(chosen), 1)
+        for item, choice in zip(items, chosen, strict=True):
+            self.at_most(item, result)
+            self.at_most(result, item + BIG * (1 - choice))
+        return result
+
     def blend(self, count, amount, most):
         """Return `count` weights that add up to `amount`, of which only two neighbours are above 0."""
         weights, chosen = [self.column() for _ in range(count)], [self.whole() for _ in range(count - 1)]
@@ -90,6 +101,8 @@ class Milp:
             constant = row.terms.get(None, 0)
             solver.addRow(low - constant, -constant, len(terms), list(terms), list(terms.values()))
         solver.run()
+        if presolve and solver.getModelStatus() == highspy.HighsModelStatus.kSolveError:
+            return self.minimum(objective, presolve=False)
         if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             return None
         assert solver.getModelStatus() == highspy.HighsModelStatus.kOptimal, solver.getModelStatus()

@@ -59,6 +59,8 @@ class Operation:
         self.least = [max(clock.at(props.get("min_load", Q(0)), t), (loads or [0])[0]) for t in clock.all]
         self.size = sizing.size and [sizing.size[step.year] for step in clock.steps]
         self.switch, self.running = None, self.size
+        if sizing.unit_size:
+            self.running = [sizing.unit_size * sizing.units[step.year] for step in clock.steps]
         self.ever_off = read or any(self.least) or props.keys() & {"min_up", "min_down"}
         if self.ever_off or chosen:
             self.switch = Switch(model, props, sizing, [milp.whole(most_units(sizing)) for _ in clock.all])
@@ -66,6 +68,7 @@ class Operation:
         for t, flow in enumerate(self.flow):
             if self.size:
                 milp.at_most(flow, self.available[t] * self.running[t])
+                milp.at_most(flow, self.available[t] * self.size[t])
                 milp.at_most(self.least[t] * self.running[t], flow)
             elif self.switch:
                 milp.at_most(flow, BIG * self.switch.on[t])
@@ -95,7 +98,7 @@ class Operation:
         rise = self.flow[t] - (0 if before is None else self.flow[before])
         if not switch or not self.size:
             for change in (rise, -1 * rise):
-                milp.at_most(change, most * self.size[t] if share else most)
+                milp.at_most(change, most * self.running[t] if share else most)
             return
         started, stopped = self.size_of(switch.starts[t], t), self.size_of(switch.stops[t], t)
         edges = (started, self.least[t]), (stopped, self.least[before or 0])

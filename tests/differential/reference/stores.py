@@ -37,7 +37,9 @@ def store(model, part):
         milp.at_most(brought, level[t])
     for member, values in (("charge", charge), ("discharge", discharge), ("level", level)):
         model.name(part, member, "step", values)
-    model.earlier[f"{part.name}.level"] = earlier
+    model.earlier[f"{part.name}.level"] = clock.in_real_years(earlier)
+    if "initial" not in props:
+        model.cyclic.add(f"{part.name}.level")
     model.give(part, part.carrier, charge, -1)
     model.give(part, part.carrier, discharge, 1)
 
@@ -46,7 +48,7 @@ def _runs(clock, props):
     """Return the sequences of steps through which the level carries."""
     if props.get("seasonal"):
         return [clock.real_steps(year) for year in clock.years]
-    return [list(period.hours) for period in clock.groups["period"]]
+    return [list(period.hours) for period in clock.groups("period")]
 
 
 def _ends(milp, props, levels, size, built):

@@ -7,12 +7,13 @@ import numpy as np
 from ehdsl import codes, limits
 from ehdsl.check.expressions.functions.shared import named_argument, positional
 from ehdsl.check.expressions.lints import warn_ineffective_prev, warn_past_period
+from ehdsl.check.model.components.members import LOOKING_BACK, is_constant
 from ehdsl.check.model.components.storage import initial_levels
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.model.properties import in_range
 from ehdsl.check.model.time import timeline
 from ehdsl.check.values.arithmetic import select, single
-from ehdsl.check.values.axes import alias_sums, common, mask_on, on_group
+from ehdsl.check.values.axes import alias_sums, common, mask_on, on_group, refined
 from ehdsl.check.values.context import ANY_GROUP, BESIDE, SOLVED, Context, Env
 from ehdsl.check.values.kinds import Condition, Fault, Value
 from ehdsl.check.values.unify import no_purchase, require, unit_hint
@@ -39,10 +40,14 @@ def hours_of(ctx: Context, length: Value, span: Span) -> float:
     return single(ctx, length, span, "a length of time")
 
 
+def _is_whole(count: float) -> bool:
+    return abs(count - round(count)) <= 1e-9 * count
+
+
 def whole_count(ctx: Context, length: Value, axis: Axis, span: Span) -> int:
     """Return how many steps or groups make a length of time, or report that no whole number does."""
     count = hours_of(ctx, length, span) / axis.length
-    if abs(count - round(count)) > 1e-9 * count:
+    if not _is_whole(count):
         own = f"steps of {figure(axis.length)} h" if axis.name == "step" else f"{axis.name}s"
         hint = f"the value is one for each {axis.name}" * (axis.name != "step")
         raise ctx.report.error(
@@ -56,18 +61,33 @@ def whole_count(ctx: Context, length: Value, axis: Axis, span: Span) -> int:
     return round(count)
 
 
+def looked_back_on(ctx: Context, written: tree.Expression, env: Env) -> Value:
+    """Evaluate the argument of a lag or window.
+
+    A fixed size or a disabled flow is one number, but must be looked back on as its decision would be.
+    """
+    value = quantity(ctx, written, env)
+    return quantity(ctx, written, env._replace(mode=env.mode | LOOKING_BACK)) if is_constant(value) else value
+
+
 def on_own_axis(ctx: Context, value: Value, length: Value | None, env: Env, span: Span) -> tuple[Value, Axis]:
     """Return a value with the axis that it is looked back on: its group of steps if it has one, else the
     steps.
 
     Data for each step is a value for each month if it changes only with the month, and stands beside such a
-    value or is looked back on in months. The same goes for days, weeks and years.
+    value or is looked back on in months. The same goes for days, weeks and years. A component's flow that
+    happens to be constant, and data that is looked back on for less than such a group, stay with the steps.
     """
     time = timeline(ctx)
     no_purchase(ctx, value)
     groups = [term.axis for term in value.linear.terms if term.axis.members and term.axis is not time.steps]
-    if value.linear.is_data and any(term.axis is time.steps for term in value.linear.terms):
+    series = [term for term in value.linear.terms if term.axis is time.steps]
+    is_idle_flow = value.decision is not None and not any(np.ptp(term.coef) for term in series)
+    if value.linear.is_data and series and not is_idle_flow:
         names = [name for name, flag in BESIDE.items() if env.mode & flag]
+        if length:
+            hours = hours_of(ctx, length, span)
+            names = [name for name in names if _is_whole(hours / time.group(name).length)]
         names += ["month"] * bool(length and length.unit and length.unit.name == "month" and time.calendar)
         groups += [time.group(name) for name in names[:1]]
         ctx.lags_data |= not env.mode & ANY_GROUP
@@ -85,14 +105,19 @@ def prev(ctx: Context, node: tree.Call, env: Env) -> Value:
     Where nothing lies before, the result is `before`, or else has a fault.
     """
     written, *lag = positional(node)
-    value = quantity(ctx, written, env)
+    start = named_argument(node, "before")
+    value = looked_back_on(ctx, written, env) if lag or start else quantity(ctx, written, env)
+    if start and all(term.axis is SCALAR for term in value.linear.terms):  # it has a start like any series
+        steps = timeline(ctx).steps
+        zeros = Linear.constant(np.zeros(steps.size), steps)
+        value = value._replace(linear=refined(ctx, value.linear, steps, node.span) + zeros)
     length = duration(ctx, lag[0], env, "a lag") if lag else None
     value, axis = on_own_axis(ctx, value, length, env, node.span)
     count = whole_count(ctx, length, axis, lag[0].span) if length else 1
     if count:
         shift = _steps_before if axis is ctx.time.steps else _groups_before
         value = shift(ctx, value, axis, count, node.span)._replace(cells=(), cell=None)
-    if (start := named_argument(node, "before")) is None:
+    if start is None:
         return value
     lacking = np.zeros(axis.size, bool)
     for fault in value.faults:

@@ -8,7 +8,13 @@ import re
 import numpy as np
 
 from ehdsl import codes
-from ehdsl.check.expressions.functions.lags import duration, groups_with, hours_of, whole_count
+from ehdsl.check.expressions.functions.lags import (
+    duration,
+    groups_with,
+    hours_of,
+    looked_back_on,
+    whole_count,
+)
 from ehdsl.check.expressions.functions.shared import auxiliary_var, named_argument
 from ehdsl.check.expressions.functions.windows import window
 from ehdsl.check.model.operands import quantity
@@ -70,7 +76,8 @@ def _divides(part: float, whole: float) -> bool:
 
 
 def _argument(ctx: Context, node: tree.Call, env: Env) -> Value:
-    value = quantity(ctx, node.arguments[0], env._replace(mode=env.mode & ~ANY_GROUP | RATES))
+    evaluate = looked_back_on if named_argument(node, "last") else quantity
+    value = evaluate(ctx, node.arguments[0], env._replace(mode=env.mode & ~ANY_GROUP | RATES))
     no_purchase(ctx, value)
     if node.function.text == "peak" and env.mode & RATES and not env.mode & SOLVED:
         ctx.peaks.append(node.span)

@@ -24,8 +24,12 @@ from ehdsl.check.values.context import INVESTING, ONCE, RETIRING, Context, Env
 from ehdsl.check.values.kinds import CarrierName, Origin, Value, data, unknown
 from ehdsl.check.vocabulary import COMPONENT_KINDS, SERIES, SWITCHING
 from ehdsl.diagnostics import Diagnostic, Label, Span, listing
+from ehdsl.ir.axis import SCALAR
 from ehdsl.ir.linear import Linear
 from ehdsl.units import NUMBER, PER_TIME, PURE
+
+LOOKING_BACK = 1 << 20
+"""A flag of `Env.mode`, in a lag or window: what is fixed or disabled still has a value for each year or step."""
 
 
 def series_names(ctx: Context, node: ModelNode) -> list[str]:
@@ -53,7 +57,8 @@ def has_member(ctx: Context, node: ModelNode, name: str) -> bool:
 
 def member(ctx: Context, node: ModelNode, name: str, mode: int, span: Span) -> Value:
     """Return the value of a component's series or size, such as `flow`, `on` or `built`."""
-    if name in ("size", "units", "power", "built"):
+    is_size = name in ("size", "units", "power", "built")
+    if is_size:
         value = _sized(ctx, node, name, bool(mode & INVESTING), span)
         if mode & INVESTING and not mode & ONCE and retires(ctx, node) != bool(mode & RETIRING):
             message = f"`{node.name}` and the component that pays for it must agree on `retire`"
@@ -68,8 +73,19 @@ def member(ctx: Context, node: ModelNode, name: str, mode: int, span: Span) -> V
     else:
         value = _plain_flow(ctx, node, name, span)
     if is_disabled(ctx, node):
-        return value._replace(linear=Linear(), faults=())
-    return value._replace(decision=span)
+        value = value._replace(linear=Linear(), faults=())
+    else:
+        value = value._replace(decision=span)
+    if mode & LOOKING_BACK and not mode & INVESTING and is_constant(value):
+        axis = ctx.time.plan if is_size else ctx.time.steps
+        each = data(np.full(axis.size, value.linear.data()), axis)
+        return value._replace(linear=each.linear, decision=span)
+    return value
+
+
+def is_constant(value: Value) -> bool:
+    """Say whether a value is one known number."""
+    return all(term.var is None and term.axis is SCALAR for term in value.linear.terms)
 
 
 def _plain_flow(ctx: Context, node: ModelNode, name: str, span: Span) -> Value:

@@ -120,7 +120,12 @@ def _aged(properties: Properties, found: Sizing) -> Sizing:
         own = ageing._replace(degradation=0.0)
         power = in_vintages(properties, own, power, found.optional and not found.exists, power.low)
     decided = found.optional or any(capacity.var for capacity in found.capacities)
-    return found._replace(size=size, power=power, retirement=retirement(ctx, ageing, found.adds, decided))
+    return found._replace(
+        size=size,
+        power=power,
+        once=found.once and decided,  # what is fixed is bought whenever it is due
+        retirement=retirement(ctx, ageing, found.adds, decided),
+    )
 
 
 def _size_unit(properties: Properties, name: str) -> Unit:
@@ -243,7 +248,7 @@ def built_value(ctx: Context, found: Sizing, investing: bool) -> Value:
         linear = Linear.constant(
             (spread(size.vintages.purchases.data(plan), plan.size) > 0).astype(np.float64), plan
         )
-    elif found.retirement:
+    elif found.retirement and (decided or not size):
         linear = found.retirement.paid
     elif plan is not SCALAR and decided:
         linear = found.adds.value

@@ -49,9 +49,14 @@ def optional_by_use(hub: Hub) -> frozenset[str]:
     found = set()
     for part in hub.components:
         store, sized = part.storage, part.sizing
-        if store and sized and is_optional(sized) and not (sized.optional or sized.exists):
+        if (
+            store
+            and sized
+            and is_optional(sized)
+            and not (sized.optional or (sized.size and sized.size.lasting))
+        ):
             amounts = [store.initial, *(store.final or ()), sized.power and sized.power.installed]
-            fixed = any(amount and amount.data() for amount in amounts)
+            fixed = any(amount and np.any(amount.data(hub.time.plan)) for amount in amounts)
             if fixed and not hub.used.isdisjoint((sized.built, sized.adds)):
                 found.add(part.name)
     return frozenset(found)
