@@ -151,3 +151,18 @@ def test_a_two_way_link_beside_a_converter_is_no_cycle():
     hub south {{ demand load: heat = 30 kW; converter pump: elec -> heat at 3 }}
     link line: elec from north to south {{ both_ways = true; size = 50 kW; cost -= 0.1 EUR/kWh * back }}"""
     assert "W0603" not in [found.code for found in reaches(hub(body), 6).diagnostics]
+
+
+def test_a_mode_that_is_not_built_was_not_on():
+    """So it need not finish its run, and the 100 EUR for it are saved. The grid gives the 10 kWh."""
+    body = """demand load: elec = 5 kW; source grid: elec { cost += 1 EUR/kWh * flow }; source main: gas
+    converter gen {
+      mode kit: gas -> elec {
+        rated = elec; optional = true; min_load = 50%; min_up = 3 h; was_on = 1 h
+        cost += 50 EUR/h * built
+      }
+      mode plain: gas -> heat { rated = heat }
+      size = 10 kW
+    }
+    sink dump: heat"""
+    reaches(hub(body, 2), 10)

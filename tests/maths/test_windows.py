@@ -200,3 +200,49 @@ def test_mistakes(expression, time, code):
 def test_a_window_longer_than_a_typical_day_gets_a_warning():
     body = "demand load: elec = 1 kW; source g: elec; constraint c: mean(g.flow, last: 30 h) <= 5 kW"
     assert warnings(load(hub(body, 96, time='start = "2023-01-01"; typical_days = 2'))) == ["W0408"]
+
+
+def test_a_fixed_size_is_looked_back_on_by_the_year():
+    """It grows from 0 to 10 kW in the first year, and not in the second."""
+    body = """source gen: elec { size = 10 kW; cost += 1 EUR/kW/yr * (size - prev(size, before: 0 kW)) }
+    sink dump: elec"""
+    reaches(hub(body, time="weights = 8760; years = 2"), 10)
+
+
+@pytest.mark.parametrize("earlier", ["4 kW", "off.flow + 4 kW", "steady.flow", "named"])
+def test_a_constant_has_a_start_like_any_series(earlier):
+    """The free source gives 1, 4 and 4 of 10 kW."""
+    body = f"""demand load: elec = 6 kW; demand steady: elec = 4 kW; source off: elec {{ enabled = false }}
+    param named = steady.flow
+    source free: elec {{ constraint cap: flow <= prev({earlier}, before: 1 kW) }}
+    """
+    reaches(hub(body + grid(1), 3), 21)
+
+
+def test_a_window_on_a_fixed_size_is_one_of_years():
+    """Two years' sizes are 10 kW at the start and then 20 kW."""
+    body = """source gen: elec { size = 10 kW; cost += 1 EUR/kW/yr/yr * total(size, last: 2 yr) }
+    sink dump: elec"""
+    reaches(hub(body, time="weights = 8760; years = 3"), 50)
+
+
+def test_a_constant_flow_beside_a_daily_value_is_looked_back_on_by_the_step():
+    """Only the first half day lacks the 10 kW before it. So 2 kW are bought in it, and none later."""
+    body = """demand load: elec = 10 kW; var extra in kW = 0 .. 8 kW per day
+    source free: elec { constraint cap: flow <= extra + prev(load.flow, before: 0 kW) }
+    cost += 0.01 EUR/kWh * extra
+    """
+    reaches(hub(body + grid(1), 4, "12 h"), 2 * 12 + 0.01 * 8 * 24)
+
+
+def test_daily_data_beside_a_daily_value_can_be_looked_back_on_by_hours():
+    """The limits are 0, 3, 3 and 7 kW, of 10 kW."""
+    body = """demand load: elec = 10 kW; var extra in kW = 0 .. 0 kW per day
+    source free: elec { constraint cap: flow <= extra + prev([3, 3, 7, 7] kW, 12 h, before: 0 kW) }
+    """
+    reaches(hub(body + grid(1), 4, "12 h"), 27 * 12)
+
+
+def test_a_membership_can_be_joined_with_and():
+    body = "demand load: elec = if hour in (1 .. 2) and hour < 2 then 5 kW else 0 kW\n"
+    reaches(hub(body + grid(1), 4), 5)

@@ -48,6 +48,8 @@ RETIRING = 512
 """Inside the invest( ) of a component with `retire`."""
 ONCE = 1024
 """Inside once( ), together with INVESTING."""
+LOOKING_BACK = 2048
+"""In a lag or window: what is fixed or disabled still has a value for each year or step."""
 
 
 class NotGiven(Exception):

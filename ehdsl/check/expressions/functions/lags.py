@@ -7,14 +7,14 @@ import numpy as np
 from ehdsl import codes, limits
 from ehdsl.check.expressions.functions.shared import named_argument, positional
 from ehdsl.check.expressions.lints import warn_ineffective_prev, warn_past_period
-from ehdsl.check.model.components.members import LOOKING_BACK, is_constant
+from ehdsl.check.model.components.members import is_constant
 from ehdsl.check.model.components.storage import initial_levels
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.model.properties import in_range
 from ehdsl.check.model.time import timeline
 from ehdsl.check.values.arithmetic import select, single
 from ehdsl.check.values.axes import alias_sums, common, mask_on, on_group, refined
-from ehdsl.check.values.context import ANY_GROUP, BESIDE, SOLVED, Context, Env
+from ehdsl.check.values.context import ANY_GROUP, BESIDE, LOOKING_BACK, SOLVED, Context, Env
 from ehdsl.check.values.kinds import Condition, Fault, Value
 from ehdsl.check.values.unify import no_purchase, require, unit_hint
 from ehdsl.diagnostics import Diagnostic, Span, figure

@@ -20,16 +20,13 @@ from ehdsl.check.model.components.vintages import retires
 from ehdsl.check.model.properties import Properties
 from ehdsl.check.report import Failed
 from ehdsl.check.resolve.scope import Declared, ModelNode, owner_of
-from ehdsl.check.values.context import INVESTING, ONCE, RETIRING, Context, Env
+from ehdsl.check.values.context import INVESTING, LOOKING_BACK, ONCE, RETIRING, Context, Env
 from ehdsl.check.values.kinds import CarrierName, Origin, Value, data, unknown
 from ehdsl.check.vocabulary import COMPONENT_KINDS, SERIES, SWITCHING
 from ehdsl.diagnostics import Diagnostic, Label, Span, listing
 from ehdsl.ir.axis import SCALAR
 from ehdsl.ir.linear import Linear
 from ehdsl.units import NUMBER, PER_TIME, PURE
-
-LOOKING_BACK = 1 << 20
-"""A flag of `Env.mode`, in a lag or window: what is fixed or disabled still has a value for each year or step."""
 
 
 def series_names(ctx: Context, node: ModelNode) -> list[str]:
