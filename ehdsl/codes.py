@@ -249,6 +249,20 @@ of the type's library. Choose another name, or set the library's param in a scen
 overridden declares it in the type.
 """
 
+NEARLY_SAME_TEXT = "W0206"
+"""A cell's text is compared with one that is nearly the same.
+
+Texts are equal only if they are written alike, so `North` and `north.` are not `north`, and
+`where b.street == "north"` leaves their rows out. If they mean the same, write them alike.
+"""
+
+NO_ROWS = "W0207"
+"""A family or sum ranges over a table without rows.
+
+The file has a header and nothing below it, so the family has no members and the sum is 0. If its only line is
+a row, add a header above it.
+"""
+
 # Units and carriers
 
 AMOUNT_NOT_RATE = "E0301"

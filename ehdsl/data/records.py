@@ -13,7 +13,7 @@ from ehdsl.data.core.columns import Column
 from ehdsl.data.core.errors import quoted
 from ehdsl.data.core.options import OptionValue, check_options
 from ehdsl.data.formats.registry import read_as_text
-from ehdsl.data.layout.listing import extract_listing
+from ehdsl.data.layout.listing import extract_listing, margin
 from ehdsl.data.layout.reshape import reshape
 from ehdsl.data.numbers.column import read_numbers
 from ehdsl.data.timestamps.single import clock_hours, days_by_order
@@ -45,13 +45,18 @@ class Records:
         frame, rows = extract_listing(data, shown, self._options, source, separator)
         self.frame = reshape(frame, self._options._replace(layout="columns")) if self._options.keep else frame
         self._rows = [rows[index] for index in self.frame.rows.tolist()]
+        self._margin = margin([[column.header for column in frame.columns], *rows.values()])
         self._cells: dict[int, list[Cell]] = {}
 
     def __len__(self) -> int:
         return len(self._rows)
 
-    def text(self, row: int, position: int = 0) -> str:
-        """Return a cell's text on one line. That of the first column is the row's key."""
+    def key(self, row: int) -> str:
+        """Return the text that names a row: that of its first cell."""
+        return self.text(row, self._margin)
+
+    def text(self, row: int, position: int) -> str:
+        """Return a cell's text on one line."""
         cells = self._rows[row]
         return " ".join(cells[position].split()) if position < len(cells) else ""
 

@@ -5,7 +5,7 @@ An expression is a `Q`, or a tuple whose first item names the operation, as in
 
 | Expression | Is |
 |---|---|
-| `("lag", x, count, length, before)` | `prev(x, length, before: ...)`, where `length` is `count` steps or groups |
+| `("lag", x, count, length, before)` | `prev(x, length, before: ...)`, where `length` is `count` places |
 | `("last", function, x, count, length)` | `function(x, last: length)` |
 | `("block", function, x, length)` | `function(x, length)` |
 | `("each", function, member, names)` | The sum, `max` or `min` of one member of several parts |

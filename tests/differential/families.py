@@ -1,6 +1,6 @@
 """A description as `.hub` text in which every component, variable and constraint is a member of a family.
 
-Statements that differ only in their data share a family, whose members are the rows of a table or whole numbers.
+Statements that differ only in their data share a family, over the rows of a table or over whole numbers.
 """
 
 import re
@@ -29,7 +29,7 @@ def with_twins(description):
 
 
 class FamilyText(Text):
-    """With `tables`, families range over tables, and the hubs are one too. Otherwise they range over numbers."""
+    """With `tables`, families range over tables, and the hubs are one too. Else they range over numbers."""
 
     def __init__(self, description, tables):
         self.tables, self.cells, self.members = tables, None, {}

@@ -243,6 +243,6 @@ def test_daily_data_beside_a_daily_value_can_be_looked_back_on_by_hours():
     reaches(hub(body + grid(1), 4, "12 h"), 27 * 12)
 
 
-def test_a_membership_can_be_joined_with_and():
-    body = "demand load: elec = if hour in (1 .. 2) and hour < 2 then 5 kW else 0 kW\n"
-    reaches(hub(body + grid(1), 4), 5)
+def test_a_membership_may_be_part_of_a_condition_that_never_holds():
+    body = "demand load: elec = if hour in (1 .. 2) and hour > 2 then 5 kW else 1 kW\n"
+    reaches(hub(body + grid(1), 4), 4)

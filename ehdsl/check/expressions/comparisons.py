@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from ehdsl import codes
+from ehdsl.check.expressions.lints import warn_near_text
 from ehdsl.check.model.calendar import DATE_FORM, day_of, days_in, warn_other_years
 from ehdsl.check.model.operands import as_quantity
 from ehdsl.check.model.properties import wrong_kind
@@ -115,6 +116,8 @@ def comparison(
     ):
         return _constant(False, lacking)
     if is_equation and is_text and all(isinstance(text, str) for text in texts):
+        if texts[0] != texts[1]:
+            warn_near_text(ctx, left, [right], spans[0].to(spans[1]))
         return _constant((texts[0] == texts[1]) == wanted)
     if (first or second) and isinstance(right if first else left, Value):
         hint = (
@@ -206,7 +209,10 @@ def membership(ctx: Context, node: tree.Binary, env: Env) -> Condition:
         isinstance(found, str) or (cell_of(found) and any(isinstance(item, str) for item in items.items))
     ):
         texts = {own.text if (own := cell_of(item)) else item for item in items.items}
-        return _constant((own.text if (own := cell_of(found)) else found) in texts)
+        is_listed = (own.text if (own := cell_of(found)) else found) in texts
+        if not is_listed:
+            warn_near_text(ctx, found, items.items, node.span)
+        return _constant(is_listed)
     value = as_quantity(ctx, found, spans[0], env)
     require_data(ctx, value, spans[0], "the left side of `in`")
     if text is not None or isinstance(items, TextList):

@@ -8,7 +8,7 @@ from ehdsl import codes
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.context import Context, Env
-from ehdsl.check.values.kinds import Value
+from ehdsl.check.values.kinds import EvalOutcome, Value, cell_of
 from ehdsl.diagnostics import Span, figure
 from ehdsl.ir.axis import SCALAR, Axis
 from ehdsl.syntax import tree
@@ -56,6 +56,23 @@ def warn_empty_window(ctx: Context, operands: Sequence[tree.Expression], env: En
             message = f"this never holds: `{name}` cannot be above {figure(low)} and below {figure(high)}"
             hint = f"for a span that wraps round, write `({first.text} or {second.text})`"
             ctx.report.warn(codes.NOT_IN_CALENDAR, message, operands[0].span.to(operands[-1].span), hint=hint)
+
+
+def _bare(text: str) -> str:
+    return text.casefold().strip(" .,;:'\"")
+
+
+def warn_near_text(ctx: Context, found: EvalOutcome, others: Sequence[EvalOutcome], span: Span) -> None:
+    """Warn of a text that is none of `others`, but for its case or the marks at its ends."""
+    if not isinstance(found, str):
+        return
+    bare = _bare(found)
+    for other in others:
+        if isinstance(other, str) and _bare(other) == bare and (cell := cell_of(found) or cell_of(other)):
+            message = f"{cell.place}: `{cell.text}` is not `{other if cell_of(found) else found}`"
+            hint = "if they mean the same, write them alike"
+            ctx.report.warn(codes.NEARLY_SAME_TEXT, message, span, hint=hint)
+            return
 
 
 def warn_celsius_product(ctx: Context, factors: Sequence[Value], spans: Sequence[Span]) -> None:

@@ -145,7 +145,9 @@ def _all_elements(ctx: Context, over: tree.Expression, env: Env, family: Family 
         return [Element(member, key) for key, member in members_of(ctx, found).items()]
     if isinstance(found, ModelNode) and found.kind == "table":
         records = records_of(ctx, found)
-        return [Element(Row(found, k), records.text(k), records.frame.place(k)) for k in range(len(records))]
+        if not len(records):
+            ctx.report.warn(codes.NO_ROWS, f"`{found.name}` has a header, but no rows", over.span)
+        return [Element(Row(found, k), records.key(k), records.frame.place(k)) for k in range(len(records))]
     if isinstance(found, Interval):
         return [Element(data(float(n)), str(n)) for n in _whole_numbers(ctx, found, over.span)]
     if isinstance(found, TextList | ColumnCells):
@@ -224,7 +226,7 @@ def key_text(ctx: Context, outcome: EvalOutcome) -> str | None:
         report_faults(ctx, outcome.faults if isinstance(outcome, Value) and cell.empty else ())
         return cell.text
     if isinstance(outcome, Row):
-        return records_of(ctx, outcome.table).text(outcome.number)
+        return records_of(ctx, outcome.table).key(outcome.number)
     if isinstance(outcome, ModelNode):
         return outcome.key
     return outcome if isinstance(outcome, str) else None

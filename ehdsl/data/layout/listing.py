@@ -21,7 +21,7 @@ from ehdsl.data.layout.grid import Grid
 from ehdsl.data.layout.header import SEPARATORS, Row, filled_width, is_units
 from ehdsl.data.numbers.plain import unit_in_cells
 
-_TOTAL = r"(?i)(grand )?(tota+l[es]?|sum|summe|somme|suma|gesamt(summe)?|razem|итого):?"
+_TOTAL = r"(?i)(grand |sub-?)?(tota+l[es]?|sum|summe|somme|suma|gesamt(summe)?|razem|итого)([: (].*)?"
 _SAMPLE = 200
 """The lines from which the separator is chosen."""
 
@@ -67,6 +67,11 @@ def _header(grid: Grid, rows: dict[int, Row], shown: str, line: int | None) -> i
     )
 
 
+def margin(rows: list[Row]) -> int:
+    """Return the number of empty columns on the left, as in a sheet whose table begins in column B."""
+    return min((next(k for k, cell in enumerate(row) if cell) for row in rows if any(row)), default=0)
+
+
 def extract_listing(
     data: bytes, shown: str, options: TableOptions, source: FileInfo, separator: str | None
 ) -> tuple[Frame, dict[int, Row]]:
@@ -85,8 +90,9 @@ def extract_listing(
     if len(rows) > limits.MEMBERS:
         raise too_large(shown, "rows to go through one by one", limits.MEMBERS)
     units = [""] * len(headers)
+    first = margin([headers, *rows.values()])
     for index, row in list(rows.items())[:1]:
-        if re.fullmatch(r"(?i)|-|units?|[\[(].*", row[0]) and is_units(row, headers):
+        if re.fullmatch(r"(?i)|-|units?|[\[(].*", row[first]) and is_units(row, headers):
             units = [*map(unbracketed, rows.pop(index)), *units][: len(headers)]
     for k, unit in enumerate(units):
         units[k] = unit or unit_in_cells(next((row[k] for row in rows.values() if row[k : k + 1] > [""]), ""))
@@ -106,18 +112,18 @@ def extract_listing(
         grid.overflowing(len(headers), kept),
         np.zeros(len(kept), np.bool_),
     )
-    _refuse_faulty_rows(frame, list(rows.values()), options)
+    _refuse_faulty_rows(frame, [row[first] for row in rows.values()], options)
     return frame, rows
 
 
-def _refuse_faulty_rows(frame: Frame, rows: list[Row], options: TableOptions) -> None:
+def _refuse_faulty_rows(frame: Frame, keys: list[str], options: TableOptions) -> None:
     if frame.overflowing.any():
         message = f"{frame.place(int(frame.overflowing.argmax()))} has more cells than the header"
         raise DataError(
             codes.LONG_ROW, message, "a cell that holds the separator must stand in double quotes"
         )
-    if len(rows) > 1 and options.last_line is None and re.fullmatch(_TOTAL, rows[-1][0]):
-        message = f"{frame.place(len(rows) - 1)} is called {quoted(rows[-1][0])}, so it may sum up the others"
+    if len(keys) > 1 and options.last_line is None and re.fullmatch(_TOTAL, keys[-1]):
+        message = f"{frame.place(len(keys) - 1)} is called {quoted(keys[-1])}, so it may sum up the others"
         hint = (
             f"say `last_line = {frame.lines[-2]}` to leave it out, "
             f"or `last_line = {frame.lines[-1]}` to keep it"

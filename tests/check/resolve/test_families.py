@@ -6,8 +6,9 @@ import re
 
 import pytest
 
+from ehdsl import ModelError
 from tests.maths.support import hub, reaches
-from tests.support import codes, errors, load, run
+from tests.support import codes, errors, load, run, warnings
 
 PLANTS = "name,size [kW],price [EUR/kWh],site\nold,10,3,north\nnew,20,1,south\nspare,30,2,north\n"
 FAMILY = """data plants = "plants.csv"; demand load: elec = 45 kW
@@ -138,6 +139,7 @@ def test_tables_as_people_save_them(table):
         ("spare", "old", "E0212", "plants.csv, line 4"),
         ("spare", "", "E0212", "plants.csv, line 4"),
         ("spare", "Total", "E0524", "plants.csv, line 4"),
+        ("spare", "Total (2 plants)", "E0524", "plants.csv, line 4"),
         ("20,1", "twenty,1", "E0205", r"`plant\[new]`, from .*plants.csv, line 3"),
         ("20,1", "20,free", "E0507", "plants.csv, line 3"),
         ("20,1", ",1", "E0508", "plants.csv, line 3"),
@@ -223,3 +225,17 @@ def test_keys_stay_text_in_every_output(tmp_path):
     model = load(hub(body), {"t.csv": (tmp_path / "t.csv").read_text()})
     reaches(model, 21)
     assert "s[a b].flow" in model.explain('s["a b"]') and "s[1.5].flow" in model.explain("s")
+
+
+def test_a_table_may_begin_in_a_later_column():
+    table = "".join(f",{line}\n" for line in PLANTS.splitlines())
+    assert list(reaches(with_plants(table=table), 70).sizes) == ["plant[old]", "plant[new]", "plant[spare]"]
+    with pytest.raises(ModelError, match="may sum up the others"):
+        with_plants(table=table + ",Total,60,2,\n")
+
+
+@pytest.mark.parametrize("test", ['p.site == "north"', '"north" != p.site', 'p.site in ["north", "east"]'])
+@pytest.mark.parametrize(("cell", "expected"), [("North", ["W0206"]), ("north.", ["W0206"]), ("west", [])])
+def test_a_text_that_is_nearly_the_same_gets_a_warning(test, cell, expected):
+    more = f"kpi count = sum(1 for p in plants where {test})"
+    assert warnings(with_plants(more, PLANTS.replace("3,north", f"3,{cell}"))) == expected

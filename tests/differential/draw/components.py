@@ -54,7 +54,7 @@ def shares(dice):
 
 
 def one_off(dice, part, member, price, unit):
-    """Add a fee or a grant. No grant is for a size without end, or for `built` where that may be 1 for nothing."""
+    """Add a fee or a grant. No grant is for an endless size, or for `built` that may be 1 for nothing."""
     size = part.props.get("size")
     free = isinstance(size, Range) or isinstance(part.props.get("power"), Range)
     earns = not (free and member == "built") and not (isinstance(size, Range) and size.high is None)

@@ -92,7 +92,7 @@ def _dated(dice):
 
 
 def _hours(dice):
-    """Return short steps that begin within a block: over midnight, into a holiday or over a change of the clock."""
+    """Return short steps that begin within a block: over midnight, a holiday's start or a clock change."""
     start, zone, holidays = dice.pick(
         ("2023-12-31 23:00", None, "US"),
         ("2024-01-05 22:00", ZONE, "DE-BW"),

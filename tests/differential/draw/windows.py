@@ -1,4 +1,4 @@
-"""Random rules with lags, windows, blocks, and `max`, `min` and `abs` of decisions, also inside each other."""
+"""Random rules with lags, windows, blocks, and `max`, `min` and `abs` of decisions, also nested."""
 
 from tests.differential.description import Constraint, Q, Range, Variable, ref, times
 from tests.differential.draw.dates import condition, dated, yearly

@@ -123,7 +123,7 @@ class Clock:
         }[word]
 
     def _place(self, name, step):
-        """Return which day, week or block of its period a step lies in, and the share of its hours that is billed."""
+        """Return a step's day, week or block within its period, and the billed share of its hours."""
         hours = {"day": 24, "week": 168}.get(name, name)
         if not self.time.start:
             return step.position * self.step // hours, 1

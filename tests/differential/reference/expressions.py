@@ -193,7 +193,7 @@ class Expressions:
         return sum(weight * b for weight, (_, b) in weights)
 
     def purchases(self, amount):
-        """Yield each purchase's year and amount, and whether it depends on the year. If not, it is the first's."""
+        """Yield each purchase's year (by default the first) and amount, and if it depends on the year."""
         if isinstance(amount, tuple) and amount[0] == "sum":
             for term in amount[1:]:
                 yield from self.purchases(term)
@@ -204,7 +204,7 @@ class Expressions:
         yield from ((year, item, bool(per)) for year, item in enumerate(items))
 
     def present_value(self, money, props, rate):
-        """Return what `invest( )` or `once( )` counts, which is the amount itself in a model without years."""
+        """Return what `invest( )` or `once( )` counts: the amount itself in a model without years."""
         total = 0
         for year, amount, dated in self.purchases(rate[1]):
             if rate[0] == "once":
