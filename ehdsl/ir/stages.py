@@ -280,6 +280,8 @@ class _Merger:
         if isinstance(helper, Peak | Running) and SCALAR not in (var.axis, axis):
             groups, elements, _ = helper.members
             across |= bool(np.any(var.axis.year[groups] != axis.year[elements]))
+        if isinstance(helper, Running) and axis is not SCALAR:
+            across |= bool(np.any((helper.follows >= 0) & (axis.year[helper.follows] != axis.year)))
         kept = across or any(self._varies(argument, axis) for argument in arguments)
         self.across.update([var] * across)
         self._kept.update([var] * kept)

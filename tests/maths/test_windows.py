@@ -246,3 +246,10 @@ def test_daily_data_beside_a_daily_value_can_be_looked_back_on_by_hours():
 def test_a_membership_may_be_part_of_a_condition_that_never_holds():
     body = "demand load: elec = if hour in (1 .. 2) and hour > 2 then 5 kW else 1 kW\n"
     reaches(hub(body + grid(1), 4), 4)
+
+
+def test_a_long_window_of_years_in_stages():
+    """The windows hold 1, 2, ... 60 years of 10 kW, and then 60 for 40 more years."""
+    body = """demand load: elec = 10 kW
+    source gen: elec { size = 0 .. 20 kW; cost += 1 EUR/kW/yr/yr * total(size, last: 60 yr) }"""
+    reaches(hub(body, time="weights = 8760; years = [50, 50]"), 10 * (1830 + 40 * 60))
