@@ -85,8 +85,9 @@ def as_condition(outcome: EvalOutcome) -> EvalOutcome:
     cell = cell_of(outcome)
     if isinstance(outcome, Value) and cell and cell.empty:
         return Condition(np.zeros(1, bool), faults=outcome.faults)
-    if cell and cell.text.lower() in ("true", "yes", "false", "no"):
-        return Condition(np.array([cell.text.lower() in ("true", "yes")]))
+    # A workbook's TRUE and FALSE are read as 1 and 0.
+    if cell and cell.text.lower() in ("true", "yes", "1", "false", "no", "0"):
+        return Condition(np.array([cell.text.lower() in ("true", "yes", "1")]))
     return outcome
 
 

@@ -92,7 +92,8 @@ def extract_listing(
     units = [""] * len(headers)
     first = margin([headers, *rows.values()])
     for index, row in list(rows.items())[:1]:
-        if re.fullmatch(r"(?i)|-|units?|[\[(].*", row[first]) and is_units(row, headers):
+        is_unnamed = re.fullmatch(r"(?i)|-|units?|[\[(].*", row[first])
+        if is_unnamed and (is_units(row, headers) or set(row) <= {"", "-"}):
             units = [*map(unbracketed, rows.pop(index)), *units][: len(headers)]
     for k, unit in enumerate(units):
         units[k] = unit or unit_in_cells(next((row[k] for row in rows.values() if row[k : k + 1] > [""]), ""))

@@ -239,3 +239,14 @@ def test_a_table_may_begin_in_a_later_column():
 def test_a_text_that_is_nearly_the_same_gets_a_warning(test, cell, expected):
     more = f"kpi count = sum(1 for p in plants where {test})"
     assert warnings(with_plants(more, PLANTS.replace("3,north", f"3,{cell}"))) == expected
+
+
+def test_a_line_of_units_may_hold_only_dashes():
+    reaches(with_plants(table=PLANTS.replace("old,", ",-,-,\nold,")), 70)
+
+
+def test_a_cell_of_1_or_0_is_a_condition():
+    """So are a workbook's TRUE and FALSE. Only the old plant must give 10 kW."""
+    table = PLANTS.replace("3,north", "3,1").replace("south", "0").replace("north", "0")
+    more = "constraint c[p in plants where p.site]: plant[p].flow >= 10 kW"
+    reaches(with_plants(more, table), 30 + 20 + 30)

@@ -121,7 +121,7 @@ class Expressions:
             case ("total" | "mean" | "peak" as function, x, per):
                 return self.grouped(function, self.value(x, as_rate=True), per)
             case ("block", function, x, Q(hours)):
-                if hours < clock.step:
+                if hours <= clock.step:
                     return Value(
                         "step", [item * (hours if function == "total" else 1) for item in inner(x).items]
                     )
