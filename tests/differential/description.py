@@ -9,6 +9,8 @@ An expression is a `Q`, or a tuple whose first item names the operation, as in
 | `("last", function, x, count, length)` | `function(x, last: length)` |
 | `("block", function, x, length)` | `function(x, length)` |
 | `("each", function, member, names)` | The sum, `max` or `min` of one member of several parts |
+| `("tiered", x, tiers)` | `tiered(x, start: price, ...)` |
+| `("rollover", x, last)` | `rollover(x, until: month == last)`; `"expired"` likewise |
 | `("once", amount, shares)` | `once(amount, paid: shares)` |
 
 | Condition | Holds where |

@@ -8,7 +8,7 @@ import pytest
 from tests.differential.description import Curve, Part, walk, words
 from tests.differential.draw.hub import draw
 
-_SEARCHED = 400
+_SEARCHED = 800
 
 
 def seeds(usual):

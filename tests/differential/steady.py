@@ -16,7 +16,7 @@ def steady(description, linear):
     stores, ramps and totals stay. Otherwise nothing joins the steps, and each has the same best solution.
     """
     banned = _BY_STEP | {"starts", "stops"}
-    banned |= {"piecewise", "max", "min", "abs", "on", "built"} if linear else {"total", "mean"}
+    banned |= {"piecewise", "tiered", "max", "min", "abs", "on", "built"} if linear else {"total", "mean"}
 
     def allowed(node):
         return not banned & {word.rsplit(".")[-1] for word in words(node)}

@@ -133,8 +133,10 @@ class Text:
                 return inner((function, *flows) if len(flows) > 1 else flows[0])
             case ("span", group):
                 return f"span({group})"
-            case ("piecewise", x, points):
-                return f"piecewise({inner(x)}, {', '.join(f'{inner(a)}: {inner(b)}' for a, b in points)})"
+            case ("piecewise" | "tiered" as function, x, points):
+                return f"{function}({inner(x)}, {', '.join(f'{inner(a)}: {inner(b)}' for a, b in points)})"
+            case ("rollover" | "expired" as function, x, last):
+                return f"{function}({inner(x)}{f', until: month == {last}' if last else ''})"
         raise NotImplementedError(node)
 
     def condition(self, node):

@@ -89,4 +89,30 @@ def slow_growth(dice, hub):
     hub.constraints += [Constraint(size, "<=", ("sum", before, Q(3, unit)))]
 
 
-GROUP_RULES = (slow_groups, allowance, ratchet, credit, minimum_bill, lagged_price, slow_growth)
+def slices(dice, hub):
+    """Bill each slice of a mean or peak at its own price."""
+    grid = any_grid(dice, hub)
+    x = (dice.pick("mean", "peak"), ref(grid, "flow"), several(dice))
+    tiers = [(Q(start, "kW"), Q(dice.pick(0.05, 0.3, 1), "EUR/kWh")) for start in (0, 15, 30, 55)]
+    grid.charges += [("cost", ("tiered", x, tiers))]
+
+
+def banked(dice, hub):
+    """Carry what is left of a free amount into later months, and pay for what expires."""
+    time = dice.time
+    # The reference has binaries for each month, and takes minutes for several whole years.
+    if not time.start or time.step * time.steps * time.horizon > 9000:
+        slices(dice, hub)
+        return
+    used = ("mean", ref(any_grid(dice, hub), "flow"), "month")
+    surplus = ("sum", Q(dice.pick(20, 50), "kW"), times(-1, "", used))
+    last = dice.pick(None, int(time.start[5:7]), 3)
+    lacking = times(-1, "", ("sum", surplus, ("rollover", surplus, last)))
+    hub.charges += [("cost", times(0.7, "EUR/kWh", ("max", lacking, Q(0, "kW"))))]
+    hub.charges += [("cost", times(dice.pick(-0.1, 0.2), "EUR/kWh", ("expired", surplus, last)))]
+
+
+GROUP_RULES = (
+    *(slow_groups, allowance, ratchet, credit, minimum_bill, lagged_price, slow_growth),
+    *(slices, banked),
+)

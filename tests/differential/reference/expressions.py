@@ -4,6 +4,7 @@ They are worked out for each real year, on the decisions of the stage that it li
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 from tests.differential.description import Q
@@ -143,7 +144,36 @@ class Expressions:
                     per,
                     [self.between(item, pairs) if not used or used[k] else 0 for k, item in enumerate(items)],
                 )
+            case ("tiered", x, tiers):
+                return self.combine(lambda item: self.sliced(item, tiers), inner(x))
+            case ("rollover" | "expired" as function, x, last):
+                return self.carried(function, inner(x).items, last)
         raise NotImplementedError(node)
+
+    def sliced(self, amount, tiers):
+        above = [amount, *(self.milp.largest(amount - start.value, 0) for start, _ in tiers[1:]), 0]
+        return sum(price.value * (above[k] - above[k + 1]) for k, (_, price) in enumerate(tiers))
+
+    def carried(self, function, amounts, last):
+        """Return what is carried into each month, or what is lost after it."""
+        months, before = self.clock.groups("month"), self.clock.before("month")
+
+        def ends(k):
+            run = [j for j, month in enumerate(months) if month.within == months[k].within]
+            goes_round = before[run[0]] is not None and any(months[j].number == last for j in run)
+            return months[k].number == last or (k == run[-1] and not goes_round)
+
+        def brought(k):
+            return 0 if before[k] is None or ends(before[k]) else balance(before[k])
+
+        @cache
+        def balance(k):
+            return self.milp.largest(brought(k) + amounts[k], 0)
+
+        places = range(len(months))
+        return Value(
+            "month", [brought(k) if function == "rollover" else balance(k) if ends(k) else 0 for k in places]
+        )
 
     def places_before(self, value, count):
         """Return the place of the step or group that lies `count` before each, or None."""
