@@ -12,6 +12,8 @@ DATA_ONLY = {"sqrt", "exp", "log", "sin", "cos", "tan", "floor", "ceil", "round"
 """These make data, and no rows."""
 CHOOSING = {"after_solve", "same_hub"}
 """These only choose what counts: an estimate in place of a value, or the components of one hub."""
+UNCERTAIN = {"expected", "worst", "cvar"}
+"""These join several futures, and the reference models only one."""
 
 
 def drawn():
@@ -25,7 +27,10 @@ def test_every_property_is_drawn_for_every_kind():
 
 
 def test_every_function_group_and_series_is_drawn():
-    assert set().union(FUNCTIONS, GROUPS, CALENDAR, *SERIES.values()) - drawn() == DATA_ONLY | CHOOSING
+    assert (
+        set().union(FUNCTIONS, GROUPS, CALENDAR, *SERIES.values()) - drawn()
+        == DATA_ONLY | CHOOSING | UNCERTAIN
+    )
 
 
 def test_prev_and_span_are_drawn_for_every_group():
