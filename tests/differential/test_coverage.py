@@ -6,8 +6,14 @@ from tests.differential.seeds import covering, features
 
 NEVER_DRAWN = {("store", "rated"), ("source", "rated"), ("sink", "rated"), ("link", "rated")}
 """These have one carrier, so `rated` has no choice to make."""
-DATA_ONLY = {"min", "max", "abs", "sqrt", "exp", "log", "floor", "rows", "interval"}
+SHOWN = {"label", "color"}
+"""These are for people, as the whole of `report` is."""
+DATA_ONLY = {"sqrt", "exp", "log", "sin", "cos", "tan", "floor", "ceil", "round", "mod", "rows", "interval"}
 """These make data, and no rows."""
+CHOOSING = {"after_solve", "same_hub"}
+"""These only choose what counts: an estimate in place of a value, or the components of one hub."""
+UNCERTAIN = {"expected", "worst", "cvar"}
+"""These join several futures, and the reference models only one."""
 
 
 def drawn():
@@ -15,12 +21,16 @@ def drawn():
 
 
 def test_every_property_is_drawn_for_every_kind():
-    known = {(kind, name) for kind, names in PROPERTIES.items() for name in names if kind != "solver"}
+    known = {(kind, name) for kind, names in PROPERTIES.items() for name in names if name not in SHOWN}
+    known = {(kind, name) for kind, name in known if kind not in ("solver", "report")}
     assert known - drawn() == NEVER_DRAWN
 
 
 def test_every_function_group_and_series_is_drawn():
-    assert set().union(FUNCTIONS, GROUPS, CALENDAR, *SERIES.values()) - drawn() == DATA_ONLY
+    assert (
+        set().union(FUNCTIONS, GROUPS, CALENDAR, *SERIES.values()) - drawn()
+        == DATA_ONLY | CHOOSING | UNCERTAIN
+    )
 
 
 def test_prev_and_span_are_drawn_for_every_group():
