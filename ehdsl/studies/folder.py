@@ -40,6 +40,7 @@ class RunFolder:
             _installed(run.options.solver or "highs"),
             [*run.files.copies.values()],
             run.design,
+            run.task and (type(run.task).__name__, run.task.key),
         )
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:24]
 

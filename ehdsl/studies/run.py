@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ehdsl import codes
 from ehdsl.api import Model, open_model
@@ -42,6 +42,24 @@ class RunOptions(NamedTuple):
         return self._replace(solver=solver, gap=gap, time_limit=time_limit, threads=threads)
 
 
+class Task(Protocol):
+    """What a run does in place of a plain solve. It is pickled for other processes and machines."""
+
+    @property
+    def key(self) -> str:
+        """A text that differs whenever the task's own data could give another outcome."""
+
+    def __call__(
+        self,
+        run: Run,
+        start: WarmStart | None,
+        inputs: Copies,
+        listener: Callable[[Progress], None] | None,
+        log: io.StringIO | None,
+    ) -> Outcome:
+        """Do the work, or raise `ModelError`. The outcome's document needs a `status`."""
+
+
 class Run(NamedTuple):
     """All that is needed to solve one variant of the model, on any machine."""
 
@@ -54,6 +72,8 @@ class Run(NamedTuple):
     faults: tuple[Diagnostic, ...] = ()
     """What checking found, if there is an error among it."""
     design: str | None = None
+    task: Task | None = None
+    """None stands for `solve`."""
 
 
 class Outcome(NamedTuple):
@@ -118,23 +138,10 @@ def _perform(
     listener: Callable[[Progress], None] | None,
     log: io.StringIO | None,
 ) -> Outcome:
-    options, time_limit = run.options, run.options.time_limit
     inputs.known.links.update(run.files.links)
     inputs.known.copies.update(run.files.copies)
     try:
-        model = open_model(run.model, run.scenario, run.settings, inputs, design=run.design)
-        result = model.solve(
-            gap=options.gap,
-            time_limit=time_limit,
-            method=options.method,
-            progress=listener,
-            start=start,
-            solver=options.solver,
-            threads=options.threads,
-            log=log,
-            solver_options=dict(options.solver_options),
-        )
-        document = result.to_json(series=False)
+        return (run.task or solve)(run, start, inputs, listener, log)
     except ModelError as error:
         return unsolved("error", error.diagnostics)
     except MemoryError:
@@ -143,6 +150,30 @@ def _perform(
         if os.environ.get("EHDSL_TRACEBACK"):
             raise
         return lost(f"ehdsl itself has a fault ({type(error).__name__}: {error})")
+
+
+def solve(
+    run: Run,
+    start: WarmStart | None,
+    inputs: Copies,
+    listener: Callable[[Progress], None] | None,
+    log: io.StringIO | None,
+) -> Outcome:
+    """Solve a run's model. This is the task of a run that has no other."""
+    options, time_limit = run.options, run.options.time_limit
+    model = open_model(run.model, run.scenario, run.settings, inputs, design=run.design)
+    result = model.solve(
+        gap=options.gap,
+        time_limit=time_limit,
+        method=options.method,
+        progress=listener,
+        start=start,
+        solver=options.solver,
+        threads=options.threads,
+        log=log,
+        solver_options=dict(options.solver_options),
+    )
+    document = result.to_json(series=False)
     in_time = not result.interrupted and (time_limit is None or result.seconds < time_limit)
     final = in_time and result.status in ("optimal", "infeasible", "unbounded")
     cuts = result.warm_start.cuts if result.warm_start and options.reuse else None
