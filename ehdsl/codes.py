@@ -1203,3 +1203,9 @@ A component that a case disables has no charges in that case, so its purchase co
 command line is applied after each case, so it can undo what sets them apart. Cases of different lengths are
 weighted by their probabilities alone.
 """
+
+NO_ALTERNATIVES = "E0945"
+"""There are no alternatives to look for.
+
+`ehdsl alternatives` varies the sizes that are decisions. Here all sizes are fixed, or held by `--design`.
+"""

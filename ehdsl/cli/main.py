@@ -24,7 +24,7 @@ _COMMANDS = (
     "compare",
     "sweep",
     "pareto",
-    "appraise",
+    "appraise", "alternatives",
     "data",
     "tariff",
     "fmt",

@@ -20,7 +20,7 @@ from ehdsl.lower.neighbours import Neighbours, can_circulate, net_gain
 from ehdsl.lower.numerics import too_large
 from ehdsl.lower.objective import lower_stage
 from ehdsl.lower.operation import lower_device
-from ehdsl.lower.problem import Cases, Columns, Objective, Problem, Rows, Rule
+from ehdsl.lower.problem import Cases, Columns, Objective, Problem, Rows, Rule, row_of_costs
 from ehdsl.lower.sizing import decided_size
 from ehdsl.lower.storage import lower_store
 from ehdsl.units import PURE, per_hour
@@ -28,21 +28,22 @@ from ehdsl.units import PURE, per_hour
 _Lowered = tuple[ProblemBuilder, Neighbours, list[Objective]]
 
 
-def lower(hub: Hub, loose: bool = False) -> Problem:
+def lower(hub: Hub, loose: bool = False, cap: float | None = None) -> Problem:
     """Return the hub's problem.
 
     With `loose` the columns and rows are the same, but derived bounds are widened so that they never bind.
     Shadow prices and explanations need that, since they ask what would happen with other demands.
+    With `cap`, the bounds keep every solution whose minimised objective is at most that, and not only an optimum.
     """
     with np.errstate(all="ignore"):
         if hub.cases:
             own = [_without_big_m(with_plain_expectations(case.hub, hub)) for case in hub.cases]
             joint = Joint(hub, [(b, stages) for b, _, stages in own])
-            _add_big_m(own, *joint.blocks(), loose)
+            _add_big_m(own, *joint.blocks(), loose, cap)
             problem = joint.problem()
         else:
             b, neighbours, stages = _without_big_m(hub)
-            _add_big_m([(b, neighbours, stages)], list(b.columns.values()), b.rows, stages, None, loose)
+            _add_big_m([(b, neighbours, stages)], list(b.columns.values()), b.rows, stages, None, loose, cap)
             problem = Problem(hub.name, list(b.columns.values()), b.rows, stages, hub.time.step)
     if faults := too_large(problem):
         raise ModelError(faults)
@@ -73,13 +74,14 @@ def _add_big_m(
     stages: Sequence[Objective],
     cases: Cases | None,
     loose: bool,
+    cap: float | None,
 ) -> None:
     """Prove the bounds in all cases at once: a size that one case has no use for may be needed in another."""
     builders, aliases = [b for b, _, _ in parts], cases.aliases if cases else {}
     if not any(b.deferred for b in builders):
         return
     sizes: dict[Var, dict[Var, float]] = {}
-    for b in builders:
+    for b in builders if cap is None else ():
         free = b.columns.keys() - b.hub.held.keys()
         capacities = (c for part in b.hub.components for _, s in part.sizings for c in s.capacities)
         for bought, uses in (decided_size(capacity) for capacity in capacities if capacity.var in free):
@@ -88,7 +90,7 @@ def _add_big_m(
     proven = ProvenBounds(
         [*columns, *(block for _, neighbours, _ in parts for block in neighbours.columns)],
         rows,
-        [block for b in builders for block in b.implied],
+        [*(block for b in builders for block in b.implied), *([] if cap is None else [row_of_costs(stages[0], cap)])],
         [block for b in builders for block in b.dominance_rows],
         stages,
         [DecidedSize(*size) for size in sizes.items()],

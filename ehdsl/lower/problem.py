@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ehdsl.diagnostics import Span
-from ehdsl.ir.axis import Axis, Floats, Indices, Mask, Profile
+from ehdsl.ir.axis import SCALAR, Axis, Floats, Indices, Mask, Profile
 from ehdsl.ir.linear import Term, Var, spread
 from ehdsl.units import Unit
 
@@ -82,6 +82,17 @@ class Objective(NamedTuple):
     unit: Unit
     scale: float
     span: Span
+
+
+def row_of_costs(stage: Objective, cap: float) -> Rows:
+    """Return the row that keeps a stage at most `cap`, as it is minimised."""
+    sign = -1.0 if stage.maximize else 1.0
+    terms = tuple(
+        Term(var, SCALAR, sign * spread(cost, var.axis.size), var.axis.range, np.zeros(var.axis.size, np.intp))
+        for var, cost in stage.costs.items()
+    )
+    rule = Rule("objective.cap", stage.span, "the objective stays near its optimum")
+    return Rows(rule, SCALAR, None, terms, "<=", cap, stage.unit, stage.scale)
 
 
 class Matrix(NamedTuple):

@@ -20,6 +20,7 @@ _SOLVE_TABLES = ("sizes", "metrics", "balances", "series", "prices")
 _STUDY_TABLES = ("runs", "sizes", "metrics")
 _FURTHER_TABLES = {
     "bills": rb"(run,)?metric,month,component,charge,",
+    "alternatives": rb"component,least,optimal,most,",
     "cases": rb"case,probability ",
     "cash": rb"metric,year,investment,operation,",
     "kpis": rb"kpi,per,number,",

@@ -59,3 +59,6 @@ INFEASIBLE_PENALTY = 1e-6 * COST_SCALE
 """A proven penalty above this shows infeasibility. It is a violation of a few millionths of a row's size."""
 ZERO_MAGNITUDE = 1e-6
 """A smaller value in the warm start is no guide to a column's typical size."""
+
+ALTERNATIVE = 5e-4
+"""Relative: how near the decomposition comes to the least and the most of a size among near-optimal designs."""

@@ -154,18 +154,19 @@ class Study:
         return outcome
 
     def solve(
-        self, runs: Sequence[Run], start: WarmStart | None = None, points: bool = False
+        self, runs: Sequence[Run], start: WarmStart | None = None, points: bool = False, chained: bool = True
     ) -> list[tuple[Run, Outcome]]:
         """Solve runs, and keep their points if asked. After Ctrl-C those that are left are `stopped`.
 
         The runs form chains, in which each starts from the one before it, and the first from `start`.
         Their length depends on the number of runs alone, and leaves at least its root to go in parallel.
+        Unless they are `chained`, each run gets `start`.
         """
-        length = max(math.isqrt(len(runs)), 1) if self.options.reuse else 1
+        length = max(math.isqrt(len(runs)), 1) if self.options.reuse and chained else 1
         folder = RunFolder(self._output) if self._output else None
         self._log.begin(self.inputs.known.paths)
         outcomes = [unsolved("stopped")] * len(runs)
-        ready = deque((index, start if self.options.reuse else None) for index in range(0, len(runs), length))
+        ready = deque((index, start if self.options.reuse or not chained else None) for index in range(0, len(runs), length))
         busy: dict[Future[Outcome], tuple[int, WarmStart | None]] = {}
 
         def finish(index: int, start: WarmStart | None, outcome: Outcome, earlier: bool = False) -> None:

@@ -43,6 +43,11 @@ def applies(lp: Lp, structure: Structure) -> bool:
     return bool(timed.any()) and not (lp.matrix.integer & timed).any()
 
 
+def suits(parts: Partition) -> bool:
+    """Say whether a partition has subproblems, and a master that is small."""
+    return bool(0 < (parts.of_column == MASTER).sum() <= _MASTER_COLUMNS and parts.subproblems)
+
+
 def solve_benders(
     lp: Lp, structure: Structure, gap: float, monitor: Monitor, start: Floats | None, relaxation: bool = False
 ) -> Solution:
@@ -54,7 +59,7 @@ def solve_benders(
         gap = min(gap, tolerances.BENDERS_LARGE_LP_GAP) if lp.column_count >= _LARGE else 0.0
     gap, rows = max(gap, tolerances.BENDERS_LP_GAP), row_steps(lp, structure.step)
     parts = partition(lp, structure, rows)
-    if not 0 < (parts.of_column == MASTER).sum() <= _MASTER_COLUMNS or not parts.subproblems:
+    if not suits(parts):
         return Solution("failed")
     given = None
     if start is not None:

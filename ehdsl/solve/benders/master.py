@@ -58,6 +58,8 @@ class Master:
             integer=np.zeros(lp.column_count + count, bool),
         )
         whole = Lp(scaled, np.append(lp.costs * self.scale / _UNIT, np.zeros(count)), lp.offset / _UNIT)
+        self._whole = whole
+        self._added: list[tuple[Indices, Indices, Floats, Floats, Floats]] = []
         self._regional, self._global = (backends.built_in().loaded(whole) for _ in range(2))
         self.has_costs = False
         """Whether the subproblems' costs count yet."""
@@ -84,8 +86,9 @@ class Master:
         rows = np.repeat(np.arange(len(cuts)), [len(own) for own in cols])
         lower = np.array([cut.constant for cut in cuts]) / units
         optimality = np.array([cut.duals is not None for cut in cuts])
+        self._added.append((rows, np.concatenate(cols), np.concatenate(coefs), lower, np.full(len(cuts), np.inf)))
         for solver in (self._regional, self._global):
-            solver.add_rows(lower, rows, np.concatenate(cols), np.concatenate(coefs))
+            solver.add_rows(lower, *self._added[-1][:3])
             if optimality.any() and not self.has_costs:
                 solver.set_costs(len(self.scale) + np.arange(len(self.reads)), np.ones(len(self.reads)))
         self.has_costs |= bool(optimality.any())
@@ -105,6 +108,25 @@ class Master:
         return (
             MasterResult(-math.inf) if found.value == math.inf and not self.is_empty(lower, upper) else found
         )
+
+    def furthest(self, column: int, sign: float, most_cost: float) -> MasterResult:
+        """Return the most of `sign` times a column that the cuts allow at a cost, with whole integers."""
+        lp, count = self._whole, len(self.scale)
+        for added in self._added:
+            lp = lp.with_rows(*added)
+        m, costs = lp.matrix, np.append(lp.costs[:count], np.ones(len(self.reads)))
+        scale, integer = np.append(self.scale, np.ones(len(self.reads))), m.integer.copy()
+        integer[:count] = self.lp.matrix.integer
+        matrix = m._replace(lower=m.lower / scale, upper=m.upper / scale, integer=integer)
+        lp = Lp(matrix, -sign * (np.arange(len(costs)) == column)).with_row(costs, most_cost / _UNIT - lp.offset)
+        found = backends.built_in().solve(lp, Monitor(), tolerances.OPTIMALITY)
+        if found.status in ("unbounded", "undecided"):
+            return MasterResult(math.inf)
+        if found.values is None:
+            raise DecompositionFailed
+        point = np.clip(found.values[:count] * self.scale, self.lp.matrix.lower, self.lp.matrix.upper)
+        point = np.where(self.lp.matrix.integer, np.round(point), point)
+        return MasterResult(sign * float(point[column]), point)
 
     def is_empty(self, lower: Floats, upper: Floats) -> bool:
         """Say whether no design lies within bounds. Steep cuts can mislead a solver, so they are left out."""

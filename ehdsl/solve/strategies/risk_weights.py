@@ -24,7 +24,7 @@ Solver = Callable[[Lp, Structure, float, Monitor, Floats | None], Solution]
 _ROUNDS = 40
 _MOST_ROWS = 200
 _FIRST_BLEND = 0.01
-"""The share of even weights that is mixed in at first, so that no case is run at random."""
+"""The share of even weights that is mixed in at first, if a case could else be run at random."""
 
 
 def _own_columns(lp: Lp, structure: Structure) -> Mask:
@@ -101,7 +101,8 @@ def solve_by_weights(
     mixer, rest, shape = _Mixer(lp, own, risk), lp.part(~own, ~risk), structure.part(~own, ~risk)
     even = duals = mixer.even_duals()
     wanted = max(gap, tolerances.OPTIMALITY) if lp.is_integer else tolerances.PROMISED_LP_GAP / 2
-    best, blend, likely = Solution("failed"), _FIRST_BLEND, None if start is None else start[~own]
+    is_free = (lp.costs == 0)[m.cols] & risk[m.rows] & (structure.step != NO_STEP)[m.cols]
+    best, blend, likely = Solution("failed"), _FIRST_BLEND * bool(is_free.any()), None if start is None else start[~own]
     sides, value = np.where(np.isinf(m.row_lower), m.row_upper, m.row_lower)[risk], math.inf
     monitor.doing("weighing the cases")
     for _ in range(_ROUNDS if even is not None else 0):

@@ -1,0 +1,157 @@
+"""For each size, the least and the most among the designs that are nearly as good as the best."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ehdsl import codes
+from ehdsl.api import open_model
+from ehdsl.diagnostics import Diagnostic, ModelError
+from ehdsl.ir.axis import Profile
+from ehdsl.ir.hub import Capacity, Hub
+from ehdsl.ir.linear import Values, Var, summed
+from ehdsl.lower import lower
+from ehdsl.lower.problem import Objective, Problem
+from ehdsl.results import figures
+from ehdsl.results.figures import Json
+from ehdsl.solve.extremes import extremes
+from ehdsl.solve.log import Log
+from ehdsl.solve.lp import minimised
+from ehdsl.solve.monitor import Monitor, Progress
+from ehdsl.solve.settings import settings_of
+from ehdsl.solve.solution import WarmStart
+from ehdsl.studies.compare import BASE
+from ehdsl.studies.files import Copies
+from ehdsl.studies.run import Outcome, Run
+from ehdsl.studies.study import Findings, Study
+from ehdsl.version import FORMAT
+
+_SIZES_IN_A_RUN = 4
+"""They share their cuts and the work of setting up."""
+_ENDS = ("least", "most")
+
+
+def share_of(given: str | float) -> float:
+    """Return `2%` or `0.02` as a share, or raise ValueError."""
+    text = str(given).strip()
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = math.nan
+    if not 0 <= share < (math.inf if text.endswith("%") else 1):
+        raise ValueError(f"`{text}` is no share of the optimum; write one such as `2%`")
+    return share
+
+
+def alternatives(study: Study, scenario: str | None, within: float) -> Findings:
+    """Solve the model, and then push each size to both its ends. `within` is a share of the optimum."""
+    checked = study.check(scenario)
+    if checked.hub is None:
+        raise ModelError(checked.diagnostics)
+    run, names = study.run_of(scenario or BASE, checked, scenario), list(_decided(checked.hub))
+    if not names or study.design:
+        hint = "leave out `--design`" if names else "give some a range, such as `size = 0 .. 2 MW`"
+        raise ModelError([Diagnostic(codes.NO_ALTERNATIVES, "no size is a decision", hint=hint)])
+    groups = [tuple(names[k : k + _SIZES_IN_A_RUN]) for k in range(0, len(names), _SIZES_IN_A_RUN)]
+    study.display.expect(1 + len(groups))
+    first = study.solve_first(run)
+    extras: Json = {"within": within}
+    if not first.solved:
+        return Findings("alternatives", [(run, first)], extras, complete=False)
+    optimum = first.document["objective"]["value"]
+    runs = [run._replace(label=", ".join(own), task=_Ranges(own, within, optimum)) for own in groups]
+    further = study.solve(runs, first.warm_start, chained=False)
+    found = {name: own for _, outcome in further for name, own in outcome.document.get("ranges", {}).items()}
+    sizes = first.document["sizes"]
+    extras["alternatives"] = {
+        name: {"least": found[name]["least"], "optimal": sizes[name]["value"], "most": found[name]["most"]}
+        | {"unit": sizes[name]["unit"]}
+        | found[name]
+        for name in names
+        if name in found
+    }
+    complete = len(found) == len(names)
+    return Findings("alternatives", [(run, first)], extras, further=further, complete=complete)
+
+
+def _decided(hub: Hub) -> dict[str, tuple[Hub, Capacity]]:
+    """Return each size that is a decision, with a case that has it."""
+    return {
+        name if capacity is sizing.size else capacity.name: (own, capacity)
+        for own in [case.hub for case in hub.cases] or [hub]
+        for part in own.components
+        for name, sizing in part.sizings
+        for capacity in sizing.capacities
+        if part.enabled and not capacity.nominal.is_data
+    }
+
+
+def _goal(hub: Hub, capacity: Capacity, problem: Problem, maximize: bool) -> Objective:
+    """Return the objective that is a size in the last year."""
+    plan, costs = hub.time.plan, dict[Var, Profile]()
+    for term in (capacity.nominal.on(plan) * (plan.range == plan.size - 1).astype(float)).terms:
+        if term.var is not None:
+            var = problem.cases.aliases.get(term.var, term.var)
+            costs[var] = costs.get(var, 0.0) + summed(term.columns, term.coef, var.axis.size) / capacity.unit.size
+    return Objective(costs, maximize, capacity.unit, 1.0, capacity.span)
+
+
+class _Ranges(NamedTuple):
+    """The task of finding both ends of some sizes."""
+
+    names: tuple[str, ...]
+    within: float
+    optimum: float
+
+    @property
+    def key(self) -> str:
+        return repr(self)
+
+    def __call__(
+        self,
+        run: Run,
+        start: WarmStart | None,
+        inputs: Copies,
+        listener: Callable[[Progress], None] | None,
+        log: io.StringIO | None,
+    ) -> Outcome:
+        assert start is not None
+        model, options = open_model(run.model, run.scenario, run.settings, inputs), run.options
+        hub, problem, stage = model.hub, model.problem, model.problem.stages[0]
+        best = float(minimised(problem) @ start.point)
+        cap = self.optimum * stage.scale * (-1 if stage.maximize else 1)
+        cap = max(cap + self.within * abs(cap), best)
+        problem = _keeping_all_within(hub, cap) if problem.integer_count else problem
+        settings = settings_of(options.solver or "highs", options.threads, dict(options.solver_options))
+        monitor = Monitor(options.time_limit, listener, settings, log and Log(log))
+        monitor.cuts, decided = dict(start.cuts), _decided(hub)
+        goals = [_goal(*decided[name], problem, end == "most") for name in self.names for end in _ENDS]
+        with monitor.catching_ctrl_c():
+            found = iter(extremes(problem, goals, start.point, cap, options.method, options.gap or 0.0, monitor))
+        ranges: Json = {name: {"proven": True} for name in self.names}
+        for name in self.names:
+            for end, (point, proven) in zip(_ENDS, found, strict=False):
+                design = None if point is None else dict(_sizes(decided, problem.split(point)))
+                ranges[name] |= {end: design and design[name], f"design_at_{end}": design}
+                ranges[name]["proven"] &= proven
+        is_proven = all(own["proven"] for own in ranges.values())
+        document = {"format": FORMAT, "status": "optimal" if is_proven else "feasible", "ranges": ranges}
+        return Outcome(document | {"diagnostics": []}, [], final=is_proven, interrupted=monitor.interrupted)
+
+
+def _keeping_all_within(hub: Hub, cap: float) -> Problem:
+    """Return the problem with bounds that also hold for a size which is larger than any use for it."""
+    try:
+        return lower(hub, cap=cap)
+    except ModelError as error:
+        why = "; an alternative may be larger than any optimum, so `alternatives` needs that"
+        raise ModelError([own._replace(hint=own.hint + why) for own in error.diagnostics]) from None
+
+
+def _sizes(decided: dict[str, tuple[Hub, Capacity]], values: Values) -> Iterator[tuple[str, float]]:
+    for name, (hub, capacity) in decided.items():
+        size = float(capacity.nominal.evaluate(values, hub.time.plan)[-1]) / capacity.unit.size
+        yield name, max(round(size, 9), 0.0) + 0.0
