@@ -71,7 +71,7 @@ class ProvenBounds:
         self._stated = matrix.lower, matrix.upper
         self._lower, self._upper, self._integer = matrix.lower.copy(), matrix.upper.copy(), matrix.integer
         self._scratch = np.empty_like(self._lower), np.empty_like(self._upper)
-        self._loose = loose
+        self._loose = False
         self.faults: dict[str, Diagnostic] = {}
         self._block = np.arange(len(columns)).repeat(np.diff(self._problem.column_starts))
         """For each column, the number of its decision."""
@@ -99,6 +99,7 @@ class ProvenBounds:
         self._settle(everything)
         if self._unfinished:
             self._follow_chains(everything)
+        self._loose = loose  # only now, or a bound that follows from another would be widened twice
 
     def _settle(self, everything: Indices) -> None:
         """Take every gain, however small, for a fixed number of passes."""

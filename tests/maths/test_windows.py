@@ -5,8 +5,9 @@ import random
 import numpy as np
 import pytest
 
+from ehdsl.lower import lower
 from tests.check.support import series
-from tests.maths.support import binaries, grid, has, hub, reaches
+from tests.maths.support import binaries, file_optimum, grid, has, hub, reaches
 from tests.support import HEAD, codes, errors, load, warnings
 
 
@@ -253,3 +254,9 @@ def test_a_long_window_of_years_in_stages():
     body = """demand load: elec = 10 kW
     source gen: elec { size = 0 .. 20 kW; cost += 1 EUR/kW/yr/yr * total(size, last: 60 yr) }"""
     reaches(hub(body, time="weights = 8760; years = [50, 50]"), 10 * (1830 + 40 * 60))
+
+
+def test_the_loose_problem_has_a_bound_wherever_the_tight_one_has():
+    """Prices and explanations need it. The peak of 600 MW is billed as 40 kW, for two hours."""
+    body = "demand load: elec = [600, 10] MW; source g: elec { cost += 1 EUR/kWh * min(peak(flow), 40 kW) }"
+    assert file_optimum(lower(load(hub(body, 2)).hub, loose=True)) == pytest.approx(80)
