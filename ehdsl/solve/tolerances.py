@@ -60,5 +60,5 @@ INFEASIBLE_PENALTY = 1e-6 * COST_SCALE
 ZERO_MAGNITUDE = 1e-6
 """A smaller value in the warm start is no guide to a column's typical size."""
 
-ALTERNATIVE = 5e-4
+ALTERNATIVE = 1e-3
 """Relative: how near the decomposition comes to the least and the most of a size among near-optimal designs."""

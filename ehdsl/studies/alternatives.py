@@ -29,7 +29,7 @@ from ehdsl.studies.run import Outcome, Run
 from ehdsl.studies.study import Findings, Study
 from ehdsl.version import FORMAT
 
-_SIZES_IN_A_RUN = 4
+_SIZES_IN_A_RUN = 8
 """They share their cuts and the work of setting up."""
 _ENDS = ("least", "most")
 

@@ -43,14 +43,14 @@ def sentences(document: Json, label: Callable[[str], str] = str) -> list[str]:
     within = f"within {percent_of(document['within'])} of the best"
     forms = {
         "needed": f"A must: every design {within} has {{}}.",
-        "optional": f"A matter of taste: the best design has {{}}, but some design {within} does without{{each}}.",
-        "possible": f"A matter of taste: the best design lacks {{}}, but some design {within} has{{each}}.",
+        "optional": f"A matter of taste: the best design has {{}}, but{{each}} there is a design {within} without it.",
+        "possible": f"A matter of taste: the best design lacks {{}}, but{{each}} there is a design {within} with it.",
         "ruled out": f"Ruled out: no design {within} has {{}}.",
     }
     texts = [
         forms[kind].format(
             listing(names, "or" if kind == "ruled out" else "and", _MOST_NAMED),
-            each=" any one of them" if len(names) > 1 else " it",
+            each=" for each" * (len(names) > 1),
         )
         for kind, names in found.items()
         if names

@@ -15,12 +15,15 @@ from ehdsl.ir.axis import Floats
 from ehdsl.solve import tolerances
 from ehdsl.solve.benders.search import Design, Search
 from ehdsl.solve.benders.subproblem import DecompositionFailed
-from ehdsl.solve.benders.trust_region import FIRST_RADIUS, minimise_within
+from ehdsl.solve.benders.trust_region import minimise_within
 
 _TRIES = 60
-_SHARE_OF_DOUBT = 0.1
+_SHARE_OF_DOUBT = 0.2
 """Each search at the limit is this much more exact than the distance that is still in doubt."""
-_NEAR_RADIUS = 0.02
+_ENOUGH = 2.0
+"""A search ends once its bound is so many of its gaps above the cap, since the limit then moves anyway."""
+_FAR_RADIUS, _NEAR_RADIUS = 0.3, 0.1
+"""The trust region of the first search, and of the later ones."""
 
 
 class Reach(NamedTuple):
@@ -52,7 +55,7 @@ class NearOptimal:
     def furthest(self, column: int, sign: float) -> Reach:
         """Return the most of a column (sign 1) or the least (-1)."""
         search, master, optimal = self.search, self.search.master, float(self.optimum.x[column])
-        m, start, radius = master.lp.matrix, self.optimum.x, FIRST_RADIUS
+        m, centre, radius = master.lp.matrix, self.optimum, _FAR_RADIUS
         room = (self.cap - self.optimum.cost) / max(abs(self.optimum.cost), tolerances.COST_NOISE)
         last = math.nan
         for _ in range(_TRIES):
@@ -62,18 +65,18 @@ class NearOptimal:
                 raise DecompositionFailed
             doubt, value = limit - sign * float(inside[column]), float(point[column])
             enough = tolerances.ALTERNATIVE * max(abs(value), abs(optimal), 1e-3 * master.scale[column])
-            if doubt <= enough:
+            is_at_end = value == (m.upper if sign > 0 else m.lower)[column]
+            if doubt <= enough and not (doubt and is_at_end and value != last):
                 return Reach(inside, value)
-            if abs(value - last) <= enough and not search.incumbent.feasible:
+            if abs(value - last) <= enough and centre.violations:
                 search.penalties.raise_all()
             last, held = value, m.integer.copy()
             held[column] = True
-            is_at_end = value == (m.upper if sign > 0 else m.lower)[column]
             point[column] -= 0.0 if m.integer[column] or is_at_end else sign * enough / 4
             lower, upper = master.tightened(*(np.where(held, point, ends) for ends in (m.lower, m.upper)))
             gap = room * min(_SHARE_OF_DOUBT * doubt / max(abs(value - optimal), enough), 1.0)
-            search.incumbent = Design(start)
-            start = minimise_within(search, start, lower, upper, gap, radius=radius).x
+            search.incumbent = Design(centre.x, self.cap + _ENOUGH * gap * abs(self.cap))
+            centre = minimise_within(search, centre.x, lower, upper, gap, radius=radius)
             radius = _NEAR_RADIUS
             self.designs += [search.incumbent] * search.incumbent.feasible
         raise DecompositionFailed

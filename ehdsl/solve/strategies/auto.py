@@ -37,12 +37,18 @@ def solve_auto(
     start: Floats | None = None,
 ) -> Solution:
     """Solve by the method that suits the structure. `decompose` asks for Benders even on a small problem."""
-    structure, solve = structure.covering(lp), partial(_by_structure, decompose=decompose)
+    structure = structure.covering(lp)
     if (decompose or is_long(structure)) and risk_weights.applies(lp, structure):
-        found = risk_weights.solve_by_weights(
-            lp, structure, gap, monitor, start, lambda *own: solve_auto(*own[:4], decompose, own[4])
-        )
+        weighted = partial(_with_lazy_rows, decompose=decompose)
+        found = risk_weights.solve_by_weights(lp, structure, gap, monitor, start, weighted)
         return found if found.status != "failed" else _finished(lp, structure, gap, monitor, start, found)
+    return _with_lazy_rows(lp, structure, gap, monitor, start, decompose)
+
+
+def _with_lazy_rows(
+    lp: Lp, structure: Structure, gap: float, monitor: Monitor, start: Floats | None, decompose: bool
+) -> Solution:
+    solve = partial(_by_structure, decompose=decompose)
     if structure.lazy.any() and (decompose or is_long(structure) or rarely_binds(lp, structure, monitor)):
         return solve_lazily(lp, structure, gap, monitor, start, solve)
     return solve(lp, structure, gap, monitor, start)
