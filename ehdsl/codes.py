@@ -1124,6 +1124,14 @@ An appraisal needs a metric in money, and the same years, interest and conventio
 scenario after `--against`. A plan has its own years, so it takes no `--years`.
 """
 
+NO_OUTAGE_STUDY = "E0930"
+"""The outage cannot be studied.
+
+The scenario after `--during` must keep the model's steps, and leave no size open that the model's own solve
+does not decide. Typical days have no order, so give their design to the whole calendar with `--design`.
+`--longest` is a time of at most a year, such as `14 day`.
+"""
+
 NO_CONFLICT = "W0901"
 """The metrics do not conflict.
 
@@ -1172,6 +1180,30 @@ DOUBTFUL_APPRAISAL = "W0907"
 `--set` and `--vary` reach both runs, so they can give the baseline the plant that it should lack. Switch that
 plant off with `enabled = false`, not with a size of 0. A model that stands for less than a year is scaled up
 to one, which is only right if that time is typical of the year.
+"""
+
+LEFT_OUT_IN_OUTAGE = "W0930"
+"""A rule is left out during an outage.
+
+An outage keeps the rules for each step. It has no share of a total or a peak over a day, a month or a year,
+and no `final` level, and it forgets minimum times that began before it. So it may last longer than that rule
+would allow. Write a limited stock as a store.
+"""
+
+DOUBTFUL_OUTAGE = "W0931"
+"""An outage may not be what it seems.
+
+A store that normal operation never uses, such as a fuel tank, has no level worth starting from: give it
+`initial` in the outage's scenario. `--set` wins over that scenario. With `weights`, an outage goes round in its
+own period, and never meets another.
+"""
+
+OUTAGE_NOT_PROVEN = "W0932"
+"""Some outages may last longer than is shown.
+
+With on/off decisions, each length shown is that of a dispatch which keeps every rule. For some starts it is not
+proven that no dispatch lasts longer. `at_most` in the JSON has the proven limit for each. `--prove SECONDS`
+narrows the gap.
 """
 
 WRONG_PROBABILITIES = "E0940"

@@ -12,7 +12,7 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.check.cases import joined, probabilities
-from ehdsl.check.design import read_design
+from ehdsl.check.design import Design, read_design
 from ehdsl.check.expressions.evaluate import evaluate
 from ehdsl.check.expressions.names import carrier, own_unit, slot_value
 from ehdsl.check.expressions.sets import hub_named, make_all_members
@@ -73,7 +73,8 @@ def check(
     cluster: bool = True,
     alone: bool = False,
     each_year: bool = False,
-    design: str | None = None,
+    design: str | Design | None = None,
+    during: str | None = None,
 ) -> Checked:
     """Check a model. With `library`, a file that has neither time nor an objective is accepted.
 
@@ -81,10 +82,11 @@ def check(
     With `alone`, the model is known to pass without a scenario. What concerns the whole text is then not
     checked again: the other scenarios, and names that nothing uses. With `each_year`, the years of a stage
     are not merged. A column such as `heat_kw` is a pure number, unless the model fails so and does better
-    with its unit. `design` names a result file whose sizes are held.
+    with its unit. `design` names a result file whose sizes are held. `during` is an outage's scenario, which
+    is applied after `scenario` and need not supply every demand.
     """
     run = partial(
-        _check, path, scenario, overrides, inputs or Inputs(), library, cluster, alone, each_year, design
+        _check, path, scenario, overrides, inputs or Inputs(), library, cluster, alone, each_year, design, during
     )
     checked = _with_best_units(partial(run, None))
     stated = checked.context.program.uncertain if checked.context else None
@@ -114,14 +116,16 @@ def _check(
     cluster: bool,
     alone: bool,
     each_year: bool,
-    design: str | None,
+    design: str | Design | None,
+    during: str | None,
     case: str | None,
     report: Report,
 ) -> Checked:
     try:
         with np.errstate(all="ignore"):
-            declared = declare(path, scenario, overrides, inputs, report, alone, case)
-            program, held = declared.program, read_design(design, inputs) if design else None
+            declared = declare(path, scenario, overrides, inputs, report, alone, case, during)
+            program = declared.program
+            held = read_design(design, inputs) if design and isinstance(design, str) else design or None
             context = partial(Context, declared, report, inputs, _CALLBACKS, each_year=each_year, design=held)
             if program.uncertain and case is None:  # each case is checked instead
                 return Checked(None, report.in_order(), context())
@@ -224,7 +228,8 @@ def _hub(ctx: Context) -> Hub | None:
         ],
         [charge.amount for metric in metrics for charge in metric.charges],
     )
-    check_supply(ctx, parts, components)
+    if not program.in_outage:
+        check_supply(ctx, parts, components)
     check_past_modes(ctx, components.values(), used)
     check_hidden_peaks(ctx)
     check_partial_groups(ctx)

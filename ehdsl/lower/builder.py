@@ -22,6 +22,9 @@ ONE = Linear.constant(1.0)
 class ProblemBuilder:
     """The columns and rows of a problem while a hub is lowered."""
 
+    whole_periods = True
+    """Whether bounds may rest on what happens in all of a period."""
+
     def __init__(self, hub: Hub) -> None:
         self.hub = hub
         self.time = hub.time

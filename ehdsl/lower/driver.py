@@ -28,7 +28,7 @@ from ehdsl.units import PURE, per_hour
 _Lowered = tuple[ProblemBuilder, Neighbours, list[Objective]]
 
 
-def lower(hub: Hub, loose: bool = False, cap: float | None = None) -> Problem:
+def lower(hub: Hub, loose: bool = False, cap: float | None = None, builder: ProblemBuilder | None = None) -> Problem:
     """Return the hub's problem.
 
     With `loose` the columns and rows are the same, but derived bounds are widened so that they never bind.
@@ -42,7 +42,7 @@ def lower(hub: Hub, loose: bool = False, cap: float | None = None) -> Problem:
             _add_big_m(own, *joint.blocks(), loose, cap)
             problem = joint.problem()
         else:
-            b, neighbours, stages = _without_big_m(hub)
+            b, neighbours, stages = _without_big_m(hub, builder)
             _add_big_m([(b, neighbours, stages)], list(b.columns.values()), b.rows, stages, None, loose, cap)
             problem = Problem(hub.name, list(b.columns.values()), b.rows, stages, hub.time.step)
     if faults := too_large(problem):
@@ -50,8 +50,8 @@ def lower(hub: Hub, loose: bool = False, cap: float | None = None) -> Problem:
     return problem
 
 
-def _without_big_m(hub: Hub) -> _Lowered:
-    b = ProblemBuilder(hub)
+def _without_big_m(hub: Hub, builder: ProblemBuilder | None = None) -> _Lowered:
+    b = builder or ProblemBuilder(hub)
     _variables(b)
     neighbours = Neighbours(b)
     _components(b, neighbours)

@@ -53,7 +53,7 @@ def lower_store(
         kept = b.before(level, store.initial) * store.keep
         b.row(rule, level, "==", kept + gain, store.level.unit)
         _limit_level(b, component, store, size)
-        if sizing.size is None or np.isinf(sizing.size.high):
+        if b.whole_periods and (sizing.size is None or np.isinf(sizing.size.high)):
             b.tighteners.append(lambda proven: store_bounds(b, store, balance + charge - discharge, proven))
     ages = sizing.size is not None and sizing.size.vintages is not None
     if (

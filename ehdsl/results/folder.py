@@ -26,6 +26,8 @@ _FURTHER_TABLES = {
     "kpis": rb"kpi,per,number,",
     "cash_flow": rb"year,.*,Cumulative \[",
     "sensitivity": rb"name,value,status,NPV",
+    "outage": rb"step,.*lasts \[h\],at most",
+    "survival": rb"length \[h\],share of starts",
 }
 """The tables that only some results have, with how each starts. A user may have a file of that name."""
 

@@ -13,9 +13,9 @@ from ehdsl.results.folder import write_folder
 from ehdsl.results.result import Result
 from ehdsl.results.tables import Table, series_table, totals_tables
 from ehdsl.results.workbook import write_workbook
-from ehdsl.studies import alternatives_tables, appraisal_tables, tables
+from ehdsl.studies import alternatives_tables, appraisal_tables, outage_tables, tables
 
-_OWN = {"appraise": appraisal_tables, "alternatives": alternatives_tables}
+_OWN = {"appraise": appraisal_tables, "outage": outage_tables, "alternatives": alternatives_tables}
 """The studies with output of their own. Each module has `summary`, `tables` and `first_sheets`."""
 
 

@@ -14,8 +14,15 @@ from tests.benchmarks.measure import DATA, in_turn, once, table
 AGAINST_HOSPITAL = {
     "one_stage": ("`years = [25]`, rising prices", ["solve", "features.hub", "--scenario", "one_stage"], 1.5),
     "three_stages": ("`years = [5, 5, 15]`", ["solve", "features.hub", "--scenario", "three_stages"], 5),
+    "outage": ("`outage`: 8,760 starts with a battery", ["outage", "outage.hub", "--during", "a"], 10),
+    "outage_on_off": (
+        "`outage`: 8,760 starts of a week with diesel sets",
+        ["outage", "outage.hub", "--scenario", "clinic", "--during", "storm"],
+        20,
+    ),
 }
 """For each case its title, its command, and how many times the hospital's time it may take."""
+_OUTAGE_DATA = SITE.parents[1] / "peers" / "reopt_outage_survival" / "data.csv"
 _HEAD = "carrier elec\nmetric cost in EUR\ntime { steps = 168; step = 1 h }\nminimize cost\n"
 _SITE = """demand office: elec = 50 kW
 source grid: elec { cost += (if hour < 7 then 0.1 EUR/kWh else 0.3 EUR/kWh) * flow }
@@ -29,6 +36,7 @@ def features(ehdsl, options):
         return
     hospital = field_cases.write("hospital", False)
     folder = hospital[0].parent
+    (folder / "outage.csv").write_bytes(_OUTAGE_DATA.read_bytes())
 
     def row(title, arguments, most):
         command = [

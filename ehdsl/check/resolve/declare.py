@@ -37,11 +37,13 @@ def declare(
     report: Report,
     alone: bool = False,
     case: str | None = None,
+    during: str | None = None,
 ) -> Instantiator:
     """Declare the model at `path`, and apply the scenario and the overrides.
 
     Returns what holds the declarations, and can make the members of their families.
-    With `alone`, scenarios that are not applied are left out. A `case` is applied after the scenario.
+    With `alone`, scenarios that are not applied are left out. A `case` is applied after the scenario,
+    and an outage's scenario `during` after both.
     """
     declarer = _Declarer(inputs, report, alone)
     program = declarer.program
@@ -59,6 +61,11 @@ def declare(
             program.uncertain = None  # a case that is asked for by name is solved alone
         if case is not None:
             declarer.apply_case(case, [found for found in lineages.of_case(case) if found not in applied])
+        if during is not None:
+            *ancestors, last = lineages.of(during)
+            for found in (*(own for own in ancestors if own not in applied), last):
+                declarer.apply(found)
+            program.in_outage = True
     except Failed:
         raise ModelError(report.in_order()) from None
     for source in overrides:

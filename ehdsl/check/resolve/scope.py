@@ -270,6 +270,8 @@ class Program:
         self.settings: dict[str, ModelNode] = {}
         """The blocks `solver` and `report`."""
         self.has_families = False
+        self.in_outage = False
+        """Whether an outage's scenario is applied, in which stores may be all that supplies a demand."""
         self.objective: tuple[tree.ObjectiveDeclaration, Scope] | None = None
         self.uncertain: tuple[tree.Uncertain, Scope] | None = None
         self.case: str | None = None

@@ -101,6 +101,16 @@ class LoadedLp(Protocol):
     def solve(self) -> Vertex: ...
 
 
+class ProbedLp(Protocol):
+    """An LP that stays loaded, and is asked again and again whether other bounds leave it a solution."""
+
+    def probe(self, costs: Floats, bounds: Bounds) -> str:
+        """Solve from the last basis, and return `optimal`, `infeasible` or `failed`."""
+
+    def values(self) -> Floats:
+        """Return the solution that the last probe found."""
+
+
 class DecomposingBackend(Backend):
     """A solver that the faster methods can run on."""
 
@@ -111,6 +121,10 @@ class DecomposingBackend(Backend):
     @abstractmethod
     def subproblem(self, lp: Lp) -> SubproblemLp:
         """Take the matrix of a Benders subproblem."""
+
+    @abstractmethod
+    def probed(self, lp: Lp) -> ProbedLp:
+        """Load an LP of which many variants will be tried."""
 
     @abstractmethod
     def interior_point(self) -> tuple[str, str]:

@@ -20,7 +20,7 @@ from ehdsl.lower.problem import Matrix, Problem
 from ehdsl.solve import tolerances
 from ehdsl.solve.backends.highs.instance import Silent
 from ehdsl.solve.backends.highs.run import NO_MEMORY, Run
-from ehdsl.solve.backends.highs.simplex import HighsLoaded, HighsSubproblem
+from ehdsl.solve.backends.highs.simplex import HighsLoaded, HighsProbed, HighsSubproblem
 from ehdsl.solve.backends.interface import DEFAULT_TUNING, Backend, DecomposingBackend, Tuning
 from ehdsl.solve.backends.watch import Incumbent
 from ehdsl.solve.lp import Lp
@@ -119,6 +119,9 @@ class Highs(DecomposingBackend):
 
     def subproblem(self, lp: Lp) -> HighsSubproblem:
         return HighsSubproblem(lp)
+
+    def probed(self, lp: Lp) -> HighsProbed:
+        return HighsProbed(lp)
 
     def interior_point(self) -> tuple[str, str]:
         if has_hipo():

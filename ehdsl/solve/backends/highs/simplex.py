@@ -1,4 +1,4 @@
-"""The LPs of Benders decomposition, which HiGHS solves again and again."""
+"""The LPs that HiGHS solves again and again, such as those of Benders decomposition."""
 
 from __future__ import annotations
 
@@ -156,3 +156,47 @@ class HighsLoaded:
             return Vertex(status)
         found = highs.getSolution()
         return Vertex(status, highs.getObjectiveValue(), _floats(found.col_value), _floats(found.row_dual))
+
+
+class HighsProbed:
+    """Stays loaded, and passes on only what differs from the last probe."""
+
+    def __init__(self, lp: Lp) -> None:
+        m, sizes = lp.matrix, np.abs(lp.matrix.coefs)
+        is_quick = ((_WELL_SCALED[0] <= sizes) & (sizes <= _WELL_SCALED[1] * 100)).all()
+        self._usual = (_QUICK if is_quick else _CAREFUL) | {
+            "presolve": "off",
+            "simplex_iteration_limit": _QUICK_PIVOTS * lp.row_count + 100,
+        }
+        tolerance = {"primal_feasibility_tolerance": tolerances.FEASIBILITY}
+        self._highs = load(lp.relaxed(), _SUBPROBLEM | self._usual | tolerance)
+        self._costs, self._bounds = lp.costs, Bounds(m.lower, m.upper, m.row_lower, m.row_upper)
+
+    def probe(self, costs: Floats, bounds: Bounds) -> str:
+        highs, was = self._highs, self._bounds
+        if costs is not self._costs and len(places := np.flatnonzero(costs != self._costs)):
+            highs.changeColsCost(len(places), places.astype(np.int32), costs[places])
+        places = np.flatnonzero((bounds.lower != was.lower) | (bounds.upper != was.upper))
+        if len(places):
+            ends = bounds.lower[places], bounds.upper[places]
+            highs.changeColsBounds(len(places), places.astype(np.int32), *ends)
+        places = np.flatnonzero((bounds.row_lower != was.row_lower) | (bounds.row_upper != was.row_upper))
+        ends = bounds.row_lower[places], bounds.row_upper[places]
+        if hasattr(highs, "changeRowsBounds"):
+            highs.changeRowsBounds(len(places), places.astype(np.int32), *ends)
+        else:
+            for row in zip(places.tolist(), *ends, strict=True):
+                highs.changeRowBounds(*row)
+        self._costs, self._bounds = costs, bounds
+        highs.run()
+        for presolve in ("off", "on"):
+            if (status := _status(highs)) in ("optimal", "infeasible"):
+                return status
+            highs.clearSolver()
+            configure(highs, _CAREFUL | {"presolve": presolve, "simplex_iteration_limit": highspy.kHighsIInf})
+            highs.run()
+            configure(highs, self._usual)
+        return status if (status := _status(highs)) in ("optimal", "infeasible") else "failed"
+
+    def values(self) -> Floats:
+        return _floats(self._highs.getSolution().col_value)

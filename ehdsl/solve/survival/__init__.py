@@ -1,0 +1,1 @@
+"""How many steps an operation can last from each start, with the best dispatch."""
