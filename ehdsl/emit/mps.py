@@ -60,7 +60,8 @@ def _entries(var: Var, stem: str, cost: Profile, uses: list[_Use], indexes: Inde
     """Write a decision's columns, each in one piece. A column in no row is known by its cost, even a 0."""
     macros, count = template("mps.j2"), var.axis.size
     if var.axis is SCALAR:
-        yield macros.line(stem, [macros.entry(OBJECTIVE, Stencil(1, indexes).number(cost))]).encode()
+        number = Stencil(1, indexes).number(float(np.sum(cost)))
+        yield macros.line(stem, [macros.entry(OBJECTIVE, number)]).encode()
         for use in uses:
             stencil = Stencil(len(use.elements), indexes)
             entry = macros.entry(

@@ -92,9 +92,7 @@ class Joint:
             means.append(value)
         if first.kind != "worst":
             kind = "risk" if first.kind == "cvar" else "definition"
-            rule = Rule(
-                f"{var.name}.is", span, f"this is {first.kind}( ) over the cases", var.owner, kind
-            )
+            rule = Rule(f"{var.name}.is", span, f"this is {first.kind}( ) over the cases", var.owner, kind)
             self._sums.append((rule, "==" if first.kind == "expected" else ">=", var, means))
 
     def blocks(self) -> tuple[list[Columns], list[Rows], list[Objective], Cases]:

@@ -28,12 +28,15 @@ from ehdsl.units import PURE, per_hour
 _Lowered = tuple[ProblemBuilder, Neighbours, list[Objective]]
 
 
-def lower(hub: Hub, loose: bool = False, cap: float | None = None, builder: ProblemBuilder | None = None) -> Problem:
+def lower(
+    hub: Hub, loose: bool = False, cap: float | None = None, builder: ProblemBuilder | None = None
+) -> Problem:
     """Return the hub's problem.
 
     With `loose` the columns and rows are the same, but derived bounds are widened so that they never bind.
     Shadow prices and explanations need that, since they ask what would happen with other demands.
-    With `cap`, the bounds keep every solution whose minimised objective is at most that, and not only an optimum.
+    With `cap`, the bounds keep every solution whose minimised objective is at most that, and not only an
+    optimum.
     """
     with np.errstate(all="ignore"):
         if hub.cases:
@@ -90,7 +93,10 @@ def _add_big_m(
     proven = ProvenBounds(
         [*columns, *(block for _, neighbours, _ in parts for block in neighbours.columns)],
         rows,
-        [*(block for b in builders for block in b.implied), *([] if cap is None else [row_of_costs(stages[0], cap)])],
+        [
+            *(block for b in builders for block in b.implied),
+            *([] if cap is None else [row_of_costs(stages[0], cap)]),
+        ],
         [block for b in builders for block in b.dominance_rows],
         stages,
         [DecidedSize(*size) for size in sizes.items()],

@@ -88,7 +88,9 @@ def row_of_costs(stage: Objective, cap: float) -> Rows:
     """Return the row that keeps a stage at most `cap`, as it is minimised."""
     sign = -1.0 if stage.maximize else 1.0
     terms = tuple(
-        Term(var, SCALAR, sign * spread(cost, var.axis.size), var.axis.range, np.zeros(var.axis.size, np.intp))
+        Term(
+            var, SCALAR, sign * spread(cost, var.axis.size), var.axis.range, np.zeros(var.axis.size, np.intp)
+        )
         for var, cost in stage.costs.items()
     )
     rule = Rule("objective.cap", stage.span, "the objective stays near its optimum")

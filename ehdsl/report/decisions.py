@@ -6,7 +6,7 @@ import os
 from typing import TYPE_CHECKING
 
 from ehdsl.diagnostics import Diagnostic
-from ehdsl.report import client, outage
+from ehdsl.report import alternatives, client, outage
 from ehdsl.report.page import Page
 from ehdsl.report.single import solve_content
 from ehdsl.results.figures import Json
@@ -15,7 +15,7 @@ from ehdsl.studies.appraisal_tables import cautions
 if TYPE_CHECKING:
     from ehdsl.results.result import Result
 
-KINDS = {"appraise": "appraisal", "outage": "outage"}
+KINDS = {"appraise": "appraisal", "outage": "outage", "alternatives": "alternatives"}
 """For each such study, the key of its findings in the JSON."""
 
 
@@ -31,6 +31,8 @@ def write(path: str | os.PathLike[str], page: Page, document: Json, first: Resul
     content["notes"] = [*first.diagnostics, *(note for key, note in others.items() if key not in known)]
     if document["study"] == "outage":
         content |= outage.content(page, document, client.of_solve(page, document["runs"][0]))
+    elif document["study"] == "alternatives":
+        content |= alternatives.content(page, document)
     else:
         content |= {"client": client.of_appraisal(page, document), "notices": cautions(document)}
     page.write(path, f"{document['study']}.html.j2", study=document, **content)

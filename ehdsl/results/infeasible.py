@@ -54,7 +54,9 @@ _TRIALS = (
     _Trial(_imbalances, keeps_caps=False),
     _Trial(_of_kinds("balance", "constraint", "boundary")),
     _Trial(
-        lambda rows: (_MORE, _LESS) * (rows.rule.kind not in ("balance", "definition", "peak", "maximum", "risk"))
+        lambda rows: (
+            (_MORE, _LESS) * (rows.rule.kind not in ("balance", "definition", "peak", "maximum", "risk"))
+        )
     ),
 )
 

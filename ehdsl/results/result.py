@@ -166,7 +166,9 @@ class Result:
                 warnings.setdefault((warning.code, place), (warning, []))[1].append(name)
         for warning, (first, *others) in warnings.values():
             also = f"; {counted(len(others), 'other case')} too" * bool(others)
-            self.diagnostics.append(warning._replace(message=f"{warning.message} (in the case `{first}`{also})"))
+            self.diagnostics.append(
+                warning._replace(message=f"{warning.message} (in the case `{first}`{also})")
+            )
         return stages, whole
 
     def _prices_of_case(self, index: int) -> Prices:

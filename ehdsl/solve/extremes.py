@@ -12,7 +12,6 @@ import numpy as np
 
 from ehdsl.ir.axis import Floats
 from ehdsl.lower.problem import Objective, Problem, row_of_costs
-from ehdsl.solve import tolerances
 from ehdsl.solve.benders import driver as benders
 from ehdsl.solve.benders.near_optimal import NearOptimal
 from ehdsl.solve.benders.partition import MASTER, partition
@@ -55,7 +54,9 @@ def extremes(
             capped = Problem(problem.name, problem.columns, rows, [goal], problem.step_hours, problem.cases)
             own = solve(capped, "auto" if method == "decompose" else method, gap, monitor, optimum)
             point = optimum if own.values is None else own.values
-            found[k] = Extreme(None, True) if own.status == "unbounded" else Extreme(point, own.status == "optimal")
+            found[k] = (
+                Extreme(None, True) if own.status == "unbounded" else Extreme(point, own.status == "optimal")
+            )
     return [found[k] for k in range(len(goals))]
 
 

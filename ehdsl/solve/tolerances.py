@@ -61,4 +61,5 @@ ZERO_MAGNITUDE = 1e-6
 """A smaller value in the warm start is no guide to a column's typical size."""
 
 ALTERNATIVE = 1e-3
-"""Relative: how near the decomposition comes to the least and the most of a size among near-optimal designs."""
+"""Relative: how near the decomposition comes to the least and the most of a size among near-optimal
+designs."""

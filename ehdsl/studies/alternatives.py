@@ -15,7 +15,6 @@ from ehdsl.ir.hub import Capacity, Hub
 from ehdsl.ir.linear import Values, Var, summed
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Objective, Problem
-from ehdsl.results import figures
 from ehdsl.results.figures import Json
 from ehdsl.solve.extremes import extremes
 from ehdsl.solve.log import Log
@@ -95,7 +94,9 @@ def _goal(hub: Hub, capacity: Capacity, problem: Problem, maximize: bool) -> Obj
     for term in (capacity.nominal.on(plan) * (plan.range == plan.size - 1).astype(float)).terms:
         if term.var is not None:
             var = problem.cases.aliases.get(term.var, term.var)
-            costs[var] = costs.get(var, 0.0) + summed(term.columns, term.coef, var.axis.size) / capacity.unit.size
+            costs[var] = (
+                costs.get(var, 0.0) + summed(term.columns, term.coef, var.axis.size) / capacity.unit.size
+            )
     return Objective(costs, maximize, capacity.unit, 1.0, capacity.span)
 
 
@@ -121,16 +122,16 @@ class _Ranges(NamedTuple):
         assert start is not None
         model, options = open_model(run.model, run.scenario, run.settings, inputs), run.options
         hub, problem, stage = model.hub, model.problem, model.problem.stages[0]
-        best = float(minimised(problem) @ start.point)
-        cap = self.optimum * stage.scale * (-1 if stage.maximize else 1)
-        cap = max(cap + self.within * abs(cap), best)
+        cap = float(minimised(problem) @ start.point) + self.within * abs(self.optimum) * stage.scale
         problem = _keeping_all_within(hub, cap) if problem.integer_count else problem
         settings = settings_of(options.solver or "highs", options.threads, dict(options.solver_options))
-        monitor = Monitor(options.time_limit, listener, settings, log and Log(log))
+        monitor = Monitor(options.time_limit, listener, settings, None if log is None else Log(log))
         monitor.cuts, decided = dict(start.cuts), _decided(hub)
         goals = [_goal(*decided[name], problem, end == "most") for name in self.names for end in _ENDS]
         with monitor.catching_ctrl_c():
-            found = iter(extremes(problem, goals, start.point, cap, options.method, options.gap or 0.0, monitor))
+            found = iter(
+                extremes(problem, goals, start.point, cap, options.method, options.gap or 0.0, monitor)
+            )
         ranges: Json = {name: {"proven": True} for name in self.names}
         for name in self.names:
             for end, (point, proven) in zip(_ENDS, found, strict=False):

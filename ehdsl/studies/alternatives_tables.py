@@ -17,6 +17,12 @@ from ehdsl.studies import tables as plain
 _TRACE = 1e-4
 """A size below this share of its range counts as none."""
 _MOST_NAMED = 12
+_FORMS = {
+    "needed": "A must: every design {within} has {names}.",
+    "optional": "A matter of taste: the best design has {names}, but{each} one {within} does without it.",
+    "possible": "A matter of taste: the best design lacks {names}, but{each} one {within} has it.",
+    "ruled out": "Ruled out: no design {within} has {names}.",
+}
 
 
 def verdict(size: Json) -> str:
@@ -41,16 +47,11 @@ def sentences(document: Json, label: Callable[[str], str] = str) -> list[str]:
         else:
             found["possible"].append(f"{label(name)} ({most})")
     within = f"within {percent_of(document['within'])} of the best"
-    forms = {
-        "needed": f"A must: every design {within} has {{}}.",
-        "optional": f"A matter of taste: the best design has {{}}, but{{each}} there is a design {within} without it.",
-        "possible": f"A matter of taste: the best design lacks {{}}, but{{each}} there is a design {within} with it.",
-        "ruled out": f"Ruled out: no design {within} has {{}}.",
-    }
     texts = [
-        forms[kind].format(
-            listing(names, "or" if kind == "ruled out" else "and", _MOST_NAMED),
-            each=" for each" * (len(names) > 1),
+        _FORMS[kind].format(
+            names=listing(names, "or" if kind == "ruled out" else "and", _MOST_NAMED),
+            within=within,
+            each=" for each," * (len(names) > 1),
         )
         for kind, names in found.items()
         if names
@@ -62,8 +63,12 @@ def cautions(document: Json) -> list[str]:
     """Return what makes the ranges less than certain."""
     first = document["runs"][0]
     open_ = [name for name, size in document["alternatives"].items() if not size["proven"]]
-    texts = [f"The best design is {proof_of(first)}."] * (first["status"] != "optimal") + approximations(first)
-    return texts + [f"The search was cut short, so the true range may be wider for {listing(open_)}."] * bool(open_)
+    texts = [f"The best design is {proof_of(first)}."] * (first["status"] != "optimal") + approximations(
+        first
+    )
+    return texts + [f"The search was cut short, so the true range may be wider for {listing(open_)}."] * bool(
+        open_
+    )
 
 
 def summary(document: Json, title: str) -> str:
@@ -72,12 +77,18 @@ def summary(document: Json, title: str) -> str:
         return plain.summary(document, title)
     objective = document["runs"][0]["objective"]
     rows = [
-        [name, *("no limit" if size[end] is None else figure(size[end]) for end in ("least", "optimal", "most"))]
+        [
+            name,
+            *("no limit" if size[end] is None else figure(size[end]) for end in ("least", "optimal", "most")),
+        ]
         + [size["unit"], verdict(size)]
         for name, size in document["alternatives"].items()
     ]
     best = amount(objective["value"], objective["unit"], 7)
-    lines = [f"{title}: designs within {percent_of(document['within'])} of the best, {best}", *cautions(document)]
+    lines = [
+        f"{title}: designs within {percent_of(document['within'])} of the best, {best}",
+        *cautions(document),
+    ]
     lines += ["", *aligned([["", "least", "optimal", "most"], *rows], "<>>><"), ""]
     return "\n".join([*lines, *(line for text in sentences(document) for line in textwrap.wrap(text, 108))])
 
@@ -88,7 +99,9 @@ def tables(document: Json) -> list[Table]:
         (name, size["least"], size["optimal"], size["most"], size["unit"], verdict(size))
         for name, size in document.get("alternatives", {}).items()
     ]
-    return [Table("alternatives", ["component", "least", "optimal", "most", "unit", "verdict"], rows)] * bool(rows)
+    return [Table("alternatives", ["component", "least", "optimal", "most", "unit", "verdict"], rows)] * bool(
+        rows
+    )
 
 
 def first_sheets(document: Json, title: str) -> list[Sheet]:

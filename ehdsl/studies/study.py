@@ -166,7 +166,10 @@ class Study:
         folder = RunFolder(self._output) if self._output else None
         self._log.begin(self.inputs.known.paths)
         outcomes = [unsolved("stopped")] * len(runs)
-        ready = deque((index, start if self.options.reuse or not chained else None) for index in range(0, len(runs), length))
+        ready = deque(
+            (index, start if self.options.reuse or not chained else None)
+            for index in range(0, len(runs), length)
+        )
         busy: dict[Future[Outcome], tuple[int, WarmStart | None]] = {}
 
         def finish(index: int, start: WarmStart | None, outcome: Outcome, earlier: bool = False) -> None:

@@ -2,7 +2,9 @@
 
 from pytest import approx
 
+from tests.maths.test_uncertain import HEDGED
 from tests.report.reading import rows, traces
+from tests.studies.test_alternatives import TWO
 
 MODEL = """carrier elec
 metric cost in EUR { interest = 5% }
@@ -34,3 +36,15 @@ def test_an_appraisal_opens_with_the_decision(opened, reported):
 
     page.emulate_media(media="print")
     assert page.locator("#bills .wide").evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
+def test_close_calls_have_a_bar_each(opened, reported):
+    page = opened(reported("alternatives", TWO))
+    assert rows(page, "#alternatives")[1:] == ["a 80 100 102 kW needed", "b 0 0 20 kW close call"]
+    assert page.locator(".range rect").first.get_attribute("x") == "78.4%"
+
+
+def test_each_case_has_its_cost(opened, reported):
+    page = opened(reported("solve", HEDGED, "--hedging"))
+    assert rows(page, "#cases")[1:4] == ["base 70% 40.0 0.0", "high 30% 140.0 100.0", "Expected 70.0 30.0"]
+    assert rows(page, "#cases")[-1] == "Knowing the case beforehand 52.00 -18.00"

@@ -1,11 +1,9 @@
 """`uncertain` through the commands, and against PyPSA's stochastic sizing."""
 
 import csv
-import json
 
 from pytest import approx, mark
 
-import ehdsl
 from tests.maths.test_uncertain import HEDGED
 from tests.studies.support import run, study, values
 from tests.support import load, shared
@@ -95,7 +93,9 @@ def test_the_value_of_perfect_information(tmp_path):
     (tmp_path / "plant.hub").write_text(gas("cost"))
     found = study(tmp_path, "solve", "--hedging")[0]["hedging"]
     assert found["perfect_knowledge"]["objective"] == approx(889595.766148)
-    assert [own["alone"] for own in found["designs"].values()] == approx([645199.5097, 996344.2521, 1108708.9554])
+    assert [own["alone"] for own in found["designs"].values()] == approx(
+        [645199.5097, 996344.2521, 1108708.9554]
+    )
 
 
 SUN = """carrier elec, h2 in MWh
@@ -112,8 +112,10 @@ store battery: elec {{
   size = 0 ..; duration = 3 h; charge_efficiency = 96%; discharge_efficiency = 96%
   cost += 63361.75356490421 EUR/MW/yr * size / 3 h
 }}
-converter split: elec -> h2 at 0.6217 {{ size = 0 ..; rated = elec; cost += 188715.7758309984 EUR/MW/yr * size }}
-converter turbine: h2 -> elec at 0.41 {{ size = 0 ..; rated = h2; cost += 116387.00137488062 EUR/MW/yr * size }}
+converter split: elec -> h2 at 0.6217 {{ size = 0 ..; rated = elec
+  cost += 188715.7758309984 EUR/MW/yr * size }}
+converter turbine: h2 -> elec at 0.41 {{ size = 0 ..; rated = h2
+  cost += 116387.00137488062 EUR/MW/yr * size }}
 store cavern: h2 {{ size = 0 ..; cost += 148.31893020591625 EUR/MWh/yr * size }}
 scenario dim {{ sun = 0.1 }}
 uncertain base at 80%, dim at 20%

@@ -86,7 +86,9 @@ class Master:
         rows = np.repeat(np.arange(len(cuts)), [len(own) for own in cols])
         lower = np.array([cut.constant for cut in cuts]) / units
         optimality = np.array([cut.duals is not None for cut in cuts])
-        self._added.append((rows, np.concatenate(cols), np.concatenate(coefs), lower, np.full(len(cuts), np.inf)))
+        self._added.append(
+            (rows, np.concatenate(cols), np.concatenate(coefs), lower, np.full(len(cuts), np.inf))
+        )
         for solver in (self._regional, self._global):
             solver.add_rows(lower, *self._added[-1][:3])
             if optimality.any() and not self.has_costs:
@@ -118,7 +120,9 @@ class Master:
         scale, integer = np.append(self.scale, np.ones(len(self.reads))), m.integer.copy()
         integer[:count] = self.lp.matrix.integer
         matrix = m._replace(lower=m.lower / scale, upper=m.upper / scale, integer=integer)
-        lp = Lp(matrix, -sign * (np.arange(len(costs)) == column)).with_row(costs, most_cost / _UNIT - lp.offset)
+        lp = Lp(matrix, -sign * (np.arange(len(costs)) == column)).with_row(
+            costs, most_cost / _UNIT - lp.offset
+        )
         found = backends.built_in().solve(lp, Monitor(), tolerances.OPTIMALITY)
         if found.status in ("unbounded", "undecided"):
             return MasterResult(math.inf)

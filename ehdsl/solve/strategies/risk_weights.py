@@ -88,7 +88,10 @@ class _Mixer:
         if found.values is None:
             return found
         own, shares = np.split(found.values, [self._small.column_count])
-        point = sum((share * point for share, point in zip(shares / shares.sum(), points, strict=True) if share), 0.0 * points[0])
+        point = sum(
+            (share * point for share, point in zip(shares / shares.sum(), points, strict=True) if share),
+            0.0 * points[0],
+        )
         point[self.own] = own
         return found._replace(values=point)
 
@@ -102,13 +105,19 @@ def solve_by_weights(
     even = duals = mixer.even_duals()
     wanted = max(gap, tolerances.OPTIMALITY) if lp.is_integer else tolerances.PROMISED_LP_GAP / 2
     is_free = (lp.costs == 0)[m.cols] & risk[m.rows] & (structure.step != NO_STEP)[m.cols]
-    best, blend, likely = Solution("failed"), _FIRST_BLEND * bool(is_free.any()), None if start is None else start[~own]
+    best, blend, likely = (
+        Solution("failed"),
+        _FIRST_BLEND * bool(is_free.any()),
+        None if start is None else start[~own],
+    )
     sides, value = np.where(np.isinf(m.row_lower), m.row_upper, m.row_lower)[risk], math.inf
     monitor.doing("weighing the cases")
     for _ in range(_ROUNDS if even is not None else 0):
         assert duals is not None and even is not None
         prices = np.zeros(lp.row_count)
-        prices[risk] = duals if np.all(np.abs(duals) > blend * np.abs(even)) else duals + blend * (even - duals)
+        prices[risk] = (
+            duals if np.all(np.abs(duals) > blend * np.abs(even)) else duals + blend * (even - duals)
+        )
         costs = lp.costs - summed(m.cols, m.coefs * prices[m.rows], lp.column_count)
         found = solve(rest._replace(costs=costs[~own]), shape, gap / 2, monitor.child(), likely)
         if found.values is None:
@@ -117,7 +126,9 @@ def solve_by_weights(
         point[~own] = likely
         if (bound := found.bound + float(prices[risk] @ sides)) > best.bound:
             prices[~risk] = 0.0 if found.duals is None else found.duals
-            best = best._replace(bound=bound, method=found.method, duals=None if found.duals is None else prices)
+            best = best._replace(
+                bound=bound, method=found.method, duals=None if found.duals is None else prices
+            )
         mixer.points.append(point)
         mix = mixer.mixed(mixer.points)
         candidate = mixer.mixed([point]).values if lp.is_integer else mix.values
