@@ -1006,6 +1006,22 @@ solution itself is audited as always.
 
 # Solution files
 
+ROUGH_ESTIMATE = "W0607"
+"""The optimiser's estimate is over 0.1% off.
+
+With `after_solve( )`, the optimiser sees a linear estimate, and the result has the exact value for the solution
+that it found. The further the two lie apart, the more likely it is that another solution is better. A tariff's
+library says in a comment what its estimate is.
+"""
+
+TIERS_OUT_OF_REACH = "W0608"
+"""Falling tiers save more than the optimiser could see.
+
+No bound on the amount in `tiered( )` can be proven, so `most` stood in for one, and was too small. The result's
+bill is exact, but a better solution may exist. Raise `most`, which a tariff's library calls `tier_effect`, or
+give the source a `size`.
+"""
+
 UNREADABLE_SOLUTION = "E0701"
 """The solution file cannot be read.
 

@@ -122,6 +122,13 @@ class Term(NamedTuple):
         return entries if self.rows is None else summed(self.rows, entries, self.axis.size)
 
 
+def _added(one: Term, other: Term) -> Profile:
+    total = one.coef + other.coef
+    if one.rows is None:
+        return total
+    return without_noise(total, np.abs(one.coef)) if isinstance(total, np.ndarray) else total
+
+
 class Linear:
     """A sum of terms. Arrays in arithmetic lie on the terms' axis."""
 
@@ -150,7 +157,7 @@ class Linear:
             for term in part.terms:
                 key = (term.var, term.axis, id(term.cols), id(term.rows), term.tag)
                 known = merged.get(key)
-                merged[key] = term if known is None else known._replace(coef=known.coef + term.coef)
+                merged[key] = term if known is None else known._replace(coef=_added(known, term))
         return Linear(t for t in merged.values() if isinstance(t.coef, np.ndarray) or t.coef != 0)
 
     def __add__(self, other: Linear) -> Linear:

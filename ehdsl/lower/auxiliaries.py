@@ -8,11 +8,12 @@ from functools import partial, reduce
 import numpy as np
 
 from ehdsl.ir.auxiliaries import Alias, Auxiliary, Correction, Maximum, OverCases, Peak, Piecewise, Running
-from ehdsl.ir.axis import Axis, Floats
+from ehdsl.ir.axis import Axis, Floats, Mask
 from ehdsl.ir.linear import Linear, Term, Var, take
 from ehdsl.lower.bounds import ProvenBounds
 from ehdsl.lower.builder import ONE, ProblemBuilder
 from ehdsl.lower.problem import Rule
+from ehdsl.lower.rows import compact
 from ehdsl.units import PURE
 
 
@@ -22,12 +23,13 @@ def lower_auxiliary(b: ProblemBuilder, auxiliary: Auxiliary) -> None:
     if isinstance(auxiliary, Correction):
         b.column(var, 0.0, 0.0)
         return
+    if isinstance(auxiliary, Peak):
+        _peak_above_zeros(b, auxiliary)
+        return
     result = b.column(var, -np.inf)
     if isinstance(auxiliary, Alias):
         rule = Rule(f"{var.name}.is", var.span, "a name for this sum", var.owner, "definition")
         b.row(rule, result, "==", auxiliary.value, var.unit, var.axis)
-    elif isinstance(auxiliary, Peak):
-        _peak(b, auxiliary)
     elif isinstance(auxiliary, Running):
         _running(b, auxiliary)
     elif isinstance(auxiliary, Maximum):
@@ -117,13 +119,33 @@ def _maximum(b: ProblemBuilder, maximum: Maximum) -> None:
     b.deferred.append(add)
 
 
-def _peak(b: ProblemBuilder, peak: Peak) -> None:
+def _peak_above_zeros(b: ProblemBuilder, peak: Peak) -> None:
+    """Add a peak. The elements that `if` makes 0 give it a bound, and no rows.
+
+    Such rows would hold no decision of a step, and so tie the peak to the decomposition's master.
+    """
+    groups, elements, _ = peak.members
+    counts = np.zeros(peak.axis.size, bool)
+    for term in peak.value.terms:
+        counts |= True if term.rows is not None else term.on(peak.axis).coef != 0
+    counts = counts[elements]
+    if counts.all():
+        b.column(peak.var, -np.inf)
+        _peak(b, peak)
+        return
+    lower = np.full(peak.var.axis.size, -np.inf)
+    lower[groups[~counts]] = 0.0
+    b.column(peak.var, compact(lower))
+    _peak(b, peak, counts)
+
+
+def _peak(b: ProblemBuilder, peak: Peak, where: Mask | None = None) -> None:
     var, (groups, elements, _), axis, value = peak.var, peak.members, peak.axis, peak.value
     if not np.array_equal(elements, axis.range):
         axis = Axis("member", len(elements))
         value = value.at(elements, axis)
     rule = Rule(f"{var.name}.over", var.span, "the peak is at least each value", var.owner, "peak")
-    b.row(rule, value, "<=", var.value.at(groups, axis), var.unit, axis)
+    b.row(rule, value, "<=", var.value.at(groups, axis), var.unit, axis, where)
 
 
 def _piecewise(b: ProblemBuilder, function: Piecewise) -> None:

@@ -22,6 +22,7 @@ from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
 from ehdsl.results import cases, figures
 from ehdsl.results.audit import audited, tidy
+from ehdsl.results.estimates import add_estimates, estimate_warnings
 from ehdsl.results.figures import Json
 from ehdsl.results.prices import Prices, duals_at, for_one_more, prices_of
 from ehdsl.results.solution_warnings import solution_warnings
@@ -141,7 +142,8 @@ class Result:
             stages, named = figures.objectives(hub, self.values), figures.named(hub, self.values)
             self.diagnostics += once_per_family(solution_warnings(hub, problem, self.values))
         self.objective, stage = stages[0]["value"], problem.stages[0]
-        gap = relative_gap(stages[0]["value"] * stage.scale * (-1 if stage.maximize else 1), solution.bound)
+        seen = stages[0].get("estimate", self.objective)
+        gap = relative_gap(seen * stage.scale * (-1 if stage.maximize else 1), solution.bound)
         self.gap = (0.0 if gap < 1e-12 else gap) if math.isfinite(gap) else None
         self._figures = {
             "objective": stages[0],

@@ -185,6 +185,9 @@ def _headline(document: Json, name: str) -> list[str]:
         if own
     ]
     lines += approximations(document) + unserved(document) + plan_conventions(document)
+    if "estimate" in (first := document["objective"]):
+        seen = amount(first["estimate"], first["unit"], 7)
+        lines.append(f"The optimiser saw a linear estimate of {seen}; all figures below are exact")
     stages = [
         amount(stage["value"], stage["unit"], 7) for stage in document.get("stages", [document["objective"]])
     ]

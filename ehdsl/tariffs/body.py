@@ -8,7 +8,10 @@ from textwrap import wrap
 from ehdsl.diagnostics import printable
 from ehdsl.tariffs.rate import Tier
 
+ASSUMED_TIER = "The tier to assume, for a quick solve."
 _WIDTH = 96
+_SHORT = 66
+"""A longer choice has a line for each case."""
 
 
 def number(value: float) -> str:
@@ -33,8 +36,9 @@ def choice(cases: Sequence[tuple[str, str]]) -> str:
     """Return the value of the first case whose condition holds, or else of the last."""
     *others, (_, last) = cases
     branches = [f"if {condition} then {value} else" for condition, value in others if value != last]
-    if len(branches) < 2:
-        return " ".join([*branches, last])
+    line = " ".join([*branches, last])
+    if len(branches) < 2 and (len(line) < _SHORT or not branches):
+        return line
     return "(\n" + "\n".join([*branches, last]) + "\n)"
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from ehdsl.tariffs.body import Body, choice, number, price
+import re
+
+from ehdsl.tariffs.body import ASSUMED_TIER, Body, choice, number, price
 from ehdsl.tariffs.naming import Months, either, joined, month_condition, period_names, times_of
 from ehdsl.tariffs.rate import Period, Ratchet, Schedule
 
@@ -37,7 +39,10 @@ def _priced(body: Body, name: str, period: Period, demand: str) -> str:
         points.append(f"{start}: {body.param(joined(name, f'price_{k}'), price(tier, 'USD/kW/month'))}")
         if tier.limit is not None:
             start = body.param(joined(name, f"tier_{k}"), f"{number(tier.limit)} kW", "Where it ends.")
-    return f"tiered({', '.join([demand, *points, *['most: tier_effect / 1 month'] * period.falls])})"
+    if period.falls:
+        assumed = body.param(joined(name, "tier"), "none", ASSUMED_TIER)
+        points += ["most: tier_effect / 1 month", f"assume: {assumed}"]
+    return f"tiered({', '.join([demand, *points])})"
 
 
 def flat_charge(body: Body, schedule: Schedule, seasons: dict[Months, str]) -> dict[str, str]:
@@ -56,8 +61,8 @@ def timed_charges(body: Body, schedule: Schedule, seasons: dict[Months, str]) ->
     for n, name in period_names(schedule, seasons).items():
         if schedule.periods[n].is_free:
             continue
-        words, stem = name.replace("f_peak", "f-peak").replace("d_peak", "d-peak").replace("_", " "), "demand"
-        words, stem = words or "all hours", joined(name or "all_hours", stem)
+        name = name or "all_hours"
+        words, stem = re.sub("(off|mid)_", r"\1-", name).replace("_", " "), f"{name}_demand"
         body.paragraph(f"The charge on the highest demand in the period: {words}.")
         times, cases = times_of(n, schedule, seasons), []
         for k, (season, hours) in enumerate(times, 1):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ehdsl.tariffs.body import Body, choice, number, price
+from ehdsl.tariffs.body import ASSUMED_TIER, Body, choice, number, price
 from ehdsl.tariffs.naming import Months, both, either, joined, period_names, seasons_of, times_of
 from ehdsl.tariffs.rate import Schedule
 
@@ -28,6 +28,8 @@ class Energy:
         self._write_prices()
         if self.limits:
             self._write_limits()
+        if schedule.falls:
+            body.param("energy_tier", "none", ASSUMED_TIER)
 
     def _by_period(self, values: dict[int, str]) -> str:
         return choice([(self.names[n], value) for n, value in values.items()])
@@ -79,7 +81,7 @@ class Energy:
         if not self.limits:
             return f"price * {amount}"
         points = [f"{at}: {each.format(name)}" for at, name in zip(["0", *self.limits], self.prices, strict=True)]
-        most = ["most: tier_effect"] * (self.schedule.falls and not is_exact)
+        most = ["most: tier_effect", "assume: energy_tier"] * (self.schedule.falls and not is_exact)
         return f"tiered({', '.join([amount, *points, *most])})"
 
     def charge(self, is_monthly: bool) -> str:
@@ -111,12 +113,12 @@ class Energy:
         body.param("carried", "rollover(-net_use, until: month == true_up_month)")
         body.param("exact_bill", self._tiered("max(net_use - carried, 0)", is_exact=True))
         body.paragraph(
-            "The optimiser credits a surplus at once, at the first price, and takes back what is lost. "
+            "The optimiser credits a surplus at once, at the lowest price, and takes back what is lost. "
             "It counts 99.99% of exports, so that it does not buy and sell at once."
         )
         body.param("linear_use", "total(flow - 99.99% * exported, month)")
         body.param("lost", "expired(-linear_use, until: month == true_up_month)")
-        body.param("linear_bill", f"{self._tiered('linear_use')} + peak({self.prices[0]}) * lost")
+        body.param("linear_bill", f"{self._tiered('linear_use')} + peak({self._lowest}) * lost")
         return body.param("energy_bill", "after_solve(exact_bill, estimate: linear_bill)") + " / span(month)"
 
     def sell_prices(self) -> None:
@@ -129,8 +131,11 @@ class Energy:
             names = {n: self.body.param(joined(self.names[n], "sell_price"), own) for n, own in sells.items()}
             self.body.param("sell_price", self._by_period(names))
         if self.sells_dearer:
-            lowest = f"min({', '.join(self.prices)})" if self.limits else "price"
-            self.body.param("sell_ceiling", f"{lowest} - 0.01 USD/MWh", "Just below the price of buying.")
+            self.body.param("sell_ceiling", f"{self._lowest} - 0.01 USD/MWh", "Just below the price of buying.")
+
+    @property
+    def _lowest(self) -> str:
+        return f"min({', '.join(self.prices)})" if self.limits else "price"
 
     @property
     def sells_dearer(self) -> bool:

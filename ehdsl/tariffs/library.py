@@ -42,10 +42,11 @@ def _tariff(rate: Rate) -> tuple[Body, Energy | None]:
         body.param("metered", "flow", "What counts as demand, such as mean(flow, 30 min).")
     if any(schedule.falls for schedule in schedules):
         body.paragraph(
-            "Some tiers fall. Where nothing bounds the flow, the optimiser sees them change a month's "
+            "Some tiers fall. They take yes/no decisions, which are slow unless a tier is assumed below. "
+            "Where nothing bounds the flow, the optimiser sees them change a month's "
             "bill by this much at most. A result warns if that was too little."
         )
-        body.param("tier_effect", "1_000_000 USD")
+        body.param("tier_effect", "500_000 USD")
     seasons = season_names(schedules)
     calendar = {name: month_condition(months) for months, name in seasons.items() if name}
     if any(days.workday != days.weekend for schedule in schedules for days in schedule.months):
@@ -71,7 +72,7 @@ def _tariff(rate: Rate) -> tuple[Body, Energy | None]:
         body.paragraph("What is due whatever the use.")
         body.param("connected", "if optional then built else 1")
     if rate.fixed:
-        charges["Fixed charge"] = _monthly(body, "fixed_charge", rate.fixed)
+        charges["Fixed charge"] = _monthly(body, "fixed_price", rate.fixed, "fixed_charge")
     if rate.minimums:
         charges["Minimum charge"] = _minimum(body, rate, list(charges.values()))
     for title, charge in charges.items():
@@ -79,30 +80,35 @@ def _tariff(rate: Rate) -> tuple[Body, Energy | None]:
     return body, energy
 
 
-def _monthly(body: Body, name: str, amount: Amount) -> str:
-    """Write an amount per time, and return it as a rate for each month."""
+def _monthly(body: Body, name: str, amount: Amount, result: str) -> str:
+    """Write an amount per time, and the param `result`, which has it as a rate for each month."""
     body.param(name, f"{number(amount.dollars)} USD/{amount.per}")
     if amount.per == "day":
-        return f"total({name} * connected, month) / span(month)"
-    return f"mean({name} * connected, month)"
+        return body.param(result, f"total({name} * connected, month) / span(month)")
+    return body.param(result, f"mean({name} * connected, month)", "The same in short and long months.")
 
 
 def _minimum(body: Body, rate: Rate, charges: list[str]) -> str:
     """Write what tops the bill up to its minimums, and return it as a rate for each month."""
     credit = " - sum(e.credit for e in TariffExport where same_hub(e)) / price_factor"
+    body.paragraph("The minimum tops up all charges, less any credit.")
     bill = body.param("bill", (" + ".join(charges) or "0") + credit * (rate.exports == NET_BILLING))
     top_ups = []
     for amount in rate.minimums:
         if amount.per != "yr":
-            least = _monthly(body, "monthly_minimum", amount)
+            least = _monthly(body, "monthly_minimum", amount, "least_bill")
             top_ups.append(body.param("top_up", f"max(bill, {least}) - bill"))
             bill = "bill + top_up"
             continue
         body.param("yearly_minimum", f"{number(amount.dollars)} USD/yr")
+        body.param("months", "total(mean(1, month), year)", "How long the billed months last.")
         body.param("year_bill", f"total({bill}, year)")
-        body.param("year_top_up", "max(year_bill, yearly_minimum * connected * span(year)) - year_bill")
-        body.param("december", "mean(if month == peak(month) then 1 else 0, month)", "It is billed then.")
-        top_ups.append("year_top_up / total(december, year) * december")
+        body.param("year_due", "max(year_bill, yearly_minimum * connected * months)")
+        body.paragraph("The year's top-up is billed in December. The optimiser sees it spread over the year.")
+        body.param("december", "mean(if month == peak(month) then 1 else 0, month)")
+        body.param("exact_top_up", "(year_due - year_bill) / total(december, year) * december")
+        estimate = f"mean(1, month) * year_due / months - {bill.replace('+', '-')}"
+        top_ups.append(body.param("year_top_up", f"after_solve(exact_top_up, estimate: {estimate})"))
     return top_ups[0] if len(top_ups) == 1 else f"({' + '.join(top_ups)})"
 
 

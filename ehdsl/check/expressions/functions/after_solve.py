@@ -10,6 +10,7 @@ from ehdsl.check.values.context import SOLVED, Context, Env
 from ehdsl.check.values.kinds import Value
 from ehdsl.check.values.unify import no_purchase, unify
 from ehdsl.ir.auxiliaries import Correction
+from ehdsl.ir.linear import Linear
 from ehdsl.syntax import tree
 
 
@@ -28,14 +29,20 @@ def after_solve(ctx: Context, node: tree.Call, env: Env) -> Value:
     exact, estimate = (value._replace(linear=by_month(ctx, value.linear, span, both)) for value in both)
     if exact.linear.is_data:
         return exact
-    difference = exact.linear - estimate.linear
+    linear = corrected(ctx, node, exact.linear, estimate, env)
+    return derived(estimate._replace(linear=linear), estimate, exact)
+
+
+def corrected(ctx: Context, node: tree.Call, exact: Linear, estimate: Value, env: Env) -> Linear:
+    """Return the estimate, plus a decision that makes it exact after the solve."""
+    difference = exact - estimate.linear
     needed, helpers = dict.fromkeys(difference.variables), []
     for var, helper in reversed(ctx.auxiliaries.items()):
         if var in needed:
             needed |= dict.fromkeys(helper.value.variables)
             helpers.append(helper)
     inputs = {var: var.value for var in needed if var not in ctx.auxiliaries}
-    axis = common(ctx, (term.axis for term in difference.terms), span)
+    axis = common(ctx, (term.axis for term in difference.terms), node.span)
     var = auxiliary_var("after_solve", axis, node, estimate, env)
     ctx.auxiliaries[var] = Correction(var, inputs, tuple(reversed(helpers)), difference, axis, axis.range)
-    return derived(estimate._replace(linear=estimate.linear + var.value), estimate, exact)
+    return estimate.linear + var.value

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
 
 from ehdsl import codes
+from ehdsl.check.expressions.functions.after_solve import corrected
 from ehdsl.check.expressions.functions.shared import auxiliary_var, misuse, named_argument
 from ehdsl.check.model.operands import beside_groups, quantity
 from ehdsl.check.model.properties import in_range
@@ -17,12 +19,12 @@ from ehdsl.check.values.axes import by_month, common, refined
 from ehdsl.check.values.context import SOLVED, Context, Env
 from ehdsl.check.values.kinds import Value
 from ehdsl.check.values.unify import no_purchase, require, require_data, unify
-from ehdsl.diagnostics import Span
+from ehdsl.diagnostics import Span, figure
 from ehdsl.ir.auxiliaries import Maximum
-from ehdsl.ir.axis import SCALAR, Axis, Floats
+from ehdsl.ir.axis import SCALAR, Axis, Floats, Profile
 from ehdsl.ir.linear import Linear, spread
 from ehdsl.syntax import tree
-from ehdsl.units import times
+from ehdsl.units import NUMBER, times
 
 _SAME = 1e-10
 """Prices that differ by less than this share of the highest are equal but for rounding."""
@@ -30,11 +32,11 @@ _SAME = 1e-10
 
 def tiered(ctx: Context, node: tree.Call, env: Env) -> Value:
     """Evaluate `tiered(x, 0: price, limit: price, ...)`: each slice of `x` at its own price."""
-    most, span = named_argument(node, "most"), node.span
+    most, assume, span = named_argument(node, "most"), named_argument(node, "assume"), node.span
     points = [point for point in node.arguments[1:] if isinstance(point, tree.CurvePoint)]
     if len(points) < len(node.arguments) - 1:
         raise misuse(ctx, node, "an argument that is no tier")
-    points = [point for point in points if point.y is not most]
+    points = [point for point in points if point.y is not most and point.y is not assume]
     written = [node.arguments[0], *(point.x for point in points), *(point.y for point in points)]
     found = beside_groups(ctx, each(lambda argument: quantity(ctx, argument, env), written), written, env)
     for value in found:
@@ -66,9 +68,33 @@ def tiered(ctx: Context, node: tree.Call, env: Env) -> Value:
         ctx.auxiliaries[var] = Maximum(var, tuple(lines), fallback=fallback)
         return var.value
 
-    curves = [greatest("tiered", lines) * -1.0 for lines in _convex_curves(x, limits, slopes, axis)]
-    result = greatest("minus_tiered", curves, _fallback(ctx, most, shape, env)) * -1.0
+    curves, tier = _convex_curves(x, limits, slopes, axis), _assumed(ctx, assume, len(points), env)
+    if tier is not None and len(curves) > 1:
+        estimate = greatest("tiered", curves[max(first for first in curves if first <= tier)])
+        exact = apply(ctx, _sliced, [amount, *starts, *prices], dimension, span).linear
+        result = corrected(ctx, node, exact, shape._replace(linear=estimate), env)
+    else:
+        negated = [greatest("tiered", lines) * -1.0 for lines in curves.values()]
+        result = greatest("minus_tiered", negated, _fallback(ctx, most, shape, env)) * -1.0
+        if len(curves) > 1:  # this line gives the solver a bound while its yes/no decisions are open
+            result = greatest("tiered", [result, x * _profile(slopes.min(axis=0), axis)])
     return derived(shape._replace(linear=result), *found)._replace(first_year=False)
+
+
+def _profile(values: Floats, axis: Axis) -> Profile:
+    return float(values[0]) if axis is SCALAR else values
+
+
+def _assumed(ctx: Context, assume: tree.Expression | None, count: int, env: Env) -> int | None:
+    """Return the tier that `assume` names, from 0."""
+    if assume is None or ctx.evaluate(assume, env) is None:
+        return None
+    value = require(ctx, quantity(ctx, assume, env), NUMBER, assume.span, "`assume`")
+    tier = single(ctx, value, assume.span, "`assume`")
+    if tier not in range(1, count + 1):
+        message = f"this must be a tier from 1 to {count}, or `none`, but is {figure(tier)}"
+        raise ctx.report.error(codes.OUT_OF_RANGE, message, assume.span)
+    return int(tier) - 1
 
 
 def _fallback(ctx: Context, most: tree.Expression | None, shape: Value, env: Env) -> float | None:
@@ -99,25 +125,25 @@ def _check_order(ctx: Context, starts: Sequence[Value], spans: Sequence[Span], a
 
 def _sliced(amount: Floats, *rest: Floats) -> Floats:
     starts, prices = rest[: len(rest) // 2], rest[len(rest) // 2 :]
-    total = prices[0] * amount
+    total = prices[0] * np.maximum(amount, 0.0) + reduce(np.minimum, prices) * np.minimum(amount, 0.0)
     for start, (before, price) in zip(starts[1:], pairwise(prices), strict=True):
         total = total + (price - before) * np.maximum(amount - start, 0.0)
     return total
 
 
-def _convex_curves(x: Linear, starts: Sequence[Linear], prices: Floats, axis: Axis) -> list[list[Linear]]:
+def _convex_curves(x: Linear, starts: Sequence[Linear], prices: Floats, axis: Axis) -> dict[int, list[Linear]]:
     """Return the bill as the least of some convex curves, each of which is the greatest of its lines.
 
-    There is one curve for each run of tiers whose prices rise. It is the bill there, and lies above it
+    There is one curve for each run of tiers whose prices rise, under its first tier. It is the bill there, and lies above it
     elsewhere. Each line has one of the prices as its slope, so none gains from a higher peak( ).
     """
     noise = _SAME * np.abs(prices).max()
 
     def by(value: Linear, factor: Floats) -> Linear:
         factor = np.where(np.abs(factor) > noise, factor, 0.0)
-        return value * (float(factor[0]) if axis is SCALAR else factor) if factor.any() else Linear()
+        return value * _profile(factor, axis) if factor.any() else Linear()
 
-    curves = []
+    curves = {}
     for first in (k for k in range(len(prices)) if k == 0 or np.any(prices[k] < prices[k - 1] - noise)):
         slopes = np.concatenate(
             [np.minimum.accumulate(prices[first::-1])[:0:-1], np.maximum.accumulate(prices[first:])]
@@ -131,5 +157,5 @@ def _convex_curves(x: Linear, starts: Sequence[Linear], prices: Floats, axis: Ax
             factors = -np.diff(slopes, axis=0) * (np.arange(1, len(slopes)) <= tier)[:, None]
             factors[:first] += lift
             lines.append(Linear.sum([by(x, slopes[tier]), *map(by, starts[1:], factors)]))
-        curves.append(lines)
+        curves[first] = lines
     return curves
