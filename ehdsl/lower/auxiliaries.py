@@ -82,7 +82,8 @@ def _maximum(b: ProblemBuilder, maximum: Maximum) -> None:
     at one that binaries pick.
     """
     var, axis, arguments = maximum.var, maximum.var.axis, maximum.arguments
-    for k, value in enumerate(arguments, 1):
+    # With a fallback that is too small, these rows would cut solutions off. Nothing lowers the result.
+    for k, value in enumerate(arguments if maximum.fallback is None else (), 1):
         rule = Rule(f"{var.name}.over{k}", var.span, "it is at least each argument", var.owner, "peak")
         b.row(rule, value, "<=", var.value, var.unit, axis)
     if not maximum.rewarded:

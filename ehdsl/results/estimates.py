@@ -25,7 +25,9 @@ def add_estimates(hub: Hub, values: Values, stages: Sequence[Json]) -> None:
     seen = dict(values)
     for helper in hub.auxiliaries:
         is_hidden = isinstance(helper, Correction)
-        seen[helper.var] = values[helper.var] * 0.0 if is_hidden else helper.result(seen) / helper.var.unit.size
+        seen[helper.var] = (
+            values[helper.var] * 0.0 if is_hidden else helper.result(seen) / helper.var.unit.size
+        )
     for stage, found in zip(stages, objectives(hub, seen), strict=True):
         if abs(found["value"] - stage["value"]) > _SAME * abs(stage["value"]):
             stage["estimate"] = found["value"]
@@ -35,7 +37,8 @@ def estimate_warnings(hub: Hub, raw: Values, values: Values, stages: Sequence[Js
     """Warn where a better solution may have been missed. `raw` has the solver's own values."""
     corrections = [helper.var for helper in hub.auxiliaries if isinstance(helper, Correction)]
     for stage in stages:
-        exact, seen = stage["value"], stage.get("estimate", stage["value"])
+        exact: float = stage["value"]
+        seen: float = stage.get("estimate", exact)
         if abs(seen - exact) > _NOTABLE * abs(exact):
             var = max(corrections, key=lambda own: np.abs(values[own]).sum() * own.unit.size)
             message = f"the optimiser saw {figure(seen, 6)} where the exact objective is {figure(exact, 6)}"
@@ -43,7 +46,7 @@ def estimate_warnings(hub: Hub, raw: Values, values: Values, stages: Sequence[Js
             message = f"{message} {stage['unit']}".strip()
             yield Diagnostic(codes.ROUGH_ESTIMATE, message, var.span, "the estimate is off here", hint)
     for helper in hub.auxiliaries:
-        if isinstance(helper, Maximum) and helper.fallback is not None and helper.rewarded:
+        if isinstance(helper, Maximum) and helper.fallback is not None:
             var = helper.var
             apart = np.ptp([argument.evaluate(values, var.axis) for argument in helper.arguments], axis=0)
             if np.any((apart > helper.fallback) & ~np.isclose(raw[var], values[var], 1e-6)):

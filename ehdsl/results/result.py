@@ -142,7 +142,7 @@ class Result:
             stages, named = figures.objectives(hub, self.values), figures.named(hub, self.values)
             self.diagnostics += once_per_family(solution_warnings(hub, problem, self.values))
         self.objective, stage = stages[0]["value"], problem.stages[0]
-        seen = stages[0].get("estimate", self.objective)
+        seen: float = stages[0].get("estimate", stages[0]["value"])
         gap = relative_gap(seen * stage.scale * (-1 if stage.maximize else 1), solution.bound)
         self.gap = (0.0 if gap < 1e-12 else gap) if math.isfinite(gap) else None
         self._figures = {

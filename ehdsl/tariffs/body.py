@@ -23,7 +23,9 @@ def price(tier: Tier, unit: str) -> str:
     """Return a tier's price, with its adjustment apart as on the utility's sheet."""
     if not tier.adjustment:
         return f"{number(tier.rate)} {unit}"
-    return f"({number(tier.rate)} {'+' if tier.adjustment > 0 else '-'} {number(abs(tier.adjustment))}) {unit}"
+    return (
+        f"({number(tier.rate)} {'+' if tier.adjustment > 0 else '-'} {number(abs(tier.adjustment))}) {unit}"
+    )
 
 
 def comment(text: str) -> list[str]:

@@ -21,8 +21,8 @@ def billing_demand(body: Body, ratchet: Ratchet | None) -> None:
     )
     body.param("ratchet", f"{number(100 * ratchet.share)}%")
     body.param("month_peak", "peak(metered, month)")
-    if ratchet.count:
-        body.param("look_back", f"{ratchet.count} month")
+    if ratchet.look_back:
+        body.param("look_back", f"{ratchet.look_back} month")
         earlier = "peak(month_peak, last: look_back + 1 month)"
     else:
         body.param("ratchet_months", month_condition(ratchet.months))
@@ -73,5 +73,7 @@ def timed_charges(body: Body, schedule: Schedule, seasons: dict[Months, str]) ->
             # The season stands outside, since a typical day may stand for days of another season.
             cases.append((season, f"peak({metered}, month)"))
         body.param(stem, choice([*cases, ("", "0")] if cases[-1][0] else cases))
-        found[f"Demand charge, {words}"] = body.param(f"{stem}_charge", _priced(body, stem, schedule.periods[n], stem))
+        found[f"Demand charge, {words}"] = body.param(
+            f"{stem}_charge", _priced(body, stem, schedule.periods[n], stem)
+        )
     return found

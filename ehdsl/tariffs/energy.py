@@ -48,18 +48,24 @@ class Energy:
         self.body.paragraph(f"Energy prices{tiers}.")
         written = {
             n: [
-                self.body.param(joined(self.names[n], name if period.limits else "price"), price(tier, "USD/kWh"))
+                self.body.param(
+                    joined(self.names[n], name if period.limits else "price"), price(tier, "USD/kWh")
+                )
                 for tier, name in zip(period.tiers, self.prices, strict=False)
             ]
             for n, period in periods.items()
         }
         for k, name in enumerate(self.prices if len(periods) > 1 else ()):
-            self.body.param(name, self._by_period({n: own[min(k, len(own) - 1)] for n, own in written.items()}))
+            self.body.param(
+                name, self._by_period({n: own[min(k, len(own) - 1)] for n, own in written.items()})
+            )
 
     def _write_limits(self) -> None:
         """Write each season's limits. One with fewer tiers repeats its last, which leaves those empty."""
         tiered = {
-            self.seasons[months]: max((self.schedule.periods[n] for n in days.periods), key=lambda p: p.limits)
+            self.seasons[months]: max(
+                (self.schedule.periods[n] for n in days.periods), key=lambda p: p.limits
+            )
             for months, days in seasons_of(self.schedule).items()
         }
         if len({(period.limits, period.unit) for period in tiered.values()}) == 1:
@@ -80,7 +86,9 @@ class Energy:
         """Return the bill for a month's amount. `each` makes a tier's price from the name of its param."""
         if not self.limits:
             return f"price * {amount}"
-        points = [f"{at}: {each.format(name)}" for at, name in zip(["0", *self.limits], self.prices, strict=True)]
+        points = [
+            f"{at}: {each.format(name)}" for at, name in zip(["0", *self.limits], self.prices, strict=True)
+        ]
         most = ["most: tier_effect", "assume: energy_tier"] * (self.schedule.falls and not is_exact)
         return f"tiered({', '.join([amount, *points, *most])})"
 
@@ -131,7 +139,9 @@ class Energy:
             names = {n: self.body.param(joined(self.names[n], "sell_price"), own) for n, own in sells.items()}
             self.body.param("sell_price", self._by_period(names))
         if self.sells_dearer:
-            self.body.param("sell_ceiling", f"{self._lowest} - 0.01 USD/MWh", "Just below the price of buying.")
+            self.body.param(
+                "sell_ceiling", f"{self._lowest} - 0.01 USD/MWh", "Just below the price of buying."
+            )
 
     @property
     def _lowest(self) -> str:

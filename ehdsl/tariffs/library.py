@@ -19,7 +19,9 @@ def library(rate: Rate, warnings: Sequence[Diagnostic]) -> str:
     """Return the library's text. The rate's own words stand only in comments."""
     lines = comment(": ".join(filter(None, (rate.utility[:200], rate.name[:200]))) or "A utility's rate")
     label = f" {rate.label[:60]}" * bool(rate.label)
-    lines += comment(f"Written by `ehdsl tariff` from the OpenEI URDB rate{label}. Check it against the utility's sheet.")
+    lines += comment(
+        f"Written by `ehdsl tariff` from the OpenEI URDB rate{label}. Check it against the utility's sheet."
+    )
     lines += ["#"] * bool(warnings)
     for warning in warnings:
         lines += comment(f"Warning: {warning.message}.")
@@ -91,13 +93,17 @@ def _monthly(body: Body, name: str, amount: Amount, result: str) -> str:
 def _minimum(body: Body, rate: Rate, charges: list[str]) -> str:
     """Write what tops the bill up to its minimums, and return it as a rate for each month."""
     credit = " - sum(e.credit for e in TariffExport where same_hub(e)) / price_factor"
-    body.paragraph("The minimum tops up all charges, less any credit.")
+    body.paragraph(
+        "The minimum tops up all charges, less any credit. The optimiser sees 99.99% of the top-up, "
+        "so that it wastes nothing below the minimum."
+    )
     bill = body.param("bill", (" + ".join(charges) or "0") + credit * (rate.exports == NET_BILLING))
     top_ups = []
     for amount in rate.minimums:
         if amount.per != "yr":
             least = _monthly(body, "monthly_minimum", amount, "least_bill")
-            top_ups.append(body.param("top_up", f"max(bill, {least}) - bill"))
+            body.param("shortfall", f"max(bill, {least}) - bill")
+            top_ups.append(body.param("top_up", "after_solve(shortfall, estimate: 99.99% * shortfall)"))
             bill = "bill + top_up"
             continue
         body.param("yearly_minimum", f"{number(amount.dollars)} USD/yr")
@@ -107,8 +113,8 @@ def _minimum(body: Body, rate: Rate, charges: list[str]) -> str:
         body.paragraph("The year's top-up is billed in December. The optimiser sees it spread over the year.")
         body.param("december", "mean(if month == peak(month) then 1 else 0, month)")
         body.param("exact_top_up", "(year_due - year_bill) / total(december, year) * december")
-        estimate = f"mean(1, month) * year_due / months - {bill.replace('+', '-')}"
-        top_ups.append(body.param("year_top_up", f"after_solve(exact_top_up, estimate: {estimate})"))
+        body.param("spread", f"mean(1, month) * year_due / months - {bill.replace('+', '-')}")
+        top_ups.append(body.param("year_top_up", "after_solve(exact_top_up, estimate: 99.99% * spread)"))
     return top_ups[0] if len(top_ups) == 1 else f"({' + '.join(top_ups)})"
 
 

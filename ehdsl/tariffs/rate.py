@@ -86,10 +86,10 @@ class Amount(NamedTuple):
 
 
 class Ratchet(NamedTuple):
-    """A floor under the billing demand: a share of the peak in the last `count` months, or in `months`."""
+    """A floor under the billing demand: a share of the peak of `look_back` months, or of `months`."""
 
     share: float
-    count: int
+    look_back: int
     months: tuple[int, ...]
 
 

@@ -23,7 +23,9 @@ def energy(record: Record) -> Schedule | None:
         tiered = [number for number in days.periods if found.periods[number].limits]
         if len({(found.periods[n].limits, found.periods[n].unit) for n in tiered}) > 1:
             numbers = listing([str(number) for number in tiered])
-            message = f"the periods {numbers} of `{ENERGY}` hold in {month.title()} with different tier limits"
+            message = (
+                f"the periods {numbers} of `{ENERGY}` hold in {month.title()} with different tier limits"
+            )
             hint = "limits apply to the month's use in all periods, so they must be the same"
             raise record.error(codes.UNSUPPORTED_RATE, (ENERGY, tiered[-1]), message, hint)
     for number, period in found.periods.items():
@@ -76,7 +78,9 @@ def _timed(record: Record, structure: str, *keys: str) -> Schedule | None:
         return _schedule(record, structure, [Days((0,) * 24, (0,) * 24)] * 12)
     workdays, weekends = (
         [
-            tuple(_number(record, (key, month, k), structure) for k in record.items((key, month), "hours", 24))
+            tuple(
+                _number(record, (key, month, k), structure) for k in record.items((key, month), "hours", 24)
+            )
             for month in record.items((key,), "months", 12)
         ]
         for key in keys
@@ -90,7 +94,9 @@ def _number(record: Record, place: Place, structure: str) -> int:
     if record.get(*place) is None or found < 0 or not found.is_integer():
         raise record.faulty(place, "a period's number, from 0", record.get(*place))
     if found >= count:
-        message = f"{spelled(place)} names period {found:.0f}, but `{structure}` has {counted(count, 'period')}"
+        message = (
+            f"{spelled(place)} names period {found:.0f}, but `{structure}` has {counted(count, 'period')}"
+        )
         hint = "periods count from 0; add the missing prices from the utility's sheet"
         raise record.error(codes.FAULTY_RATE, place, message, hint)
     return int(found)

@@ -8,21 +8,21 @@ from ehdsl.tariffs import schedules
 from ehdsl.tariffs.rate import NET_BILLING, NET_METERING, Amount, Ratchet, Rate, Schedule
 from ehdsl.tariffs.record import Record, shown
 
-_MODELLED = """
-    energyratestructure energyweekdayschedule energyweekendschedule
-    demandratestructure demandweekdayschedule demandweekendschedule demandrateunit demandunits
-    flatdemandstructure flatdemandmonths flatdemandunit lookbackpercent lookbackrange lookbackmonths
-    fixedchargefirstmeter fixedchargeunits fixedmonthlycharge
-    mincharge minchargeunits minmonthlycharge annualmincharge dgrules usenetmetering
-""".split()
-_DESCRIPTIVE = """
-    name utility label uri eiaid sector servicetype description source sourceparent supersedes supercedes
-    approved is_default startdate enddate latest_update revisions country
-    basicinformationcomments energycomments demandcomments
-    peakkwcapacitymin peakkwcapacitymax peakkwcapacityhistory peakkwhusagemin peakkwhusagemax
-    peakkwhusagehistory voltageminimum voltagemaximum voltagecategory phasewiring
-    coincidentrateunit coincidentschedule coincidentrateschedule
-""".split()
+_MODELLED = (
+    "energyratestructure", "energyweekdayschedule", "energyweekendschedule", "demandratestructure",
+    "demandweekdayschedule", "demandweekendschedule", "demandrateunit", "demandunits",
+    "flatdemandstructure", "flatdemandmonths", "flatdemandunit", "lookbackpercent", "lookbackrange",
+    "lookbackmonths", "fixedchargefirstmeter", "fixedchargeunits", "fixedmonthlycharge", "mincharge",
+    "minchargeunits", "minmonthlycharge", "annualmincharge", "dgrules", "usenetmetering",
+)  # fmt: skip
+_DESCRIPTIVE = (
+    "name", "utility", "label", "uri", "eiaid", "sector", "servicetype", "description", "source",
+    "sourceparent", "supersedes", "supercedes", "approved", "is_default", "startdate", "enddate",
+    "latest_update", "revisions", "country", "basicinformationcomments", "energycomments", "demandcomments",
+    "peakkwcapacitymin", "peakkwcapacitymax", "peakkwcapacityhistory", "peakkwhusagemin", "peakkwhusagemax",
+    "peakkwhusagehistory", "voltageminimum", "voltagemaximum", "voltagecategory", "phasewiring",
+    "coincidentrateunit", "coincidentschedule", "coincidentrateschedule",
+)  # fmt: skip
 """These say whose rate it is and who may take it, or belong to a field that has a warning of its own."""
 _NOTES = "is not modelled: it holds notes, which may be discounts or riders"
 _NOT_MODELLED = {
@@ -100,7 +100,9 @@ def _ratchet(record: Record, is_billed: bool) -> Ratchet | None:
         months += [k + 1] * bool(record.get(key, k))
     if not share:
         if count or months:
-            record.warn(("lookbackrange" if count else key,), "is not modelled: there is no `lookbackpercent`")
+            record.warn(
+                ("lookbackrange" if count else key,), "is not modelled: there is no `lookbackpercent`"
+            )
         return None
     if not (count or months):
         record.warn(("lookbackpercent",), "is not modelled: the rate names no months to look back at")

@@ -55,6 +55,69 @@ def features(ehdsl, options):
     table("Against the hospital's year", header, (row(*case) for case in chosen))
 
 
+_SIZING = """import "{name}.hub"
+carrier elec
+metric cost in USD {{ interest = 5% }}
+data site = "site.csv"
+time {{ calendar = site; weights = 1 }}
+demand appliances: elec = site.elec
+source grid: Tariff {{ {assumed} }}
+source pv: elec {{
+  size = 0 .. 3 MW
+  available = 85% * site.irradiance / 1000 W/m2
+  lifetime = 25 yr
+  cost += invest(700 USD/kW * size)
+}}
+store battery: elec {{
+  size = 0 .. 4 MWh
+  duration = 2 h
+  charge_efficiency = 95%
+  discharge_efficiency = 95%
+  lifetime = 12 yr
+  cost += invest(200 USD/kWh * size)
+}}
+minimize cost
+"""
+"""PV and a battery for the hospital's appliances, at invented prices."""
+
+
+def tariffs(ehdsl, options):
+    """Time a sizing under each rate. Where tiers fall there is no target, and the last tier is assumed."""
+    expected = SITE.parent.with_name("tariffs") / "expected.json"
+    if not (SITE.exists() and expected.exists()):
+        print(f"\nLeft out, since its data, {expected.parent}, is absent: tariffs")
+        return
+    hospital = field_cases.write("hospital", False)
+    folder = hospital[0].parent
+
+    def row(name):
+        command = [ehdsl, "tariff", expected.with_name(f"{name}.json"), "-o", folder / f"{name}.hub"]
+        once(command)
+        text = (folder / f"{name}.hub").read_text()
+        counts = {
+            found[1]: found[0].count(":") - 2
+            for found in re.finditer(r"tiered\([^()]*(?:\([^()]*\)[^()]*)*assume: (\w+)", text)
+        }
+        model = folder / f"sizing_{name}.hub"
+        assumed = "; ".join(f"{param} = {count}" for param, count in counts.items())
+        export = "sink export: TariffExport\n" * ("type TariffExport" in text)
+        model.write_text(_SIZING.format(name=name, assumed=assumed) + export)
+        commands = {
+            "hospital": [ehdsl, "solve", *hospital, "--json"],
+            "case": [ehdsl, "solve", model, "--json"],
+        }
+        base, case = in_turn(commands, options.runs or 3, 60).values()
+        share = math.inf if case.killed else case.wall / base.wall
+        if not case.killed and json.loads(case.output)["status"] != "optimal":
+            FAULTS.append(f"the sizing under {name} is not optimal")
+        verdict = ["", ""] if counts else ["3", "yes" if share <= 3 else "no"]
+        title = f"`{name}`" + ", last tier assumed" * bool(counts)
+        return [title, f"{base.wall:.2f}", f"{case.wall:.2f}", f"{share:.2f}", *verdict]
+
+    header = ["Rate", "Hospital, s", "Sizing, s", "Times as long", "Target", "Met"]
+    table("PV and a battery under each rate", header, map(row, json.loads(expected.read_text())["bills"]))
+
+
 def _fleet(count, as_family):
     rows = [(f"v{k}", 40 + k % 37, 10 + k % 23) for k in range(count)]
     path = DATA / f"fleet_{count}_{'family' if as_family else 'written'}.hub"
@@ -117,4 +180,4 @@ def _size(ehdsl, text):
     return [int(number.replace(",", "")) for number in found.groups()]
 
 
-PARTS = {part.__name__: part for part in (families, features)}
+PARTS = {part.__name__: part for part in (families, features, tariffs)}

@@ -43,7 +43,8 @@ def test_bill(name, profile, variant):
     if profile == "home_with_pv":
         model += "source pv: elec { constraint given: flow == max(-site.home_with_pv, 0) }\n"
         model += "sink export: TariffExport" if "type TariffExport" in text else "sink dump: elec"
-    result = solve(model, {"tariff.hub": text, "profiles.csv": shared(f"{FOLDER}/profiles.csv").read_text()})
+    files = {"tariff.hub": text, "profiles.csv": shared(f"{FOLDER}/profiles.csv").read_text()}
+    result = solve(model, files, "direct")
     wanted = EXPECTED["bills"][name][profile]
     wanted = wanted["variants"][variant] if variant else wanted
     assert result.status == "optimal"

@@ -99,7 +99,9 @@ def analyse_auxiliaries(
             slopes = np.unique(np.sign(np.diff(auxiliary.ys)))
             inner = [(direction * int(slope), span) for direction, span in inner for slope in slopes if slope]
         if isinstance(auxiliary, Maximum):
-            auxiliary = auxiliary._replace(rewarded=UP in own)
+            auxiliary = auxiliary._replace(
+                rewarded=UP in own, fallback=auxiliary.fallback if own.keys() == {UP} else None
+            )
         for value in auxiliary.arguments if isinstance(auxiliary, Maximum) else [auxiliary.value]:
             propagate(value, inner, read.get(var))
         found.append(auxiliary)

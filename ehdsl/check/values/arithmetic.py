@@ -73,6 +73,8 @@ def _formula(
     ctx: Context, function: Callable[..., Floats], arguments: Sequence[Linear], span: Span
 ) -> Linear:
     """Return a function of decisions, which is worked out after the solve."""
+    beside = [Value(part, None) for part in arguments]  # a value for each month stays one, as in a charge
+    arguments = [by_month(ctx, part, span, beside) for part in arguments]
     var = Var("formula", common(ctx, (term.axis for part in arguments for term in part.terms), span), span)
     ctx.auxiliaries[var] = Formula(var, tuple(arguments), function)
     return var.value

@@ -35,7 +35,11 @@ def branch_and_bound(search: Search, gap: float) -> None:
 
     centre = minimise_within(search, search.start, m.lower, m.upper, gap, _ROUGH).x
     # The first incumbent builds all that the relaxation uses any of.
-    explore(np.clip(np.ceil(centre - tolerances.FEASIBILITY), m.lower, m.upper), centre)
+    first = np.clip(np.ceil(centre - tolerances.FEASIBILITY), m.lower, m.upper)
+    if master.bound(*(np.where(m.integer, first, ends) for ends in (m.lower, m.upper)))[0] < math.inf:
+        explore(first, centre)
+    elif (dived := _dive(search)) is not None:  # those exclude one another, as a tariff's tiers do
+        explore(np.round(dived), dived)
     nodes, closed = [(search.bound, next(order), m.lower, m.upper)], math.inf
     for _ in range(_NODES):
         search.check_time()
@@ -72,6 +76,23 @@ def branch_and_bound(search: Search, gap: float) -> None:
         for part in parts:
             heapq.heappush(nodes, (value, next(order), *master.tightened(*part)))
     raise DecompositionFailed
+
+
+def _dive(search: Search) -> Floats | None:
+    """Return a point of the master with whole integers, by always taking the child with the lower bound."""
+    master, m = search.master, search.master.lp.matrix
+    lower, upper = m.lower, m.upper
+    _, point = master.bound(lower, upper)
+    while point is not None:
+        search.check_time()
+        off = np.where(m.integer & (lower < upper), np.abs(point - np.round(point)), 0.0)
+        if off.max() < tolerances.ROUNDOFF:
+            break
+        children = [master.tightened(*child) for child in _children(lower, upper, point, int(off.argmax()))]
+        (_, point), (lower, upper) = min(
+            ((master.bound(*own), own) for own in children), key=lambda c: c[0][0]
+        )
+    return point
 
 
 def _children(lower: Floats, upper: Floats, point: Floats, column: int) -> list[tuple[Floats, Floats]]:

@@ -15,8 +15,7 @@ from ehdsl.syntax import tree
 
 
 def after_solve(ctx: Context, node: tree.Call, env: Env) -> Value:
-    """Evaluate `after_solve(exact, estimate: linear)`: the estimate, plus a correction that is 0 till
-    then."""
+    """Evaluate `after_solve(exact, estimate: linear)`: the estimate, and a correction to come."""
     written, span = named_argument(node, "estimate"), node.span
     if written is None:
         raise misuse(ctx, node, "no `estimate`")

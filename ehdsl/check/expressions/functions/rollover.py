@@ -29,7 +29,8 @@ def _ends(ctx: Context, node: tree.Call, months: Axis, env: Env) -> Mask:
         ends = spread(flags.data(months), months.size) > 0
     first = months.range - runs.position
     goes_round = runs.wraps & (summed(first, ends.astype(np.float64), months.size)[first] > 0)
-    return ends | ((runs.position == runs.length - 1) & ~goes_round)
+    is_last: Mask = (runs.position == runs.length - 1) & ~goes_round
+    return ends | is_last
 
 
 def rollover(ctx: Context, node: tree.Call, env: Env) -> Value:

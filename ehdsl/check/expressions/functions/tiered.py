@@ -15,7 +15,7 @@ from ehdsl.check.model.operands import beside_groups, quantity
 from ehdsl.check.model.properties import in_range
 from ehdsl.check.report import each
 from ehdsl.check.values.arithmetic import apply, derived, single
-from ehdsl.check.values.axes import by_month, common, refined
+from ehdsl.check.values.axes import alias_sums, by_month, common, refined
 from ehdsl.check.values.context import SOLVED, Context, Env
 from ehdsl.check.values.kinds import Value
 from ehdsl.check.values.unify import no_purchase, require, require_data, unify
@@ -74,6 +74,9 @@ def tiered(ctx: Context, node: tree.Call, env: Env) -> Value:
         exact = apply(ctx, _sliced, [amount, *starts, *prices], dimension, span).linear
         result = corrected(ctx, node, exact, shape._replace(linear=estimate), env)
     else:
+        if len(curves) > 1:  # all rows then hold yes/no decisions, and the decomposition splits each long sum
+            x = Linear(alias_sums(ctx, x.terms, span))
+            curves = _convex_curves(x, limits, slopes, axis)
         negated = [greatest("tiered", lines) * -1.0 for lines in curves.values()]
         result = greatest("minus_tiered", negated, _fallback(ctx, most, shape, env)) * -1.0
         if len(curves) > 1:  # this line gives the solver a bound while its yes/no decisions are open
@@ -131,10 +134,13 @@ def _sliced(amount: Floats, *rest: Floats) -> Floats:
     return total
 
 
-def _convex_curves(x: Linear, starts: Sequence[Linear], prices: Floats, axis: Axis) -> dict[int, list[Linear]]:
+def _convex_curves(
+    x: Linear, starts: Sequence[Linear], prices: Floats, axis: Axis
+) -> dict[int, list[Linear]]:
     """Return the bill as the least of some convex curves, each of which is the greatest of its lines.
 
-    There is one curve for each run of tiers whose prices rise, under its first tier. It is the bill there, and lies above it
+    Each run of tiers whose prices rise has a curve, under its first tier.
+    It is the bill there, and lies above it
     elsewhere. Each line has one of the prices as its slope, so none gains from a higher peak( ).
     """
     noise = _SAME * np.abs(prices).max()
