@@ -16,13 +16,13 @@ from ehdsl.diagnostics import Diagnostic, counted, did_you_mean, listing, once_p
 from ehdsl.files import is_workbook
 from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Hub
-from ehdsl.ir.linear import Var
+from ehdsl.ir.linear import Values, Var
 from ehdsl.ir.solver import SOLVERS
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
 from ehdsl.results import cases, figures
 from ehdsl.results.audit import audited, tidy
-from ehdsl.results.estimates import add_estimates, estimate_warnings
+from ehdsl.results.estimates import add_estimates, tiers_out_of_reach
 from ehdsl.results.figures import Json
 from ehdsl.results.prices import Prices, duals_at, for_one_more, prices_of
 from ehdsl.results.solution_warnings import solution_warnings
@@ -50,6 +50,10 @@ class _OfCase(NamedTuple):
     values: dict[Var, Floats]
     figures: Json
     prices: Callable[[], Prices]
+
+
+def _warnings(hub: Hub, problem: Problem, point: Floats, values: Values) -> list[Diagnostic]:
+    return [*solution_warnings(hub, problem, values), *tiers_out_of_reach(hub, problem.split(point), values)]
 
 
 class Result:
@@ -140,9 +144,10 @@ class Result:
         else:
             tidy(hub, self.values)
             stages, named = figures.objectives(hub, self.values), figures.named(hub, self.values)
-            self.diagnostics += once_per_family(solution_warnings(hub, problem, self.values))
+            self.diagnostics += once_per_family(_warnings(hub, problem, point, self.values))
+            self.diagnostics += add_estimates(hub, [self.values], stages)
         self.objective, stage = stages[0]["value"], problem.stages[0]
-        seen: float = stages[0].get("estimate", stages[0]["value"])
+        seen = stages[0]["estimate" if "estimate" in stages[0] else "value"]
         gap = relative_gap(seen * stage.scale * (-1 if stage.maximize else 1), solution.bound)
         self.gap = (0.0 if gap < 1e-12 else gap) if math.isfinite(gap) else None
         self._figures = {
@@ -157,18 +162,21 @@ class Result:
         points = [cases.point_of(part, self._problem, point) for part in self._problem.cases.parts]
         values = cases.settled(hub, [own.split(x.copy()) for own, x in zip(problems, points, strict=True)])
         stages, (whole, each) = cases.objectives(hub, values), cases.named(hub, values)
+        self.diagnostics += add_estimates(hub, values, stages)
         warnings: dict[tuple[str, str], tuple[Diagnostic, list[str]]] = {}
         for k, (name, _, own) in enumerate(hub.cases):
             named = {"objective": figures.objectives(own, values[k])[0], **each[k]}
             part = _OfCase(values[k], named, partial(self._prices_of_case, k))
             found = solution._replace(values=points[k], solver=None)
             self.cases[name] = Result(own, problems[k], found, self._monitor, [], part)
-            for warning in once_per_family(solution_warnings(own, problems[k], values[k])):
+            for warning in once_per_family(_warnings(own, problems[k], points[k], values[k])):
                 place = warning.span.place if warning.span else warning.message
                 warnings.setdefault((warning.code, place), (warning, []))[1].append(name)
         for warning, (first, *others) in warnings.values():
             also = f"; {counted(len(others), 'other case')} too" * bool(others)
-            self.diagnostics.append(warning._replace(message=f"{warning.message} (in the case `{first}`{also})"))
+            self.diagnostics.append(
+                warning._replace(message=f"{warning.message} (in the case `{first}`{also})")
+            )
         return stages, whole
 
     def _prices_of_case(self, index: int) -> Prices:

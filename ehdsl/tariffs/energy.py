@@ -125,7 +125,7 @@ class Energy:
             "It counts 99.99% of exports, so that it does not buy and sell at once."
         )
         body.param("linear_use", "total(flow - 99.99% * exported, month)")
-        body.param("lost", "expired(-linear_use, until: month == true_up_month)")
+        body.param("lost", "expired(-net_use, until: month == true_up_month)")
         body.param("linear_bill", f"{self._tiered('linear_use')} + peak({self._lowest}) * lost")
         return body.param("energy_bill", "after_solve(exact_bill, estimate: linear_bill)") + " / span(month)"
 
