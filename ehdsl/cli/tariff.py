@@ -63,3 +63,5 @@ def tariff(file: str, output: str, exports: str | None, label: str | None, as_js
     else:
         rule = f" ({rate.exports.replace('-', ' ')})" if rate.exports else ""
         click.echo(f"wrote {printable(click.format_filename(output))} with {listing(types)}{rule}")
+        if rate.falls:
+            click.echo("Some tiers fall, which makes a sizing slow. The library says how to assume a tier.")

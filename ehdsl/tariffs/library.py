@@ -35,20 +35,19 @@ def library(rate: Rate, warnings: Sequence[Diagnostic]) -> str:
 
 def _tariff(rate: Rate) -> tuple[Body, Energy | None]:
     body = Body()
-    schedules = [own for own in (rate.energy, rate.timed_demand, rate.flat_demand) if own]
-    per_demand = rate.energy and any(period.unit == "kWh/kW" for period in rate.energy.periods.values())
+    schedules, per_demand = rate.schedules, rate.has_tiers_per_kw
     body.param("output", "elec", "The carrier that it gives.")
     body.param("price_factor", "1", "Scales all prices, such as 1.025 ^ (year - 1).")
     body.param("days_off", "false", "Days that count as a weekend, such as `holiday`.")
     if rate.flat_demand or rate.timed_demand or per_demand:
         body.param("metered", "flow", "What counts as demand, such as mean(flow, 30 min).")
-    if any(schedule.falls for schedule in schedules):
+    if rate.falls:
         body.paragraph(
             "Some tiers fall. They take yes/no decisions, which are slow unless a tier is assumed below. "
             "Where nothing bounds the flow, the optimiser sees them change a month's "
             "bill by this much at most. A result warns if that was too little."
         )
-        body.param("tier_effect", "500_000 USD")
+        body.param("tier_effect", "50_000 USD")
     seasons = season_names(schedules)
     calendar = {name: month_condition(months) for months, name in seasons.items() if name}
     if any(days.workday != days.weekend for schedule in schedules for days in schedule.months):

@@ -106,3 +106,16 @@ class Rate(NamedTuple):
     fixed: Amount | None
     minimums: tuple[Amount, ...]
     exports: str | None
+
+    @property
+    def schedules(self) -> list[Schedule]:
+        return [own for own in (self.energy, self.timed_demand, self.flat_demand) if own]
+
+    @property
+    def falls(self) -> bool:
+        return any(schedule.falls for schedule in self.schedules)
+
+    @property
+    def has_tiers_per_kw(self) -> bool:
+        """Whether any energy tier is in kWh for each kW of billing demand."""
+        return self.energy is not None and any(own.unit == "kWh/kW" for own in self.energy.periods.values())
