@@ -154,10 +154,13 @@ def test_a_choice_by_season_stays_a_value_for_each_month():
 def test_after_solve_over_several_futures():
     """1 kW or 3 kW cost 1 or 9, where the optimiser sees 1 or 3."""
     result = solve(
-        HOUR + "demand load: elec = 1 kW\nscenario busy { load.flow = 3 kW }\nuncertain base at 50%, busy at 50%\n"
+        HOUR
+        + "demand load: elec = 1 kW\nscenario busy { load.flow = 3 kW }\nuncertain base at 50%, busy at 50%\n"
         "source grid: elec { cost += after_solve(1 EUR/kWh/kW * flow * flow, estimate: 1 EUR/kWh * flow) }"
     )
-    assert (result.objective, result.gap, result.to_json()["objective"]["estimate"]) == pytest.approx((5, 0, 2))
+    assert (result.objective, result.gap, result.to_json()["objective"]["estimate"]) == pytest.approx(
+        (5, 0, 2)
+    )
 
 
 def test_same_hub():

@@ -142,3 +142,12 @@ def test_seasons_may_differ_in_their_tiers():
     rate = {"energyratestructure": [[{"rate": 0.2}], tiers]}
     rate |= {"energyweekdayschedule": july, "energyweekendschedule": july}
     assert months(solve(*model(rate, YEAR, LOAD + GRID)))[5:8] == pytest.approx([144, 31 * 5.2, 148.8])
+
+
+def test_a_bill_under_falling_tiers_is_not_decomposed():
+    """Each month has 500 kWh at 0.2, and the year's other 2,760 kWh cost 0.1."""
+    rate = {"energyratestructure": [[{"rate": 0.2, "max": 500}, {"rate": 0.1}]]}
+    result = solve(
+        *model(rate, 'start = "2025-01-01"; steps = 1460; step = 6 h', LOAD + GRID + "sink dump: elec")
+    )
+    assert result.objective == pytest.approx(1476) and result.method != "decompose"

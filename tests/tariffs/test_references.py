@@ -44,7 +44,7 @@ def test_bill(name, profile, variant):
         model += "source pv: elec { constraint given: flow == max(-site.home_with_pv, 0) }\n"
         model += "sink export: TariffExport" if "type TariffExport" in text else "sink dump: elec"
     files = {"tariff.hub": text, "profiles.csv": shared(f"{FOLDER}/profiles.csv").read_text()}
-    result = solve(model, files, "direct")
+    result = solve(model, files, "direct")  # without sizes, this is the quickest
     wanted = EXPECTED["bills"][name][profile]
     wanted = wanted["variants"][variant] if variant else wanted
     assert result.status == "optimal"

@@ -24,6 +24,8 @@ _LONG = 600
 """The steps from which a few sizes slow simplex down enough for decomposition to pay."""
 _LARGE = 20_000
 """The columns from which an interior point method is faster, if sizes reach into every step."""
+_YEARS_PART = 8
+"""A size stands in the rows of more than an eighth of a year's steps, and a month's peak in fewer."""
 _QUICK_TEST = 3.0
 """The seconds for a quick test of infeasibility or unboundedness."""
 
@@ -70,7 +72,7 @@ def _by_structure(
         rest, shape = lp.part(free, rows, settled), structure.part(free, rows)
         own = monitor.about(shape)
         likely = None if start is None else start[free]
-        if benders.applies(rest, shape) and (decompose or long):
+        if benders.applies(rest, shape) and (decompose or (long and not _only_monthly_choices(rest, shape))):
             found = benders.solve_benders(rest, shape, gap, own, likely)
         if (
             found.status == "failed"
@@ -105,6 +107,19 @@ def _finished(
     )
     method = last.method if improved else found.method
     return Solution("optimal" if proven else "feasible", incumbent, bound, method)
+
+
+def _only_monthly_choices(lp: Lp, structure: Structure) -> bool:
+    """Say whether a MILP has no size to find, as the bill under falling tiers has not.
+
+    Presolve then settles most of it, which cuts would take very long to learn.
+    """
+    m, timeless = lp.matrix, structure.step == NO_STEP
+    if not lp.is_integer:
+        return False
+    timed = lp.rows_with(~timeless)[m.rows] & timeless[m.cols]
+    reach = np.bincount(m.cols[timed], minlength=lp.column_count).max()
+    return bool(reach < (structure.step.max() + 1) / structure.years / _YEARS_PART)
 
 
 def _one_run(lp: Lp, structure: Structure, gap: float, monitor: Monitor, start: Floats | None) -> Solution:
