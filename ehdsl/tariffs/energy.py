@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ehdsl.tariffs.body import Body, choice, number, price
+from ehdsl.tariffs.body import ASSUMED_TIER, Body, choice, number, price
 from ehdsl.tariffs.naming import Months, both, either, joined, period_names, seasons_of, times_of
 from ehdsl.tariffs.rate import Schedule
 
@@ -28,6 +28,8 @@ class Energy:
         self._write_prices()
         if self.limits:
             self._write_limits()
+        if schedule.falls:
+            body.param("energy_tier", "none", ASSUMED_TIER)
 
     def _by_period(self, values: dict[int, str]) -> str:
         return choice([(self.names[n], value) for n, value in values.items()])
@@ -46,18 +48,24 @@ class Energy:
         self.body.paragraph(f"Energy prices{tiers}.")
         written = {
             n: [
-                self.body.param(joined(self.names[n], name if period.limits else "price"), price(tier, "USD/kWh"))
+                self.body.param(
+                    joined(self.names[n], name if period.limits else "price"), price(tier, "USD/kWh")
+                )
                 for tier, name in zip(period.tiers, self.prices, strict=False)
             ]
             for n, period in periods.items()
         }
         for k, name in enumerate(self.prices if len(periods) > 1 else ()):
-            self.body.param(name, self._by_period({n: own[min(k, len(own) - 1)] for n, own in written.items()}))
+            self.body.param(
+                name, self._by_period({n: own[min(k, len(own) - 1)] for n, own in written.items()})
+            )
 
     def _write_limits(self) -> None:
         """Write each season's limits. One with fewer tiers repeats its last, which leaves those empty."""
         tiered = {
-            self.seasons[months]: max((self.schedule.periods[n] for n in days.periods), key=lambda p: p.limits)
+            self.seasons[months]: max(
+                (self.schedule.periods[n] for n in days.periods), key=lambda p: p.limits
+            )
             for months, days in seasons_of(self.schedule).items()
         }
         if len({(period.limits, period.unit) for period in tiered.values()}) == 1:
@@ -78,8 +86,10 @@ class Energy:
         """Return the bill for a month's amount. `each` makes a tier's price from the name of its param."""
         if not self.limits:
             return f"price * {amount}"
-        points = [f"{at}: {each.format(name)}" for at, name in zip(["0", *self.limits], self.prices, strict=True)]
-        most = ["most: tier_effect"] * (self.schedule.falls and not is_exact)
+        points = [
+            f"{at}: {each.format(name)}" for at, name in zip(["0", *self.limits], self.prices, strict=True)
+        ]
+        most = ["most: tier_effect", "assume: energy_tier"] * (self.schedule.falls and not is_exact)
         return f"tiered({', '.join([amount, *points, *most])})"
 
     def charge(self, is_monthly: bool) -> str:
@@ -111,12 +121,12 @@ class Energy:
         body.param("carried", "rollover(-net_use, until: month == true_up_month)")
         body.param("exact_bill", self._tiered("max(net_use - carried, 0)", is_exact=True))
         body.paragraph(
-            "The optimiser credits a surplus at once, at the first price, and takes back what is lost. "
+            "The optimiser credits a surplus at once, at the lowest price, and takes back what is lost. "
             "It counts 99.99% of exports, so that it does not buy and sell at once."
         )
         body.param("linear_use", "total(flow - 99.99% * exported, month)")
-        body.param("lost", "expired(-linear_use, until: month == true_up_month)")
-        body.param("linear_bill", f"{self._tiered('linear_use')} + peak({self.prices[0]}) * lost")
+        body.param("lost", "expired(-net_use, until: month == true_up_month)")
+        body.param("linear_bill", f"{self._tiered('linear_use')} + peak({self._lowest}) * lost")
         return body.param("energy_bill", "after_solve(exact_bill, estimate: linear_bill)") + " / span(month)"
 
     def sell_prices(self) -> None:
@@ -129,8 +139,13 @@ class Energy:
             names = {n: self.body.param(joined(self.names[n], "sell_price"), own) for n, own in sells.items()}
             self.body.param("sell_price", self._by_period(names))
         if self.sells_dearer:
-            lowest = f"min({', '.join(self.prices)})" if self.limits else "price"
-            self.body.param("sell_ceiling", f"{lowest} - 0.01 USD/MWh", "Just below the price of buying.")
+            self.body.param(
+                "sell_ceiling", f"{self._lowest} - 0.01 USD/MWh", "Just below the price of buying."
+            )
+
+    @property
+    def _lowest(self) -> str:
+        return f"min({', '.join(self.prices)})" if self.limits else "price"
 
     @property
     def sells_dearer(self) -> bool:

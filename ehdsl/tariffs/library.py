@@ -19,7 +19,9 @@ def library(rate: Rate, warnings: Sequence[Diagnostic]) -> str:
     """Return the library's text. The rate's own words stand only in comments."""
     lines = comment(": ".join(filter(None, (rate.utility[:200], rate.name[:200]))) or "A utility's rate")
     label = f" {rate.label[:60]}" * bool(rate.label)
-    lines += comment(f"Written by `ehdsl tariff` from the OpenEI URDB rate{label}. Check it against the utility's sheet.")
+    lines += comment(
+        f"Written by `ehdsl tariff` from the OpenEI URDB rate{label}. Check it against the utility's sheet."
+    )
     lines += ["#"] * bool(warnings)
     for warning in warnings:
         lines += comment(f"Warning: {warning.message}.")
@@ -33,19 +35,19 @@ def library(rate: Rate, warnings: Sequence[Diagnostic]) -> str:
 
 def _tariff(rate: Rate) -> tuple[Body, Energy | None]:
     body = Body()
-    schedules = [own for own in (rate.energy, rate.timed_demand, rate.flat_demand) if own]
-    per_demand = rate.energy and any(period.unit == "kWh/kW" for period in rate.energy.periods.values())
+    schedules, per_demand = rate.schedules, rate.has_tiers_per_kw
     body.param("output", "elec", "The carrier that it gives.")
     body.param("price_factor", "1", "Scales all prices, such as 1.025 ^ (year - 1).")
     body.param("days_off", "false", "Days that count as a weekend, such as `holiday`.")
     if rate.flat_demand or rate.timed_demand or per_demand:
         body.param("metered", "flow", "What counts as demand, such as mean(flow, 30 min).")
-    if any(schedule.falls for schedule in schedules):
+    if rate.falls:
         body.paragraph(
-            "Some tiers fall. Where nothing bounds the flow, the optimiser sees them change a month's "
+            "Some tiers fall. They take yes/no decisions, which are slow unless a tier is assumed below. "
+            "Where nothing bounds the flow, the optimiser sees them change a month's "
             "bill by this much at most. A result warns if that was too little."
         )
-        body.param("tier_effect", "1_000_000 USD")
+        body.param("tier_effect", "50_000 USD")
     seasons = season_names(schedules)
     calendar = {name: month_condition(months) for months, name in seasons.items() if name}
     if any(days.workday != days.weekend for schedule in schedules for days in schedule.months):
@@ -71,7 +73,7 @@ def _tariff(rate: Rate) -> tuple[Body, Energy | None]:
         body.paragraph("What is due whatever the use.")
         body.param("connected", "if optional then built else 1")
     if rate.fixed:
-        charges["Fixed charge"] = _monthly(body, "fixed_charge", rate.fixed)
+        charges["Fixed charge"] = _monthly(body, "fixed_price", rate.fixed, "fixed_charge")
     if rate.minimums:
         charges["Minimum charge"] = _minimum(body, rate, list(charges.values()))
     for title, charge in charges.items():
@@ -79,30 +81,39 @@ def _tariff(rate: Rate) -> tuple[Body, Energy | None]:
     return body, energy
 
 
-def _monthly(body: Body, name: str, amount: Amount) -> str:
-    """Write an amount per time, and return it as a rate for each month."""
+def _monthly(body: Body, name: str, amount: Amount, result: str) -> str:
+    """Write an amount per time, and the param `result`, which has it as a rate for each month."""
     body.param(name, f"{number(amount.dollars)} USD/{amount.per}")
     if amount.per == "day":
-        return f"total({name} * connected, month) / span(month)"
-    return f"mean({name} * connected, month)"
+        return body.param(result, f"total({name} * connected, month) / span(month)")
+    return body.param(result, f"mean({name} * connected, month)", "The same in short and long months.")
 
 
 def _minimum(body: Body, rate: Rate, charges: list[str]) -> str:
     """Write what tops the bill up to its minimums, and return it as a rate for each month."""
     credit = " - sum(e.credit for e in TariffExport where same_hub(e)) / price_factor"
+    body.paragraph(
+        "The minimum tops up all charges, less any credit. The optimiser sees 99.99% of the top-up, "
+        "so that it wastes nothing below the minimum."
+    )
     bill = body.param("bill", (" + ".join(charges) or "0") + credit * (rate.exports == NET_BILLING))
     top_ups = []
     for amount in rate.minimums:
         if amount.per != "yr":
-            least = _monthly(body, "monthly_minimum", amount)
-            top_ups.append(body.param("top_up", f"max(bill, {least}) - bill"))
+            least = _monthly(body, "monthly_minimum", amount, "least_bill")
+            body.param("shortfall", f"max(bill, {least}) - bill")
+            top_ups.append(body.param("top_up", "after_solve(shortfall, estimate: 99.99% * shortfall)"))
             bill = "bill + top_up"
             continue
         body.param("yearly_minimum", f"{number(amount.dollars)} USD/yr")
+        body.param("months", "total(mean(1, month), year)", "How long the billed months last.")
         body.param("year_bill", f"total({bill}, year)")
-        body.param("year_top_up", "max(year_bill, yearly_minimum * connected * span(year)) - year_bill")
-        body.param("december", "mean(if month == peak(month) then 1 else 0, month)", "It is billed then.")
-        top_ups.append("year_top_up / total(december, year) * december")
+        body.param("year_due", "max(year_bill, yearly_minimum * connected * months)")
+        body.paragraph("The year's top-up is billed in December. The optimiser sees it spread over the year.")
+        body.param("december", "mean(if month == peak(month) then 1 else 0, month)")
+        body.param("exact_top_up", "(year_due - year_bill) / total(december, year) * december")
+        body.param("spread", f"mean(1, month) * year_due / months - {bill.replace('+', '-')}")
+        top_ups.append(body.param("year_top_up", "after_solve(exact_top_up, estimate: 99.99% * spread)"))
     return top_ups[0] if len(top_ups) == 1 else f"({' + '.join(top_ups)})"
 
 

@@ -86,10 +86,10 @@ class Amount(NamedTuple):
 
 
 class Ratchet(NamedTuple):
-    """A floor under the billing demand: a share of the peak in the last `count` months, or in `months`."""
+    """A floor under the billing demand: a share of the peak of `look_back` months, or of `months`."""
 
     share: float
-    count: int
+    look_back: int
     months: tuple[int, ...]
 
 
@@ -106,3 +106,16 @@ class Rate(NamedTuple):
     fixed: Amount | None
     minimums: tuple[Amount, ...]
     exports: str | None
+
+    @property
+    def schedules(self) -> list[Schedule]:
+        return [own for own in (self.energy, self.timed_demand, self.flat_demand) if own]
+
+    @property
+    def falls(self) -> bool:
+        return any(schedule.falls for schedule in self.schedules)
+
+    @property
+    def has_tiers_per_kw(self) -> bool:
+        """Whether any energy tier is in kWh for each kW of billing demand."""
+        return self.energy is not None and any(own.unit == "kWh/kW" for own in self.energy.periods.values())
