@@ -86,7 +86,17 @@ def check(
     is applied after `scenario` and need not supply every demand.
     """
     run = partial(
-        _check, path, scenario, overrides, inputs or Inputs(), library, cluster, alone, each_year, design, during
+        _check,
+        path,
+        scenario,
+        overrides,
+        inputs or Inputs(),
+        library,
+        cluster,
+        alone,
+        each_year,
+        design,
+        during,
     )
     checked = _with_best_units(partial(run, None))
     stated = checked.context.program.uncertain if checked.context else None

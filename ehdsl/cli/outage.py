@@ -29,7 +29,8 @@ from ehdsl.cli.studies import conduct, study_options
     "--prove",
     type=click.FloatRange(0, 1e6),
     metavar="SECONDS",
-    help="Search this long for each start that on/off decisions leave unproven.  [default: briefly, for the shortest]",
+    help="Search this long for each start that on/off decisions leave unproven.  [default: briefly, for "
+    "the shortest]",
 )
 @study_options
 def outage(during: str, longest: str, prove: float | None, **options: Any) -> None:

@@ -19,8 +19,13 @@ def content(page: Page, document: Json, client: Json) -> Json:
     ]
     most = found["at_most"]["share_lasting"]
     curve = {"kind": "survival", "height": 250, "step": time.step, "shares": found["share_lasting"]}
-    curve |= {"most": most if found["unproven"] else None, "is_cut": found["at_most"]["max"] == found["longest"]}
-    rows = [(words.hours_text(hours), *map(words.share_text, both)) for hours, *both in words.shares(document)]
+    curve |= {
+        "most": most if found["unproven"] else None,
+        "is_cut": found["at_most"]["max"] == found["longest"],
+    }
+    rows = [
+        (words.hours_text(hours), *map(words.share_text, both)) for hours, *both in words.shares(document)
+    ]
     return {
         "client": client | {"cards": cards, "headline": client["cards"]},
         "notices": words.cautions(document),
@@ -47,7 +52,13 @@ def _maps(time: Timeline, found: Json) -> list[Json]:
         cells = np.full((rows, len(first)), np.inf)
         np.minimum.at(cells, (row[own], day), hours[own])
         dates = time.local[own][first].astype("datetime64[D]").astype(str).tolist() if time.calendar else None
-        spec = {"kind": "lasting", "height": 270, "dates": dates, "top": found["max"], "longest": found["longest"]}
+        spec = {
+            "kind": "lasting",
+            "height": 270,
+            "dates": dates,
+            "top": found["max"],
+            "longest": found["longest"],
+        }
         spec |= {"across": "day, periods end to end" if len(time.weights) > 1 else "day"}
         spec |= {"hours": np.where(np.isinf(cells), None, cells).tolist()}  # type: ignore[call-overload]
         maps.append(spec | ({"title": time.year_name(year).capitalize()} if time.years else {}))

@@ -86,7 +86,9 @@ class Page:
         environment.filters.update(kpi=kpi_text, verified=verified_span)
         environment.filters["px"] = lambda value: f"{value:.1f}"
         environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-        scripts = [_HERE / "static" / name for name in ("charts.js", "money.js", "time.js", "outage.js", "page.js")]
+        scripts = [
+            _HERE / "static" / name for name in ("charts.js", "money.js", "time.js", "outage.js", "page.js")
+        ]
         text = environment.get_template(template).render(
             name=title_of(str(next(iter(self.model.inputs.read))), self.model.hub.report.title),
             label=self.labels,

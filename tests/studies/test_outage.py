@@ -107,7 +107,8 @@ def test_cycling_saves_idle_fuel(outage):
 
 
 def test_what_is_not_proven_is_said(outage):
-    """With 15 kWh of room, an hour gives at most 25 kWh for 35 L. So the LP, which can be partly on, serves 7 hours.
+    """With 15 kWh of room, an hour gives at most 25 kWh for 35 L. So the LP, which can be partly on, serves 7
+    hours.
 
     But the battery bridges only one hour at a time, and four hours of running leave fuel for 60 kWh.
     """
@@ -132,7 +133,9 @@ def test_rules_for_each_step_hold_and_those_for_many_are_left_out(outage):
     assert hours(outage(BATTERY + "battery.min_level = 50%")) == [2, 1, 1, 0]
     assert hours(outage(BATTERY + "constraint reserve: battery.level >= 30 kWh")) == [2, 1, 1, 0]
     assert hours(outage(BATTERY, "constraint need: grid.flow >= [0, 0, 1, 0] kW")) == [2, 1, 0, 2]
-    rules = "constraint cap: total(battery.discharge) <= 1 kWh\nconstraint low: peak(battery.discharge) <= 1 kW"
+    rules = (
+        "constraint cap: total(battery.discharge) <= 1 kWh\nconstraint low: peak(battery.discharge) <= 1 kW"
+    )
     document = outage(BATTERY + "battery.final = 100%\n" + rules)
     assert hours(document) == [3, 2, 1, 2] and codes(document) == ["W0930"] * 3
 
@@ -154,13 +157,16 @@ def test_an_idle_tank_needs_a_level(outage):
 
 def test_another_carrier_fails_in_another_hub(outage):
     """The house wants 9 kW of heat, for which 10 kW leave the 25 kWh in the plant's tank."""
-    site = SITE.partition("demand")[0] + """
+    site = (
+        SITE.partition("demand")[0]
+        + """
 hub plant { source main: heat; store tank: heat { size = 25 kWh } }
 hub house { demand rooms: heat = 9 kW }
 link pipe: heat from plant to house { efficiency = 90% }
 hub other { source grid: elec; demand load: elec = 1 kW }
 scenario cold { plant.main.enabled = false; plant.tank.initial = 100% }
 #"""
+    )
     document = outage("", "scenario unused {}", "--during", "cold", site=site)
     assert hours(document) == [2] * 4
 
@@ -261,7 +267,9 @@ def reopt(folder, during, steps):
     lines = (case / "data.csv").read_text().splitlines()
     (folder / "outage.csv").write_text("\n".join(lines[: steps + 1]) + "\n")
     shutil.copy(ROOT / "tests/benchmarks/field/outage.hub", folder)
-    done = run("outage", "outage.hub", "--during", during, "--set", f"time.steps = {steps}", "--json", cwd=folder)
+    done = run(
+        "outage", "outage.hub", "--during", during, "--set", f"time.steps = {steps}", "--json", cwd=folder
+    )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)["outage"], json.loads((case / "expected.json").read_text())
 

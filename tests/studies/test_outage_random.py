@@ -43,12 +43,16 @@ converter engine: fuel -> elec at {ratio} {{
 """
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 40))])
+@pytest.mark.parametrize(
+    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 40))]
+)
 def test_the_length_can_be_served_and_one_more_step_cannot(seed, tmp_path):
     draw = random.Random(seed)
     loads = [draw.randint(3, 30) for _ in range(STEPS)]
     sun, backup = [draw.choice([0, 0, 0, 0.3, 0.8]) for _ in loads], plant(draw)
-    (tmp_path / "site.hub").write_text(f"{site(loads, sun)}scenario cut {{\ngrid.enabled = false\n{backup}}}\n")
+    (tmp_path / "site.hub").write_text(
+        f"{site(loads, sun)}scenario cut {{\ngrid.enabled = false\n{backup}}}\n"
+    )
     done = run("outage", "site.hub", "--during", "cut", "--json", "--longest", f"{LONGEST} h", cwd=tmp_path)
     found, start = json.loads(done.stdout)["outage"], seed % STEPS
 
