@@ -14,7 +14,11 @@ from tests.benchmarks.measure import DATA, in_turn, once, table
 AGAINST_HOSPITAL = {
     "one_stage": ("`years = [25]`, rising prices", ["solve", "features.hub", "--scenario", "one_stage"], 1.5),
     "three_stages": ("`years = [5, 5, 15]`", ["solve", "features.hub", "--scenario", "three_stages"], 5),
-    "outage": ("`outage`: 8,760 starts with a battery", ["outage", "outage.hub", "--during", "a"], 10),
+    "outage": (
+        "`outage`: 8,760 starts with a battery",
+        ["outage", "outage.hub", "--during", "a", "--method", "direct"],
+        10,
+    ),
     "outage_on_off": (
         "`outage`: 8,760 starts of a week with diesel sets",
         ["outage", "outage.hub", "--scenario", "clinic", "--during", "storm"],
