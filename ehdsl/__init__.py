@@ -8,19 +8,38 @@ from typing import TYPE_CHECKING
 from ehdsl.version import __version__
 
 if TYPE_CHECKING:
-    from ehdsl.api import Model, load
+    from ehdsl.api import Model, load, loads
     from ehdsl.diagnostics import Diagnostic, ModelError
     from ehdsl.report import write_report
     from ehdsl.results.result import Result
+    from ehdsl.scripting import StudyResult, alternatives, appraise, compare, outage, pareto, sweep
 
-__all__ = ["Diagnostic", "Model", "ModelError", "Result", "__version__", "load", "write_report"]
+__all__ = [
+    "Diagnostic",
+    "Model",
+    "ModelError",
+    "Result",
+    "StudyResult",
+    "__version__",
+    "alternatives",
+    "appraise",
+    "compare",
+    "load",
+    "loads",
+    "outage",
+    "pareto",
+    "sweep",
+    "write_report",
+]
 _HOMES = {
     "Diagnostic": "diagnostics",
     "ModelError": "diagnostics",
-    "Model": "api",
-    "load": "api",
+    **dict.fromkeys(("Model", "load", "loads"), "api"),
     "Result": "results.result",
     "write_report": "report",
+    **dict.fromkeys(
+        ("StudyResult", "alternatives", "appraise", "compare", "outage", "pareto", "sweep"), "scripting"
+    ),
 }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -13,6 +14,7 @@ from ehdsl import codes, emit, limits
 from ehdsl.check import Inputs, check
 from ehdsl.check.design import design_file
 from ehdsl.diagnostics import Diagnostic, ModelError, Source, within_limit
+from ehdsl.handed_over import csv_of, keep, written
 from ehdsl.ir.hub import Hub
 from ehdsl.lower import lower
 from ehdsl.lower.numerics import numerical_warnings
@@ -104,7 +106,7 @@ class Model:
         if method not in METHODS:
             raise ValueError(f"method must be one of {', '.join(METHODS)}")
         solver, gap, time_limit, threads = self.hub.solver.overridden(solver, gap, time_limit, threads)
-        _check_limits(gap, time_limit)
+        check_limits(gap, time_limit)
         settings = settings_of(solver, threads, solver_options)
         start, cuts = start if isinstance(start, WarmStart) else (start, {})
         if start is not None and len(start) != self.problem.column_count:
@@ -142,7 +144,7 @@ class Model:
         from ehdsl.results.from_file import result_of_file
         from ehdsl.solve.monitor import Monitor
 
-        _check_limits(gap, time_limit)
+        check_limits(gap, time_limit)
         monitor = Monitor(time_limit, progress)
         with monitor.catching_ctrl_c():
             found = result_of_file(
@@ -165,6 +167,12 @@ class Model:
         case, name = (case, rest) if rest and case in parts else (self.hub.cases[0].name, name)
         return f"In the case {case}: " + explained(self.hub.of_case(case), parts[case], name, step)
 
+    def _repr_html_(self) -> str:
+        """Return the model's diagram, which a notebook shows."""
+        from ehdsl.report.notebook import diagram_html
+
+        return diagram_html(self)
+
     def __repr__(self) -> str:
         return f"<ehdsl.Model {self.hub.name}>"
 
@@ -178,7 +186,8 @@ def _lowered(hub: Hub, warnings: Sequence[Diagnostic]) -> tuple[Problem, list[Di
     return problem, [*warnings, *numerical_warnings(problem)]
 
 
-def _check_limits(gap: float, time_limit: float | None) -> None:
+def check_limits(gap: float, time_limit: float | None) -> None:
+    """Raise ValueError for a gap or time limit that is none."""
     if not 0 <= gap < math.inf or not (time_limit is None or time_limit >= 0):
         raise ValueError("gap and time_limit must be numbers of at least 0")
 
@@ -237,23 +246,66 @@ def load(
     scenario: str | None = None,
     overrides: Mapping[str, object] | None = None,
     *,
-    design: StrPath | None = None,
+    tables: Mapping[str, object] | None = None,
+    design: StrPath | Result | None = None,
 ) -> Model:
     """Read and check a model, or raise `ModelError`.
 
-    An override is written as in the model, such as "48 EUR/MWh". Numbers, bools, None and lists work too.
-    `design` is an earlier result's file or folder, whose sizes are held.
+    An override is written as in the model, such as "48 EUR/MWh", or is a pair such as (48, "EUR/MWh").
+    Numbers, bools, None and lists work too. `tables` has DataFrames or dicts of arrays for the model's
+    `data`. `design` is an earlier result, or its file or folder, whose sizes are held.
     """
-    if not isinstance(overrides, Mapping | None):
-        raise TypeError('overrides must map names to values, as in {"gas_price": "48 EUR/MWh"}')
-    settings = [f"{name} = {_written(value)}" for name, value in (overrides or {}).items()]
-    return open_model(
-        path, scenario, settings, design=None if design is None else design_file(os.fspath(design))
+    return _loaded(path, Inputs(), scenario, overrides, tables, design)
+
+
+def loads(
+    text: str,
+    folder: StrPath = ".",
+    scenario: str | None = None,
+    overrides: Mapping[str, object] | None = None,
+    *,
+    tables: Mapping[str, object] | None = None,
+    design: StrPath | Result | None = None,
+) -> Model:
+    """Check a model's text, as `load` does a file. The files that it names are relative to `folder`."""
+    if not isinstance(text, str):
+        raise TypeError("loads takes a model's text; for a file, use load")
+    inputs = Inputs()
+    path = keep(inputs, inputs.resolve(os.fspath(folder)), "model", text.encode(errors="replace"))
+    return _loaded(
+        path.name if os.fspath(folder) == "." else Path(folder, path.name),
+        inputs,
+        scenario,
+        overrides,
+        tables,
+        design,
     )
 
 
-def _written(value: object) -> str:
-    if isinstance(value, os.PathLike):
-        return f'"{os.path.abspath(value)}"'
-    value = value.tolist() if hasattr(value, "tolist") else value  # numpy prints no commas, and `True`
-    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+def _loaded(
+    path: StrPath,
+    inputs: Inputs,
+    scenario: str | None,
+    overrides: Mapping[str, object] | None,
+    tables: Mapping[str, object] | None,
+    design: StrPath | Result | None,
+) -> Model:
+    if not isinstance(overrides, Mapping | None):
+        raise TypeError('overrides must map names to values, as in {"gas_price": "48 EUR/MWh"}')
+    if not isinstance(tables, Mapping | None):
+        raise TypeError('tables must map names to tables, as in {"site": frame}')
+    folder = inputs.resolve(os.fspath(path)).parent
+    files = {
+        name: table
+        if isinstance(table, os.PathLike)
+        else f'"{keep(inputs, folder, name, csv_of(name, table)).name}"'
+        for name, table in (tables or {}).items()
+    }
+    settings = [
+        f"{name} = {written(value)}" for given in (files, overrides or {}) for name, value in given.items()
+    ]
+    if design is None or isinstance(design, str | os.PathLike):
+        held = None if design is None else design_file(os.fspath(design))
+    else:
+        held = str(keep(inputs, folder, "earlier result", json.dumps(design.to_json(series=False)).encode()))
+    return open_model(path, scenario, settings, inputs, design=held)

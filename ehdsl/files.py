@@ -22,7 +22,8 @@ _FORMATS = frozenset(
 
 
 def shipped(folder: str) -> Path:
-    """Return `grammar` or `stdlib`: beside the package in a checkout, inside it once installed."""
+    """Return `grammar`, `stdlib` or `examples`: beside the package in a checkout, inside it once
+    installed."""
     package = Path(__file__).resolve().parent
     installed = package / "_shipped" / folder
     return installed if installed.is_dir() else package.parent / folder

@@ -17,6 +17,13 @@ if TYPE_CHECKING:
     from ehdsl.data.records import Records
 
 T = TypeVar("T")
+_OF_A_FILE = ("sheet", "encoding", "separator", "header", "last_line", "decimal", "dates")
+"""The options that say how a file is written, and so do not hold for a table from Python."""
+
+
+def stand_in_name(name: str) -> str:
+    """Return the file name that stands for a model or table which a program has handed over."""
+    return f"<{name}>"
 
 
 class Inputs:
@@ -25,6 +32,8 @@ class Inputs:
     def __init__(self) -> None:
         self.unsaved: dict[Path, str] = {}
         """Text that takes the place of a file's, as in an editor."""
+        self.stand_ins: dict[Path, Path] = {}
+        """For each path with a `stand_in_name`, the file that holds what was handed over."""
         self.read: dict[Path, None] = {}
         """Every file that was asked for, in order."""
         self._kept: dict[tuple[Any, ...], tuple[Hashable, Any]] = {}
@@ -44,7 +53,7 @@ class Inputs:
 
     def locate(self, path: Path) -> Path:
         """Return where the file with this absolute path is on this machine."""
-        return path
+        return self.stand_ins.get(path, path)
 
     def exists(self, path: Path) -> bool:
         """Say whether the file is on disk, or open in an editor."""
@@ -96,6 +105,9 @@ class Inputs:
     ) -> T:
         from ehdsl.data import DataError
 
+        if path.name == stand_in_name(path.name[1:-1]):
+            options = {name: own for name, own in options.items() if name not in _OF_A_FILE}
+            options |= {"encoding": "utf-8", "separator": ",", "header": 1, "decimal": "."}
         key, version = (path, shown, tuple(sorted(options.items())), read), self._version(path)
         if key not in self._kept or self._kept[key][0] != version:
             try:

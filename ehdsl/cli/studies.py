@@ -5,16 +5,15 @@ from __future__ import annotations
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
 from ehdsl.cli import common
-from ehdsl.diagnostics import Diagnostic, ModelError, counted, figure, listing, printable
+from ehdsl.diagnostics import Diagnostic, counted, figure, listing, printable
 
 if TYPE_CHECKING:
-    from ehdsl.api import Model
     from ehdsl.solve.monitor import Progress
     from ehdsl.studies.run import Outcome, Run
     from ehdsl.studies.study import Findings, Study
@@ -106,8 +105,7 @@ def conduct(
 ) -> NoReturn:
     """Run a study with the command line's options, print and write its results, and exit."""
     from ehdsl.files import is_workbook
-    from ehdsl.results.summary import title_of
-    from ehdsl.studies.outputs import summary, write_study
+    from ehdsl.studies.outputs import summary, write_findings
     from ehdsl.studies.run import RunOptions
     from ehdsl.studies.study import Study
     from ehdsl.studies.vary import VaryError
@@ -139,24 +137,13 @@ def conduct(
         if study.interrupted:
             way = "the same command goes on from there" if folder else "with -o DIR a study can go on later"
             common.tell(f"stopped before the end; {way}")
-        first = findings.runs[0][1].whole if findings.runs else None
         try:  # files first, so that a closed pipe does not cost them; the result is printed even if they fail
             if output:
-                stated = next(
-                    (own.document["report"]["title"] for _, own in findings.runs if "report" in own.document),
-                    None,
-                )
-                write_study(
-                    output, document, study.inputs.known.paths, title_of(model, stated), first and first[1]
-                )
+                write_findings(output, study, findings, document)
             if report:
-                from ehdsl.report import write_study_report
+                from ehdsl.report.study import report_findings
 
-                study.inputs.read = dict.fromkeys(
-                    study.inputs.known.paths
-                )  # the report lists the files of all runs
-                shown, result = first or (_reported(study, scenario, findings), None)
-                write_study_report(report, shown, document, result)
+                report_findings(report, study, scenario, findings, document)
         finally:
             shared = [f"scenario {scenario}"] if scenario and findings.kind != "compare" else []
             if as_json:
@@ -164,17 +151,6 @@ def conduct(
             else:
                 click.echo(summary(document, ", ".join([model, *shared, *settings])))
     sys.exit(4 if study.interrupted else _status(findings))
-
-
-def _reported(study: Study, scenario: str | None, findings: Findings) -> Model:
-    """Return what the runs have in common, or the first run's model where that is no whole one."""
-    from ehdsl.api import open_model
-
-    if findings.kind != "compare":
-        with suppress(ModelError):
-            return open_model(study.model, scenario, study.settings, study.inputs)
-    run, _ = min(findings.runs, key=lambda pair: pair[1].document["status"] == "error")
-    return open_model(run.model, run.scenario, run.settings, study.inputs)
 
 
 def _show_notes(findings: Findings) -> None:

@@ -19,6 +19,8 @@ from ehdsl.results.figures import Json
 from ehdsl.results.summary import kpi_text, percent, size_notes, span_of, steps_of, title_of, verified_span
 
 if TYPE_CHECKING:
+    import jinja2
+
     from ehdsl.api import Model
 
 _HERE = Path(__file__).parent
@@ -67,43 +69,55 @@ class Page:
 
     def write(self, path: str | os.PathLike[str], template: str, **content: Any) -> None:
         """Render a template with `content`, and write it with its styles, scripts and data inlined."""
-        import jinja2
-
         from ehdsl.report.provenance import provenance
 
         protect_inputs(self.model.inputs.read, path)
         require_report_name(path)
-        environment = jinja2.Environment(
-            loader=jinja2.FileSystemLoader(_HERE / "templates"),
-            autoescape=True,
-            undefined=jinja2.StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-        )
-        environment.filters.update(
-            number=number, gap=gap_text, steps=steps_of, span=span_of, notes=size_notes
-        )
-        environment.filters.update(kpi=kpi_text, verified=verified_span)
-        environment.filters["px"] = lambda value: f"{value:.1f}"
-        environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
         scripts = [
             _HERE / "static" / name for name in ("charts.js", "money.js", "time.js", "outage.js", "page.js")
         ]
-        text = environment.get_template(template).render(
-            name=title_of(str(next(iter(self.model.inputs.read))), self.model.hub.report.title),
-            label=self.labels,
-            date=datetime.date.today().isoformat(),
-            run=provenance(self.model, [content.get("result", {}), *content.get("runs", ())]),
-            palette=self.palette,
-            counted=counted,
-            style=(_HERE / "static" / "report.css").read_text("utf-8"),
-            scripts=[file.read_text("utf-8") for file in [_plotly(), *scripts]] if self._charts else [],
-            data={"charts": self._charts, "clock": self.time_axis},
-            arrays=self.arrays.packed(),
-            **content,
+        text = (
+            environment()
+            .get_template(template)
+            .render(
+                name=title_of(str(next(iter(self.model.inputs.read))), self.model.hub.report.title),
+                label=self.labels,
+                date=datetime.date.today().isoformat(),
+                run=provenance(self.model, [content.get("result", {}), *content.get("runs", ())]),
+                palette=self.palette,
+                counted=counted,
+                style=stylesheet(),
+                scripts=[file.read_text("utf-8") for file in [_plotly(), *scripts]] if self._charts else [],
+                data={"charts": self._charts, "clock": self.time_axis},
+                arrays=self.arrays.packed(),
+                **content,
+            )
         )
         with replacing(path) as file:
             file.write(text.encode(errors="replace"))
+
+
+def environment() -> jinja2.Environment:
+    """Return what renders the templates."""
+    import jinja2
+
+    made = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_HERE / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    made.filters.update(number=number, gap=gap_text, steps=steps_of, span=span_of, notes=size_notes)
+    made.filters.update(kpi=kpi_text, verified=verified_span)
+    made.filters["px"] = lambda value: f"{value:.1f}"
+    made.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return made
+
+
+def stylesheet() -> str:
+    """Return the report's styles."""
+    return (_HERE / "static" / "report.css").read_text("utf-8")
 
 
 def _plotly() -> Path:

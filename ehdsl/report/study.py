@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from ehdsl.api import open_model
+from ehdsl.diagnostics import ModelError
 from ehdsl.report import decisions
 from ehdsl.report.page import Page, number
 from ehdsl.report.palette import NEUTRAL
 from ehdsl.results.figures import Json
+from ehdsl.studies.study import Findings, Study
 from ehdsl.studies.tables import Quantity, has_gap, is_present_value, spans, status_of, study_cautions
 
 if TYPE_CHECKING:
@@ -19,6 +23,24 @@ if TYPE_CHECKING:
 _Key = tuple[str, str]
 """A name and a unit. A scenario may change a size's unit, and figures in two units do not compare."""
 _SERIES, _STACKS = 14, 40
+
+
+def report_findings(
+    path: str | os.PathLike[str], study: Study, scenario: str | None, findings: Findings, document: Json
+) -> None:
+    """Write what `--report` asks for. `document` is the findings' JSON."""
+    study.inputs.read = dict.fromkeys(study.inputs.known.paths)  # the report lists the files of all runs
+    shown, result = findings.first or (_reported(study, scenario, findings), None)
+    write_study_report(path, shown, document, result)
+
+
+def _reported(study: Study, scenario: str | None, findings: Findings) -> Model:
+    """Return what the runs have in common, or the first run's model where that is no whole one."""
+    if findings.kind != "compare":
+        with suppress(ModelError):
+            return open_model(study.model, scenario, study.settings, study.inputs)
+    run, _ = min(findings.runs, key=lambda pair: pair[1].document["status"] == "error")
+    return open_model(run.model, run.scenario, run.settings, study.inputs)
 
 
 def write_study_report(

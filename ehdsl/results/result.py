@@ -20,12 +20,13 @@ from ehdsl.ir.linear import Values, Var
 from ehdsl.ir.solver import SOLVERS
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Problem
-from ehdsl.results import cases, figures
+from ehdsl.results import cases, figures, frames
 from ehdsl.results.audit import audited, tidy
 from ehdsl.results.estimates import add_estimates, tiers_out_of_reach
 from ehdsl.results.figures import Json
 from ehdsl.results.prices import Prices, duals_at, for_one_more, prices_of
 from ehdsl.results.solution_warnings import solution_warnings
+from ehdsl.results.tables import Table, result_tables, totals_tables
 from ehdsl.solve.monitor import OUT_OF_MEMORY, Monitor, Progress
 from ehdsl.solve.settings import Options
 from ehdsl.solve.solution import Solution, WarmStart, relative_gap
@@ -293,7 +294,6 @@ class Result:
         from ehdsl.results.folder import write_folder
         from ehdsl.results.sheets import result_sheets
         from ehdsl.results.summary import title_of
-        from ehdsl.results.tables import result_tables
         from ehdsl.results.workbook import write_workbook
 
         document = self.to_json()
@@ -304,19 +304,29 @@ class Result:
         else:
             write_folder(folder, document, tables, self.inputs)
 
-    def to_pandas(self) -> Any:
-        """Return the series as a DataFrame, indexed by time stamp, or by step without a calendar."""
-        try:
-            import pandas as pd
-        except ImportError:
-            raise ImportError(
-                "to_pandas() needs the package pandas: install ehdsl's extra `pandas`"
-            ) from None
+    @property
+    def tables(self) -> list[str]:
+        """The names of its tables, as `to_pandas` takes them."""
+        if self.point is None:
+            return []
+        return [*(table.name for table in totals_tables(self.to_json(series=False))), "series", "prices"]
+
+    def to_pandas(self, table: str = "series") -> Any:
+        """Return one of its `tables` as a DataFrame.
+
+        `series` and `prices` are indexed by time stamp, or by step without a calendar.
+        """
+        pd = frames.pandas()
+        if table not in ("series", "prices"):
+            found = [] if self.point is None else totals_tables(self.to_json(series=False))
+            return frames.frame_of(
+                [*found, *(Table(name, (), ()) for name in self.tables[len(found) :])], table
+            )
         if self.cases:
-            frames = {name: own.to_pandas() for name, own in self.cases.items()}
-            whole = pd.concat(frames, names=["case"])
+            each = {name: own.to_pandas(table) for name, own in self.cases.items()}
+            whole = pd.concat(each, names=["case"])
             whole.attrs["units"] = {
-                k: unit for own in frames.values() for k, unit in own.attrs["units"].items()
+                k: unit for own in each.values() for k, unit in own.attrs["units"].items()
             }
             return whole
         time = self.hub.time
@@ -328,9 +338,16 @@ class Result:
                 index = index.tz_localize("UTC").tz_convert(time.calendar.zone)
         if time.years:
             index = pd.MultiIndex.from_product([time.stage_starts + 1, index], names=["year", index.name])
-        frame = pd.DataFrame(self.series, index=index)
-        frame.attrs["units"] = {name: unit for name, (_, unit) in self._series.items()}
+        columns = self._series
+        if table == "prices":
+            columns = {name: (own.values, own.unit) for name, own in self.shadow.carriers.items()}
+        frame = pd.DataFrame({name: values for name, (values, _) in columns.items()}, index=index)
+        frame.attrs["units"] = {name: unit for name, (_, unit) in columns.items()}
         return frame
+
+    def _repr_html_(self) -> str:
+        """Return the summary and the warnings, which a notebook shows."""
+        return frames.preformatted(str(self), *(found.render() for found in self.diagnostics))
 
     def __repr__(self) -> str:
         return f"<ehdsl.Result {self.status}, objective {self.objective}>"

@@ -141,7 +141,7 @@ def title_of(model: str, stated: str | None) -> str:
     or its folder's if that is only `model`.
     """
     path = Path(os.path.abspath(model))
-    return stated or (path.stem if path.stem != "model" else path.parent.name or path.stem)
+    return stated or (path.stem if path.stem.strip("<>") != "model" else path.parent.name or path.stem)
 
 
 def proof_of(document: Json) -> str:

@@ -54,6 +54,7 @@ def alternatives(study: Study, scenario: str | None, within: float) -> Findings:
     if not names or study.design:
         hint = "leave out `--design`" if names else "give some a range, such as `size = 0 .. 2 MW`"
         raise ModelError([Diagnostic(codes.NO_ALTERNATIVES, "no size is a decision", hint=hint)])
+    run = run._replace(options=run.options._replace(reuse=True))  # so that a folder keeps its point
     groups = [tuple(names[k : k + _SIZES_IN_A_RUN]) for k in range(0, len(names), _SIZES_IN_A_RUN)]
     study.display.expect(1 + len(groups))
     first = study.solve_first(run)

@@ -52,7 +52,7 @@ class Copies(Inputs):
     def locate(self, path: Path) -> Path:
         # The standard library is the one thing that another machine finds under a path of its own.
         copy = self.known.copies.get(path.as_posix())
-        return self.folder / copy if copy else path
+        return self.folder / copy if copy else super().locate(path)
 
 
 class Snapshot(Copies):
@@ -64,15 +64,19 @@ class Snapshot(Copies):
         return path
 
     def locate(self, path: Path) -> Path:
-        content, key = None, path.as_posix()
+        content, key, file = None, path.as_posix(), self.stand_ins.get(path, path)
         with suppress(OSError, ValueError):  # the reader says what is wrong with such a file
-            if key not in self.known.copies and path.is_file() and path.stat().st_size <= limits.TABLE_BYTES:
-                content = path.read_bytes()
+            if key not in self.known.copies and file.is_file() and file.stat().st_size <= limits.TABLE_BYTES:
+                content = file.read_bytes()
         if content is not None:
-            name = f"{hashlib.sha256(content).hexdigest()[:32]}/{path.name}"
+            name = f"{hashlib.sha256(content).hexdigest()[:32]}/{file.name}"
             unpack(self.folder, {name: content})
             self.known.copies[key] = name
         return super().locate(path)
+
+    def pin(self, written: str, path: Path) -> None:
+        """Let a relative path keep its meaning, though the working folder may have changed."""
+        self.known.links[_link(written, None)] = path.as_posix()
 
     def manifest(self) -> Manifest:
         """Return the files that were read since `read` was last cleared."""

@@ -11,9 +11,11 @@ from ehdsl.results import sheets
 from ehdsl.results.figures import Json
 from ehdsl.results.folder import write_folder
 from ehdsl.results.result import Result
+from ehdsl.results.summary import title_of
 from ehdsl.results.tables import Table, series_table, totals_tables
 from ehdsl.results.workbook import write_workbook
 from ehdsl.studies import alternatives_tables, appraisal_tables, outage_tables, tables
+from ehdsl.studies.study import Findings, Study
 
 _OWN = {"appraise": appraisal_tables, "outage": outage_tables, "alternatives": alternatives_tables}
 """The studies with output of their own. Each module has `summary`, `tables` and `first_sheets`."""
@@ -55,3 +57,10 @@ def write_study(
         found += [table for table in totals_tables(own) if table.name in ("balances", "kpis", "cases")]
         found.append(series_table(own, first.hub))
     write_workbook(output, [*start, *sheets.table_sheets(found)], inputs)
+
+
+def write_findings(output: str | os.PathLike[str], study: Study, findings: Findings, document: Json) -> None:
+    """Write what `-o` asks for. `document` is the findings' JSON."""
+    titles = (own.document["report"]["title"] for _, own in findings.runs if "report" in own.document)
+    title, first = title_of(study.model, next(titles, None)), findings.first
+    write_study(output, document, study.inputs.known.paths, title, first and first[1])

@@ -13,10 +13,11 @@ from pathlib import Path
 from typing import NamedTuple, Protocol, Self
 
 from ehdsl import codes, limits
-from ehdsl.api import sources
+from ehdsl.api import Model, sources
 from ehdsl.check.driver import Checked, check
 from ehdsl.diagnostics import Diagnostic, ModelError, Source
 from ehdsl.results.figures import Json
+from ehdsl.results.result import Result
 from ehdsl.solve.monitor import Progress
 from ehdsl.solve.solution import WarmStart
 from ehdsl.studies.files import Snapshot
@@ -55,6 +56,11 @@ class Findings(NamedTuple):
     """Runs that only serve the extras."""
     complete: bool = True
     """False if a run that the study needs has no solution."""
+
+    @property
+    def first(self) -> tuple[Model, Result] | None:
+        """The first run's model and result, if they were kept whole."""
+        return self.runs[0][1].whole if self.runs else None
 
     def to_json(self) -> Json:
         runs = [
@@ -105,9 +111,17 @@ class Study:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """End all work, and remove the copies of the files."""
         self.release()
-        self._log.close()
+        self.end_log()
         self._scratch.cleanup()
+
+    def end_log(self) -> None:
+        """Close the log's file."""
+        self._log.close()
 
     def release(self) -> None:
         """End all work, and let the workers go."""

@@ -56,9 +56,9 @@ def test_cases_share_the_range(tmp_path):
 
 
 def test_a_plan_gives_the_last_years_size(tmp_path):
-    """Two years cost 200 in units of a year's price. The 4 that are left go furthest in the last year."""
+    """Of 200 for two years, 4 are left. They buy 4 kW more in the last, but `b` is needed in both."""
     text = TWO.replace("1 h }", "1 h; weights = 8760; years = 2 }")
-    assert ranges(tmp_path, text) == approx([60, 100, 104, 0, 0, 40])
+    assert ranges(tmp_path, text) == approx([80, 100, 104, 0, 0, 20])
 
 
 @mark.parametrize("fee", [0, 3])

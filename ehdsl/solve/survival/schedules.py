@@ -1,9 +1,9 @@
 """Finds on/off schedules that last, by rounding an LP's solution and repairing it where it fails.
 
 The LP burns fuel as late as it can, so its batteries are near empty whenever a unit runs. They then have room
-for what a rounded schedule makes too early, and little is lost if the schedule is cut short. Neighbouring starts
-have much the same solution, and so share most of a schedule and its repairs. A schedule only counts once the LP
-with all its integers held has a solution.
+for what a rounded schedule makes too early, and little is lost if the schedule is cut short. Neighbouring
+starts have much the same solution, and so share most of a schedule and its repairs. A schedule only counts
+once the LP with all its integers held has a solution.
 """
 
 from __future__ import annotations
@@ -19,14 +19,16 @@ from ehdsl.solve.survival.steps import Steps
 from ehdsl.solve.survival.window import Window
 
 MARGINS = (np.inf, 1.06)
-"""The ways to round: how many hours units run for each hour in the LP. The first rounds every step up. The other
-lets units run at full load into a store, with a margin for its losses."""
+"""The ways to round: how many hours units run for each hour in the LP. The first rounds every step up. The
+other lets units run at full load into a store, with a margin for its losses."""
 _HEAD = 24
 """The first steps, in which starts differ most. They are repaired first, in a small LP."""
 _TAIL = 8
 """The steps around a failure that are decided anew, if one more unit does not repair it."""
 _FAR_SHORT = 0.85
 """The share of the LP's length below which that is worth its time."""
+_OFTEN = 6
+"""The mends which show that a plant has rules that rounding does not know."""
 _ANY_SOLUTION = 1e9
 """A gap at which the first solution ends a MILP."""
 _WHOLE = tolerances.FEASIBILITY
@@ -43,7 +45,7 @@ def _rounded(values: Floats, margin: float) -> Floats:
     floor = np.floor(values + _WHOLE)
     rest = np.where(values - floor > _WHOLE, values - floor, 0.0)
     if np.isinf(margin):
-        return floor + (rest > 0)
+        return np.where(rest > 0, floor + 1, floor)
     return floor + np.diff(np.ceil(np.cumsum(np.minimum(rest * margin, 1.0)) - _WHOLE), prepend=0.0)
 
 
@@ -56,6 +58,7 @@ class Schedules:
         self._held = np.full((len(steps.lower), int(steps.integer.sum())), np.nan)
         """Only switches are held. The other integers follow from the flows, and are decided last."""
         self._relaxed = self._held.copy()
+        self._mends = 0
         self._failed = 0, 0
         """The start and end for which one more unit did not help. The next starts need not try it."""
 
@@ -77,7 +80,9 @@ class Schedules:
             end = self._extended(self._long, start, end, bound, guess)
         if len(self._switches) == relaxed.shape[1]:
             return end
-        return last_true(lambda own: self._dived(start, own, self._held[start:own].copy()) is not None, start, end, end)
+        return last_true(
+            lambda own: self._dived(start, own, self._held[start:own].copy()) is not None, start, end, end
+        )
 
     def _round(self, start: int, relaxed: Floats) -> None:
         place = slice(start, start + len(relaxed))
@@ -85,7 +90,8 @@ class Schedules:
             values, was, held = relaxed[:, k], self._relaxed[place, k], self._held[place, k]
             is_new = ~(np.abs(values - was) <= 1e-4)
             held[is_new & (values <= _WHOLE)] = 0.0
-            for run in _stretches(values):
+            # Where rounding breaks rules such as minimum times, all that was mended is kept if it can be.
+            for run in _stretches(values * is_new if self._mends >= _OFTEN else values):
                 if is_new[run].any():
                     held[run] = _rounded(values[run], self._margin)
         self._relaxed[place] = relaxed
@@ -93,7 +99,9 @@ class Schedules:
     def _extended(self, window: Window, start: int, end: int, limit: int, guess: int) -> int:
         """Return how far the schedule lasts with repairs, given that it lasts until `end`."""
         while True:
-            end = last_true(lambda own: window.probe(start, own, self._held[start:own]) == "optimal", end, limit, guess)
+            end = last_true(
+                lambda own: window.probe(start, own, self._held[start:own]) == "optimal", end, limit, guess
+            )
             if end == limit:
                 return end
             if self._with_one_more(window, start, end + 1):
@@ -123,6 +131,7 @@ class Schedules:
             held[max(end - start - _TAIL, 0) :] = np.nan
             if (found := self._dived(start, further, held)) is not None:
                 self._held[start:further, self._switches] = found[:, self._switches]
+                self._mends += 1
                 return further
         return None
 
