@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ehdsl.results.result import Result
     from ehdsl.solve.log import Target
     from ehdsl.solve.monitor import Progress
+    from ehdsl.solve.rolling.windows import Length
     from ehdsl.solve.solution import WarmStart
 
 StrPath = str | os.PathLike[str]
@@ -84,12 +85,17 @@ class Model:
         threads: int | None = None,
         log: Target = None,
         solver_options: Mapping[str, object] | None = None,
+        window: Length | None = None,
+        keep: Length | None = None,
+        foresight: bool = False,
     ) -> Result:
         """Solve the model. Ctrl-C ends the solve as the time limit does.
 
         Where `gap`, `time_limit`, `solver` or `threads` is None, the model's `solver` block holds; without
         one, HiGHS solves to a gap of 1e-4. `log` is a file's name, "-" for standard error, or a text stream.
         `start` is the `warm_start` or `point` of a like model's result. It only ever saves time.
+        With `window`, such as "48 h", it rolls through the time and keeps `keep` of each window; `foresight`
+        sets a solve of the whole time beside that.
         """
         from ehdsl.results.design import result_of_design
         from ehdsl.results.figures import decided_sizes
@@ -97,6 +103,7 @@ class Model:
         from ehdsl.solve.driver import METHODS, solve
         from ehdsl.solve.log import Log, opened
         from ehdsl.solve.monitor import Monitor, solver_seconds
+        from ehdsl.solve.rolling.windows import horizon_of
         from ehdsl.solve.settings import settings_of
         from ehdsl.solve.solution import WarmStart
         from ehdsl.solve.tie_break import with_ties_broken
@@ -106,6 +113,7 @@ class Model:
         solver, gap, time_limit, threads = self.hub.solver.overridden(solver, gap, time_limit, threads)
         _check_limits(gap, time_limit)
         settings = settings_of(solver, threads, solver_options)
+        horizon = horizon_of(self.hub.time, window, keep, foresight)
         start, cuts = start if isinstance(start, WarmStart) else (start, {})
         if start is not None and len(start) != self.problem.column_count:
             start = None
@@ -114,14 +122,21 @@ class Model:
             monitor = Monitor(seconds, progress, settings, None if stream is None else Log(stream))
             monitor.name_sizes, monitor.cuts = partial(decided_sizes, self.hub, self.problem), dict(cuts)
             with monitor.catching_ctrl_c():
-                solution = solve(self.problem, method, gap, monitor, start)
-                solution = with_ties_broken(self.problem, solution, gap, monitor)
-                if self.hub.design:
-                    result = result_of_design(
-                        self.hub, self.problem, solution, gap, monitor, self.diagnostics
+                if horizon:
+                    from ehdsl.results.rolling import rolling_result
+
+                    result = rolling_result(
+                        self.hub, self.problem, horizon, foresight, method, gap, monitor, self.diagnostics
                     )
                 else:
-                    result = Result(self.hub, self.problem, solution, monitor, self.diagnostics)
+                    solution = solve(self.problem, method, gap, monitor, start)
+                    solution = with_ties_broken(self.problem, solution, gap, monitor)
+                    if self.hub.design:
+                        result = result_of_design(
+                            self.hub, self.problem, solution, gap, monitor, self.diagnostics
+                        )
+                    else:
+                        result = Result(self.hub, self.problem, solution, monitor, self.diagnostics)
             monitor.cuts = {key: own for key, own in monitor.cuts.items() if own is not cuts.get(key)}
             if monitor.log:
                 monitor.log.say(result.status, result.objective, result.gap)

@@ -1140,6 +1140,35 @@ An appraisal needs a metric in money, and the same years, interest and conventio
 scenario after `--against`. A plan has its own years, so it takes no `--years`.
 """
 
+WRONG_WINDOW = "E0920"
+"""The windows of a rolling run are not valid.
+
+`--window` and `--keep` are lengths of time, such as `'48 h'`, and whole numbers of steps. A window is at least
+as long as what it keeps. `--keep` and `--foresight` need `--window`.
+"""
+
+FREE_SIZES = "E0921"
+"""A rolling run needs fixed sizes.
+
+No window sees enough to choose a size, a number of units, or whether to build. Solve the model once with
+`-o DIR` and run that design with `--design DIR`, or state the sizes.
+"""
+
+CANNOT_SPLIT = "E0922"
+"""The model cannot be split into windows.
+
+A constraint on a total over a year or over all the time does not say how much of it each window may use.
+Totals for a day, a week or a month are carried from window to window. Typical days and weighted periods have no
+order in which windows could follow one another, and neither have the cases of `uncertain`.
+"""
+
+WINDOW_FAILS = "E0923"
+"""A window of a rolling run has no solution.
+
+The errors after this one say why. The whole model may still have one: earlier windows may have emptied a store,
+used up a month's cap or stopped a unit that is now needed. A longer `--window` sees more of what is coming.
+"""
+
 NO_OUTAGE_STUDY = "E0930"
 """The outage cannot be studied.
 
@@ -1196,6 +1225,20 @@ DOUBTFUL_APPRAISAL = "W0907"
 `--set` and `--vary` reach both runs, so they can give the baseline the plant that it should lack. Switch that
 plant off with `enabled = false`, not with a size of 0. A model that stands for less than a year is scaled up
 to one, which is only right if that time is typical of the year.
+"""
+
+WINDOWS_HURRIED = "W0920"
+"""Some windows were not solved to the gap.
+
+Each window of a MILP has a share of `--time-limit`, and a run that is late settles for a gap of 5%. The joined
+schedule is valid, but part of its cost may come from the lack of time and not from the lack of foresight.
+"""
+
+NO_FORESIGHT = "W0921"
+"""There is no comparison with perfect foresight.
+
+The time limit or Ctrl-C ended the solve of the whole time, or the design leaves something unserved in the
+rolling run, whose cost then leaves that out. The rolling run's own result is unaffected.
 """
 
 LEFT_OUT_IN_OUTAGE = "W0930"

@@ -66,9 +66,10 @@ def _rounded_up(gap: float) -> str:
 
 
 @contextmanager
-def progress_display(unit: str) -> Iterator[Callable[[Progress], None]]:
+def progress_display(unit: str, keeps_best: bool = True) -> Iterator[Callable[[Progress], None]]:
     """Yield a listener whose latest report is shown on standard error while the solve lasts."""
     status, done = Status(unit), threading.Event()
+    ctrl_c = "Ctrl-C stops" + " and keeps the best" * keeps_best
 
     def display() -> None:
         if not sys.stderr.isatty():
@@ -81,7 +82,7 @@ def progress_display(unit: str) -> Iterator[Callable[[Progress], None]]:
             with Console(stderr=True, highlight=False).status("") as shown:
                 while not done.is_set():
                     first, *rest = status.lines()
-                    shown.update(Text("\n".join([f"{first} (Ctrl-C stops and keeps the best)", *rest])))
+                    shown.update(Text("\n".join([f"{first} ({ctrl_c})", *rest])))
                     done.wait(0.2)
 
     thread = threading.Thread(target=display, daemon=True)

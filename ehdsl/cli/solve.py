@@ -35,6 +35,9 @@ _LEAST_SECONDS = 1.0
     is_flag=True,
     help="With `uncertain`: compare with the design for each case alone, and with perfect knowledge.",
 )
+@click.option("--window", metavar="'48 h'", help="Roll through the time in windows of this length.")
+@click.option("--keep", metavar="'24 h'", help="How much of each window stands.  [default: all of it]")
+@click.option("--foresight", is_flag=True, help="With --window: compare with a solve of the whole time.")
 def solve(
     model: str,
     scenario: str | None,
@@ -53,6 +56,9 @@ def solve(
     verify: bool,
     add_days: bool,
     hedging: bool,
+    window: str | None,
+    keep: str | None,
+    foresight: bool,
 ) -> None:
     """Solve the model, and print sizes, metrics and energy."""
     started = time.monotonic()  # imports count against the time limit too
@@ -62,6 +68,10 @@ def solve(
     from ehdsl.solve.log import opened
 
     verify = verify or add_days
+    if verify and window is not None:
+        raise click.UsageError(
+            "--verify and --add-days are for choosing a design, and --window runs a given one"
+        )
 
     def left() -> float | None:
         return None if time_limit is None else max(time_limit - (time.monotonic() - started), 0.0)
@@ -89,7 +99,7 @@ def solve(
         with (
             opened(log, compiled.inputs.read) as stream,
             common.quiet_solver(),
-            progress_display(compiled.hub.objective[0].unit.name) as listener,
+            progress_display(compiled.hub.objective[0].unit.name, window is None) as listener,
         ):
 
             def solve_once(model: Model, seconds: float | None) -> Result:
@@ -102,6 +112,9 @@ def solve(
                     threads=threads,
                     log=stream,
                     solver_options=solver_options,
+                    window=window,
+                    keep=keep,
+                    foresight=foresight,
                 )
                 if verify and result.point is not None and not result.interrupted:
                     from ehdsl.studies.verify import verification

@@ -47,6 +47,15 @@ def make_rows(
     return Rows(rule, axis, index, tuple(terms), sense, rhs, unit, scale)
 
 
+def some_rows(rows: Rows, chosen: Mask) -> Rows | None:
+    """Return the chosen rows of a block, or None if there are none."""
+    if not len(index := np.flatnonzero(chosen)):
+        return None
+    shape = Axis(rows.axis.name, len(index))
+    terms = tuple(_restricted(term, index, shape) for term in rows.terms)
+    return rows._replace(index=rows.elements[index], terms=terms, rhs=take(rows.rhs, index))
+
+
 def _any(coef: Profile) -> bool:
     return bool(coef.any()) if isinstance(coef, np.ndarray) else coef != 0
 

@@ -12,6 +12,7 @@ from ehdsl.report.page import Page, number
 from ehdsl.report.palette import NEUTRAL
 from ehdsl.report.sankey import sankeys
 from ehdsl.results.figures import Json
+from ehdsl.results.rolling_notes import rolling_notes
 from ehdsl.results.summary import (
     TRACE,
     alike,
@@ -48,6 +49,7 @@ def write_report(path: str | os.PathLike[str], model: Model, result: Result) -> 
     content = solve_content(page, result)
     document = content["result"]
     notices = [*unserved(document), *approximations(document)]
+    notices += [" ".join(rolling_notes(document))] * ("rolling" in document)
     page.write(path, "solve.html.j2", client=client.of_solve(page, document), notices=notices, **content)
 
 

@@ -32,9 +32,15 @@ def result_of_design(
         if found.values is not None:
             problem, solution = held, found
     result = Result(hub, problem, solution, monitor, warnings)
+    return with_shortfalls(result, slacks, result.status)
+
+
+def with_shortfalls(result: Result, slacks: list[Slack], status: str) -> Result:
+    """Add what a design leaves unserved to its result. `status` is that of the search for the least."""
+    hub = result.hub
     result.extras["design"] = hub.design
     if result.point is not None:
-        report = {"status": result.status} | shortfalls(hub, slacks, result.values)
+        report = {"status": status} | shortfalls(hub, slacks, result.values)
         result.extras["verification"] = report
         if faults := failures(report):
             hint = "the metrics leave out what is not served"

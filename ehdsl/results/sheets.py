@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from ehdsl.results import statements
 from ehdsl.results.figures import Json
 from ehdsl.results.labels import Labels
+from ehdsl.results.rolling_notes import rolling_notes
 from ehdsl.results.statements import Line, summed_up
 from ehdsl.results.summary import (
     alike,
@@ -55,6 +56,13 @@ def figure_rows(result: Json, labels: Labels) -> Iterator[Row]:
         found = result["metrics"].get(name) or result["kpis"][name]
         note = metric_span(result, name) if name in result["metrics"] else None
         yield labels(name), rounded(found["value"]), found["unit"], note
+
+
+def _foresight_rows(result: Json, labels: Labels) -> Iterator[Row]:
+    if best := result.get("rolling", {}).get("foresight"):
+        yield from ((), Heading(("With perfect foresight", "Value", "Unit")))
+        for name, found in best["metrics"].items():
+            yield labels(name), rounded(found["value"]), found["unit"]
 
 
 def warning_rows(*documents: Json) -> Iterator[Row]:
@@ -123,7 +131,9 @@ def result_sheets(result: Json, tables: Sequence[Table], title: str) -> list[She
             for text in (state, *unserved(result), *approximations(result), *plan_conventions(result))
         ),
         *[Remark(("One design for all cases; the figures are expected values.",))] * ("cases" in result),
+        *(Remark((text,)) for text in rolling_notes(result)),
         *figure_rows(result, labels),
+        *_foresight_rows(result, labels),
         *build_rows(statements.to_build(result, metric), labels, unit),
         *warning_rows(result),
     ]

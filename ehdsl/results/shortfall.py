@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -32,14 +32,15 @@ class Slack(NamedTuple):
 
 
 def least_slack(
-    hub: Hub, problem: Problem, gap: float, monitor: Monitor
+    hub: Hub, problem: Problem, gap: float, monitor: Monitor, run: Callable[[Problem], Solution] | None = None
 ) -> tuple[Problem, list[Slack], Solution]:
     """Solve a problem that is infeasible as it is, with rows that give way as little as they can.
 
     The problem that is returned has the model's own objective, and the slack held at what was found.
+    `run` takes the place of one solve over the whole time.
     """
     for trial, slacks in _trials(hub, problem):  # noqa: B007
-        solution = solve(trial, "auto", gap, monitor)
+        solution = run(trial) if run else solve(trial, "auto", gap, monitor)
         if solution.status != "infeasible":
             break
     if solution.values is None:
@@ -138,10 +139,10 @@ def shortfalls(whole: Hub, slacks: list[Slack], values: Values) -> Json:
 def _worst_days(hub: Hub, rows: Rows, gaps: Floats) -> list[str]:
     """Return the dates on which rows give way, the worst first. A rule for a month or a year has none."""
     time, axis = hub.time, rows.axis
-    if axis.first_step is None or time.calendar is None or time.step > 24:
+    if axis.first_step is None or time.calendar is None or time.step > 24 or not time.dates:
         return []
     steps = axis.first_step[rows.elements]
-    days = steps % time.year_steps // round(24 / time.step)
+    days = np.minimum(steps % time.year_steps // round(24 / time.step), len(time.dates) - 1)
     largest, amount = np.zeros(len(time.dates)), np.bincount(days, gaps, len(time.dates))
     np.maximum.at(largest, days, gaps)
     # The largest gap sizes a plant, and the largest amount a store.

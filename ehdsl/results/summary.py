@@ -12,6 +12,7 @@ from ehdsl.diagnostics import counted, figure, listing
 from ehdsl.ir.solver import SOLVERS
 from ehdsl.results.cash import UNNAMED
 from ehdsl.results.figures import Json
+from ehdsl.results.rolling_notes import rolling_notes
 from ehdsl.results.shortfall import failures
 from ehdsl.results.wording import amount
 
@@ -191,7 +192,11 @@ def _headline(document: Json, name: str) -> list[str]:
     stages = [
         amount(stage["value"], stage["unit"], 7) for stage in document.get("stages", [document["objective"]])
     ]
-    return [*lines, f"Objective: {', then '.join(stages)}" + " (present value)" * ("years" in time)]
+    return [
+        *lines,
+        f"Objective: {', then '.join(stages)}" + " (present value)" * ("years" in time),
+        *rolling_notes(document),
+    ]
 
 
 def size_notes(size: Json) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 from ehdsl.ir.axis import Floats
 from ehdsl.lower.problem import Problem
 from ehdsl.solve import backends, tolerances
-from ehdsl.solve.backends.interface import Backend, Tuning
+from ehdsl.solve.backends.interface import DEFAULT_TUNING, Backend, Tuning
 from ehdsl.solve.lp import Lp, lp_of, minimised
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.parallel import in_own_thread, release_free_memory
@@ -35,16 +35,21 @@ def solve(
 
     The solver is that of the monitor's settings, unless `solver` names another.
     """
+    name, backend = solver or monitor.settings.name, backend_for(method, monitor, solver)
+    found = in_own_thread(partial(_solve, backend, problem, method, gap, monitor, start), monitor)
+    if problem.column_count >= _LARGE:
+        release_free_memory()
+    return found._replace(solver=(name, backend.version))
+
+
+def backend_for(method: str, monitor: Monitor, solver: str | None = None) -> Backend:
+    """Return the solver with its options, or raise `ModelError` if it cannot run this method."""
     name, options = solver or monitor.settings.name, monitor.settings.options
     if method == "decompose" and (name != "highs" or options):
         from ehdsl.solve.backends.faults import not_decomposed
 
         raise not_decomposed(backends.named(name).title, options)
-    backend = backends.named(name).configured(options)
-    found = in_own_thread(partial(_solve, backend, problem, method, gap, monitor, start), monitor)
-    if problem.column_count >= _LARGE:
-        release_free_memory()
-    return found._replace(solver=(name, backend.version))
+    return backends.named(name).configured(options)
 
 
 def _solve(
@@ -72,7 +77,7 @@ def _solve(
         for (costs, cost_factor), stage in zip(objectives, problem.stages, strict=True)
     ]
     found, cost_factor = (
-        _in_stages(backend, lp, structure, stages, method, gap, monitor, start),
+        in_stages(backend, lp, structure, stages, method, gap, monitor, start),
         objectives[0][1],
     )
     return found if scaling is None else scaling.undone(found, cost_factor)
@@ -96,7 +101,7 @@ def _solve_variant(problem: Problem, lp: Lp, gap: float, monitor: Monitor, start
     return scaling.undone(solve_auto(scaled, structure_of(problem), gap, monitor, start=start), cost_factor)
 
 
-def _in_stages(
+def in_stages(
     backend: Backend,
     lp: Lp,
     structure: Structure,
@@ -105,6 +110,7 @@ def _in_stages(
     gap: float,
     monitor: Monitor,
     start: Floats | None,
+    tuning: Tuning = DEFAULT_TUNING,
 ) -> Solution:
     """Solve the stages in order. Each is its costs, and the factor from them to the user's objective."""
     first = None
@@ -113,9 +119,8 @@ def _in_stages(
         lp, monitor.factor = lp._replace(costs=costs), factor
         if method == "direct":
             monitor.doing("solving")
-            found = backend.solve(lp, monitor.about(structure), own_gap, start if index else None)._replace(
-                method="direct"
-            )
+            found = backend.solve(lp, monitor.about(structure), own_gap, start if index else None, tuning)
+            found = found._replace(method="direct")
         else:
             found = solve_auto(lp, structure, own_gap, monitor, method == "decompose", start)
         found = _settled(backend, found, lp, structure, own_gap, monitor)

@@ -22,6 +22,11 @@ AGAINST_HOSPITAL = {
         ["outage", "outage.hub", "--scenario", "clinic", "--during", "storm"],
         20,
     ),
+    "rolling": (
+        "As built, in windows of 48 h that keep 24 h",
+        ["solve", "hospital.hub", "--scenario", "as_built", "--window", "48 h", "--keep", "24 h"],
+        3,
+    ),
 }
 """For each case its title, its command, and how many times the hospital's time it may take."""
 _OUTAGE_DATA = SITE.parents[1] / "peers" / "reopt_outage_survival" / "data.csv"

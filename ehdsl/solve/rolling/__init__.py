@@ -1,0 +1,1 @@
+"""A rolling horizon: the whole model's matrix, solved one window of time after another."""
