@@ -20,7 +20,7 @@ from ehdsl.ir.time import Timeline
 from ehdsl.results.figures import Json
 from ehdsl.results.tables import steps_table
 from ehdsl.solve.survival.steps import Steps
-from ehdsl.studies.compare import scenario_named, BASE
+from ehdsl.studies.compare import BASE, scenario_named
 from ehdsl.studies.files import Manifest
 from ehdsl.studies.outage_rules import operation_alone, refusal, require_design, rules_of, size_ranges
 from ehdsl.studies.outage_starts import Starts
@@ -55,7 +55,10 @@ def outage(
     checked = _normal(study, scenario)
     normal = _hub(checked)
     run = study.run_of(scenario or BASE, checked, scenario)
-    study.settings, run = settings, run._replace(options=run.options._replace(reuse=True))  # it keeps the point
+    study.settings, run = (
+        settings,
+        run._replace(options=run.options._replace(reuse=True)),
+    )  # it keeps the point
     _require_real_days(checked)
     failing = _during(study, scenario, during, run.settings)
     hub, time = _hub(failing), normal.time
@@ -72,11 +75,21 @@ def outage(
     extras: Json = {"during": during}
     if first.point is None or study.interrupted:
         return Findings("outage", [(run, first)], extras, complete=False)
-    model = first.whole[0] if first.whole else open_model(run.model, scenario, run.settings, study.inputs, design=run.design)
+    model = (
+        first.whole[0]
+        if first.whole
+        else open_model(run.model, scenario, run.settings, study.inputs, design=run.design)
+    )
     rules = rules_of(model.hub, model.problem.split(first.point), hub)
-    warnings = [*_own_warnings(checked, failing, during), *_overridden(failing, during, settings), *rules.warnings]
+    warnings = [
+        *_own_warnings(checked, failing, during),
+        *_overridden(failing, during, settings),
+        *rules.warnings,
+    ]
     options = RunOptions(threads=run.options.threads)
-    runs = study.solve([_run(study, options, rules.steps, time, own, count, prove) for own in ranges], chained=False)
+    runs = study.solve(
+        [_run(study, options, rules.steps, time, own, count, prove) for own in ranges], chained=False
+    )
     if not all("steps" in outcome.document for _, outcome in runs):
         return Findings("outage", [(run, first)], extras, (), warnings, runs, complete=False)
     steps, most = (np.concatenate([own.document[key] for _, own in runs]) for key in ("steps", "most"))
@@ -116,7 +129,9 @@ def _during(study: Study, scenario: str | None, during: str, usual: Sequence[str
     before = size_ranges(_hub(check(path, scenario, sources(usual), inputs, cluster=False)))
     now, design = size_ranges(checked.hub), read_design(study.design, inputs)
     sizes = {name: own for name, own in design.sizes.items() if before.get(name) == now.get(name)}
-    return check(path, scenario, overrides, inputs, cluster=False, design=design._replace(sizes=sizes), during=during)
+    return check(
+        path, scenario, overrides, inputs, cluster=False, design=design._replace(sizes=sizes), during=during
+    )
 
 
 def _require_real_days(checked: Checked) -> None:
@@ -161,7 +176,13 @@ def _ranges(time: Timeline) -> Iterator[range]:
 
 
 def _run(
-    study: Study, options: RunOptions, steps: Steps, time: Timeline, starts: range, longest: int, prove: float | None
+    study: Study,
+    options: RunOptions,
+    steps: Steps,
+    time: Timeline,
+    starts: range,
+    longest: int,
+    prove: float | None,
 ) -> Run:
     first = starts.start - starts.start % time.period_steps
     order = first + np.arange(starts.start - steps.reach, starts.stop + longest) % time.period_steps
@@ -197,7 +218,9 @@ def _figures(time: Timeline, steps: np.ndarray, most: np.ndarray, longest: int) 
         "worst_start": time.stamp(int(steps.argmin())),
     }
     starts = steps_table("", {}, time)
-    return found | {"starts": dict(zip(starts.header, map(list, zip(*starts.rows, strict=True)), strict=True))}
+    return found | {
+        "starts": dict(zip(starts.header, map(list, zip(*starts.rows, strict=True)), strict=True))
+    }
 
 
 def _doubts(time: Timeline, found: Json) -> Iterator[Diagnostic]:
@@ -205,7 +228,8 @@ def _doubts(time: Timeline, found: Json) -> Iterator[Diagnostic]:
         most = found["at_most"]
         message = (
             f"with on/off decisions, a better dispatch may last longer from {found['unproven']:,} of"
-            f" {counted(time.count, 'start')}: the mean is between {figure(found['mean'])} and {figure(most['mean'])} h"
+            f" {counted(time.count, 'start')}: the mean is between {figure(found['mean'])} and "
+            f"{figure(most['mean'])} h"
         )
         hint = "each length shown can be served; `--prove SECONDS` searches that long for each such start"
         yield Diagnostic(codes.OUTAGE_NOT_PROVEN, message, hint=hint)

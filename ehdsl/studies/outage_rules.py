@@ -65,7 +65,9 @@ def operation_alone(hub: Hub) -> tuple[Hub, list[Diagnostic]]:
         kept.append(rule)
         used |= own
         if not hub.time.wraps and any(reaches_back(part.value, steps) for part in (rule, *helpers)):
-            message = f"`{rule.name}` does not reach from the model's last steps to its first, as an outage does"
+            message = (
+                f"`{rule.name}` does not reach from the model's last steps to its first, as an outage does"
+            )
             hint = "with `weights = [1]` in `time`, the whole model wraps"
             warnings.append(Diagnostic(codes.LEFT_OUT_IN_OUTAGE, message, rule.span, hint=hint))
     for part in hub.components:
@@ -155,7 +157,11 @@ def rules_of(normal: Hub, values: Mapping[Var, Floats], during: Hub) -> Rules:
     new = {*names, *(mode.name for part in parts if part.name in names for mode in part.modes)}
     for var in (block.var for block in lowered.problem.columns if block.var.axis is time.steps):
         if var.name.endswith((".starts.so_far", ".stops.so_far")):
-            raise refusal(f"a minimum time of `{var.owner}` has too many steps for an outage", "shorten it in the outage's scenario", var.span)
+            raise refusal(
+                f"a minimum time of `{var.owner}` has too many steps for an outage",
+                "shorten it in the outage's scenario",
+                var.span,
+            )
         if var in counters or (var.owner in new and var not in history):
             history[var] = np.zeros(time.count)
         elif var not in history and var.name in known.by_name:
@@ -196,7 +202,11 @@ def require_design(normal: Hub, during: Hub) -> None:
             for own in sizing.capacities:
                 key = name if own is sizing.size else own.name
                 if own.var and ranges.get(key, ())[:2] != (own.low, own.high):
-                    is_same_count = own.unit_size and key in ranges and _count(ranges[key]) == _count(size_ranges(during)[key])
+                    is_same_count = (
+                        own.unit_size
+                        and key in ranges
+                        and _count(ranges[key]) == _count(size_ranges(during)[key])
+                    )
                     if not is_same_count:
                         raise _open_decision(own.name, own.span)
 
@@ -241,7 +251,9 @@ def _start_levels(
         levels = np.where(time.position == time.period_steps - 1, usual, levels)
     elif np.ptp(levels) <= 1e-6 * unit.size and (levels < size * store.max_level * (1 - 1e-6) - 1e-6).all():
         if old.level not in normal.used:
-            message = f"{name} is idle in normal operation, so nothing decides the {words(levels)} that it holds"
+            message = (
+                f"{name} is idle in normal operation, so nothing decides the {words(levels)} that it holds"
+            )
             hint = f"state it in the outage's scenario, as in `{part.name}.initial = 100%`"
             warnings.append(Diagnostic(codes.DOUBTFUL_OUTAGE, message, part.span, hint=hint))
     return levels, f"{name} starts with its level in normal operation: {words(np.minimum(levels, size))}."
@@ -249,4 +261,7 @@ def _start_levels(
 
 def _reserve(store: Storage) -> str:
     least = float(np.max(store.min_level))
-    return f" It keeps its `min_level` of {'up to ' * bool(np.ptp(store.min_level))}{figure(100 * least)}%." * (least > 0)
+    return (
+        f" It keeps its `min_level` of {'up to ' * bool(np.ptp(store.min_level))}{figure(100 * least)}%."
+        * (least > 0)
+    )

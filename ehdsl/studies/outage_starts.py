@@ -76,6 +76,8 @@ class Starts(NamedTuple):
         in_threads([partial(search, lane.tolist()) for lane in lanes], monitor)
         waiting = sorted((own.found, k) for k, own in enumerate(answers) if own.found < own.most)
         spent = np.cumsum([found + 1 for found, _ in waiting])
-        chosen = [k for (_, k), total in zip(waiting, spent, strict=True) if self.seconds or total <= self.effort]
+        chosen = [
+            k for (_, k), total in zip(waiting, spent, strict=True) if self.seconds or total <= self.effort
+        ]
         in_threads([partial(prove, k) for k in chosen], monitor)
         return answers

@@ -27,7 +27,11 @@ def share_text(share: float) -> str:
     """Return a share as a percentage. Only all is 100%, and only none is 0%."""
     if share in (0, 1):
         return f"{share:.0%}"
-    return f"{min(max(share, 0.001), 0.999):.1%}" if 0.0005 <= share < 0.9995 else f"{min(max(share, 1e-5), 0.99999):.3%}"
+    return (
+        f"{min(max(share, 0.001), 0.999):.1%}"
+        if 0.0005 <= share < 0.9995
+        else f"{min(max(share, 1e-5), 0.99999):.3%}"
+    )
 
 
 def main_figures(found: Json) -> list[Figure]:
@@ -64,7 +68,10 @@ def remarks(document: Json) -> list[str]:
     count = counted(len(found["hours"]), "start")
     if reached := sum(found["reached_longest"]):
         longest = hours_text(found["longest"])
-        texts.append(f"The search ends at {longest} h, which is reached from {reached:,} of {count}. Those may last longer.")
+        texts.append(
+            f"The search ends at {longest} h, which is reached from {reached:,} of {count}. Those may last "
+            "longer."
+        )
     if found["unproven"]:
         texts.append(
             f"Each length shown can be served. For {found['unproven']:,} of {count}, it is not proven that no"
@@ -93,7 +100,9 @@ def summary(document: Json, title: str) -> str:
     run = document["runs"][0]
     if "outage" not in document:
         table = usual.summary(document | {"study": "compare"}, title)
-        return table + "\n\nNot all starts were worked out, so there are no figures for the outage." * ("metrics" in run)
+        return table + "\n\nNot all starts were worked out, so there are no figures for the outage." * (
+            "metrics" in run
+        )
     found = document["outage"]
     figures = [(own.title, hours_text(own.value), own.unit, own.note) for own in main_figures(found)]
     lasting = [
@@ -116,7 +125,11 @@ def summary(document: Json, title: str) -> str:
 
 
 def _wrapped(texts: list[str]) -> list[str]:
-    return [line for text in texts for line in textwrap.wrap(text, 108, initial_indent="  ", subsequent_indent="  ")]
+    return [
+        line
+        for text in texts
+        for line in textwrap.wrap(text, 108, initial_indent="  ", subsequent_indent="  ")
+    ]
 
 
 def tables(document: Json) -> list[Table]:

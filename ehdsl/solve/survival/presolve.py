@@ -1,7 +1,7 @@
 """Takes out the decisions that the others determine, once for all starts.
 
-A solver's own presolve would run again for every probe, and lose the basis. Only whether there is a solution is
-asked, so nothing needs to be put back.
+A solver's own presolve would run again for every probe, and lose the basis. Only whether there is a solution
+is asked, so nothing needs to be put back.
 """
 
 from __future__ import annotations

@@ -2,8 +2,8 @@
 
 The LP burns fuel as late as it can, so its batteries are near empty whenever a unit runs. They then have room
 for what a rounded schedule makes too early, and little is lost if the schedule is cut short. Neighbouring starts
-have much the same solution, and so share most of a schedule and its repairs. A schedule only counts once the LP
-with all its integers held has a solution.
+have much the same solution, and so share most of a schedule and its repairs. A schedule only counts once the
+LP with all its integers held has a solution.
 """
 
 from __future__ import annotations
@@ -19,8 +19,8 @@ from ehdsl.solve.survival.steps import Steps
 from ehdsl.solve.survival.window import Window
 
 MARGINS = (np.inf, 1.06)
-"""The ways to round: how many hours units run for each hour in the LP. The first rounds every step up. The other
-lets units run at full load into a store, with a margin for its losses."""
+"""The ways to round: how many hours units run for each hour in the LP. The first rounds every step up. The
+other lets units run at full load into a store, with a margin for its losses."""
 _HEAD = 24
 """The first steps, in which starts differ most. They are repaired first, in a small LP."""
 _TAIL = 8
@@ -77,7 +77,9 @@ class Schedules:
             end = self._extended(self._long, start, end, bound, guess)
         if len(self._switches) == relaxed.shape[1]:
             return end
-        return last_true(lambda own: self._dived(start, own, self._held[start:own].copy()) is not None, start, end, end)
+        return last_true(
+            lambda own: self._dived(start, own, self._held[start:own].copy()) is not None, start, end, end
+        )
 
     def _round(self, start: int, relaxed: Floats) -> None:
         place = slice(start, start + len(relaxed))
@@ -93,7 +95,9 @@ class Schedules:
     def _extended(self, window: Window, start: int, end: int, limit: int, guess: int) -> int:
         """Return how far the schedule lasts with repairs, given that it lasts until `end`."""
         while True:
-            end = last_true(lambda own: window.probe(start, own, self._held[start:own]) == "optimal", end, limit, guess)
+            end = last_true(
+                lambda own: window.probe(start, own, self._held[start:own]) == "optimal", end, limit, guess
+            )
             if end == limit:
                 return end
             if self._with_one_more(window, start, end + 1):

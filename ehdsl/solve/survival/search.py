@@ -1,8 +1,9 @@
 """Finds how many steps can be served from each of some neighbouring starts.
 
 What lasts for some steps lasts for fewer, so the answer is the length that can be served while one more step
-cannot. Each search begins one step after the neighbour's end, and mostly takes two trials. With integers the LP gives only an upper bound; a schedule
-gives a lower one, and branch and bound may close the gap between them.
+cannot. Each search begins one step after the neighbour's end, and mostly takes two trials. With integers the
+LP gives only an upper bound; a schedule gives a lower one, and branch and bound may close the gap between
+them.
 """
 
 from __future__ import annotations
@@ -66,7 +67,11 @@ class Search:
         end = bound = last_true(relaxed, start, limit, self._bound + 1)
         if self._ways and bound > start:
             has_values = solved == bound or self._guided.probe(start, bound) == "optimal"
-            end = self._scheduled(start, self._guided.integers(self._guided.solution())) if has_values else start
+            end = (
+                self._scheduled(start, self._guided.integers(self._guided.solution()))
+                if has_values
+                else start
+            )
         self._rose, self._bound, self._end = bound == self._bound + 1, bound, end
         return Lasting(end - start, most - start)
 

@@ -76,7 +76,11 @@ def ranges(firsts: Indices, chosen: Indices) -> tuple[Indices, Indices]:
 
 
 def steps_of(
-    lowered: Stepwise, time: Timeline, history: Mapping[Var, Floats], worth: Mapping[Var, float], switches: Collection[Var]
+    lowered: Stepwise,
+    time: Timeline,
+    history: Mapping[Var, Floats],
+    worth: Mapping[Var, float],
+    switches: Collection[Var],
 ) -> Steps:
     """Lay a problem out by steps. Rules for the design alone are left out. Values are in their own units."""
     problem, m, count = lowered.problem, lowered.problem.matrix, time.count

@@ -1,7 +1,7 @@
 """One loaded LP that serves many neighbouring starts and lengths.
 
-The rows of the steps outside the stretch that is asked about are switched off by their bounds, and the columns
-before it are held at their history. So simplex always goes on from the last answer.
+The rows of the steps outside the stretch that is asked about are switched off by their bounds, and the
+columns before it are held at their history. So simplex always goes on from the last answer.
 """
 
 from __future__ import annotations
@@ -45,7 +45,10 @@ class Window:
         self._steps, self._guided = steps, guided
         self._integers = np.flatnonzero(steps.integer)
         is_open = np.isnan(steps.history)
-        self._past = np.where(is_open, steps.lower, steps.history), np.where(is_open, steps.upper, steps.history)
+        self._past = (
+            np.where(is_open, steps.lower, steps.history),
+            np.where(is_open, steps.upper, steps.history),
+        )
         self._start = self._end = 0
         self._loaded: ProbedLp | None = None
         self._asked = slice(0)
@@ -70,7 +73,10 @@ class Window:
                 inside = own[asked].reshape(-1, width)
                 inside[:, self._integers] = np.where(np.isnan(held), inside[:, self._integers], held)
         row_lower, row_upper = m.row_lower.copy(), m.row_upper.copy()
-        begin, stop = steps.first_row[start] - steps.first_row[self._start], steps.first_row[end] - steps.first_row[self._start]
+        begin, stop = (
+            steps.first_row[start] - steps.first_row[self._start],
+            steps.first_row[end] - steps.first_row[self._start],
+        )
         row_lower[:begin] = row_lower[stop:] = -np.inf
         row_upper[:begin] = row_upper[stop:] = np.inf
         return costs, Bounds(lower, upper, row_lower, row_upper)
