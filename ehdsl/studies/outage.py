@@ -197,7 +197,7 @@ def _figures(time: Timeline, steps: np.ndarray, most: np.ndarray, longest: int) 
     weights = time.real_hours / time.real_hours.sum()
 
     def hours(counts: np.ndarray | int) -> Floats:
-        return np.round(np.asarray(counts) * time.step, 9)
+        return np.round(np.asarray(counts, np.float64) * time.step, 9)
 
     def lasting(counts: np.ndarray) -> list[float]:
         shares = np.cumsum(np.bincount(counts, weights, int(most.max()) + 1)[::-1])[::-1]
@@ -235,7 +235,7 @@ def _doubts(time: Timeline, found: Json) -> Iterator[Diagnostic]:
         yield Diagnostic(codes.OUTAGE_NOT_PROVEN, message, hint=hint)
     period = time.period_steps * time.step
     if len(time.weights) > 1 and (time.position * time.step + found["hours"] > period + 1e-6).any():
-        message = f"an outage that passes the end of its period of {figure(period)} h goes on at that period's start"
+        message = f"an outage that passes the end of its period of {figure(period)} h goes round in it"
         hint = "a spell of other days can be worse; a whole calendar has their real order"
         yield Diagnostic(codes.DOUBTFUL_OUTAGE, message, hint=hint)
 

@@ -13,10 +13,11 @@ from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError, Span, figure, listing, once_per_family
 from ehdsl.ir.auxiliaries import Auxiliary, Running
 from ehdsl.ir.axis import Floats
-from ehdsl.ir.hub import Component, Constraint, Hub, Operation, Storage
+from ehdsl.ir.hub import Capacity, Component, Constraint, Hub, Operation, Storage
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.lower.stepwise import NotGiven, lower_stepwise, reaches_back
 from ehdsl.solve.survival.steps import Steps, steps_of
+from ehdsl.solve.tolerances import FEASIBILITY
 
 _REFILLED = 0.001
 """What a full store that can be refilled is worth to the search, against one that cannot."""
@@ -167,8 +168,8 @@ def rules_of(normal: Hub, values: Mapping[Var, Floats], during: Hub) -> Rules:
         elif var not in history and var.name in known.by_name:
             history[var] = known[var]
     if hub.constraints:
-        names = dict.fromkeys(f"`{rule.name}`" for rule in hub.constraints)
-        assumptions.append(f"The model's own constraints for each step still hold: {listing(list(names))}.")
+        rules = list(dict.fromkeys(f"`{rule.name}`" for rule in hub.constraints))
+        assumptions.append(f"The model's own constraints for each step still hold: {listing(rules)}.")
     switches = {op.on for part in parts for op in _operations(part)}
     scale = max((weight for weight in worth.values()), default=0.0) or 1.0
     worth = {var: weight / scale for var, weight in worth.items()}
@@ -193,26 +194,20 @@ def size_ranges(hub: Hub) -> dict[str, tuple[float, float, float | None]]:
 
 def require_design(normal: Hub, during: Hub) -> None:
     """Refuse a scenario with sizes that are neither fixed nor those that the model's own solve decides."""
-    ranges, before = size_ranges(normal), {part.name: part for part in normal.components if part.enabled}
-    for part in (own for own in during.components if own.enabled):
-        was = dict(before[part.name].sizings) if part.name in before else {}
-        for name, sizing in part.sizings:
-            if sizing.optional and not (name in was and was[name].optional):
-                raise _open_decision(sizing.built.name, sizing.built.span)
-            for own in sizing.capacities:
-                key = name if own is sizing.size else own.name
-                if own.var and ranges.get(key, ())[:2] != (own.low, own.high):
-                    is_same_count = (
-                        own.unit_size
-                        and key in ranges
-                        and _count(ranges[key]) == _count(size_ranges(during)[key])
-                    )
-                    if not is_same_count:
-                        raise _open_decision(own.name, own.span)
+    before = {name: own for part in normal.components if part.enabled for name, own in part.sizings}
+    for name, sizing in (pair for part in during.components if part.enabled for pair in part.sizings):
+        was = before.get(name)
+        if sizing.optional and not (was and was.optional):
+            raise _open_decision(sizing.built.name, sizing.built.span)
+        for own, old in ((sizing.size, was and was.size), (sizing.power, was and was.power)):
+            if own and own.var and not (old and _choice(old) == _choice(own)):
+                raise _open_decision(own.name, own.span)
 
 
-def _count(ends: tuple[float, float, float | None]) -> list[float] | None:
-    return [round(end / ends[2], 6) for end in ends[:2]] if ends[2] else None
+def _choice(capacity: Capacity) -> tuple[bool, list[float]]:
+    """Return whether units are counted, and the range. Smaller units in an outage are still as many."""
+    each = capacity.unit_size
+    return each is not None, [round(end / (each or 1.0), 9) for end in (capacity.low, capacity.high)]
 
 
 def _start_levels(
@@ -249,14 +244,15 @@ def _start_levels(
     levels = np.maximum(known.by_name[old.level.name], 0.0)
     if usual is not None:
         levels = np.where(time.position == time.period_steps - 1, usual, levels)
-    elif np.ptp(levels) <= 1e-6 * unit.size and (levels < size * store.max_level * (1 - 1e-6) - 1e-6).all():
-        if old.level not in normal.used:
-            message = (
-                f"{name} is idle in normal operation, so nothing decides the {words(levels)} that it holds"
-            )
-            hint = f"state it in the outage's scenario, as in `{part.name}.initial = 100%`"
-            warnings.append(Diagnostic(codes.DOUBTFUL_OUTAGE, message, part.span, hint=hint))
+    elif old.level not in normal.used and _is_idle_below(levels / unit.size, size * store.max_level / unit.size):
+        message = f"{name} is idle in normal operation, so nothing decides the {words(levels)} that it holds"
+        hint = f"state it in the outage's scenario, as in `{part.name}.initial = 100%`"
+        warnings.append(Diagnostic(codes.DOUBTFUL_OUTAGE, message, part.span, hint=hint))
     return levels, f"{name} starts with its level in normal operation: {words(np.minimum(levels, size))}."
+
+
+def _is_idle_below(levels: Floats, full: Floats) -> bool:
+    return bool(np.ptp(levels) <= FEASIBILITY and (levels < full * (1 - FEASIBILITY) - FEASIBILITY).all())
 
 
 def _reserve(store: Storage) -> str:

@@ -1,14 +1,18 @@
 """`ehdsl outage`, against lengths that are worked out by hand and against REopt's."""
 
 import csv
+import itertools
 import json
 import shutil
+import signal
+import time
 
 import numpy as np
 import pytest
 from pytest import approx
 
 from ehdsl.solve.survival.bisection import last_true
+from ehdsl.solve.survival.search import Search
 from tests.studies.support import run
 from tests.support import ROOT, shared
 
@@ -148,6 +152,21 @@ def test_a_delay_reads_normal_operation(outage):
     assert hours(outage("usual = false", more, site=site)) == [2, 1, 0, 0]
 
 
+def test_whole_units_are_held_and_one_may_fail(outage):
+    """The peak of 40 kW takes two units. One serves the steps of 10 and 20 kW."""
+    more = "source sets: elec { units = 0 .. 3; unit_size = 20 kW; cost += 0.01 EUR/kWh * size }"
+    assert hours(outage("", more, "--longest", "9 h")) == [9] * 4
+    assert hours(outage("sets.units = 1", more)) == [2, 1, 0, 0]
+    assert hours(outage("sets.unit_size = 15 kW", more)) == [3, 2, 1, 0]
+    assert "open" in outage("sets.units = 0 .. 1", more, status=1)["said"]
+
+
+def test_uncertain_cases_are_refused_with_the_way_out(outage):
+    more = "scenario low { load.flow = 10 kW }\nscenario high { load.flow = 30 kW }\nuncertain low at 50%, high at 50%"
+    assert "--scenario CASE" in outage(BATTERY, more, status=1)["said"]
+    assert hours(outage(BATTERY, more, "--scenario", "high")) == [2] * 4
+
+
 def test_an_idle_tank_needs_a_level(outage):
     more = "store tank: fuel { size = 100 L }\n" + ENGINE
     assert codes(outage("", more)) == ["W0931"]
@@ -253,6 +272,23 @@ def test_files_and_going_on(outage, tmp_path):
 def test_jobs_change_nothing(outage):
     site = SITE.replace("steps = 4", "steps = 4; weights = [3, 1]")
     assert hours(outage(BATTERY, "", "--jobs", "2", site=site)) == [4, 4, 1, 1]
+
+
+def test_an_interrupted_study_has_no_figures_and_goes_on(outage, monkeypatch):
+    site, lasting = SITE.replace("steps = 4", "steps = 4; weights = [3, 1]"), Search.lasting
+    calls = itertools.count()
+
+    def interrupted(search, start):
+        if next(calls) == 2:
+            signal.raise_signal(signal.SIGINT)
+            time.sleep(0.3)  # until the main thread has seen it
+        return lasting(search, start)
+
+    monkeypatch.setattr(Search, "lasting", interrupted)
+    stopped = outage(BATTERY, "", "-o", "out", site=site, status=4)
+    assert stopped["interrupted"] and "outage" not in stopped
+    again = outage(BATTERY, "", "-o", "out", site=site)
+    assert hours(again) == [4, 4, 1, 1] and again["said"].count("solved earlier") == 2
 
 
 def test_bisection_from_any_guess():

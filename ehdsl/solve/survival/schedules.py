@@ -1,9 +1,9 @@
 """Finds on/off schedules that last, by rounding an LP's solution and repairing it where it fails.
 
 The LP burns fuel as late as it can, so its batteries are near empty whenever a unit runs. They then have room
-for what a rounded schedule makes too early, and little is lost if the schedule is cut short. Neighbouring starts
-have much the same solution, and so share most of a schedule and its repairs. A schedule only counts once the
-LP with all its integers held has a solution.
+for what a rounded schedule makes too early, and little is lost if the schedule is cut short. Neighbouring
+starts have much the same solution, and so share most of a schedule and its repairs. A schedule only counts
+once the LP with all its integers held has a solution.
 """
 
 from __future__ import annotations
@@ -43,7 +43,7 @@ def _rounded(values: Floats, margin: float) -> Floats:
     floor = np.floor(values + _WHOLE)
     rest = np.where(values - floor > _WHOLE, values - floor, 0.0)
     if np.isinf(margin):
-        return floor + (rest > 0)
+        return np.ceil(values - _WHOLE)
     return floor + np.diff(np.ceil(np.cumsum(np.minimum(rest * margin, 1.0)) - _WHOLE), prepend=0.0)
 
 
