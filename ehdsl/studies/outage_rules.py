@@ -244,7 +244,9 @@ def _start_levels(
     levels = np.maximum(known.by_name[old.level.name], 0.0)
     if usual is not None:
         levels = np.where(time.position == time.period_steps - 1, usual, levels)
-    elif old.level not in normal.used and _is_idle_below(levels / unit.size, size * store.max_level / unit.size):
+    elif old.level not in normal.used and _is_idle_below(
+        levels / unit.size, size * store.max_level / unit.size
+    ):
         message = f"{name} is idle in normal operation, so nothing decides the {words(levels)} that it holds"
         hint = f"state it in the outage's scenario, as in `{part.name}.initial = 100%`"
         warnings.append(Diagnostic(codes.DOUBTFUL_OUTAGE, message, part.span, hint=hint))

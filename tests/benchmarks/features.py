@@ -16,7 +16,11 @@ AGAINST_HOSPITAL = {
     "three_stages": ("`years = [5, 5, 15]`", ["solve", "features.hub", "--scenario", "three_stages"], 5),
     "five_cases": ("`uncertain`: five cases", ["solve", "features.hub", "--scenario", "five_cases"], 6),
     "alternatives": ("`alternatives`: eight sizes", ["alternatives", "hospital.hub"], 6),
-    "outage": ("`outage`: 8,760 starts with a battery", ["outage", "outage.hub", "--during", "a"], 10),
+    "outage": (
+        "`outage`: 8,760 starts with a battery",
+        ["outage", "outage.hub", "--during", "a", "--method", "direct"],
+        10,
+    ),
     "outage_on_off": (
         "`outage`: 8,760 starts of a week with diesel sets",
         ["outage", "outage.hub", "--scenario", "clinic", "--during", "storm"],

@@ -56,6 +56,16 @@ def test_messages_from_workers_show_the_user_s_paths(plant, cluster):
     assert "--> plant.hub:" in said
 
 
+def test_an_outage_s_starts_run_on_workers(plant, cluster):
+    """120 kWh serve two hours of 50 kW."""
+    failed = "grid.enabled = false; green.enabled = false"
+    write_plant(
+        plant, f"scenario cut {{ {failed}; store battery: elec {{ size = 120 kWh; initial = 100% }} }}\n"
+    )
+    document, _ = study(plant, "outage", "--during", "cut", "--scheduler", cluster[0])
+    assert document["outage"]["hours"] == [2, 2]
+
+
 def sweep_until(plant, address, mishap):
     """Return a sweep's JSON and exit status, with `mishap` called after its first run."""
     vary = [

@@ -304,7 +304,16 @@ def reopt(folder, during, steps):
     (folder / "outage.csv").write_text("\n".join(lines[: steps + 1]) + "\n")
     shutil.copy(ROOT / "tests/benchmarks/field/outage.hub", folder)
     done = run(
-        "outage", "outage.hub", "--during", during, "--set", f"time.steps = {steps}", "--json", cwd=folder
+        "outage",
+        "outage.hub",
+        "--during",
+        during,
+        "--set",
+        f"time.steps = {steps}",
+        "--method",
+        "direct",
+        "--json",
+        cwd=folder,
     )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)["outage"], json.loads((case / "expected.json").read_text())
