@@ -162,7 +162,8 @@ def test_whole_units_are_held_and_one_may_fail(outage):
 
 
 def test_uncertain_cases_are_refused_with_the_way_out(outage):
-    more = "scenario low { load.flow = 10 kW }\nscenario high { load.flow = 30 kW }\nuncertain low at 50%, high at 50%"
+    more = "scenario low { load.flow = 10 kW }\nscenario high { load.flow = 30 kW }\n"
+    more += "uncertain low at 50%, high at 50%"
     assert "--scenario CASE" in outage(BATTERY, more, status=1)["said"]
     assert hours(outage(BATTERY, more, "--scenario", "high")) == [2] * 4
 

@@ -27,6 +27,8 @@ _TAIL = 8
 """The steps around a failure that are decided anew, if one more unit does not repair it."""
 _FAR_SHORT = 0.85
 """The share of the LP's length below which that is worth its time."""
+_OFTEN = 6
+"""The mends which show that a plant has rules that rounding does not know."""
 _ANY_SOLUTION = 1e9
 """A gap at which the first solution ends a MILP."""
 _WHOLE = tolerances.FEASIBILITY
@@ -43,7 +45,7 @@ def _rounded(values: Floats, margin: float) -> Floats:
     floor = np.floor(values + _WHOLE)
     rest = np.where(values - floor > _WHOLE, values - floor, 0.0)
     if np.isinf(margin):
-        return np.ceil(values - _WHOLE)
+        return np.where(rest > 0, floor + 1, floor)
     return floor + np.diff(np.ceil(np.cumsum(np.minimum(rest * margin, 1.0)) - _WHOLE), prepend=0.0)
 
 
@@ -56,6 +58,7 @@ class Schedules:
         self._held = np.full((len(steps.lower), int(steps.integer.sum())), np.nan)
         """Only switches are held. The other integers follow from the flows, and are decided last."""
         self._relaxed = self._held.copy()
+        self._mends = 0
         self._failed = 0, 0
         """The start and end for which one more unit did not help. The next starts need not try it."""
 
@@ -87,7 +90,8 @@ class Schedules:
             values, was, held = relaxed[:, k], self._relaxed[place, k], self._held[place, k]
             is_new = ~(np.abs(values - was) <= 1e-4)
             held[is_new & (values <= _WHOLE)] = 0.0
-            for run in _stretches(values):
+            # Where rounding breaks rules such as minimum times, all that was mended is kept if it can be.
+            for run in _stretches(values * is_new if self._mends >= _OFTEN else values):
                 if is_new[run].any():
                     held[run] = _rounded(values[run], self._margin)
         self._relaxed[place] = relaxed
@@ -127,6 +131,7 @@ class Schedules:
             held[max(end - start - _TAIL, 0) :] = np.nan
             if (found := self._dived(start, further, held)) is not None:
                 self._held[start:further, self._switches] = found[:, self._switches]
+                self._mends += 1
                 return further
         return None
 
