@@ -44,9 +44,10 @@ def _rounded(values: Floats, margin: float) -> Floats:
     """Round so that the running total keeps just ahead of that of `values`, as in sum-up rounding."""
     floor = np.floor(values + _WHOLE)
     rest = np.where(values - floor > _WHOLE, values - floor, 0.0)
-    if np.isinf(margin):
-        return np.where(rest > 0, floor + 1, floor)
-    return floor + np.diff(np.ceil(np.cumsum(np.minimum(rest * margin, 1.0)) - _WHOLE), prepend=0.0)
+    more: Floats = np.ceil(rest)
+    if np.isfinite(margin):
+        more = np.diff(np.ceil(np.cumsum(np.minimum(rest * margin, 1.0)) - _WHOLE), prepend=0.0)
+    return np.asarray(floor + more, np.float64)
 
 
 class Schedules:
