@@ -11,6 +11,7 @@ from pytest import approx, mark
 import ehdsl
 from tests.studies.support import write_plant
 from tests.studies.test_alternatives import TWO
+from tests.support import ROOT
 
 pd = pytest.importorskip("pandas")
 TEXT = """carrier elec
@@ -50,7 +51,9 @@ def test_a_time_zone_gives_the_local_clock():
 
 def test_a_results_series_can_be_the_next_models_table():
     first = ehdsl.loads(TEXT, tables={"site": {"time": STAMPS, "load [kW]": [1, 2, 3, 4]}}).solve()
-    again = ehdsl.loads(TEXT.replace("site.load", 'site["grid.flow [kW]"]'), tables={"site": first.to_pandas()})
+    again = ehdsl.loads(
+        TEXT.replace("site.load", 'site["grid.flow [kW]"]'), tables={"site": first.to_pandas()}
+    )
     assert again.solve().objective == approx(first.objective)
 
 
@@ -186,3 +189,9 @@ def test_several_threads_at_once(model):
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(work, range(1, 9))) == [approx((k, 2 * k, 20)) for k in range(1, 9)]
+
+
+def test_the_manuals_script_runs(capsys):
+    page = (ROOT / "docs/python.md").read_text("utf-8")
+    exec(page.partition("```python")[2].partition("```")[0], {})
+    assert capsys.readouterr().out.startswith("80.0 ")

@@ -18,7 +18,7 @@ AGAINST_HOSPITAL = {
     "alternatives": ("`alternatives`: eight sizes", ["alternatives", "hospital.hub"], 6),
     "outage": (
         "`outage`: 8,760 starts with a battery",
-        ["outage", "outage.hub", "--during", "a", "--method", "direct"],
+        ["outage", "outage.hub", "--during", "a"],
         10,
     ),
     "outage_on_off": (

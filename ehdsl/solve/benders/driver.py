@@ -48,6 +48,14 @@ def suits(parts: Partition) -> bool:
     return bool(0 < (parts.of_column == MASTER).sum() <= _MASTER_COLUMNS and parts.subproblems)
 
 
+def _is_pinned(parts: Partition) -> bool:
+    """Say whether rows fix all the master's columns, as a given level does. There is then nothing to
+    search."""
+    m = parts.lp.matrix
+    alone = (np.bincount(m.rows, minlength=parts.lp.row_count) == 1) & (m.row_lower == m.row_upper)
+    return bool(np.isin(np.flatnonzero(parts.of_column == MASTER), m.cols[alone[m.rows]]).all())
+
+
 def solve_benders(
     lp: Lp, structure: Structure, gap: float, monitor: Monitor, start: Floats | None, relaxation: bool = False
 ) -> Solution:
@@ -59,7 +67,7 @@ def solve_benders(
         gap = min(gap, tolerances.BENDERS_LARGE_LP_GAP) if lp.column_count >= _LARGE else 0.0
     gap, rows = max(gap, tolerances.BENDERS_LP_GAP), row_steps(lp, structure.step)
     parts = partition(lp, structure, rows)
-    if not suits(parts):
+    if not suits(parts) or _is_pinned(parts):
         return Solution("failed")
     given = None
     if start is not None:

@@ -83,7 +83,8 @@ def on_own_axis(ctx: Context, value: Value, length: Value | None, env: Env, span
     groups = [term.axis for term in value.linear.terms if term.axis.members and term.axis is not time.steps]
     series = [term for term in value.linear.terms if term.axis is time.steps]
     is_idle_flow = value.decision is not None and not any(np.ptp(term.coef) for term in series)
-    if value.linear.is_data and series and not is_idle_flow:
+    fits_steps = not length or _is_whole(hours_of(ctx, length, span) / time.step)
+    if value.linear.is_data and series and not (is_idle_flow and fits_steps):
         names = [name for name, flag in BESIDE.items() if env.mode & flag]
         if length:
             hours = hours_of(ctx, length, span)

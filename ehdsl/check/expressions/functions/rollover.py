@@ -11,7 +11,7 @@ from ehdsl.check.values.context import MONTHLY, Context, Env
 from ehdsl.check.values.kinds import Value, data
 from ehdsl.check.values.unify import no_purchase, report_faults
 from ehdsl.ir.auxiliaries import Maximum
-from ehdsl.ir.axis import Axis, Mask
+from ehdsl.ir.axis import SCALAR, Axis, Mask
 from ehdsl.ir.lags import runs_of
 from ehdsl.ir.linear import Linear, spread, summed
 from ehdsl.syntax import tree
@@ -45,6 +45,8 @@ def rollover(ctx: Context, node: tree.Call, env: Env) -> Value:
     if value.is_zero:
         return value
     linear = by_month(ctx, value.linear, span)
+    if ctx.time.calendar and axis_of(ctx, linear, span) is SCALAR:  # as where a component is disabled
+        linear = linear.on(ctx.time.group("month"))
     months = axis_of(ctx, linear, span)
     if months.name != "month":
         raise misuse(ctx, node, "an argument that is no value for each month")

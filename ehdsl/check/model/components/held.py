@@ -48,6 +48,8 @@ def admitting_design(
     most = round(most / unit_size) * unit_size if unit_size else most
     may_be_absent = properties.flag("optional") or name == "power"
     existing = 0.0 if name == "power" else properties.number("existing", unit.dimension) or 0.0
+    if low == high and properties.has("existing_life") and np.isclose(most, high - existing, 1e-9, 0):
+        return low, high  # what existed is gone from the first stage on
     if (may_be_absent and most <= existing * (1 + 1e-9)) or low * (1 - 1e-9) <= most <= high * (1 + 1e-9):
         return low, high
     message = f"`{key}` is held at the design's {figure(most / unit.size)} {unit.name}".strip()
