@@ -3,7 +3,8 @@ import shlex
 import pytest
 
 import ehdsl
-from tests.support import run
+from ehdsl.cli.new import JOBS
+from tests.support import ROOT, run
 
 
 def test_the_commands_that_it_prints_work(tmp_path):
@@ -46,3 +47,10 @@ def test_a_file_in_the_folder_s_place(tmp_path):
     done = run("new", tmp_path / "taken")
     assert (done.returncode, (tmp_path / "taken").read_text()) == (1, "mine")
     assert "E0802" in done.stderr
+
+
+@pytest.mark.parametrize("job", JOBS)
+def test_it_starts_from_a_job(tmp_path, job):
+    assert run("new", "--from", job, cwd=tmp_path).returncode == 0
+    assert (tmp_path / job / "README.md").exists()
+    assert (tmp_path / job / "model.hub").read_bytes() == (ROOT / "examples" / job / "model.hub").read_bytes()

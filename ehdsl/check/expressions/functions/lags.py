@@ -15,7 +15,7 @@ from ehdsl.check.model.time import timeline
 from ehdsl.check.values.arithmetic import select, single
 from ehdsl.check.values.axes import alias_sums, common, mask_on, on_group, refined
 from ehdsl.check.values.context import ANY_GROUP, BESIDE, LOOKING_BACK, SOLVED, Context, Env
-from ehdsl.check.values.kinds import Condition, Fault, Value
+from ehdsl.check.values.kinds import Condition, Fault, Value, data
 from ehdsl.check.values.unify import no_purchase, require, unit_hint
 from ehdsl.diagnostics import Diagnostic, Span, figure
 from ehdsl.ir.axis import SCALAR, Axis, Mask
@@ -81,6 +81,8 @@ def on_own_axis(ctx: Context, value: Value, length: Value | None, env: Env, span
     time = timeline(ctx)
     no_purchase(ctx, value)
     groups = [term.axis for term in value.linear.terms if term.axis.members and term.axis is not time.steps]
+    if length and is_constant(value) and not _is_whole(hours_of(ctx, length, span) / time.step):
+        value = value._replace(linear=data(np.full(time.count, value.linear.data()), time.steps).linear)
     series = [term for term in value.linear.terms if term.axis is time.steps]
     is_idle_flow = value.decision is not None and not any(np.ptp(term.coef) for term in series)
     fits_steps = not length or _is_whole(hours_of(ctx, length, span) / time.step)
