@@ -8,10 +8,13 @@ from pathlib import Path
 import pytest
 
 import ehdsl
+from ehdsl.cli.new import JOBS
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 HEAD = "carrier elec, gas, heat\nmetric cost in EUR\nminimize cost\n"
+STUDIES = sorted(path for path in ROOT.glob("examples/*/model.hub") if path.parent.name not in JOBS)
+"""The examples that are small enough for a test to go through many times."""
 
 
 def shared(path):

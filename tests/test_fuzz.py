@@ -9,11 +9,11 @@ from ehdsl import ModelError, emit
 from ehdsl.api import open_model
 from ehdsl.check import Inputs
 from ehdsl.check.vocabulary import CALENDAR, FUNCTIONS, PROPERTIES, SERIES
-from tests.support import ROOT
+from tests.support import ROOT, STUDIES
 
 ROUNDS = int(os.environ.get("EHDSL_FUZZ_ROUNDS", "200"))
 SEED = int(os.environ.get("EHDSL_FUZZ_SEED", "0"))
-WHOLE = [*sorted(ROOT.glob("examples/*/model.hub")), *[ROOT / "tests/check/every_part.hub"] * 12]
+WHOLE = [*STUDIES, *[ROOT / "tests/check/every_part.hub"] * 12]
 FAULTY = sorted(ROOT.glob("tests/diagnostics/[EW]0[234]*.hub"))
 TOKEN = re.compile(r'"[^"\n]*"|\d[\d_.]*\d|\d|\w+|\.\.|->|[-+<>=]=|\S')
 NAMES = sorted(

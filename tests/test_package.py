@@ -14,7 +14,8 @@ def test_version():
 
 def test_the_public_api_is_small_and_whole():
     assert [getattr(ehdsl, name).__name__ for name in ehdsl.__all__ if name != "__version__"] == [
-        "Diagnostic", "Model", "ModelError", "Result", "load", "write_report",
+        "Diagnostic", "Model", "ModelError", "Result", "StudyResult", "alternatives", "appraise", "compare",
+        "load", "loads", "outage", "pareto", "sweep", "write_report",
     ]  # fmt: skip
 
 
@@ -59,6 +60,8 @@ def test_a_wheel_built_from_the_sdist_works(tmp_path):
     assert (
         subprocess.check_output([sys.executable, "-c", where], text=True, **options).count(str(tmp_path)) == 2
     )
+    assert run("new", "--from", "clinic", **options).returncode == 0
+    assert (tmp_path / "clinic/model.hub").exists()
     assert run("new", "plant", **options).returncode == 0
     done = run("solve", "plant/model.hub", "--report", "plant.html", **options)
     assert (done.returncode, "optimal" in done.stdout) == (0, True)

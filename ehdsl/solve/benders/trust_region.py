@@ -7,6 +7,7 @@ the bound always comes from the master without it.
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -33,6 +34,7 @@ _PENALTY_OVER_GAP, _PENALTY_FAR_OVER_GAP = 3, 20
 """A penalty this many times the gap is raised. If it cannot be, one far above the gap ends the search."""
 _GOOD_DESIGN, _REPAIR_ROUNDS = 0.01, 3
 """While no design is within this share of the centre's cost, the centre is repaired every few rounds."""
+_CORNERS = 3
 
 
 def cutoff(search: Search, gap: float) -> float:
@@ -149,5 +151,12 @@ def minimise_lp(search: Search, gap: float, radius: float) -> None:
     while True:
         centre = minimise_within(search, centre.x, m.lower, m.upper, gap, radius=radius)
         if centre.feasible or search.bound >= cutoff(search, gap):
-            return
+            break
         search.penalties.raise_all()
+    # Where the optimum is flat, the last digits of the cost still move a size. The cuts' corner is exact.
+    for _ in range(_CORNERS if gap <= tolerances.BENDERS_LP_GAP and search.incumbent.feasible else 0):
+        bound, corner = search.master.bound(m.lower, m.upper)
+        if corner is None or search.incumbent.cost - bound <= tolerances.COST_NOISE or not search.monitor.left:
+            break
+        with suppress(OutOfTime):
+            search.evaluate(corner, search.incumbent.cost)

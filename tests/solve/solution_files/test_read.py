@@ -71,7 +71,7 @@ SMALL = {"cannata2019_year": {"time.steps": 6}} | {
 @pytest.mark.parametrize(
     ("solver", "kind"), [("cbc", "lp"), ("cbc", "mps"), ("glpsol-w", "lp"), ("glpsol-o", "mps")]
 )
-@pytest.mark.parametrize("example", sorted(path.parent.name for path in ROOT.glob("examples/*/model.hub")))
+@pytest.mark.parametrize("example", [path.parent.name for path in STUDIES])
 def test_examples(example, solver, kind, tmp_path):
     """Tables without time stamps are cut to every twelfth row, which stands for 12 hours of its day."""
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
