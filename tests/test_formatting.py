@@ -9,11 +9,11 @@ import ehdsl
 from ehdsl.diagnostics import Source
 from ehdsl.syntax import parse, tokens, tree
 from ehdsl.syntax.format import format_source
-from tests.support import ROOT, run
+from tests.support import ROOT, STUDIES, run
 
 MODELS = [
     path
-    for path in sorted((ROOT / "examples").rglob("*.hub"))
+    for path in sorted(path for model in STUDIES for path in model.parent.glob("*.hub"))
     if any(
         isinstance(found, tree.ObjectiveDeclaration)
         for found in parse(Source("", path.read_text("utf-8"))).statements

@@ -9,7 +9,7 @@ import ehdsl
 from ehdsl.solve.solution_files import read_solution_file
 from ehdsl.solve.solution_files.contents import SolutionFileError
 from tests.results.support import SOLVERS, boiler, solved_by
-from tests.support import HEAD, ROOT, codes, load, shared
+from tests.support import HEAD, ROOT, STUDIES, codes, load, shared
 
 BACKUP = "source backup: heat { cost += 0.2 EUR/kWh * flow }\n"
 PLANT = boiler("min_load = 50%", "[20, 120, 90] kW") + BACKUP  # 190 kWh at 0.05 and 40 kWh at 0.2
