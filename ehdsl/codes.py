@@ -798,6 +798,13 @@ Any library would give a wrong bill, so none is written. Demand must be in kW, t
 share their tier limits, and a higher peak must never lower a charge.
 """
 
+REQUIREMENT_NOT_MET = "E0550"
+"""A type refuses the values that it was given.
+
+The condition of a `require( )` does not hold, as for a vehicle whose trip needs more than its battery holds.
+The message is the library's own.
+"""
+
 GAPS_FILLED = "W0501"
 """Missing values were filled.
 

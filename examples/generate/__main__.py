@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from examples.generate import school
+from examples.generate import depot, school
 
-JOBS = {"school": school.files}
+JOBS = {"school": school.files, "depot": depot.files}
 
 if __name__ == "__main__":
     for job, files in JOBS.items():

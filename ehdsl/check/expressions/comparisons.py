@@ -72,7 +72,7 @@ def as_moment(outcome: EvalOutcome) -> Moment | None:
     return None if hours is None else Moment("clock", data(hours, dimension=TIME))
 
 
-def _like(moment: Moment, outcome: EvalOutcome, span: Span) -> Value:
+def hours_like(moment: Moment, outcome: EvalOutcome, span: Span) -> Value:
     """Return the hours of what stands beside a date or a time of day, and must be one too."""
     other = as_moment(outcome)
     if other and other.kind == moment.kind:
@@ -105,7 +105,7 @@ def comparison(
     if moment := (first and second and first) or next(
         (side for side in sides if isinstance(side, Moment)), None
     ):
-        a, b = (_like(moment, side, span) for side, span in zip(sides, spans, strict=True))
+        a, b = (hours_like(moment, side, span) for side, span in zip(sides, spans, strict=True))
         for own, other, span in ((a, b, spans[1]), (b, a, spans[0])):
             _warn_between_steps(ctx, moment.kind, own, other, span)
         return compare(ctx, operator, a, b, spans)
@@ -158,7 +158,7 @@ def moved(
     moments = [as_moment(term) if not isinstance(term, Value) else None for term in terms]
     first = next(filter(None, moments))
     values = [
-        _like(first, term, span) if moment or isinstance(term, str)
+        hours_like(first, term, span) if moment or isinstance(term, str)
         else require(ctx, as_quantity(ctx, term, span, env), TIME, span, f"what is added to {what(first)}")
         for term, moment, span in zip(terms, moments, spans, strict=True)
     ]  # fmt: skip
@@ -200,7 +200,7 @@ def membership(ctx: Context, node: tree.Binary, env: Env) -> Condition:
     if isinstance(found, Moment) and isinstance(items, TextList | ColumnCells):
         if found.kind == "date":
             return _among(ctx, found.hours, 24.0 * np.array(days_in(ctx, items, spans[1])), node.span)
-        listed = [_like(found, item, spans[1]) for item in items.items]
+        listed = [hours_like(found, item, spans[1]) for item in items.items]
         for item in listed:
             report_faults(ctx, item.faults)
             _warn_between_steps(ctx, found.kind, found.hours, item, spans[1])

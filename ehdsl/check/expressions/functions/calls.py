@@ -32,10 +32,12 @@ from ehdsl.check.expressions.functions.over_cases import over_cases
 from ehdsl.check.expressions.functions.over_time import over_time, span_of_group
 from ehdsl.check.expressions.functions.piecewise import curve, piecewise
 from ehdsl.check.expressions.functions.plan import by_year, invest, once
+from ehdsl.check.expressions.functions.requirements import requirement
 from ehdsl.check.expressions.functions.rollover import rollover
 from ehdsl.check.expressions.functions.shared import misuse, named_argument, positional
 from ehdsl.check.expressions.functions.tables import rows_or_interval
 from ehdsl.check.expressions.functions.tiered import tiered
+from ehdsl.check.expressions.functions.timetables import backlog, daily_span
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.model.time import no_calendar, timeline
 from ehdsl.check.values.context import RATES, Context, Env
@@ -78,6 +80,11 @@ BUILTINS = {
     "peak": Builtin(over_time, 1, 2, takes_group=True, named="last"),
     "span": Builtin(span_of_group),
     "prev": Builtin(prev, 1, 2, named="before"),
+    "during": Builtin(daily_span, 2, 2, named="on"),
+    "begins": Builtin(daily_span, 2, 2, named="on"),
+    "ends": Builtin(daily_span, 2, 2, named="on"),
+    "backlog": Builtin(backlog, 2, 2),
+    "require": Builtin(requirement, 3, 3),
     "piecewise": Builtin(piecewise, 3, _MANY),
     "curve": Builtin(curve, 2, _MANY),
     "tiered": Builtin(tiered, 2, _MANY),
