@@ -22,6 +22,8 @@ class Design(NamedTuple):
     file: str
     sizes: dict[str, tuple[list[float], str]]
     built: dict[str, list[bool]]
+    given: frozenset[str] = frozenset()
+    """The sizes that were no decision."""
 
 
 def read_design(file: str, inputs: Inputs) -> Design:
@@ -61,6 +63,7 @@ def read_design(file: str, inputs: Inputs) -> Design:
             file,
             {name: (_numbers(size), str(size["unit"])) for name, size in result["sizes"].items()},
             {name: _flags(by_year.get(name, [last])) for name, last in result.get("built", {}).items()},
+            frozenset(name for name, size in result["sizes"].items() if size.get("decided") is False),
         )
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
         raise refusal("its `sizes` or `built` are not as ehdsl writes them") from None

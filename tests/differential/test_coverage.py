@@ -10,6 +10,8 @@ SHOWN = {"label", "color"}
 """These are for people, as the whole of `report` is."""
 DATA_ONLY = {"sqrt", "exp", "log", "sin", "cos", "tan", "floor", "ceil", "round", "mod", "rows", "interval"}
 """These make data, and no rows."""
+TIMETABLES = {"during", "begins", "ends", "backlog", "require"}
+"""So do these, which `std.vehicles` is made of."""
 CHOOSING = {"after_solve", "same_hub"}
 """These only choose what counts: an estimate in place of a value, or the components of one hub."""
 UNCERTAIN = {"expected", "worst", "cvar"}
@@ -29,7 +31,7 @@ def test_every_property_is_drawn_for_every_kind():
 def test_every_function_group_and_series_is_drawn():
     assert (
         set().union(FUNCTIONS, GROUPS, CALENDAR, *SERIES.values()) - drawn()
-        == DATA_ONLY | CHOOSING | UNCERTAIN
+        == DATA_ONLY | TIMETABLES | CHOOSING | UNCERTAIN
     )
 
 

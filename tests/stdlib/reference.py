@@ -17,6 +17,7 @@ LIBRARIES = (
     "hydrogen",
     "storage",
     "demand",
+    "vehicles",
     "network",
     "us_tax",
     "base",
@@ -77,6 +78,8 @@ class Entry(NamedTuple):
     head: str
     settings: dict[str, Setting]
     rules: list[str]
+    own: frozenset[str] = frozenset()
+    """The params that it does not take from another type."""
 
 
 def text(node):
@@ -118,7 +121,7 @@ def _entry(name, declared, known):
             settings[target] = Setting(text(statement.value), comment(statement) or meaning)
         else:
             rules.append(text(statement))
-    return Entry(name, comment(declared), parent.head, own | settings, rules)
+    return Entry(name, comment(declared), parent.head, own | settings, rules, frozenset(own))
 
 
 def _section(name, entry):
@@ -126,6 +129,9 @@ def _section(name, entry):
     for key, (value, meaning) in entry.settings.items():
         if meaning is None:
             body.append(f"{key} = {value}")
+        elif meaning.startswith("Worked out"):  # nothing for a user to give
+            if key in entry.own:
+                body += [f"# {meaning}", f"param {key} = {value}"]
         else:
             rows.append(f"| `{key}` | {f'`{value}`' if value else 'required'} | {meaning} |")
     return [

@@ -20,6 +20,13 @@ KEPT = 0.995**12  # of a tank's content, over one step
 
 
 FILES = {"bands.csv": "name,capacity [kW],price [EUR/yr]\nsmall,50,1000\nmedium,100,1800\nlarge,200,5000\n"}
+FILES["works.csv"] = (
+    "name,capacity [kW],price [EUR/yr],connection_fee [EUR]\nsmall,50,1000,0\nmedium,100,1800,6000\nlarge,200,1700,12000\n"
+)
+FILES["trips.csv"] = (
+    "vehicle,leaves,returns,energy [kWh],days\nbus,08:00,11:00,9,daily\nbus,15:00,18:00,18,daily\n"
+)
+TRIP = 'battery = 50 kWh; energy = 27 kWh; leaves = "07:00"; returns = "17:00"'
 
 
 def solve(text, files=FILES):
@@ -72,6 +79,32 @@ WORKED = {
         + wants("elec", "[10, 60] kW")
         + "source x: BandedGrid { bands = bands; spot = 0.1 EUR/kWh; vat = 20% }",
         1.2 * (4380 * 70 * 0.1 + 1800),
+    ),
+    "UpgradableGrid": (
+        'data bands = "works.csv"\n'
+        + wants("elec", "[10, 60] kW")
+        + "source x: UpgradableGrid { bands = bands; spot = 0.1 EUR/kWh }",
+        4380 * 70 * 0.1 + 1800 + 6000 / 30,
+    ),
+    "PluggedIn": (
+        buys("elec")
+        + "store x: PluggedIn { battery = 50 kWh; present = [1, 0]; before_leaving = [1, 0]; taken = [0, 27] kWh }",
+        365 * 30 * 0.1,
+    ),
+    "Vehicle": (buys("elec") + f"store x: Vehicle {{ {TRIP} }}", 365 * 30 * 0.1),
+    "TimetabledVehicle": (
+        buys("elec")
+        + 'data trips = "trips.csv"\n'
+        + 'store x: TimetabledVehicle { battery = 50 kWh; timetable = trips; name = "bus" }',
+        365 * 30 * 0.1,
+    ),
+    "Visitor": (
+        buys("elec") + 'store x: Visitor { energy = 27 kWh; arrives = "08:00"; leaves = "17:00" }',
+        365 * 30 * 0.1,
+    ),
+    "Chargers": (
+        buys("elec") + f"store van: Vehicle {{ {TRIP} }}\nsink x: Chargers {{ standby = 10 W }}",
+        365 * 30 * 0.1 + 250 + 87.6 * 0.1,
     ),
     "CappedFeedIn": (
         "source pv: elec { size = 10 kW; available = [0.5, 0.9] }\n"

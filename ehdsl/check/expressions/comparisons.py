@@ -183,6 +183,8 @@ def _within_a_day(hours: Floats) -> Floats:
 def membership(ctx: Context, node: tree.Binary, env: Env) -> Condition:
     """Return the condition `x in SET`, for a list, a column, a range, or a text that lists days or months."""
     spans = node.left.span, node.right.span
+    if _is_every_day(ctx, node, env):
+        return _constant(True)
     found, items = ctx.evaluate(node.left, env), ctx.evaluate(node.right, env._replace(mode=LISTS | SETS))
     cell = cell_of(items)
     if lacking := (
@@ -235,6 +237,14 @@ def membership(ctx: Context, node: tree.Binary, env: Env) -> Condition:
         np.concatenate([[], *(numbers(ctx, [item], spans[1])[0][0] for item in listed)]),
         node.span,
     )
+
+
+def _is_every_day(ctx: Context, node: tree.Binary, env: Env) -> bool:
+    """Say whether this is `weekday in "daily"` in a model without a calendar, where it holds all the same."""
+    if node.left.span.text != "weekday" or ctx.program.lookup("weekday", env.scope) or ctx.time.calendar:
+        return False
+    items = ctx.evaluate(node.right, env._replace(mode=LISTS | SETS))
+    return isinstance(items, str) and items.lower() == "daily"
 
 
 def _among(ctx: Context, value: Value, items: Floats, span: Span) -> Condition:

@@ -15,6 +15,7 @@ from ehdsl.ir.axis import Floats, Indices, Mask
 from ehdsl.ir.linear import summed
 from ehdsl.solve import backends, tolerances
 from ehdsl.solve.backends.interface import Bounds, Vertex
+from ehdsl.solve.benders.chains import Shortened
 from ehdsl.solve.lp import Lp, narrowed
 
 
@@ -92,6 +93,7 @@ class Subproblem:
         self._kept = lp.part(np.ones(lp.column_count, bool), ~is_bound)
         linked = np.zeros(lp.row_count, bool)
         linked[links.rows] = True
+        self._steady_rows = ~linked[self._real]
         short = balance & ~self._has_endless_supply(linked & ~is_bound)
         self._load((short | linked)[self._real], linked[self._real])
 
@@ -112,8 +114,11 @@ class Subproblem:
         )
         self.all_slack = bool(more.all() and less.all())
         lp = self._kept.with_slack(self._slack_rows, np.where(side, -1.0, 1.0), np.zeros(len(side)))
-        self._simplex, self.basis = backends.built_in().subproblem(lp), None
-        self.shape = lp.row_count, lp.column_count
+        steady = np.arange(lp.column_count) < self.lp.column_count
+        steady[self._bound_cols] = False
+        self._short = Shortened(lp, steady, self._steady_rows)
+        self._simplex, self.basis = backends.built_in().subproblem(self._short.lp), None
+        self.shape = self._short.lp.row_count, self._short.lp.column_count
         """Subproblems of one shape can start from each other's basis."""
 
     def _limits(self, x: Floats) -> _Limits:
@@ -164,11 +169,12 @@ class Subproblem:
             lower = np.append(np.minimum(bounds.lower, bounds.upper), np.zeros(len(prices)))
             upper = np.append(bounds.upper, np.full(len(prices), np.inf))
             costs = np.append(self.lp.costs, prices)
-            padded = np.append(start, np.zeros(len(prices))) if isinstance(start, np.ndarray) else start
-            found = self._simplex.solve(costs, bounds._replace(lower=lower, upper=upper), padded)
+            kept, own = self._short.kept, self._short.bounds(bounds._replace(lower=lower, upper=upper))
+            padded = np.append(start, np.zeros(len(prices)))[kept] if isinstance(start, np.ndarray) else start
+            found = self._simplex.solve(costs[kept], own, padded)
             if found.status == "optimal":
                 self.basis = found.basis
-                return found
+                return self._short.restored(found)
             if found.status == "unbounded":
                 raise Unbounded
             if self.all_slack or (found.status == "failed" and start is not None):

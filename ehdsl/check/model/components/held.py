@@ -28,7 +28,8 @@ def admitting_design(
     key = node.qualify("power") if name == "power" else node.name
     if ctx.design is None or key not in ctx.design.sizes or is_disabled(ctx, node):
         return low, high
-    if span.source.path in _COMMAND_LINE:
+    is_table_data = node.key is not None and low == high and key in ctx.design.given
+    if span.source.path in _COMMAND_LINE or is_table_data:
         ctx.held[key] = None
         return low, high
     values, written = ctx.design.sizes[key]
