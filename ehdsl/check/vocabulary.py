@@ -170,7 +170,8 @@ FUNCTIONS = {
     "during": 'during("22:00", "06:30", on: weekday <= 5): the share of each step within that daily span.',
     "begins": 'begins("22:00", "06:30", on: weekday <= 5): 1 in each step in which that span begins.',
     "ends": 'ends("22:00", "06:30", on: weekday <= 5): 1 in the last step of each such span.',
-    "backlog": "backlog(added, cleared): what waits at each step's start, if all is cleared as soon as can be.",
+    "backlog": "backlog(added, cleared): what waits at each step's start, if all is cleared as soon as can "
+    "be.",
     "require": 'require(x, condition, "problem; hint"): x, or an error if the condition does not hold.',
     "piecewise": "piecewise(x, a: fa, b: fb, ...): linear between the points.",
     "curve": "curve(load: ratio, load: ratio, ...): a ratio that depends on the load.",

@@ -21,7 +21,8 @@ KEPT = 0.995**12  # of a tank's content, over one step
 
 FILES = {"bands.csv": "name,capacity [kW],price [EUR/yr]\nsmall,50,1000\nmedium,100,1800\nlarge,200,5000\n"}
 FILES["works.csv"] = (
-    "name,capacity [kW],price [EUR/yr],connection_fee [EUR]\nsmall,50,1000,0\nmedium,100,1800,6000\nlarge,200,1700,12000\n"
+    "name,capacity [kW],price [EUR/yr],connection_fee "
+    "[EUR]\nsmall,50,1000,0\nmedium,100,1800,6000\nlarge,200,1700,12000\n"
 )
 FILES["trips.csv"] = (
     "vehicle,leaves,returns,energy [kWh],days\nbus,08:00,11:00,9,daily\nbus,15:00,18:00,18,daily\n"
@@ -88,7 +89,8 @@ WORKED = {
     ),
     "PluggedIn": (
         buys("elec")
-        + "store x: PluggedIn { battery = 50 kWh; present = [1, 0]; before_leaving = [1, 0]; taken = [0, 27] kWh }",
+        + "store x: PluggedIn { battery = 50 kWh; present = [1, 0];"
+        + "before_leaving = [1, 0]; taken = [0, 27] kWh }",
         365 * 30 * 0.1,
     ),
     "Vehicle": (buys("elec") + f"store x: Vehicle {{ {TRIP} }}", 365 * 30 * 0.1),

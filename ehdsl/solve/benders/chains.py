@@ -26,7 +26,9 @@ def _links(lp: Lp, steady_rows: Mask) -> tuple[Indices, Indices, Floats]:
     With each come the first of those rows, and its coefficient there.
     """
     m = lp.matrix
-    entries = np.flatnonzero(((np.bincount(m.cols, minlength=lp.column_count) == 2) & (lp.costs == 0))[m.cols])
+    entries = np.flatnonzero(
+        ((np.bincount(m.cols, minlength=lp.column_count) == 2) & (lp.costs == 0))[m.cols]
+    )
     first, second = entries[np.lexsort((m.rows[entries], m.cols[entries]))].reshape(-1, 2).T
     equal = (m.row_lower == m.row_upper) & steady_rows
     rows = m.rows[first]

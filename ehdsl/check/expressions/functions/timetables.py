@@ -48,7 +48,7 @@ def _clock_time(ctx: Context, written: tree.Expression, env: Env) -> int:
 
 def _local_seconds(time: Timeline) -> Floats:
     if time.calendar is None:
-        return np.round(time.position * time.step * 3600, 6)
+        return np.round(time.position.astype(np.float64) * time.step * 3600, 6)
     return time.local.astype("datetime64[s]").astype(np.float64)
 
 
@@ -66,9 +66,9 @@ def _in_period(local: Floats, step: float, start: int, length: int, on: Mask) ->
 
     first = local[0] + (start - local[0]) % _DAY
     starts = np.arange(first, reached[-1], _DAY)
-    # A step that began the day before knows nothing of this day, so the next one is asked if there is one.
+    # A step that began the day before knows nothing of this day, so the next one is asked.
     asked = place(starts).astype(np.intp)
-    following = np.minimum(asked + 1, count - 1)
+    following = (asked + 1) % count
     counted = on[np.where(local[asked] // _DAY < starts // _DAY, following, asked)]
     begun = starts[counted]
     carried = [first - _DAY] if (counted[-1] if len(counted) else on[0]) else []
@@ -127,4 +127,6 @@ def backlog(ctx: Context, node: tree.Call, env: Env) -> Value:
     if (added.sum(axis=1) > cleared.sum(axis=1) * (1 + 1e-9)).any():
         message = "more is added than can be cleared, so this backlog grows without end"
         faults.append(Fault(Diagnostic(codes.NOT_COMPUTABLE, message, node.span)))
-    return data(np.roll(left + added, 1, axis=1).ravel(), time.steps, values[0].dimension)._replace(faults=merged(faults))
+    return data(np.roll(left + added, 1, axis=1).ravel(), time.steps, values[0].dimension)._replace(
+        faults=merged(faults)
+    )
