@@ -14,7 +14,15 @@ from ehdsl.report.page import Page, number
 from ehdsl.report.palette import NEUTRAL
 from ehdsl.results.figures import Json
 from ehdsl.studies.study import Findings, Study
-from ehdsl.studies.tables import Quantity, has_gap, is_present_value, spans, status_of, study_cautions
+from ehdsl.studies.tables import (
+    Quantity,
+    given_members,
+    has_gap,
+    is_present_value,
+    spans,
+    status_of,
+    study_cautions,
+)
 
 if TYPE_CHECKING:
     from ehdsl.api import Model
@@ -59,6 +67,8 @@ def write_study_report(
         kind = "compare"  # it shows which run has no solution, and why
     names = [f"{k + 1}" if kind == "pareto" else run["label"] for k, run in enumerate(runs)]
     metrics, sizes = _keys(solved, "metrics"), _keys(solved, "sizes")
+    given = given_members(solved)
+    sizes = [key for key in sizes if key[0] not in given]
     changing = [key for key in sizes if _varies(_values(solved, "sizes", key))]
     front = _front(page, document, names) if kind == "pareto" and solved else None
     curves = [

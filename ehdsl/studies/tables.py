@@ -16,6 +16,7 @@ from ehdsl.results.workbook import Heading, Remark, Sheet, Shown, decimals_forma
 from ehdsl.solve.tolerances import PROMISED_LP_GAP
 
 _WIDTH = 120
+_FEW_MEMBERS = 6
 _SECTIONS = {
     "objective": "",
     "metrics": "Metrics",
@@ -91,6 +92,18 @@ def quantities_of(document: Json) -> list[Quantity]:
     return sorted(found, key=lambda quantity: order.index(quantity.section))
 
 
+def given_members(runs: Sequence[Json]) -> set[str]:
+    """Return the members of families whose size is fixed and alike in every run, if they are many.
+
+    A fleet's batteries would bury the sizes that were chosen, so only the CSV tables list them.
+    """
+    seen: dict[str, set[tuple[float, str] | None]] = {}
+    for name, size in (pair for run in runs for pair in run.get("sizes", {}).items() if "[" in pair[0]):
+        seen.setdefault(name, set()).add(None if size["decided"] else (size["value"], size["unit"]))
+    names = {name for name, values in seen.items() if len(values) == 1 and None not in values}
+    return names if len(names) > _FEW_MEMBERS else set()
+
+
 def has_gap(run: Json) -> bool:
     """Say whether a run has a solution that may be worse than the optimum by more than an LP's accuracy."""
     return run["status"] == "feasible" or (run.get("gap") or 0.0) > PROMISED_LP_GAP
@@ -147,6 +160,8 @@ def summary(document: Json, title: str) -> str:
     """Return the table that a study prints."""
     runs, plain = document["runs"], _is_objective_plain(document)
     quantities = [found for found in quantities_of(document) if found.section != "objective" or not plain]
+    given = given_members(runs)
+    quantities = [found for found in quantities if found.section != "sizes" or found.name not in given]
     if document["study"] == "compare":
         lines = _side_by_side(runs, quantities)
     else:

@@ -4,7 +4,7 @@ reserve."""
 import pytest
 
 import ehdsl
-from tests.support import ROOT, codes, errors, load, solve
+from tests.support import ROOT, codes, errors, load, run, solve
 
 DAY = "steps = 24; step = 1 h"
 WEEK = 'start = "2025-01-06"; steps = 168; step = 1 h'
@@ -201,6 +201,14 @@ def test_a_design_holds_the_chargers_and_not_the_batteries_of_a_table(tmp_path):
     solve(text, {"fleet.csv": header + "a,60,30\n"}).write(tmp_path)
     later = load(text, {"fleet.csv": header + "a,100,90\nb,60,10\n"}, design=tmp_path).solve()
     assert (later.objective, codes(later.diagnostics)) == (pytest.approx(101), [])
+
+
+def test_a_comparison_leaves_out_the_batteries_of_a_fleet(tmp_path):
+    body = "store van[n in 1 .. 8]: Van; sink points: Chargers; scenario big { van[1].battery = 80 kWh }"
+    (tmp_path / "model.hub").write_text(site(body))
+    shown = run("compare", "model.hub", "base", "big", "--report", "r.html", cwd=tmp_path).stdout
+    assert "points" in shown and "van[1]" in shown and "van[2]" not in shown
+    assert "van[2]" not in (tmp_path / "r.html").read_text().split("Side by side")[-1].split("</table>")[0]
 
 
 def test_the_depot_checks_without_warnings():

@@ -156,7 +156,11 @@ def minimise_lp(search: Search, gap: float, radius: float) -> None:
     # Where the optimum is flat, the last digits of the cost still move a size. The cuts' corner is exact.
     for _ in range(_CORNERS if gap <= tolerances.BENDERS_LP_GAP and search.incumbent.feasible else 0):
         bound, corner = search.master.bound(m.lower, m.upper)
-        if corner is None or search.incumbent.cost - bound <= tolerances.COST_NOISE or not search.monitor.left:
+        if (
+            corner is None
+            or search.incumbent.cost - bound <= tolerances.COST_NOISE
+            or not search.monitor.left
+        ):
             break
         with suppress(OutOfTime):
             search.evaluate(corner, search.incumbent.cost)
