@@ -167,6 +167,12 @@ FUNCTIONS = {
     "peak": "peak(x), peak(x, month), peak(x, 30 min) or peak(x, last: 4 h): the largest value.",
     "span": "span(month): the time that a value for each month, week, day, period or year lasts.",
     "prev": "prev(x), prev(x, 3 h) or prev(x, before: 0): the value of an earlier step, day, month or year.",
+    "during": 'during("22:00", "06:30", on: weekday <= 5): the share of each step within that daily span.',
+    "begins": 'begins("22:00", "06:30", on: weekday <= 5): 1 in each step in which that span begins.',
+    "ends": 'ends("22:00", "06:30", on: weekday <= 5): 1 in the last step of each such span.',
+    "backlog": "backlog(added, cleared): what waits at each step's start, if all is cleared as soon as can "
+    "be.",
+    "require": 'require(x, condition, "problem; hint"): x, or an error if the condition does not hold.',
     "piecewise": "piecewise(x, a: fa, b: fb, ...): linear between the points.",
     "curve": "curve(load: ratio, load: ratio, ...): a ratio that depends on the load.",
     "tiered": "tiered(x, 0: price, limit: price, ...): the bill when each slice of x has its own price.",
