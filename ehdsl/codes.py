@@ -909,6 +909,13 @@ It may change the real bill, and the library leaves it out or reads it as the me
 the warning in a comment. Add what matters as a charge of your own, in the body of the `Tariff`.
 """
 
+NO_PLACE = "W0560"
+"""A hub has no place on the map.
+
+Other hubs have `x` and `y`, but this one has not. The report draws a map only if every hub has its place, and
+otherwise a ring. The solution is the same either way.
+"""
+
 SHORTFALL = "E0601"
 """A carrier is short.
 

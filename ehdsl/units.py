@@ -24,6 +24,7 @@ ENERGY: Dimension = (("kWh", 1),)
 POWER: Dimension = (("h", -1), ("kWh", 1))
 TEMPERATURE: Dimension = (("K", 1),)
 ANGLE: Dimension = (("rad", 1),)
+LENGTH: Dimension = (("m", 1),)
 CELSIUS_ZERO = 273.15
 
 CURRENCIES = frozenset(

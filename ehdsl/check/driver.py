@@ -32,7 +32,7 @@ from ehdsl.check.model.constraints import constraint, objective
 from ehdsl.check.model.kpis import auxiliaries_of, kpi
 from ehdsl.check.model.metrics import check_charges, metric_ir
 from ehdsl.check.model.monotonicity import analyse_auxiliaries
-from ehdsl.check.model.presentation import appearance, report_block
+from ehdsl.check.model.presentation import appearance, places, report_block
 from ehdsl.check.model.properties import Properties
 from ehdsl.check.model.solver import solver_block
 from ehdsl.check.model.tables import is_listing, records_of, table_of
@@ -223,6 +223,7 @@ def _hub(ctx: Context) -> Hub | None:
     solver = _successful(solver_block, [ctx])
     kpis = _successful(lambda node: kpi(ctx, node), [node for node in live if node.kind == "kpi"])
     shown = _successful(lambda own: appearance(ctx, own), [live])
+    placed = _successful(lambda own: places(ctx, own), [live])
     block = _successful(lambda own: report_block(ctx, own), [{found.name: found for found in kpis}])
     _successful(holidays, [ctx])
     _successful(probabilities, [ctx])
@@ -232,9 +233,9 @@ def _hub(ctx: Context) -> Hub | None:
         stages[0] if stages else (),
         constraints,
         [
-            (found.flows[0].value, found.span)
+            (flow.value, found.span)
             for found in components.values()
-            if found.kind == "demand" and found.flows
+            for flow in (found.flows if found.kind == "demand" else found.standing_losses)
         ],
         [charge.amount for metric in metrics for charge in metric.charges],
     )
@@ -268,6 +269,7 @@ def _hub(ctx: Context) -> Hub | None:
         shown[0],
         block[0],
         ctx.averaged,
+        places=placed[0],
     )
     return hub if ctx.each_year else in_stages(hub)
 

@@ -49,6 +49,7 @@ _STORE = {
 }
 _LINK = {
     "efficiency": "The share of what enters that arrives.",
+    "standing_loss": "A flow that is lost once it is built, whatever it carries; half at each end.",
     "both_ways": "If true, it also has the flow `back`.",
     "exclusive": "If true, `flow` and `back` never run together.",
 }
@@ -67,7 +68,12 @@ PROPERTIES: dict[str, dict[str, str]] = {
     "mode": _SIZE | OPERATION,
     "store": _SIZE | _STORE,
     "link": _SIZE | OPERATION | _LINK,
-    "hub": _SHOWN | {"enabled": "If false, all that is in it, and every link to it, is disabled."},
+    "hub": _SHOWN
+    | {
+        "enabled": "If false, all that is in it, and every link to it, is disabled.",
+        "x": "Its place on the report's map, to the east: a length, or a longitude in deg.",
+        "y": "Its place on the report's map, to the north: a length, or a latitude in deg.",
+    },
     "metric": _SHOWN
     | {
         "interest": "The rate for annuities and present values.",
@@ -105,6 +111,7 @@ ONLY_PROPERTIES = ("metric", "table", "time", "solver", "report", "carrier", "kp
 """The kinds of body that hold no charges, variables or constraints."""
 YIELDING = frozenset(
     {"label", "color", "retire", "existing_life", "degradation", "timing", "residual", "tax", "holidays"}
+    | {"standing_loss", "x", "y"}
 )
 """Properties that a body's own name hides. Models of release 0.1.0, which lacks them, may use these words."""
 FLAGS = dict.fromkeys(("enabled", "curtailable"), True) | dict.fromkeys(
@@ -185,6 +192,7 @@ FUNCTIONS = {
     "worst": "worst(x): the highest x in any case of `uncertain`.",
     "invest": "invest(amount): a purchase, as a rate over the component's lifetime.",
     "once": "once(amount) or once(amount, paid: [share, ...]): a grant or tax relief for each purchase.",
+    "levelised": "levelised(cost), in a KPI: the metric with each purchase and grant spread over its life.",
     "by_year": "by_year([a, b, ...]): a list or column with one value for each of the `years`.",
     "rows": "rows(table): the number of its rows.",
     "interval": "interval(table): the time that each of its rows covers.",

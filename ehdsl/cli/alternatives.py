@@ -29,9 +29,16 @@ def _share(_: click.Context, __: click.Parameter, text: str) -> float:
     callback=_share,
     help="How much worse than the optimum a design may be.",
 )
+@click.option(
+    "--only",
+    metavar="NAME",
+    multiple=True,
+    help="Ask only about this component, family or hub. It may be repeated.",
+)
+@click.option("--yes-no", is_flag=True, help="Ask only whether things are built, and not how large.")
 @study_options
-def alternatives(within: float, **options: Any) -> None:
-    """Find the least and the most of each size among the designs that are nearly as good as the best."""
+def alternatives(within: float, only: tuple[str, ...], yes_no: bool, **options: Any) -> None:
+    """Find the close calls: each size's range among nearly best designs, and the price of each yes or no."""
     from ehdsl.studies import alternatives as kind
 
-    conduct(lambda study: kind.alternatives(study, options["scenario"], within), **options)
+    conduct(lambda study: kind.alternatives(study, options["scenario"], within, only, yes_no), **options)

@@ -205,6 +205,11 @@ class Component(NamedTuple):
     storage: Storage | None = None
 
     @property
+    def standing_losses(self) -> tuple[Flow, ...]:
+        """What a link takes at each end whatever it carries. They are the last of its flows."""
+        return self.flows[4 if self.modes else 2 :] if self.kind == "link" else ()
+
+    @property
     def sizings(self) -> list[tuple[str, Sizing]]:
         """Its own sizing and those of its modes, each with its owner's name."""
         owners = [(self.name, self.sizing), *((mode.name, mode.sizing) for mode in self.modes)]
@@ -291,6 +296,13 @@ class Appearance(NamedTuple):
     color: str | None
 
 
+class Place(NamedTuple):
+    """Where a hub is on a map, in metres to the east and to the north."""
+
+    x: float
+    y: float
+
+
 class ReportBlock(NamedTuple):
     """What a model's `report` block asks for."""
 
@@ -357,6 +369,8 @@ class Hub(NamedTuple):
     """The decisions that are given, with their values in base units."""
     cases: tuple[Case, ...] = ()
     """With `uncertain`, all the cases. The other fields are then those of the first."""
+    places: Mapping[str, Place] = MappingProxyType({})
+    """Where the hubs are that state it."""
 
     def of_case(self, name: str) -> Hub:
         """Return the hub of a case; this one for the name ''."""

@@ -75,7 +75,7 @@ def link_bounds(
     steps, ops = b.time.steps, link.modes
     if all(np.isfinite(proven.upper_bound(op.flow, steps)).all() for op in ops):
         return
-    sent, arrived, sent_back, arrived_back = link.flows
+    sent, arrived, sent_back, arrived_back = link.flows[:4]
     efficiency = arrived.value.terms[0].coef / sent.value.terms[0].coef
     surpluses = (
         balances[sent.bus] + sent.value - arrived_back.value,

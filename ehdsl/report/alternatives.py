@@ -6,7 +6,7 @@ from ehdsl.report import client
 from ehdsl.report.page import Page
 from ehdsl.results.figures import Json
 from ehdsl.results.summary import percent_of
-from ehdsl.studies.alternatives_tables import cautions, sentences, verdict
+from ehdsl.studies.alternatives_tables import cautions, choice_note, choice_rows, sentences, verdict
 
 
 def content(page: Page, document: Json) -> Json:
@@ -27,5 +27,6 @@ def content(page: Page, document: Json) -> Json:
         "client": client.of_solve(page, document["runs"][0]),
         "notices": cautions(document),
         "ranges": {"rows": rows, "sentences": sentences(document, page.labels)},
+        "choices": {"rows": choice_rows(document, page.labels), "note": choice_note(document)},
         "within": percent_of(document["within"]),
     }

@@ -6,6 +6,7 @@ import calendar
 from collections.abc import Sequence
 
 from ehdsl.diagnostics import counted
+from ehdsl.report import stages
 from ehdsl.report.page import Page, number
 from ehdsl.report.palette import NEUTRAL, colours
 from ehdsl.results import statements
@@ -50,6 +51,7 @@ def of_solve(page: Page, result: Json) -> Json:
         cards.append(_of_figure(Figure("Outlay", outlay, metric["unit"], "paid at the start")))
     found: Json = {"cards": cards, "headline": [], "build": _build(page, items, metric["unit"])}
     found["bills"] = name and _bills(page, [result], name, ())
+    found["stages"] = stages.table(page, result, name)
     return found | {"cash": "by_year" in metric and _cash_of_plan(page, metric)}
 
 
@@ -68,6 +70,7 @@ def of_appraisal(page: Page, document: Json) -> Json:
         "bills": _bills(page, [other, own], name, ("Before", "After")),
         "cash": _by_year([*lines, net, running, discounted], 0, 2)
         | {"chart": page.chart(spec), "unit": unit},
+        "stages": stages.table(page, own, name),
         "tornado": found["sensitivity"] and _tornado(page, found),
     }
 

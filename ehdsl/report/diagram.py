@@ -1,4 +1,4 @@
-"""Lays out the boxes and lines of the report's hub and network diagrams.
+"""Lays out the boxes and lines of the report's diagram of one hub.
 
 In a hub each carrier is an upright bar. A component stands beside the bar that it draws on, in a row that it
 has to itself as far as its lines reach, so that no line crosses a box.
@@ -6,23 +6,21 @@ has to itself as far as its lines reach, so that no line crosses a box.
 
 from __future__ import annotations
 
-import math
-from collections import Counter
 from collections.abc import Mapping
 from itertools import accumulate
 
-from ehdsl.ir.hub import Bus, Component, Hub
+from ehdsl.ir.hub import Bus, Component
 from ehdsl.report import network
 from ehdsl.report.network import Site
 from ehdsl.report.palette import Palette
 from ehdsl.results.figures import Json
 from ehdsl.units import per_hour
 
-_LETTER, _LEAD, _TOP, _PORT, _LONGEST = 7.4, 32, 52, 13, 26
-_FEW_HUBS = 12
+LETTER, _LEAD, _TOP, _PORT, _LONGEST = 7.4, 32, 52, 13, 26
 
 
-def _short(text: str) -> str:
+def short(text: str) -> str:
+    """Return a label cut to the length that a diagram has room for."""
     return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
 
 
@@ -49,16 +47,16 @@ def _box(part: Component, site: Site, bars: Mapping[str, int], note: str, palett
         way, other = ("to", end) if start.hub == site.name else ("from", start)
         note = f"{'with' if both_ways else way} {palette.labels(other.hub)}"
     sides = [[port for port in ports if port[0] < gap], [port for port in ports if port[0] >= gap]]
-    name = _short(palette.local(part.name))
+    name = short(palette.local(part.name))
     return {
         "title": part.name,
         "name": name,
-        "note": _short(note),
+        "note": short(note),
         "kind": part.kind,
         "gap": gap,
         "reach": set(range(min(gap, ports[0][0] + 1), max(gap, ports[-1][0]) + 1)),
         "sides": sides,
-        "width": max(len(name) * _LETTER, len(_short(note)) * _LETTER * 0.85, 60) + 28,
+        "width": max(len(name) * LETTER, len(short(note)) * LETTER * 0.85, 60) + 28,
         "height": max(42, _PORT * (max(map(len, sides)) + 1)),
     }
 
@@ -87,8 +85,8 @@ def hub_diagram(site: Site, palette: Palette, sizes: Mapping[str, str] | None, i
         for first, *others in groups.values()
     ]
     widths = [max((b["width"] for b in boxes if b["gap"] == k), default=0) for k in range(len(buses) + 1)]
-    labels = [f"{_short(palette.labels(bus.carrier))} ({per_hour(bus.unit).name})" for bus in buses]
-    room = max(map(len, labels)) * _LETTER + 16
+    labels = [f"{short(palette.labels(bus.carrier))} ({per_hour(bus.unit).name})" for bus in buses]
+    room = max(map(len, labels)) * LETTER + 16
     gaps = [max(width + 2 * _LEAD, room) for width in widths]
     for edge in (0, -1):
         gaps[edge] = max(widths[edge] + _LEAD + 2, room / 2)
@@ -122,61 +120,3 @@ def hub_diagram(site: Site, palette: Palette, sizes: Mapping[str, str] | None, i
             for x, label, bus in zip(xs[1:], labels, buses, strict=False)
         ],
     }
-
-
-def _ring(names: list[str], links: list[Component]) -> list[str]:
-    """Return the hubs in the order of a walk along the links, so that most links join neighbours."""
-    near: dict[str, list[str]] = {name: [] for name in names}
-    for start, end, _ in map(network.ends, links):
-        near[start.hub].append(end.hub)
-        near[end.hub].append(start.hub)
-    order: dict[str, None] = {}
-    waiting = names[::-1]
-    while waiting:
-        if (name := waiting.pop()) not in order:
-            order[name] = None
-            waiting += near[name][::-1]
-    return list(order)
-
-
-def network_diagram(hub: Hub, names: list[str], palette: Palette, sizes: Mapping[str, str] | None) -> Json:
-    """Return the positions of the hubs and their links. Hubs lie on a ring, so no link crosses one."""
-    links = [part for part in network.active(hub) if part.kind == "link"]
-    few, margin = (
-        len(names) <= _FEW_HUBS,
-        max(len(_short(palette.labels(name))) for name in names) * _LETTER + 40,
-    )
-    across = 280.0 if few else max(220.0, 2.6 * len(names))
-    down = min(45.0 * len(names), 240) if few else across
-    hubs: dict[str, Json] = {}
-    for k, name in enumerate(_ring(names, links)):
-        angle = 2 * math.pi * k / len(names)
-        x, y = -across * math.cos(angle), -down * math.sin(angle)
-        hubs[name] = {
-            "name": _short(palette.labels(name)),
-            "colour": palette.of_hub(name),
-            "x": x,
-            "y": y,
-            "left": x < -1e-6,
-        }
-        hubs[name]["turn"] = 0 if few else math.degrees(angle) + 180 * (x >= -1e-6)
-        hubs[name]["lift"] = 14 * y / down if few else 0
-    pairs = [tuple(sorted(bus.hub for bus in network.ends(link)[:2])) for link in links]
-    counts, seen = Counter(pairs), Counter[tuple[str, ...]]()
-    arcs: list[Json] = []
-    for link, pair in zip(links, pairs, strict=True):
-        start, end, both_ways = network.ends(link)
-        a, b = (complex(hubs[bus.hub]["x"], hubs[bus.hub]["y"]) for bus in (start, end))
-        along = (b - a) / abs(b - a) * (1 if start.hub == pair[0] else -1)
-        bend = 1j * along * (seen[pair] - (counts[pair] - 1) / 2) * (46 if few else 8)
-        seen[pair] += 1
-        middle = (a + b) / 2 + bend
-        arcs.append(
-            {"start": a, "end": b, "control": middle + bend, "middle": middle, "both_ways": both_ways}
-            | {"name": palette.labels(link.name)}
-            | {"note": f"{palette.labels(start.carrier)}, {network.caption(link, sizes, 'unlimited')}"}
-            | {"colour": palette.of(link.name)}
-        )
-    tops = [abs(place["y"]) for place in hubs.values()] + [abs(arc["middle"].imag) for arc in arcs]
-    height = max(tops) + (40 if few else margin)
-    return {"few": few, "hubs": list(hubs.values()), "links": arcs, "x": across + margin, "y": height}

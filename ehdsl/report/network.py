@@ -52,7 +52,7 @@ def ports(part: Component) -> list[tuple[Bus, int]]:
 
 def ends(link: Component) -> tuple[Bus, Bus, bool]:
     """Return where a link starts and ends, and whether it also runs back."""
-    return link.flows[0].bus, link.flows[1].bus, len(link.flows) > 2
+    return link.flows[0].bus, link.flows[1].bus, bool(link.modes)
 
 
 def _stated(capacity: Capacity) -> str:

@@ -12,11 +12,20 @@ from typing import TYPE_CHECKING, Any
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError, counted, figure
 from ehdsl.files import protect_inputs, replacing, require_report_name
-from ehdsl.report import diagram, network
+from ehdsl.report import diagram, links, network
 from ehdsl.report.palette import Palette
 from ehdsl.report.time_series import PackedArrays
 from ehdsl.results.figures import Json
-from ehdsl.results.summary import kpi_text, percent, size_notes, span_of, steps_of, title_of, verified_span
+from ehdsl.results.summary import (
+    built_text,
+    kpi_text,
+    percent,
+    size_notes,
+    span_of,
+    steps_of,
+    title_of,
+    verified_span,
+)
 
 if TYPE_CHECKING:
     import jinja2
@@ -55,11 +64,14 @@ class Page:
         self._charts.append(spec)
         return spec | {"id": len(self._charts) - 1}
 
-    def diagrams(self, sizes: Mapping[str, str] | None = None, idle: Iterable[str] = ()) -> Json:
+    def diagrams(
+        self, sizes: Mapping[str, str] | None = None, idle: Iterable[str] = (), result: Json | None = None
+    ) -> Json:
         """Return each hub's diagram and, if there are several, that of their links."""
         names, unused = [site.name for site in self.sites], set(idle)
         return {
-            "network": len(names) > 1 and diagram.network_diagram(self.model.hub, names, self.palette, sizes),
+            "network": len(names) > 1
+            and links.network_diagram(self.model.hub, self.sites, self.palette, result),
             "hubs": [
                 {"name": site.name, "open": k == 0 or len(names) <= _OPEN_HUBS}
                 | {"diagram": diagram.hub_diagram(site, self.palette, sizes, unused)}
@@ -109,7 +121,7 @@ def environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     made.filters.update(number=number, gap=gap_text, steps=steps_of, span=span_of, notes=size_notes)
-    made.filters.update(kpi=kpi_text, verified=verified_span)
+    made.filters.update(kpi=kpi_text, built=built_text, verified=verified_span)
     made.filters["px"] = lambda value: f"{value:.1f}"
     made.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return made

@@ -106,6 +106,10 @@ class Palette:
             self._given[key] = next(self._free)
         return self._stated.get(name, self._given[key])
 
+    def stated(self, name: str) -> str | None:
+        """Return the colour that the model gives something, if any."""
+        return self._stated.get(name)
+
     def of_hub(self, name: str) -> str:
         """Return the colour of a hub's mark."""
         return self._stated.get(name, "#1d2733")

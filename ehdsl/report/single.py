@@ -68,7 +68,7 @@ def solve_content(page: Page, result: Result) -> Json:
         for name, amount in bus[side].items()
         if abs(amount) > max(TRACE * sum(bus["from"].values()), 1e-6)
     }
-    pictures = page.diagrams(sizes, {part.name for part in hub.components} - busy)
+    pictures = page.diagrams(sizes, {part.name for part in hub.components} - busy, document)
     operated = next(iter(result.cases.values()), result)
     own = operated.to_json(series=False)["balances"] if result.cases else balances
     page.time_axis = time_series.time_axis(hub.time, page.arrays)

@@ -52,6 +52,10 @@ def _listed(hub: Hub, real: Hub, values: Values) -> dict[str, Any]:
         found[name] = {"unit": unit.name} | (
             {"value": listed[0]} if axis is SCALAR else {"values": listed, "per": axis.name}
         )
+        if axis is real.time.plan and hub.time.is_merged and len(real.time.stages) > 1:
+            starts = real.time.stage_starts
+            if np.allclose(numbers[starts].repeat(real.time.stages), numbers, 1e-9, 1e-12, equal_nan=True):
+                found[name]["by_stage"] = [listed[year] for year in starts.tolist()]
     return found
 
 

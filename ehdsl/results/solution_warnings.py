@@ -106,7 +106,7 @@ def _ways_on_cycles(hub: Hub) -> list[_Way]:
     makers: Counter[Bus] = Counter()
     takers: dict[Bus, list[str]] = {}
     for part in (part for part in hub.components if part.kind in ("converter", "link")):
-        for flow in part.flows:
+        for flow in part.flows[: len(part.flows) - len(part.standing_losses)]:
             name = flow.name if part.kind == "link" else flow.name.rpartition(".")[0]
             ways.setdefault(name, (part, []))[1].append(flow)
             if flow.sign > 0:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ehdsl.ir.hub import TOP_LEVEL
@@ -153,6 +154,26 @@ def to_build(result: Json, metric: str | None, baseline: Json | None = None) -> 
 
 def _largest(size: Json) -> float:
     return float(max(size.get("by_year", [size["value"]])))
+
+
+def is_there(result: Json, name: str) -> bool:
+    """Say whether a component is there in any year."""
+    if name in result["sizes"]:
+        return _largest(result["sizes"][name]) > 1e-6
+    return any(result.get("built_by_year", {}).get(name) or [result["built"].get(name, True)])
+
+
+def additions(result: Json, name: str) -> dict[int, float | None]:
+    """Return the years of a plan in which a component is chosen to grow, with the size that each adds."""
+    size = result["sizes"].get(name)
+    if size is None:
+        there = [False, *result.get("built_by_year", {}).get(name, ())]
+        return {year: None for year in range(1, len(there)) if there[year] > there[year - 1]}
+    if "by_year" not in size or not (size["decided"] or "bought_by_year" in size):
+        return {}
+    grown = [after - before for before, after in pairwise([size.get("existing", 0.0), *size["by_year"]])]
+    trace = 1e-6 * max(_largest(size), 1.0)
+    return {year: added for year, added in enumerate(size.get("bought_by_year", grown), 1) if added > trace}
 
 
 def cash_by_year(metric: Json, labels: Labels) -> list[Line]:

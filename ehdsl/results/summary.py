@@ -14,6 +14,7 @@ from ehdsl.results.cash import UNNAMED
 from ehdsl.results.figures import Json
 from ehdsl.results.rolling_notes import rolling_notes
 from ehdsl.results.shortfall import failures
+from ehdsl.results.statements import additions
 from ehdsl.results.wording import amount
 
 TRACE = 1e-7
@@ -215,6 +216,13 @@ def size_notes(size: Json) -> list[str]:
     return notes
 
 
+def built_text(document: Json, name: str) -> str:
+    """Return whether a component without a size is built, and in a plan when."""
+    if years := list(additions(document, name)):
+        return "built in " + listing([f"year {year}" for year in years])
+    return "built" if document["built"][name] else "not built"
+
+
 def _sizes(document: Json) -> list[str]:
     rows = []
     for name, size in document["sizes"].items():
@@ -227,8 +235,8 @@ def _sizes(document: Json) -> list[str]:
         )
         rows.append((name, figure(round(size["value"], 9)), size["unit"], ", ".join(notes)))
     rows += [
-        (name, "", "", "built" if there else "not built")
-        for name, there in document["built"].items()
+        (name, "", "", built_text(document, name))
+        for name in document["built"]
         if name not in document["sizes"]
     ]
     return ["Sizes", *aligned(rows, "<><")] if rows else []
@@ -292,6 +300,8 @@ def kpi_text(kpi: Json) -> tuple[str, str]:
     """Return a KPI's value, or the range of its values, and what there is one value for."""
     if "value" in kpi:
         return "no value" if kpi["value"] is None else figure(round(kpi["value"], 12)), ""
+    if "by_stage" in kpi:
+        kpi = {"values": kpi["by_stage"], "per": "stage"}
     known = [round(value, 12) for value in kpi["values"] if value is not None]
     if len(kpi["values"]) <= 4:
         text = "; ".join("no value" if value is None else figure(round(value, 12)) for value in kpi["values"])

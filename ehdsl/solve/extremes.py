@@ -19,7 +19,7 @@ from ehdsl.solve.benders.reuse import take_cuts
 from ehdsl.solve.benders.search import Design, OutOfTime, Search
 from ehdsl.solve.benders.subproblem import DecompositionFailed
 from ehdsl.solve.driver import solve
-from ehdsl.solve.lp import lp_of
+from ehdsl.solve.lp import lp_of, minimised
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.parallel import in_own_thread
 from ehdsl.solve.scaling import scaling_of
@@ -50,6 +50,9 @@ def extremes(
         found = in_own_thread(lambda: dict(work()), monitor)
     rows = [*problem.rows, row_of_costs(problem.stages[0], cap)]
     for k, goal in enumerate(goals):
+        known = [optimum, *(own.point for own in found.values() if own.point is not None)]
+        if k not in found and (at_end := _at_end_of_range(problem, goal, known)) is not None:
+            found[k] = Extreme(at_end, True)
         if k not in found:
             capped = Problem(problem.name, problem.columns, rows, [goal], problem.step_hours, problem.cases)
             own = solve(capped, "auto" if method == "decompose" else method, gap, monitor, optimum)
@@ -58,6 +61,14 @@ def extremes(
                 Extreme(None, True) if own.status == "unbounded" else Extreme(point, own.status == "optimal")
             )
     return [found[k] for k in range(len(goals))]
+
+
+def _at_end_of_range(problem: Problem, goal: Objective, points: Sequence[Floats]) -> Floats | None:
+    """Return one of these points at which the columns' bounds allow no better value of the goal."""
+    costs = minimised(Problem("", problem.columns, (), [goal], cases=problem.cases))
+    columns, m = np.flatnonzero(costs), problem.matrix
+    ends = np.where(costs[columns] > 0, m.lower[columns], m.upper[columns])
+    return next((point for point in points if np.allclose(point[columns], ends, 1e-9, 1e-9)), None)
 
 
 def _by_cuts(

@@ -4,24 +4,24 @@ from __future__ import annotations
 
 import io
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ehdsl import codes
 from ehdsl.api import open_model
-from ehdsl.diagnostics import Diagnostic, ModelError
+from ehdsl.diagnostics import Diagnostic, ModelError, did_you_mean, listing
 from ehdsl.ir.axis import Profile
 from ehdsl.ir.hub import Capacity, Hub
 from ehdsl.ir.linear import Values, Var, summed
 from ehdsl.lower import lower
 from ehdsl.lower.problem import Objective, Problem
 from ehdsl.results.figures import Json
+from ehdsl.results.labels import family_of, without_key
 from ehdsl.solve.extremes import extremes
-from ehdsl.solve.log import Log
 from ehdsl.solve.lp import minimised
-from ehdsl.solve.monitor import Monitor, Progress
-from ehdsl.solve.settings import settings_of
+from ehdsl.solve.monitor import Progress
 from ehdsl.solve.solution import WarmStart
+from ehdsl.studies.choices import Reversal, choices_of, monitor_of
 from ehdsl.studies.compare import BASE
 from ehdsl.studies.files import Copies
 from ehdsl.studies.run import Outcome, Run
@@ -45,24 +45,28 @@ def share_of(given: str | float) -> float:
     return share
 
 
-def alternatives(study: Study, scenario: str | None, within: float) -> Findings:
-    """Solve the model, and then push each size to both its ends. `within` is a share of the optimum."""
+def alternatives(
+    study: Study, scenario: str | None, within: float, only: Sequence[str] = (), yes_no: bool = False
+) -> Findings:
+    """Solve the model, then push each size to both its ends and reverse each yes/no choice.
+
+    `within` is a share of the optimum. `only` names the parts to ask about, and `yes_no` leaves sizes out.
+    """
     checked = study.check(scenario)
     if checked.hub is None:
         raise ModelError(checked.diagnostics)
-    run, names = study.run_of(scenario or BASE, checked, scenario), list(_decided(checked.hub))
-    if not names or study.design:
-        hint = "leave out `--design`" if names else "give some a range, such as `size = 0 .. 2 MW`"
-        raise ModelError([Diagnostic(codes.NO_ALTERNATIVES, "no size is a decision", hint=hint)])
+    run = study.run_of(scenario or BASE, checked, scenario)
+    names, choices = _questions(checked.hub, only, yes_no, bool(study.design))
     run = run._replace(options=run.options._replace(reuse=True))  # so that a folder keeps its point
     groups = [tuple(names[k : k + _SIZES_IN_A_RUN]) for k in range(0, len(names), _SIZES_IN_A_RUN)]
-    study.display.expect(1 + len(groups))
+    study.display.expect(1 + len(groups) + len(choices))
     first = study.solve_first(run)
     extras: Json = {"within": within}
     if not first.solved:
         return Findings("alternatives", [(run, first)], extras, complete=False)
     optimum = first.document["objective"]["value"]
     runs = [run._replace(label=", ".join(own), task=_Ranges(own, within, optimum)) for own in groups]
+    runs += [run._replace(label=f"{name} reversed", task=Reversal(name, optimum)) for name in choices]
     further = study.solve(runs, first.warm_start, chained=False)
     found = {name: own for _, outcome in further for name, own in outcome.document.get("ranges", {}).items()}
     sizes = first.document["sizes"]
@@ -73,8 +77,40 @@ def alternatives(study: Study, scenario: str | None, within: float) -> Findings:
         for name in names
         if name in found
     }
-    complete = len(found) == len(names)
+    extras["choices"] = {
+        name: own for _, outcome in further for name, own in outcome.document.get("choices", {}).items()
+    }
+    complete = len(found) == len(names) and len(extras["choices"]) == len(choices)
     return Findings("alternatives", [(run, first)], extras, further=further, complete=complete)
+
+
+def _questions(hub: Hub, only: Sequence[str], yes_no: bool, is_held: bool) -> tuple[list[str], list[str]]:
+    """Return the sizes whose ranges are wanted, and the choices to reverse."""
+    choices = [name for name, own in choices_of(hub).items() if yes_no or not own.has_range]
+    sizes = [] if yes_no else [name for name in _decided(hub) if name not in choices]
+    if is_held or not (sizes or choices):
+        hint = "give some a range, such as `size = 0 .. 2 MW`, or `optional = true`"
+        hint = "leave out `--design`" if is_held else "leave out `--yes-no`" if _decided(hub) else hint
+        message = "nothing is a yes/no choice" if yes_no and not is_held else "no size is a decision"
+        raise ModelError([Diagnostic(codes.NO_ALTERNATIVES, message, hint=hint)])
+    for word in only:
+        if not any(_is_named(name, word) for name in (*sizes, *choices)):
+            known = list(dict.fromkeys(map(family_of, (*sizes, *choices))))
+            hint = did_you_mean(word, known, f"there are {listing(known)}")
+            raise ModelError(
+                [Diagnostic(codes.NO_ALTERNATIVES, f"`--only {word}` names no decision", hint=hint)]
+            )
+    sizes, choices = (
+        [name for name in own if not only or any(_is_named(name, word) for word in only)]
+        for own in (sizes, choices)
+    )
+    return sizes, choices
+
+
+def _is_named(name: str, word: str) -> bool:
+    """Say whether a word is this name, or that of its family, its hub or its component."""
+    word = word.replace('"', "")
+    return any(f"{own}.".startswith(f"{word}.") for own in (name, without_key(name), family_of(name)))
 
 
 def _decided(hub: Hub) -> dict[str, tuple[Hub, Capacity]]:
@@ -125,8 +161,7 @@ class _Ranges(NamedTuple):
         hub, problem, stage = model.hub, model.problem, model.problem.stages[0]
         cap = float(minimised(problem) @ start.point) + self.within * abs(self.optimum) * stage.scale
         problem = _keeping_all_within(hub, cap) if problem.integer_count else problem
-        settings = settings_of(options.solver or "highs", options.threads, dict(options.solver_options))
-        monitor = Monitor(options.time_limit, listener, settings, None if log is None else Log(log))
+        monitor = monitor_of(run, listener, log)
         monitor.cuts, decided = dict(start.cuts), _decided(hub)
         goals = [_goal(*decided[name], problem, end == "most") for name in self.names for end in _ENDS]
         with monitor.catching_ctrl_c():

@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from examples.generate import depot, school
+from examples.generate import depot, school, village
 
-JOBS = {"school": school.files, "depot": depot.files}
+JOBS = {"school": school.files, "depot": depot.files, "village": village.files}
 
 if __name__ == "__main__":
     for job, files in JOBS.items():

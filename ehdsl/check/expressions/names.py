@@ -44,7 +44,7 @@ from ehdsl.check.values.kinds import (
     unknown,
 )
 from ehdsl.check.values.unify import report_faults
-from ehdsl.check.vocabulary import CALENDAR, COMPONENT_KINDS, FLAGS, SERIES, SWITCHING, properties
+from ehdsl.check.vocabulary import CALENDAR, COMPONENT_KINDS, FLAGS, SERIES, SWITCHING, YIELDING, properties
 from ehdsl.diagnostics import Diagnostic, Label, Span, closest, did_you_mean, listing
 from ehdsl.syntax import tree
 from ehdsl.units import NUMBER, TIME, Unit, is_unit
@@ -65,6 +65,7 @@ _ZERO = (
     "min_down",
     "degradation",
     "tax",
+    "standing_loss",
 )
 
 
@@ -229,10 +230,11 @@ def name_value(ctx: Context, name: tree.Name, env: Env) -> EvalOutcome:
         return ctx.program.time
     if env.slot and env.slot.name == text and (skip is None or _is_top_param(skip)):
         return entity_value(ctx, env.slot, env, name.span)
-    for level in env.scope.chain():
+    found = host.find(text) if (host := env.scope.host_of(text)) else None
+    for level in () if found and text in YIELDING else env.scope.chain():
         if text in properties(level.node.kind) and not (skip and skip.name == text):
             return _unset(ctx, level.node, text, name.span)
-    if (host := env.scope.host_of(text)) and (found := host.find(text)):
+    if found:
         return entity_value(ctx, found, env, name.span)
     if "import" in ctx.program.broken or ctx.report.has(codes.UNKNOWN_NAME, name.span):
         raise Failed

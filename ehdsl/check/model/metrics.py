@@ -8,11 +8,11 @@ from contextlib import suppress
 from ehdsl import codes
 from ehdsl.check.model.components.flows import enabled, is_disabled
 from ehdsl.check.model.properties import Properties, in_range, wrong_kind
-from ehdsl.check.model.purchases import as_rate
+from ehdsl.check.model.purchases import as_annuities, as_rate
 from ehdsl.check.report import Failed, each
 from ehdsl.check.resolve.scope import ModelNode, Scope, kind_of, owner_of
 from ehdsl.check.values.arithmetic import single
-from ehdsl.check.values.context import RATES, Context, Env
+from ehdsl.check.values.context import LEVELISED, RATES, Context, Env
 from ehdsl.check.values.kinds import Purchase, Value
 from ehdsl.check.values.unify import coerce, mismatch, report_faults
 from ehdsl.diagnostics import Diagnostic, Span, did_you_mean, figure
@@ -84,14 +84,14 @@ def written_charges(ctx: Context) -> dict[str, dict[ModelNode | None, list[Writt
 def metric_value(ctx: Context, metric: ModelNode, owner: ModelNode | None, mode: int, span: Span) -> Value:
     """Return a metric, or an owner's part of it: its rate in a charge or total( ), else its sum."""
     metric.used = True
-    unit = metric_unit(ctx, metric)
+    unit, spread = metric_unit(ctx, metric), bool(mode & LEVELISED and ctx.time.years)
 
     def find() -> Linear:
         charges = written_charges(ctx).get(metric.name, {}).get(owner, [])
-        rates = each(lambda written: rate(ctx, written), charges)
+        rates = each(lambda written: (_levelised if spread else rate)(ctx, written), charges)
         return Linear.sum([*rates, _tax_relief(ctx, metric, rates if owner is None else ())])
 
-    linear = ctx.once((metric, "rate", owner), metric.name, span, find)
+    linear = ctx.once((metric, "rate", owner, spread), metric.name, span, find)
     if mode & RATES:
         return Value(linear, times(unit.dimension, PER_TIME), decision=span)
     return Value(
@@ -104,6 +104,15 @@ def rate(ctx: Context, written: Written) -> Linear:
     return _charged(ctx, written)[0]
 
 
+def _levelised(ctx: Context, written: Written) -> Linear:
+    """Return a charge's rate in a plan, with annuities in place of its purchases and grants."""
+    (_, charge, scope), paid = written, rate(ctx, written)
+    if not any(term.tag for term in paid.terms):
+        return paid
+    with ctx.report.within(scope.uses):
+        return _rate(ctx, charge, scope, LEVELISED)[0]
+
+
 def _charged(ctx: Context, written: Written) -> _Charged:
     node, charge, scope = written
     with ctx.report.within(scope.uses):
@@ -114,12 +123,12 @@ def _charged(ctx: Context, written: Written) -> _Charged:
         )
 
 
-def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope) -> _Charged:
+def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope, mode: int = 0) -> _Charged:
     name, span = charge.metric, charge.rate.span
     metric = ctx.program.shared.get(name.text)
     value = None
     with suppress(Failed):
-        value = ctx.evaluate(charge.rate, Env(scope, RATES))
+        value = ctx.evaluate(charge.rate, Env(scope, RATES | mode))
         if not isinstance(value, Value):
             wrong_kind(ctx, value, span, "a charge", "a rate")
     if not isinstance(metric, ModelNode):
@@ -137,6 +146,9 @@ def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope) -> _Charge
     ctx.integrated.append(result)
     terms, outlays = [], []
     for term in (result.linear * float(charge.sign)).terms:
+        if mode & LEVELISED and isinstance(term.tag, Purchase):
+            terms.append(as_annuities(ctx, term, discounting(ctx, metric)))
+            continue
         paid, outlay = (
             as_rate(ctx, term, discounting(ctx, metric)) if isinstance(term.tag, Purchase) else ([term], None)
         )

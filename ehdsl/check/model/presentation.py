@@ -1,7 +1,8 @@
-"""How a model is shown to people: labels, colours and the `report` block."""
+"""How a model is shown to people: labels, colours, places on the map and the `report` block."""
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 
@@ -12,14 +13,17 @@ from ehdsl.check.resolve.scope import Declared, Entity, ModelNode, Scope, kind_o
 from ehdsl.check.values.context import Context, Env
 from ehdsl.diagnostics import did_you_mean, printable
 from ehdsl.ir.axis import SCALAR
-from ehdsl.ir.hub import Appearance, Kpi, ReportBlock
+from ehdsl.ir.hub import Appearance, Kpi, Place, ReportBlock
 from ehdsl.syntax import tree
+from ehdsl.units import ANGLE, LENGTH
 
 _COLORS = {
     "black": "#000000", "grey": "#808080", "gray": "#808080", "white": "#ffffff", "red": "#d62728",
     "orange": "#ff7f0e", "yellow": "#f2c80f", "gold": "#d4a017", "green": "#2ca02c", "teal": "#17a2a8",
     "blue": "#1f77b4", "navy": "#1b2f6b", "purple": "#9467bd", "pink": "#e377c2", "brown": "#8c564b",
 }  # fmt: skip
+_EARTH = 6_371_000.0
+"""Its mean radius, in metres."""
 
 
 def appearance(ctx: Context, nodes: list[ModelNode]) -> dict[str, Appearance]:
@@ -46,6 +50,39 @@ def _appearance(properties: Properties) -> Appearance:
             raise properties.error(codes.OUT_OF_RANGE, "color", f"`{color}` is no colour", hint)
         color = color if len(color) == 7 else "#" + "".join(digit * 2 for digit in color[1:])
     return Appearance(printable(label.strip()) or None if label else None, color)
+
+
+def places(ctx: Context, nodes: list[ModelNode]) -> dict[str, Place]:
+    """Return where the hubs are. Longitudes and latitudes are projected about the middle of them all."""
+    hubs = [Properties(ctx, node) for node in nodes if node.kind == "hub"]
+    placed = [hub for hub in hubs if hub.has("x") or hub.has("y")]
+    if not placed:
+        return {}
+    first = placed[0].value("x") or placed[0].value("y")
+    on_globe = first is not None and first.dimension == ANGLE
+    found = dict(each(lambda hub: (hub.node.name, _place(hub, on_globe)), placed))
+    if lacking := [hub.node for hub in hubs if hub.node.name not in found]:
+        message = f"`{lacking[0].name}` has no `x` and `y`, so the report shows no map"
+        ctx.report.warn(codes.NO_PLACE, message, lacking[0].span, hint="give every hub its place")
+        return {}
+    if not on_globe:
+        return found
+    origin, narrowing = next(iter(found.values())), math.cos(sum(y for _, y in found.values()) / len(found))
+    return {
+        name: Place(_EARTH * narrowing * math.remainder(x - origin.x, math.tau), _EARTH * (y - origin.y))
+        for name, (x, y) in found.items()
+    }
+
+
+def _place(hub: Properties, on_globe: bool) -> Place:
+    x, y = each(lambda name: hub.number(name, ANGLE if on_globe else LENGTH, -math.inf), ("x", "y"))
+    if x is None or y is None:
+        raise hub.missing(f"`{hub.node.name}` needs both `x` and `y`")
+    if on_globe and abs(y) > math.pi / 2:
+        raise hub.error(
+            codes.OUT_OF_RANGE, "y", "a latitude is from -90 deg to 90 deg", "`x` is the longitude"
+        )
+    return Place(x, y)
 
 
 def report_block(ctx: Context, kpis: Mapping[str, Kpi]) -> ReportBlock:

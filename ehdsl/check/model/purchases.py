@@ -51,6 +51,33 @@ def as_rate(ctx: Context, term: Term, discounting: Discounting) -> tuple[list[Te
     return [_paid(term, own, time) for own in payments], None
 
 
+def as_annuities(ctx: Context, term: Term, discounting: Discounting) -> Term:
+    """Return a plan's purchase or grant as equal amounts over its life, which have its present value."""
+    purchase, time = term.tag, ctx.time
+    assert isinstance(purchase, Purchase)
+    term, owner, years = _by_year(ctx, term, purchase.span), purchase.owner, time.plan.size
+    bought, growth = term.axis.range if term.rows is None else term.rows, 1 + discounting.interest
+    if purchase.once and not (owner and Properties(ctx, owner).has("lifetime")):
+        lives = (years - bought).astype(np.float64)
+    else:
+        lives = np.full(len(bought), _lifetime(ctx, purchase))
+    leaves = term.axis is not SCALAR and owner is not None and retires(ctx, owner)
+    if leaves:  # it serves whole years only, but keeps the value of the rest if the plan ends by then
+        served = np.maximum(np.floor(lives + 1e-9), 1.0)
+        lives = np.where(bought + served < years, served, lives)
+    age = np.arange(years) - bought[:, None]
+    alive = (age >= 0) * (np.clip(lives[:, None] - age, 0, 1) if purchase.once or leaves else 1.0)
+    # A year that is lived in part bears the part of the annuity that makes the present value right.
+    if discounting.interest:
+        alive = (1 - growth**-alive) / (1 - 1 / growth)
+    shares = alive * np.array([annuity(discounting.interest, life) for life in lives.tolist()])[:, None]
+    delay = discounting.delay(INSTALMENT)
+    worth = sum(share * growth ** -(k + delay) for k, share in enumerate(purchase.shares))
+    shares *= (worth if purchase.shares else 1.0) * growth ** (delay - 1)
+    entry, year = np.nonzero(shares)
+    return _paid(term, (INSTALMENT, entry, year, shares[entry, year]), time)
+
+
 def _lifetime(ctx: Context, purchase: Purchase) -> float:
     """Return the years that a purchase is spread over."""
     span, owner = purchase.span, purchase.owner

@@ -50,6 +50,8 @@ ONCE = 1024
 """Inside once( ), together with INVESTING."""
 LOOKING_BACK = 2048
 """In a lag or window: what is fixed or disabled still has a value for each year or step."""
+LEVELISED = 4096
+"""Inside levelised( ): a metric's purchases are spread over their lives."""
 
 
 class NotGiven(Exception):

@@ -96,6 +96,8 @@ def _integral_unit(value: Value) -> Value:
 def over_time(ctx: Context, node: tree.Call, env: Env) -> Value:
     """Evaluate total( ), mean( ) or peak( ): over all the time, a moving window, or each group or block."""
     name, last = node.function.text, named_argument(node, "last")
+    if len(node.arguments) > 1 and _is_stage(ctx, node.arguments[1], env):
+        return _by_stage(ctx, node, env)
     group = _group(ctx, node.arguments[1], env) if len(node.arguments) > 1 and not last else SCALAR
     value = _argument(ctx, node, env)
     shape = _integral_unit(value) if name == "total" else value
@@ -109,6 +111,37 @@ def over_time(ctx: Context, node: tree.Call, env: Env) -> Value:
     return finite(
         value._replace(linear=linear, dimension=shape.dimension, unit=shape.unit, decision=decision),
         node.span,
+    )
+
+
+def _is_stage(ctx: Context, word: tree.Expression, env: Env) -> bool:
+    return isinstance(word, tree.Name) and word.text == "stage" and not ctx.program.lookup("stage", env.scope)
+
+
+def _by_stage(ctx: Context, node: tree.Call, env: Env) -> Value:
+    """Evaluate `total(x, stage)` or `mean(x, stage)`: for each year, the value of its whole stage."""
+    name, time, span = node.function.text, timeline(ctx), node.arguments[1].span
+    if name == "peak" or not env.mode & SOLVED:
+        message = "`stage` is a group only for total( ) and mean( ) in a KPI"
+        raise ctx.report.error(codes.WRONG_CALL, message, span, hint="write `year`")
+    if not time.years:
+        hint = "state them in `time`, as in `years = [5, 5, 15]`"
+        raise ctx.report.error(codes.TIME_MISMATCH, "`stage` needs `years`", span, hint=hint)
+    value, plan = _argument(ctx, node, env), time.plan
+    shape = _integral_unit(value) if name == "total" else value
+    value = _in_groups(ctx, node, value, plan, env)
+    yearly = Linear(alias_sums(ctx, _gathered(ctx, node, value, plan).terms, node.span)).on(plan)
+    lengths, starts = (np.repeat(own, time.stages) for own in (time.stages, time.stage_starts))
+    share = 1.0 if name == "total" else 1 / lengths
+    linear = Linear.sum(
+        yearly.at(starts + k % lengths, plan) * (share * (k < lengths)) for k in range(max(time.stages))
+    )
+    faults = tuple(
+        fault._replace(where=np.logical_or.reduceat(fault.where, time.stage_starts).repeat(time.stages))
+        for fault in value.faults
+    )
+    return finite(
+        value._replace(linear=linear, dimension=shape.dimension, unit=shape.unit, faults=faults), node.span
     )
 
 

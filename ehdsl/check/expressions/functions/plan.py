@@ -1,4 +1,5 @@
-"""The functions for purchases and for the years of a plan: invest( ), once( ) and by_year( )."""
+"""The functions for purchases and for the years of a plan: invest( ), once( ), levelised( ) and by_year(
+)."""
 
 from __future__ import annotations
 
@@ -12,7 +13,7 @@ from ehdsl.check.model.properties import in_range
 from ehdsl.check.model.time import timeline
 from ehdsl.check.resolve.scope import owner_of
 from ehdsl.check.values.arithmetic import numbers
-from ehdsl.check.values.context import INVESTING, LISTS, ONCE, RETIRING, SOLVED, Context, Env
+from ehdsl.check.values.context import INVESTING, LEVELISED, LISTS, ONCE, RETIRING, SOLVED, Context, Env
 from ehdsl.check.values.kinds import Purchase, Value, data
 from ehdsl.check.values.unify import no_purchase, report_faults, require
 from ehdsl.diagnostics import counted
@@ -50,6 +51,14 @@ def _purchase(ctx: Context, node: tree.Call, env: Env, mode: int, tag: Purchase)
     linear = Linear(Term(*term[:5], tag) for term in value.linear.terms)
     dimension = None if value.dimension is None else times(value.dimension, PER_TIME)
     return value._replace(linear=linear, dimension=dimension, carrier=None, unit=None, cell=None)
+
+
+def levelised(ctx: Context, node: tree.Call, env: Env) -> Value:
+    """Evaluate `levelised(x)`, in which metrics have annuities in place of a plan's payments."""
+    if not env.mode & SOLVED:
+        hint = "write it in a `kpi`"
+        raise ctx.report.error(codes.KPI_IN_MODEL, "levelised( ) is only for reporting", node.span, hint=hint)
+    return quantity(ctx, node.arguments[0], env._replace(mode=env.mode | LEVELISED))
 
 
 def by_year(ctx: Context, node: tree.Call, env: Env) -> Value:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from ehdsl import codes
 from ehdsl.check.model.components.flows import (
     amount_unit,
@@ -20,14 +22,14 @@ from ehdsl.check.model.components.flows import (
 )
 from ehdsl.check.model.components.operation import bare_operation, with_history, with_limits
 from ehdsl.check.model.components.recovery import check_after_error
-from ehdsl.check.model.components.sizing import sizing
+from ehdsl.check.model.components.sizing import built_value, sizing
 from ehdsl.check.model.components.storage import storage
 from ehdsl.check.model.properties import Properties
 from ehdsl.check.report import Failed, each
 from ehdsl.check.resolve.scope import Declared, ModelNode
 from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Diagnostic
-from ehdsl.ir.hub import Bus, Component, Flow, Operation
+from ehdsl.ir.hub import Bus, Component, Flow, Operation, Sizing
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.units import PURE, Unit
 
@@ -212,12 +214,25 @@ def _link(ctx: Context, node: ModelNode, shell: Component) -> Component:
             operation = operation._replace(name=var.name, on=on, starts=starts, stops=stops)
         operations.append(with_limits(ctx, node, operation, size))
         shell = _with_series(shell, var)
+    if (lost := _standing_loss(ctx, node, shell.sizing, carrier)).terms:
+        name = node.qualify("lost")
+        flows += [Flow(name, end, -1, lost * 0.5) for end in (here, there)]
+        shell = shell._replace(series={**shell.series, name: (lost, flow_unit(ctx, carrier))})
     shell = shell._replace(flows=tuple(flows))
     if not both:
         return shell._replace(operation=operations[0])
     if operations[0].was_on is not None:  # it ran in its own direction
         operations[1] = operations[1]._replace(was_on=None)
     return _with_modes(ctx, node, shell, operations, "exclusive" if exclusive else "independent")
+
+
+def _standing_loss(ctx: Context, node: ModelNode, own: Sizing, carrier: Declared) -> Linear:
+    """Return what a link loses in each step in which it is there."""
+    dimension = flow_unit(ctx, carrier).dimension
+    loss = Properties(ctx, node).profile("standing_loss", 0.0, dimension, carrier=carrier.name)
+    if not np.any(loss):
+        return Linear()
+    return built_value(ctx, own, investing=False).linear.on(ctx.time.steps) * loss
 
 
 def check_past_modes(ctx: Context, components: Iterable[Component], used: frozenset[Var]) -> None:
