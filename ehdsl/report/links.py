@@ -41,7 +41,11 @@ def network_diagram(hub: Hub, sites: Sequence[Site], palette: Palette, result: J
     marks = [_mark(site, palette, result) | {"at": points[site.name]} for site in sites]
     shown = {(arc["year"], arc["colour"]) for arc in arcs}
     legend = [(f"built in year {year}", tint) for year, tint in tints.items() if (year, tint) in shown]
-    return site_map.lay_out(marks, arcs, scale) | {"is_map": True, "legend": legend}
+    choices = {mark["choice"] for mark in marks} - {""}
+    for mark in marks if len(choices) > 1 else ():  # the key cannot say what the mark is about
+        mark["note"] = mark["choice"] and f"{mark['choice']}: {mark['note'] or ('no' if mark['open'] else 'yes')}"
+    choice = choices.pop() if len(choices) == 1 else ""
+    return site_map.lay_out(marks, arcs, scale) | {"is_map": True, "legend": legend, "choice": choice}
 
 
 def _mark(site: Site, palette: Palette, result: Json | None) -> Json:
@@ -50,6 +54,7 @@ def _mark(site: Site, palette: Palette, result: Json | None) -> Json:
         "name": short(palette.labels(site.name)),
         "colour": palette.of_hub(site.name),
         "note": "",
+        "choice": "",
         "open": False,
     }
     if result is None:
@@ -58,10 +63,9 @@ def _mark(site: Site, palette: Palette, result: Json | None) -> Json:
     choices = [name for name in own if name in result["built"] and name not in result["sizes"]]
     if len(choices) != 1:
         return mark
-    label, years = short(palette.local(choices[0])), list(additions(result, choices[0]))
-    if not is_there(result, choices[0]):
-        return mark | {"note": f"{label}: no", "open": True}
-    return mark | {"note": f"{label}: year {years[0]}" if years else f"{label}: yes"}
+    years = list(additions(result, choices[0]))
+    mark |= {"choice": short(palette.local(choices[0])), "open": not is_there(result, choices[0])}
+    return mark | {"note": f"from year {years[0]}" if years else ""}
 
 
 def _state(link: Component, result: Json | None) -> Json:

@@ -12,9 +12,9 @@ from ehdsl.diagnostics import figure
 from ehdsl.ir.hub import Place
 from ehdsl.results.figures import Json
 
-_WIDTH, _MARGIN, _FOOT = 1000.0, 70.0, 44.0
+_WIDTH, _MARGIN, _FOOT = 1000.0, 56.0, 50.0
 _FEW_HUBS = 20
-_HEIGHTS = {True: 560.0, False: 1100.0}
+_HEIGHTS = {True: 590.0, False: 1100.0}
 """The most, for few hubs and for many: half a printed page, and a whole one."""
 _FONTS = {True: 13.0, False: 10.5}
 _LETTER, _LINE = 0.6, 1.2
@@ -45,13 +45,22 @@ def lay_out(hubs: Sequence[Json], links: Sequence[Json], scale: float) -> Json:
     sheet = _Sheet(height, font, links)
     for hub in hubs:
         sheet.take((hub["at"], complex(radius, radius)))
+    # Sizes and years have the least choice of place, so they come first, and the names of links last.
+    for link in sorted(links, key=lambda link: abs(link["end"] - link["start"])):
+        parts = link["note"].split(", ")
+        boxes = [own for lines in (parts, [link["note"]]) for own in _along(link, lines, sheet)]
+        link["text"] = sheet.write(boxes, anyway=True) if link["built"] and few else None
     for hub in hubs:
         lines = [hub["name"], *filter(None, [hub["note"]])]
         half = sheet.half(lines)
-        spots = [_beside(hub["at"], way / abs(way), radius + 4, half) for way in _AROUND]
-        hub["text"] = sheet.write(lines, min(((spot, half) for spot in spots), key=sheet.clash))
-    for link in sorted(links, key=lambda link: not link["built"]):
-        link["text"] = next(_link_texts(link, sheet, few), None)
+        spots = (_beside(hub["at"], way / abs(way), radius + 4, half) for way in _AROUND)
+        hub["text"] = sheet.write([(lines, (spot, half)) for spot in spots], anyway=True)
+    for link in links:
+        parts = link["note"].split(", ")
+        if link["built"] and not few:
+            wordings = ([link["note"]], parts, parts[:1])
+            link["text"] = sheet.write([own for lines in wordings for own in _along(link, lines, sheet)])
+        link["title"] = sheet.write(list(_along(link, [link["name"]], sheet))) if few else None
     metres = 10.0 ** math.floor(math.log10(_WIDTH / 5 / scale))
     metres *= next(factor for factor in (5, 2, 1) if factor * metres * scale <= _WIDTH / 4.99)
     return {
@@ -75,23 +84,13 @@ def _side(part: float) -> float:
     return min(max(3 * part, -1.0), 1.0)
 
 
-def _link_texts(link: Json, sheet: _Sheet, few: bool) -> Iterator[Json]:
-    """Yield the fullest label that has room."""
-    if not (link["built"] or few):
-        return
-    along, parts = link["end"] - link["start"], link["note"].split(", ")
+def _along(link: Json, lines: Sequence[str], sheet: _Sheet) -> Iterator[tuple[Sequence[str], _Box]]:
+    """Yield the places for a text beside a link, from its middle outwards."""
+    along, half = link["end"] - link["start"], sheet.half(lines)
     across = 1j * along / abs(along) if along else 1j
-    wordings = [[link["name"], link["note"]], [link["name"], *parts]] * few + [
-        [link["note"]],
-        parts,
-        parts[:1],
-    ]
-    for lines in wordings if link["built"] else [[link["name"]]]:
-        half = sheet.half(lines)
-        for shift, side in product((0, -0.15, 0.15, -0.28, 0.28), (-1, 1)):
-            spot = _beside(link["middle"] + shift * along, side * across, link["width"] / 2 + 3, half)
-            if not sheet.clash((spot, half)):
-                yield sheet.write(lines, (spot, half)) | {"named": few and lines[0] == link["name"]}
+    reach = abs(across.real) * half.real + abs(across.imag) * half.imag + link["width"] / 2 + 3
+    for shift, side in product((0, -0.12, 0.12, -0.24, 0.24), (-1, 1)):
+        yield lines, (link["middle"] + shift * along + side * across * reach, half)
 
 
 class _Sheet:
@@ -120,14 +119,18 @@ class _Sheet:
         """Keep a box clear of later labels."""
         self._middles, self._halves = np.append(self._middles, box[0]), np.append(self._halves, box[1])
 
-    def write(self, lines: Sequence[str], box: _Box) -> Json:
-        """Return a text that fills a box: its middle `x`, and each line with its baseline."""
+    def write(self, options: Sequence[tuple[Sequence[str], _Box]], anyway: bool = False) -> Json | None:
+        """Return the first text that has room: its middle `x`, and each line with its baseline.
+
+        If none has, the one that covers least is written `anyway`.
+        """
+        lines, box = min(options, key=lambda option: self.clash(option[1]))
+        if self.clash(box) and not anyway:
+            return None
         self.take(box)
         top = box[0].imag - box[1].imag
-        return {
-            "x": box[0].real,
-            "lines": [(own, top + (k * _LINE + 0.92) * self._font) for k, own in enumerate(lines)],
-        }
+        baselines = [top + (k * _LINE + 0.92) * self._font for k in range(len(lines))]
+        return {"x": box[0].real, "lines": list(zip(lines, baselines, strict=True))}
 
 
 def _points_of(link: Json) -> np.ndarray:

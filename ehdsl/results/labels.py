@@ -44,7 +44,11 @@ class Labels:
         of_families: dict[str, set[str]] = {}
         for name, label in stated.items():
             of_families.setdefault(family_of(name), set()).add(label)
-        self._of_families = {name: own.pop() for name, own in of_families.items() if len(own) == 1}
+        # Where each member has a label of its own, the family's name stands among labels.
+        self._of_families = {
+            name: own.pop() if len(own) == 1 else local_name(name).replace("_", " ").capitalize()
+            for name, own in of_families.items()
+        }
 
     def __call__(self, name: str) -> str:
         """Return the label of a part, after those of its hub and its owner."""

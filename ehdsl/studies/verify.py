@@ -31,6 +31,7 @@ def verification(
     monitor = result.monitor_like(
         time_limit, listener and (lambda now: listener(Progress(f"verifying: {now.doing}")))
     )
+    monitor.doing("building the whole calendar")
     settings = [*model.settings, "time.typical_days = none"]
     try:
         whole = open_model(model.hub.name, model.scenario, settings, model.inputs, True, model.hub.design)

@@ -29,7 +29,7 @@ from ehdsl.check.report import Failed, each
 from ehdsl.check.resolve.scope import Declared, ModelNode
 from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Diagnostic
-from ehdsl.ir.hub import Bus, Component, Flow, Operation, Sizing
+from ehdsl.ir.hub import Bus, Component, Flow, Operation
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.units import PURE, Unit
 
@@ -214,7 +214,7 @@ def _link(ctx: Context, node: ModelNode, shell: Component) -> Component:
             operation = operation._replace(name=var.name, on=on, starts=starts, stops=stops)
         operations.append(with_limits(ctx, node, operation, size))
         shell = _with_series(shell, var)
-    if (lost := _standing_loss(ctx, node, shell.sizing, carrier)).terms:
+    if (lost := _standing_loss(ctx, node, carrier)).terms:
         name = node.qualify("lost")
         flows += [Flow(name, end, -1, lost * 0.5) for end in (here, there)]
         shell = shell._replace(series={**shell.series, name: (lost, flow_unit(ctx, carrier))})
@@ -226,13 +226,13 @@ def _link(ctx: Context, node: ModelNode, shell: Component) -> Component:
     return _with_modes(ctx, node, shell, operations, "exclusive" if exclusive else "independent")
 
 
-def _standing_loss(ctx: Context, node: ModelNode, own: Sizing, carrier: Declared) -> Linear:
+def _standing_loss(ctx: Context, node: ModelNode, carrier: Declared) -> Linear:
     """Return what a link loses in each step in which it is there."""
     dimension = flow_unit(ctx, carrier).dimension
     loss = Properties(ctx, node).profile("standing_loss", 0.0, dimension, carrier=carrier.name)
     if not np.any(loss):
         return Linear()
-    return built_value(ctx, own, investing=False).linear.on(ctx.time.steps) * loss
+    return built_value(ctx, sizing(ctx, node), investing=False).linear.on(ctx.time.steps) * loss
 
 
 def check_past_modes(ctx: Context, components: Iterable[Component], used: frozenset[Var]) -> None:
