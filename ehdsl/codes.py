@@ -207,6 +207,7 @@ KPI_IN_MODEL = "E0214"
 
 A `kpi` is worked out after the solve, so only another KPI can read it. To limit a share, multiply by its divisor:
 `total(pv.flow) >= 40% * total(load.flow)`. A value that both need can be a `param`.
+`levelised( )` likewise stands only in a KPI.
 """
 
 UNUSED_NAME = "W0201"
@@ -1312,5 +1313,6 @@ weighted by their probabilities alone.
 NO_ALTERNATIVES = "E0945"
 """There are no alternatives to look for.
 
-`ehdsl alternatives` varies the sizes that are decisions. Here all sizes are fixed, or held by `--design`.
+`ehdsl alternatives` varies the sizes and yes/no choices that are decisions. Here all are fixed or held by
+`--design`, or `--only` names none of them.
 """

@@ -192,6 +192,7 @@ FUNCTIONS = {
     "worst": "worst(x): the highest x in any case of `uncertain`.",
     "invest": "invest(amount): a purchase, as a rate over the component's lifetime.",
     "once": "once(amount) or once(amount, paid: [share, ...]): a grant or tax relief for each purchase.",
+    "grant": "grant(amount): as once( ), but it lowers the purchase's residual value in proportion.",
     "levelised": "levelised(cost), in a KPI: the metric with each purchase and grant spread over its life.",
     "by_year": "by_year([a, b, ...]): a list or column with one value for each of the `years`.",
     "rows": "rows(table): the number of its rows.",

@@ -6,7 +6,7 @@ from tests.differential.seeds import covering, features
 
 NEVER_DRAWN = {("store", "rated"), ("source", "rated"), ("sink", "rated"), ("link", "rated")}
 """These have one carrier, so `rated` has no choice to make."""
-SHOWN = {"label", "color"}
+SHOWN = {"label", "color", "x", "y"}
 """These are for people, as the whole of `report` is."""
 DATA_ONLY = {"sqrt", "exp", "log", "sin", "cos", "tan", "floor", "ceil", "round", "mod", "rows", "interval"}
 """These make data, and no rows."""
@@ -14,6 +14,8 @@ TIMETABLES = {"during", "begins", "ends", "backlog", "require"}
 """So do these, which `std.vehicles` is made of."""
 CHOOSING = {"after_solve", "same_hub"}
 """These only choose what counts: an estimate in place of a value, or the components of one hub."""
+RESTATED = {"levelised", "grant"}
+"""These move the payments of `invest( )` and `once( )`, which are drawn. tests/maths holds them to those."""
 UNCERTAIN = {"expected", "worst", "cvar"}
 """These join several futures, and the reference models only one."""
 
@@ -31,7 +33,7 @@ def test_every_property_is_drawn_for_every_kind():
 def test_every_function_group_and_series_is_drawn():
     assert (
         set().union(FUNCTIONS, GROUPS, CALENDAR, *SERIES.values()) - drawn()
-        == DATA_ONLY | TIMETABLES | CHOOSING | UNCERTAIN
+        == DATA_ONLY | TIMETABLES | CHOOSING | RESTATED | UNCERTAIN
     )
 
 

@@ -156,6 +156,33 @@ WORKED = {
         "demand x: ShiftableLoad { profile = [10, 20] kW; max_increase = 5 kW; shift_cost = 0.02 EUR/kWh }",
         4380 * (14 * 0.1 + 16 * 0.3 + 4 * 0.02),
     ),
+    # It is laid against the flow. Half of the 1.5 kW that it loses passes through it.
+    "HeatMain": (
+        f"hub a {{ {buys('heat')} }}\nhub b {{ {wants('heat')} }}\n"
+        "link x: HeatMain from b to a { length = 100 m; grant_share = 25% }",
+        11.5 * 876 + 0.75 * 100 * (400 + 0.1 * 10.75) / 40,
+    ),
+    "Substation": (converts("gas", "heat", "Substation { input = gas; load = 10 kW }"), 8760 + 6600 / 25),
+    # The lift is that of the data sheet, and the output is 1 + 30% - 5% of the size.
+    "RatedHeatPump": (
+        converts(
+            "elec",
+            "heat",
+            "RatedHeatPump { source_temperature = 10 degC; supply_temperature = 45 degC; rated_cop = 4;"
+            f"rated_source = 0 degC; min_source = 0 degC; {OWN} }}",
+        ),
+        8760 / (4 * 318.15 / 308.15) + 10 / 1.25 * 10,
+    ),
+    # At 1 degC frost takes a tenth, the cold 15% of the output, and the lift is 49 K in place of 43 K.
+    "AirHeatPump": (
+        converts("elec", "heat", "AirHeatPump { source_temperature = [1, 7] degC; supply_temperature = 35 degC }"),
+        4380 / (0.9 * 4.5 * 43 / 49) + 4380 / 4.5 + 10 / (0.9 * 0.85) * 800 / 18,
+    ),
+    # The brine has 4 degC, so the lift is 66 K in place of 50 K, and the output 1 + 12% - 10% of the size.
+    "GroundHeatPump": (
+        converts("elec", "heat", "GroundHeatPump { ground_temperature = 12 degC; supply_temperature = 55 degC }"),
+        8760 / (4.5 * 328.15 / 308.15 * 50 / 66) + 10 / 1.02 * 1700 / 25,
+    ),
     "HeatPipe": (
         f"hub a {{ {buys('heat')} }}\nhub b {{ {wants('heat')} }}\n"
         "link x: HeatPipe from a to b { size = 0 .. 1 MW; length = 500 m; trench_capex = 400 EUR/m }",

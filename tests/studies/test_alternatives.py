@@ -94,3 +94,56 @@ def test_a_share_that_is_none_is_refused(tmp_path, share):
     (tmp_path / "plant.hub").write_text(TWO)
     done = run("alternatives", "plant.hub", f"--within={share}", cwd=tmp_path)
     assert (done.returncode, "such as `2%`" in done.stderr) == (2, True)
+
+
+CHOICES = """carrier elec
+metric cost in EUR
+minimize cost
+time { steps = 1; step = 1 h }
+demand load: elec = 100 kW
+source near: elec { optional = true; cost += 100 EUR/h * built }
+source far: elec { optional = true; size = 200 kW; cost += 101 EUR/h * built }
+source dear: elec { size = 0 .. 200 kW; cost += 150 EUR/h * built }
+var permit = 0 .. 1 integer
+constraint allowed: near.built + far.built + dear.built <= 3 * permit
+"""
+
+
+def choices(folder, text, *arguments):
+    (folder / "plant.hub").write_text(text)
+    return study(folder, "alternatives", "--gap", "1e-9", *arguments)[0]
+
+
+def test_each_yes_or_no_has_the_price_of_the_other_way(tmp_path):
+    found = choices(tmp_path, CHOICES, "-o", "out")
+    assert found["choices"] == {
+        "near": {"best": True, "extra": approx(1), "also": {"far": True}, "proven": True},
+        "far": {"best": False, "extra": approx(1), "also": {"near": False}, "proven": True},
+        "permit": {"best": True, "extra": None, "also": {}, "proven": True},
+    }
+    assert list(found["alternatives"]) == ["dear"]
+    lines = (tmp_path / "out/choices.csv").read_text().splitlines()
+    assert lines[1::2] == ["near,yes,1,0.01,close call,with far", "permit,yes,,,needed,"]
+
+
+def test_only_whether_a_named_part_is_built(tmp_path):
+    text = CHOICES.replace("minimize cost", "maximize -cost")
+    found = choices(tmp_path, text, "--yes-no", "--only", "dear", "-o", "out.xlsx", "--report", "out.html")
+    assert (found["alternatives"], list(found["choices"])) == ({}, ["dear"])
+    assert found["choices"]["dear"]["extra"] == approx(50)
+    assert "ruled out" in (tmp_path / "out.html").read_text("utf-8")
+
+
+def test_a_plans_choice_is_whether_it_is_ever_built(tmp_path):
+    """Only the last stage's three years need a plant."""
+    text = CHOICES.replace("1 h }", "1 h; weights = 8760; years = [2, 3] }").replace("EUR/h", "EUR/yr")
+    text = text.replace("= 100 kW", "= if year > 2 then 100 kW else 0")
+    text += "scenario other { cost += 1 EUR/yr }\nuncertain base at 50%, other at 50%"
+    found = choices(tmp_path, text, "--only", "far", "--only", "near")["choices"]
+    assert [own["extra"] for own in found.values()] == approx([3, 3])
+
+
+def test_a_name_that_is_no_decision_is_refused(tmp_path):
+    (tmp_path / "plant.hub").write_text(CHOICES)
+    done = run("alternatives", "plant.hub", "--only", "neer", cwd=tmp_path)
+    assert (done.returncode, "did you mean `near`" in done.stderr) == (1, True)

@@ -30,7 +30,7 @@ def as_rate(ctx: Context, term: Term, discounting: Discounting) -> tuple[list[Te
     """
     purchase, time = term.tag, ctx.time
     assert isinstance(purchase, Purchase)
-    lifetime = math.inf if purchase.once and time.years else _lifetime(ctx, purchase)
+    lifetime = math.inf if purchase.once and time.years and not purchase.is_grant else _lifetime(ctx, purchase)
     term = _by_year(ctx, term, purchase.span)
     if not time.years:
         years = np.arange(1.0, len(purchase.shares) + 1)
@@ -42,7 +42,9 @@ def as_rate(ctx: Context, term: Term, discounting: Discounting) -> tuple[list[Te
     _warn_repeated_purchase(ctx, term, purchase.span)
     # What does not depend on the year is bought in the first.
     bought = term.axis.range if term.rows is None else term.rows
-    if purchase.once:
+    if purchase.is_grant:
+        payments = _until_retired(bought, lifetime, time.plan.size, discounting)
+    elif purchase.once:
         payments = _instalments(bought, purchase.shares, time.plan.size, discounting)
     elif term.axis is not SCALAR and purchase.owner and retires(ctx, purchase.owner):
         payments = _until_retired(bought, lifetime, time.plan.size, discounting)
@@ -83,6 +85,7 @@ def _lifetime(ctx: Context, purchase: Purchase) -> float:
     span, owner = purchase.span, purchase.owner
     if owner is None:
         message = "without `years`, once( )" if purchase.once else "invest( )"
+        message = "grant( )" if purchase.is_grant else message
         raise ctx.report.error(
             codes.MISPLACED_INVEST, f"{message} needs a lifetime, so it must stand in a component", span
         )

@@ -60,6 +60,8 @@ class Purchase(NamedTuple):
     once: bool = False
     shares: tuple[float, ...] = ()
     """The part of `once( )` that is paid in each year from the purchase on; empty if all is paid with it."""
+    is_grant: bool = False
+    """Whether it is `grant( )`, which is paid once but has a residual value."""
 
 
 class GroupCall(NamedTuple):

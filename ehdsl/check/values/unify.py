@@ -196,7 +196,7 @@ def no_purchase(ctx: Context, value: Value) -> None:
     """Report an error if the value holds an invest( ), which only a charge may."""
     for term in value.linear.terms:
         if isinstance(term.tag, Purchase):
-            name = "once" if term.tag.once else "invest"
+            name = "grant" if term.tag.is_grant else "once" if term.tag.once else "invest"
             message = f"{name}( ) can only be added to a metric"
             raise ctx.report.error(
                 codes.MISPLACED_INVEST, message, term.tag.span, hint=f"write `cost += {name}(...)`"

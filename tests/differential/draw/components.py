@@ -267,6 +267,8 @@ def link(dice, name, carrier, ends):
         size(dice, part)
         if "both_ways" not in part.props:
             switching(dice, part)
+    if "efficiency" not in part.props:
+        part.props["standing_loss"] = Q(1.5, "kW")
     return part
 
 

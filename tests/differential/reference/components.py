@@ -130,3 +130,7 @@ def link(model, part):
             operations[-1].force(props)
     if exclusive:
         _one_at_a_time(model, props, sized, operations)
+    if "standing_loss" in props:
+        half = [clock.at(props["standing_loss"], t) / 2 * sized.built[clock.steps[t].year] for t in clock.all]
+        for end in part.ends:
+            model.give(part, part.carrier, half, -1, end)

@@ -63,7 +63,8 @@ class Reference:
         return all(props.get("enabled", True) for props in (part.props, *hubs))
 
     def uses(self, part, *members):
-        return any(f"{part.name}.{member}" in self.used for member in members)
+        loses = "built" in members and "standing_loss" in part.props
+        return loses or any(f"{part.name}.{member}" in self.used for member in members)
 
     def name(self, part, member, per, items, added=None):
         """Make a member readable in expressions; `added` is what it stands for inside `invest( )`."""

@@ -31,7 +31,7 @@ from ehdsl.check.expressions.functions.lags import prev
 from ehdsl.check.expressions.functions.over_cases import over_cases
 from ehdsl.check.expressions.functions.over_time import over_time, span_of_group
 from ehdsl.check.expressions.functions.piecewise import curve, piecewise
-from ehdsl.check.expressions.functions.plan import by_year, invest, levelised, once
+from ehdsl.check.expressions.functions.plan import by_year, grant, invest, levelised, once
 from ehdsl.check.expressions.functions.requirements import requirement
 from ehdsl.check.expressions.functions.rollover import rollover
 from ehdsl.check.expressions.functions.shared import misuse, named_argument, positional
@@ -97,6 +97,7 @@ BUILTINS = {
     "worst": Builtin(over_cases),
     "invest": Builtin(invest),
     "once": Builtin(once, named="paid"),
+    "grant": Builtin(grant),
     "levelised": Builtin(levelised),
     "by_year": Builtin(by_year),
     "rows": Builtin(rows_or_interval),

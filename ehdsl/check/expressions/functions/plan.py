@@ -1,5 +1,4 @@
-"""The functions for purchases and for the years of a plan: invest( ), once( ), levelised( ) and by_year(
-)."""
+"""The functions for purchases and grants, and for the years of a plan."""
 
 from __future__ import annotations
 
@@ -43,6 +42,11 @@ def once(ctx: Context, node: tree.Call, env: Env) -> Value:
             raise misuse(ctx, node, "a `paid` that is no list")
         shares = tuple(values.tolist())
     return _purchase(ctx, node, env, ONCE, Purchase(node.span, owner_of(env.scope), True, shares))
+
+
+def grant(ctx: Context, node: tree.Call, env: Env) -> Value:
+    """Evaluate `grant(amount)`, which is not repeated, and whose unused share counts at a plan's end."""
+    return _purchase(ctx, node, env, ONCE, Purchase(node.span, owner_of(env.scope), True, is_grant=True))
 
 
 def _purchase(ctx: Context, node: tree.Call, env: Env, mode: int, tag: Purchase) -> Value:
