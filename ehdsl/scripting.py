@@ -253,7 +253,17 @@ def outage(
     )
 
 
-def alternatives(model: Model, within: float | str = "2%", **options: Unpack[StudyOptions]) -> StudyResult:
-    """Find each size's least and most among the designs within a share of the optimum, such as 0.02."""
-    share = near_optimal.share_of(within)
-    return _conduct(model, options, lambda study: near_optimal.alternatives(study, model.scenario, share))
+def alternatives(
+    model: Model,
+    within: float | str = "2%",
+    *,
+    only: str | Sequence[str] = (),
+    yes_no: bool = False,
+    **options: Unpack[StudyOptions],
+) -> StudyResult:
+    """Find each size's range among the designs within a share of the optimum, and the price of each
+    choice."""
+    share, names = near_optimal.share_of(within), [only] if isinstance(only, str) else only
+    return _conduct(
+        model, options, lambda study: near_optimal.alternatives(study, model.scenario, share, names, yes_no)
+    )

@@ -43,7 +43,9 @@ def network_diagram(hub: Hub, sites: Sequence[Site], palette: Palette, result: J
     legend = [(f"built in year {year}", tint) for year, tint in tints.items() if (year, tint) in shown]
     choices = {mark["choice"] for mark in marks} - {""}
     for mark in marks if len(choices) > 1 else ():  # the key cannot say what the mark is about
-        mark["note"] = mark["choice"] and f"{mark['choice']}: {mark['note'] or ('no' if mark['open'] else 'yes')}"
+        mark["note"] = (
+            mark["choice"] and f"{mark['choice']}: {mark['note'] or ('no' if mark['open'] else 'yes')}"
+        )
     choice = choices.pop() if len(choices) == 1 else ""
     return site_map.lay_out(marks, arcs, scale) | {"is_map": True, "legend": legend, "choice": choice}
 

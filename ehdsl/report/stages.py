@@ -52,7 +52,9 @@ def _built(page: Page, result: Json, stages: list[range]) -> list[Json]:
                 row["name"] = page.labels.family(family_of(name), local="[" not in parts_of(name)[-1])
             size = amount(added, result["sizes"][name]["unit"], 3) if added else ""
             member, index = " ".join(keys), next(k for k, own in enumerate(stages) if year - 1 in own)
-            notes = [size.replace(" ", "\N{NO-BREAK SPACE}")] * (size not in member) + [f"year {year}"] * (year - 1 != stages[index].start)
+            notes = [size.replace(" ", "\N{NO-BREAK SPACE}")] * (size not in member) + [f"year {year}"] * (
+                year - 1 != stages[index].start
+            )
             text = f"{member} ({', '.join(notes)})" if member and notes else member or ", ".join(notes)
             row["cells"][index].append(text or "built")
     return [row | {"cells": list(map(_listed, row["cells"]))} for row in rows.values()]

@@ -114,7 +114,11 @@ class Reversal(NamedTuple):
             found["also"] = {
                 name: own for name, own in taken.items() if name != self.name and own != best[name]
             }
-        document: Json = {"format": FORMAT, "status": "optimal" if is_proven else "feasible", "diagnostics": []}
+        document: Json = {
+            "format": FORMAT,
+            "status": "optimal" if is_proven else "feasible",
+            "diagnostics": [],
+        }
         return Outcome(
             document | {"choices": {self.name: found}}, [], final=is_proven, interrupted=monitor.interrupted
         )

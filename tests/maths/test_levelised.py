@@ -33,7 +33,9 @@ def test_the_cost_of_heat_in_each_stage():
     rest = """kpi price in EUR/MWh = total(levelised(plant.cost), stage) / total(rooms.flow, stage)
     kpi sold in MWh = total(rooms.flow, stage)
     kpi load in kW = mean(year * rooms.flow, stage)"""
-    found = kpis(plan("lifetime = 4 yr; cost += invest(876 EUR/kW * size) + year * 10 EUR/MWh * flow", rest=rest))
+    found = kpis(
+        plan("lifetime = 4 yr; cost += invest(876 EUR/kW * size) + year * 10 EUR/MWh * flow", rest=rest)
+    )
     assert found["price"]["by_stage"] == approx([100 * FOUR_YEARS + 15, 100 * FOUR_YEARS + 40])
     assert found["sold"]["values"] == approx([17.52] * 2 + [78.84] * 3)
     assert found["load"]["by_stage"] == approx([1.5, 12])
@@ -43,7 +45,9 @@ def test_the_cost_of_heat_in_each_stage():
 
 @mark.parametrize("timing", ["start", "end"])
 @mark.parametrize("years", ["5", "[2, 3]"])
-@mark.parametrize("life", ["2.5 yr", "2 yr; retire = true", "2.5 yr; retire = true", "3.5 yr; retire = true", "20 yr"])
+@mark.parametrize(
+    "life", ["2.5 yr", "2 yr; retire = true", "2.5 yr; retire = true", "3.5 yr; retire = true", "20 yr"]
+)
 def test_the_present_value_stays(timing, years, life):
     charge = "invest(1000 EUR/kW * 0.9 ^ year * size + 50 EUR) + 0.1 EUR/kWh * flow"
     document = solve(plan(f"lifetime = {life}; cost += {charge}", years, timing)).to_json(series=False)
@@ -59,7 +63,9 @@ def test_a_grant_in_instalments_and_one_of_no_component():
 
 def test_a_price_on_another_metrics_purchase_is_spread_too():
     rest = "metric co2 in t\ncost += 100 EUR/t * co2"
-    found = kpis(plan("lifetime = 10 yr; co2 += invest(1 t/kW * size); cost += 1 EUR/kW/yr * size", rest=rest))
+    found = kpis(
+        plan("lifetime = 10 yr; co2 += invest(1 t/kW * size); cost += 1 EUR/kW/yr * size", rest=rest)
+    )
     assert found["yearly"]["values"] == approx([11, 11, 33, 33, 33])
 
 
@@ -90,7 +96,9 @@ def test_a_grant_lowers_the_residual_value(years):
     yearly = [600 * 0.1 / (1 - 1.1**-40) * size for size in (1, 1, 3, 3, 3)]
     assert document["kpis"]["yearly"]["values"] == approx(yearly)
     assert document["objective"]["value"] == approx(sum(own / 1.1**k for k, own in enumerate(yearly, 1)))
-    assert [year["investment"] for year in document["metrics"]["cost"]["by_year"]] == approx([600, 0, 1200, 0, 0])
+    assert [year["investment"] for year in document["metrics"]["cost"]["by_year"]] == approx(
+        [600, 0, 1200, 0, 0]
+    )
 
 
 def test_a_replacement_gets_no_grant():

@@ -55,7 +55,9 @@ def test_hubs_at_one_place(solved):
 
 def test_longitude_and_latitude():
     """A degree of latitude is 111.19 km, and at 60 degrees one of longitude is half of that."""
-    places = iter(["x = 179.5 deg; y = 59.5 deg;", "x = -179.5 deg; y = 59.5 deg;", "x = 179.5 deg; y = 61 deg;"])
+    places = iter(
+        ["x = 179.5 deg; y = 59.5 deg;", "x = -179.5 deg; y = 59.5 deg;", "x = 179.5 deg; y = 61 deg;"]
+    )
     found = load(re.sub(PLACES, lambda _: next(places), PLAN)).hub.places
     assert [*found["east"], *found["north"]] == approx([55_597, 0, 0, 166_792], abs=1)
 
@@ -80,14 +82,20 @@ def test_a_models_own_x_and_y_keep_their_meaning():
 
 def test_no_label_covers_another_among_fifty(solved, opened):
     hubs = "".join(
-        f"hub h{k} {{ x = {k % 8 * 90 + 25 * math.sin(k * 7):.0f} m; y = {k // 8 * 90 + 25 * math.sin(k * 3):.0f} m\n"
+        f"hub h{k} "
+        f"{{ x = {k % 8 * 90 + 25 * math.sin(k * 7):.0f} m; y = {k // 8 * 90 + 25 * math.sin(k * 3):.0f} m\n"
         + ("demand rooms: heat = 7 kW }\n" if k else "source plant: heat }\n")
         + f"link p{k}: Pipe from h{k - 1 if k % 8 else k - 8} to h{k}\n" * (k > 0)
         for k in range(50)
     )
     page = opened(solved(PLAN.split("hub works")[0] + hubs + "minimize cost"), draw=False)
     boxes = page.locator("#map > .halo").evaluate_all(
-        "all => all.map(own => own.getBBox()).map(b => [b.x + 1, b.y + 2, b.x + b.width - 1, b.y + b.height - 2])"
+        "all => all.map(own => own.getBBox()).map(b => [b.x + 1, b.y + 2, b.x + b.width - 1, b.y + "
+        "b.height - 2])"
     )
     assert len(boxes) > 90
-    assert not [(a, b) for a, b in combinations(boxes, 2) if a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]]
+    assert not [
+        (a, b)
+        for a, b in combinations(boxes, 2)
+        if a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
+    ]

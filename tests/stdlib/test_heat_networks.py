@@ -20,10 +20,11 @@ def test_a_building_is_connected_when_its_boiler_ends():
         hub works { source wood: network_heat { cost += 0.1 EUR/kWh * flow } }
         hub house {
           demand rooms: heat = 10 kW
-          source boiler: heat { size = 10 kW; existing = 10 kW; existing_life = 5 yr; cost += 0.1 EUR/kWh * flow }
+          source boiler: heat { size = 10 kW; existing = 10 kW; existing_life = 5 yr
+            cost += 0.1 EUR/kWh * flow }
           converter joint: Substation { load = 10 kW; fixed_capex = 10000 EUR; capex = 0 }
         }
-        link main: HeatMain from works to house { medium = network_heat; length = 100 m; loss = 10 W/m; capex = 0 }"""
+        link main: HeatMain from works to house { length = 100 m; loss = 10 W/m; capex = 0 }"""
     )
     assert result.objective == approx(10 * 8760 + 5 * (1000 + 400 + 876))
     assert result.series["main.lost"] == approx([0, 1])

@@ -159,7 +159,7 @@ WORKED = {
     # It is laid against the flow. Half of the 1.5 kW that it loses passes through it.
     "HeatMain": (
         f"hub a {{ {buys('heat')} }}\nhub b {{ {wants('heat')} }}\n"
-        "link x: HeatMain from b to a { length = 100 m; grant_share = 25% }",
+        "link x: HeatMain from b to a { medium = heat; length = 100 m; grant_share = 25% }",
         11.5 * 876 + 0.75 * 100 * (400 + 0.1 * 10.75) / 40,
     ),
     "Substation": (converts("gas", "heat", "Substation { input = gas; load = 10 kW }"), 8760 + 6600 / 25),
@@ -175,12 +175,16 @@ WORKED = {
     ),
     # At 1 degC frost takes a tenth, the cold 15% of the output, and the lift is 49 K in place of 43 K.
     "AirHeatPump": (
-        converts("elec", "heat", "AirHeatPump { source_temperature = [1, 7] degC; supply_temperature = 35 degC }"),
+        converts(
+            "elec", "heat", "AirHeatPump { source_temperature = [1, 7] degC; supply_temperature = 35 degC }"
+        ),
         4380 / (0.9 * 4.5 * 43 / 49) + 4380 / 4.5 + 10 / (0.9 * 0.85) * 800 / 18,
     ),
     # The brine has 4 degC, so the lift is 66 K in place of 50 K, and the output 1 + 12% - 10% of the size.
     "GroundHeatPump": (
-        converts("elec", "heat", "GroundHeatPump { ground_temperature = 12 degC; supply_temperature = 55 degC }"),
+        converts(
+            "elec", "heat", "GroundHeatPump { ground_temperature = 12 degC; supply_temperature = 55 degC }"
+        ),
         8760 / (4.5 * 328.15 / 308.15 * 50 / 66) + 10 / 1.02 * 1700 / 25,
     ),
     "HeatPipe": (

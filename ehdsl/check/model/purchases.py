@@ -30,7 +30,9 @@ def as_rate(ctx: Context, term: Term, discounting: Discounting) -> tuple[list[Te
     """
     purchase, time = term.tag, ctx.time
     assert isinstance(purchase, Purchase)
-    lifetime = math.inf if purchase.once and time.years and not purchase.is_grant else _lifetime(ctx, purchase)
+    lifetime = (
+        math.inf if purchase.once and time.years and not purchase.is_grant else _lifetime(ctx, purchase)
+    )
     term = _by_year(ctx, term, purchase.span)
     if not time.years:
         years = np.arange(1.0, len(purchase.shares) + 1)

@@ -134,7 +134,8 @@ def _by_stage(ctx: Context, node: tree.Call, env: Env) -> Value:
     lengths, starts = (np.repeat(own, time.stages) for own in (time.stages, time.stage_starts))
     share = 1.0 if name == "total" else 1 / lengths
     linear = Linear.sum(
-        yearly.at(starts + k % lengths, plan) * np.where(k < lengths, share, 0.0) for k in range(max(time.stages))
+        yearly.at(starts + k % lengths, plan) * np.where(k < lengths, share, 0.0)
+        for k in range(max(time.stages))
     )
     faults = tuple(
         fault._replace(where=np.logical_or.reduceat(fault.where, time.stage_starts).repeat(time.stages))
