@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 from ehdsl.report.page import Page, number
 from ehdsl.results.figures import Json
-from ehdsl.results.labels import family_of, parts_of
+from ehdsl.results.labels import family_of, key_of, parts_of
 from ehdsl.results.statements import Line, additions, lines_of
 from ehdsl.results.summary import alike, fixed
 from ehdsl.results.wording import amount
@@ -47,11 +47,10 @@ def _built(page: Page, result: Json, stages: list[range]) -> list[Json]:
                 "cells": [[] for _ in stages],
             }
             row = rows.setdefault(family_of(name), empty)
-            keys = [part.partition("[")[2][:-1] for part in parts_of(name) if "[" in part]
-            if keys:
+            if member := key_of(name):
                 row["name"] = page.labels.family(family_of(name), local="[" not in parts_of(name)[-1])
             size = amount(added, result["sizes"][name]["unit"], 3) if added else ""
-            member, index = " ".join(keys), next(k for k, own in enumerate(stages) if year - 1 in own)
+            index = next(k for k, own in enumerate(stages) if year - 1 in own)
             notes = [size.replace(" ", "\N{NO-BREAK SPACE}")] * (size not in member) + [f"year {year}"] * (
                 year - 1 != stages[index].start
             )

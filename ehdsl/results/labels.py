@@ -25,6 +25,11 @@ def family_of(name: str) -> str:
     return ".".join(part.partition("[")[0] for part in parts_of(name))
 
 
+def key_of(name: str) -> str:
+    """Return `Town Hall` for `house[Town Hall].pv`, and nothing for what is in no family."""
+    return " ".join(part.partition("[")[2][:-1] for part in parts_of(name) if "[" in part)
+
+
 def _with_holders(name: str) -> list[str]:
     return list(accumulate(parts_of(name), "{}.{}".format))
 

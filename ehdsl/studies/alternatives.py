@@ -21,7 +21,7 @@ from ehdsl.solve.extremes import extremes
 from ehdsl.solve.lp import minimised
 from ehdsl.solve.monitor import Progress
 from ehdsl.solve.solution import WarmStart
-from ehdsl.studies.choices import Reversal, choices_of, monitor_of
+from ehdsl.studies.choices import Reversal, cheapest_known, choices_of, monitor_of
 from ehdsl.studies.compare import BASE
 from ehdsl.studies.files import Copies
 from ehdsl.studies.run import Outcome, Run
@@ -77,9 +77,9 @@ def alternatives(
         for name in names
         if name in found
     }
-    extras["choices"] = {
-        name: own for _, outcome in further for name, own in outcome.document.get("choices", {}).items()
-    }
+    extras["choices"] = cheapest_known(
+        {name: own for _, outcome in further for name, own in outcome.document.get("choices", {}).items()}
+    )
     complete = len(found) == len(names) and len(extras["choices"]) == len(choices)
     return Findings("alternatives", [(run, first)], extras, further=further, complete=complete)
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ehdsl.diagnostics import figure, listing
 from ehdsl.results import sheets, statements
 from ehdsl.results.figures import Json
+from ehdsl.results.labels import Labels, family_of, key_of
 from ehdsl.results.summary import aligned, alike, approximations, fixed, percent_of, proof_of
 from ehdsl.results.tables import Row, Table
 from ehdsl.results.wording import amount
@@ -19,6 +20,7 @@ from ehdsl.studies import tables as plain
 _TRACE = 1e-4
 """A size below this share of its range counts as none."""
 _MOST_NAMED, _MOST_CHANGES = 12, 4
+_NAMES = Labels({})
 _FORMS = {
     "needed": "A must: every design {within} has {names}.",
     "optional": "A matter of taste: the best design has {names}, but{each} one {within} does without it.",
@@ -75,7 +77,18 @@ class Reversed(NamedTuple):
     """The other choices that then change."""
 
 
-def reversals(document: Json, label: Callable[[str], str] = str) -> list[Reversed]:
+def _by_family(names: Sequence[str], label: Labels) -> str:
+    """Return `boiler and connection (School and Inn)`."""
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        key = key_of(name)
+        groups.setdefault(label.family(family_of(name), local=True) if key else label(name), []).append(key)
+    return listing(
+        [f"{title} ({listing(keys, 'and', _MOST_CHANGES)})" if keys[0] else title for title, keys in groups.items()]
+    )
+
+
+def reversals(document: Json, label: Labels = _NAMES) -> list[Reversed]:
     """Return the yes/no choices, the closest first."""
     optimum, rows = abs(document["runs"][0]["objective"]["value"]), []
     for name, own in document.get("choices", {}).items():
@@ -85,9 +98,9 @@ def reversals(document: Json, label: Callable[[str], str] = str) -> list[Reverse
         else:
             kind = "not known" if not own["proven"] else "needed" if own["best"] else "ruled out"
         changes = [
-            f"{word} {listing(names, 'and', _MOST_CHANGES)}"
+            f"{word} {_by_family(names, label)}"
             for word, side in (("with", True), ("without", False))
-            if (names := [label(other) for other, taken in own["also"].items() if taken == side])
+            if (names := [other for other, taken in own["also"].items() if taken == side])
         ]
         share = extra / optimum if extra is not None and optimum else None
         rows.append(
@@ -96,7 +109,7 @@ def reversals(document: Json, label: Callable[[str], str] = str) -> list[Reverse
     return sorted(rows, key=lambda row: math.inf if row.extra is None else row.extra)
 
 
-def choice_rows(document: Json, label: Callable[[str], str] = str) -> list[list[str]]:
+def choice_rows(document: Json, label: Labels = _NAMES) -> list[list[str]]:
     """Return the table of yes/no choices as text, with its heading; nothing if there are none."""
     unit, found = document["runs"][0]["objective"]["unit"], reversals(document, label)
     decimals = alike((row.extra or 0.0 for row in found), 3)

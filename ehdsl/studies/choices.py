@@ -81,6 +81,20 @@ def _reversed(problem: Problem, choice: Choice, is_taken: bool) -> Problem:
     return Problem(problem.name, problem.columns, rows, [stage], problem.step_hours, problem.cases)
 
 
+def cheapest_known(found: Json) -> Json:
+    """Return each choice with the cheapest design that reverses it.
+
+    Each solve stops at its gap, so another choice's may have found a cheaper one.
+    """
+    best = dict(found)
+    for name, own in found.items():
+        for other in own["also"].keys() & found.keys():
+            if best[other]["extra"] is None or own["extra"] < best[other]["extra"]:
+                also = {key: value for key, value in own["also"].items() if key != other}
+                best[other] = best[other] | {"extra": own["extra"], "also": {name: not own["best"]} | also}
+    return best
+
+
 class Reversal(NamedTuple):
     """The task of solving with one choice reversed."""
 

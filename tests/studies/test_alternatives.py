@@ -3,6 +3,7 @@
 import numpy as np
 from pytest import approx, mark
 
+from ehdsl.studies.choices import cheapest_known
 from tests.studies.support import run, study
 
 TWO = """carrier elec
@@ -147,3 +148,9 @@ def test_a_name_that_is_no_decision_is_refused(tmp_path):
     (tmp_path / "plant.hub").write_text(CHOICES)
     done = run("alternatives", "plant.hub", "--only", "neer", cwd=tmp_path)
     assert (done.returncode, "did you mean `near`" in done.stderr) == (1, True)
+
+
+def test_a_choice_takes_a_cheaper_design_from_anothers_solve():
+    a = {"best": True, "extra": 5.0, "also": {"b": True, "c": False}}
+    found = cheapest_known({"a": a, "b": {"best": False, "extra": 6.0, "also": {}}})
+    assert found == {"a": a, "b": {"best": False, "extra": 5.0, "also": {"a": False, "c": False}}}
