@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from ehdsl.report.page import Page, number
 from ehdsl.results.figures import Json
 from ehdsl.results.labels import family_of, key_of, parts_of
-from ehdsl.results.statements import Line, additions, lines_of
+from ehdsl.results.statements import Line, additions, lines_of, outlays
 from ehdsl.results.summary import alike, fixed
 from ehdsl.results.wording import amount
 
@@ -24,7 +24,7 @@ def table(page: Page, result: Json, money: str | None) -> Json | None:
         "headings": [
             f"year {own.stop}" if len(own) == 1 else f"years {own.start + 1} to {own.stop}" for own in stages
         ],
-        "built": _built(page, result, stages),
+        "built": _built(page, result, money, stages),
         "figures": [
             *(_payments(page, result["metrics"][money], stages) if money else ()),
             *(
@@ -36,11 +36,15 @@ def table(page: Page, result: Json, money: str | None) -> Json | None:
     }
 
 
-def _built(page: Page, result: Json, stages: list[range]) -> list[Json]:
+def _built(page: Page, result: Json, money: str | None, stages: list[range]) -> list[Json]:
     """Return a row for each component or family of which any is bought."""
     rows: dict[str, Json] = {}
+    paid = outlays(result["metrics"][money]) if money else {}
     for name in dict.fromkeys([*result["built"], *result["sizes"]]):
-        for year, added in additions(result, name).items():
+        size = result["sizes"].get(name, {})
+        is_fixed = size and not size["decided"] and paid.get(name, 0.0) > 0
+        at_start = {1: size["by_year"][0] - size.get("existing", 0.0)} if is_fixed else {}
+        for year, added in (additions(result, name) or at_start).items():
             empty = {
                 "name": page.labels(name),
                 "colour": page.palette.of_part(name),
@@ -49,9 +53,9 @@ def _built(page: Page, result: Json, stages: list[range]) -> list[Json]:
             row = rows.setdefault(family_of(name), empty)
             if member := key_of(name):
                 row["name"] = page.labels.family(family_of(name), local="[" not in parts_of(name)[-1])
-            size = amount(added, result["sizes"][name]["unit"], 3) if added else ""
+            words = amount(added, size["unit"], 3) if added else ""
             index = next(k for k, own in enumerate(stages) if year - 1 in own)
-            notes = [size.replace(" ", "\N{NO-BREAK SPACE}")] * (size not in member) + [f"year {year}"] * (
+            notes = [words.replace(" ", "\N{NO-BREAK SPACE}")] * (words not in member) + [f"year {year}"] * (
                 year - 1 != stages[index].start
             )
             text = f"{member} ({', '.join(notes)})" if member and notes else member or ", ".join(notes)

@@ -42,6 +42,11 @@ def test_the_map_is_to_scale_and_says_what_is_built_when(solved, opened):
     ]
 
 
+def test_a_fixed_size_that_is_paid_for_is_in_the_first_stage(solved):
+    text = solved(PLAN.replace("works to east", "works to east { size = 12 kW }")).read_text("utf-8")
+    assert "first</td><td>12\N{NO-BREAK SPACE}kW</td><td>–</td>" in text
+
+
 def test_the_ring_says_the_same(solved):
     text = solved(re.sub(PLACES, "", PLAN)).read_text("utf-8")
     assert 'id="map"' not in text
