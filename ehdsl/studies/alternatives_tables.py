@@ -84,7 +84,10 @@ def _by_family(names: Sequence[str], label: Labels) -> str:
         key = key_of(name)
         groups.setdefault(label.family(family_of(name), local=True) if key else label(name), []).append(key)
     return listing(
-        [f"{title} ({listing(keys, 'and', _MOST_CHANGES)})" if keys[0] else title for title, keys in groups.items()]
+        [
+            f"{title} ({listing(keys, 'and', _MOST_CHANGES)})" if keys[0] else title
+            for title, keys in groups.items()
+        ]
     )
 
 
