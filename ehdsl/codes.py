@@ -777,6 +777,20 @@ Each row of this table becomes a member of a family, or counts in a sum. A row t
 count them all twice. Say with `last_line` where the table ends.
 """
 
+NO_SITE = "E0540"
+"""The sun's position needs a place and a clock.
+
+EPW, TMY3, NSRDB and PVGIS files give both in their headers. For another table, give the array its `latitude`
+and `longitude`, and the table or `time` a `timezone`.
+"""
+
+UNFIT_WEATHER = "E0541"
+"""A table cannot serve as weather.
+
+It needs rows of an hour or less, and columns of irradiance and air temperature in units that fit.
+[Solar power](../solar.md#weather-files) lists the headers that are known.
+"""
+
 UNREADABLE_RATE = "E0530"
 """A file holds no rate that `ehdsl tariff` can read.
 
@@ -901,6 +915,27 @@ The falls of a net meter, which runs backwards while the site exports, are negat
 """
 
 # Solving
+
+SUN_MISFIT = "W0540"
+"""A table's daylight does not fit the sun's path.
+
+The yield will be wrong, most of all on planes that face east or west. A shift of one hour mostly means that
+stamps mark the ends of their rows, or keep another clock. A larger one means a wrong time zone or longitude.
+"""
+
+WEATHER_ESTIMATED = "W0541"
+"""A weather table lacks a quantity, which is estimated.
+
+Direct and diffuse irradiance come from the global by the Erbs model. Irradiance on one plane is traced back to
+the sky that would give it. Single hours may then be far off. Without a wind speed, 2 m/s is taken.
+"""
+
+FACES_THE_POLE = "W0542"
+"""A plane faces due away from the sun.
+
+The azimuth runs clockwise from north in both hemispheres: east is 90 deg, and south 180 deg. PVGIS and some
+other tools count from the south instead. South of the equator, the sunny side is `azimuth = 0 deg`.
+"""
 
 NOT_MODELLED = "W0530"
 """A field of a rate is not modelled.

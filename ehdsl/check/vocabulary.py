@@ -188,6 +188,13 @@ FUNCTIONS = {
     "by_year": "by_year([a, b, ...]): a list or column with one value for each of the `years`.",
     "rows": "rows(table): the number of its rows.",
     "interval": "interval(table): the time that each of its rows covers.",
+    "by_row": "by_row(table, x): x is worked out for each of the table's rows, and then averaged over each "
+    "step.",
+    "plane_irradiance": "plane_irradiance(weather, tilt, azimuth): the sunlight on a plane, from a weather "
+    "table.",
+    "air_temperature": "air_temperature(weather): that column of a weather table, whatever its format "
+    "calls it.",
+    "wind_speed": "wind_speed(weather): that column of a weather table, whatever its format calls it.",
 }
 
 

@@ -133,6 +133,16 @@ class Table:
             raise DataError(codes.MIXED_INTERVALS, message, hint)
         return longest
 
+    def alignment(self, calendar: Calendar | None, user: str) -> Alignment:
+        """Return how the rows, as `series` gives them without a calendar, make up a calendar's steps."""
+        timing = self.need_stamps(user)
+        match = self._match(timing, calendar)
+        timing.check(match.timeline, np.ones(len(match.timeline.rows), np.bool_))
+        if not np.array_equal(match.timeline.rows, timing.by_rows().rows):
+            message = f"{user} needs the time zone of {self.frame.shown}"
+            raise DataError(codes.CLOCK_MISMATCH, message, "give the table its `timezone`")
+        return match
+
     def need_stamps(self, user: str, option: str | None = None) -> Timing:
         """Return the table's timing, or raise an error which says that `user` needs time stamps."""
         if self.timing:

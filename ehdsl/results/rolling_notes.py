@@ -38,4 +38,7 @@ def rolling_notes(document: Json) -> list[str]:
             f"With perfect foresight: {amount(best['objective']['value'], unit, 7)}{proof}. "
             f"The rolling run is {worse if best['loss'] else 'as good'}."
         )
+        if best["status"] == "optimal" and (gap := best["gap"] or 0) > max(1e-4, (share or 0) / 10):
+            most = amount(best["loss"] + gap * abs(best["objective"]["value"]), unit, 3)
+            notes.append(f"Within that solve's gap of {figure(100 * gap, 2)}%, it may be up to {most} worse.")
     return notes

@@ -310,7 +310,7 @@ def _kpis(document: Json) -> list[str]:
 def _charge_rows(metric: Json, owner: str, decimals: int) -> list[list[str]]:
     """Return a row for each named charge of a component."""
     charges = metric.get("by_charge", {}).get(owner, {})
-    named = charges.keys() - {UNNAMED}
+    named = any(round(value, decimals) for name, value in charges.items() if name != UNNAMED)
     return [
         [f"  {name}", fixed(value, decimals)]
         for name, value in charges.items()

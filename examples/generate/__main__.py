@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from examples.generate import depot, school
+from examples.generate import clinic, depot, school
 
-JOBS = {"school": school.files, "depot": depot.files}
+JOBS = {"school": school.files, "depot": depot.files, "clinic": clinic.files}
 
 if __name__ == "__main__":
     for job, files in JOBS.items():

@@ -1,8 +1,8 @@
-"""The school's meter export and the yield of its two roofs."""
+"""The school's meter export and its weather file."""
 
 import numpy as np
 
-from examples.generate.weather import Floats, Site, Weather, drifting, stamps, sun, weather
+from examples.generate.weather import Floats, Site, drifting, epw, stamps, weather
 
 SITE = Site(36.7, -119.8, -8, 18.0, 10.0, 0.8)
 
@@ -26,16 +26,7 @@ def meter(outside: Floats) -> str:
     return "".join(",".join(row) + "\n" for row in (header, *rows))
 
 
-def roof(sky: Weather, tilt: float, azimuth: float) -> Floats:
-    """Return kW per kW of modules, under an even sky and with a fifth lost."""
-    tilt, azimuth = np.radians([tilt, azimuth])
-    normal = np.array([np.sin(tilt) * np.sin(azimuth), np.sin(tilt) * np.cos(azimuth), np.cos(tilt)])
-    return 0.8 * (sky.dni * np.maximum(normal @ sun(SITE), 0) + sky.dhi * (1 + np.cos(tilt)) / 2) / 1000
-
-
 def files() -> dict[str, str]:
     """Return each file's text."""
     sky = weather(SITE, 1)
-    rows = zip(stamps(2025), roof(sky, 10, 180), roof(sky, 25, 270), strict=True)
-    profile = "".join(f"{stamp},{south:.3f},{west:.3f}\n" for stamp, south, west in rows)
-    return {"meter.csv": meter(sky.temperature), "pv.csv": "time,south,west\n" + profile}
+    return {"meter.csv": meter(sky.temperature), "weather.epw": epw(SITE, sky, 2025)}

@@ -64,6 +64,24 @@ def weather(site: Site, seed: int) -> Weather:
     return Weather(temperature, dni * height + dhi, dni, dhi, np.abs(3 + 1.5 * drifting(random, 8760, 0.9)))
 
 
+def epw(site: Site, sky: Weather, year: int) -> str:
+    """Return an EnergyPlus weather file. Its rows end at the wind speed, and other fields are left empty."""
+    lines = [
+        f"LOCATION,Invented,-,-,invented values,0,{site.latitude},{site.longitude},{site.zone},100",
+        "DESIGN CONDITIONS,0",
+        "TYPICAL/EXTREME PERIODS,0",
+        "GROUND TEMPERATURES,0",
+        "HOLIDAYS/DAYLIGHT SAVINGS,No,0,0,0",
+        "COMMENTS 1,Invented weather",
+        "COMMENTS 2,",
+        "DATA PERIODS,1,1,Data,Sunday,1/1,12/31",
+    ]
+    for stamp, air, ghi, dni, dhi, wind in zip(stamps(2025), *sky, strict=True):
+        when = f"{year},{int(stamp[5:7])},{int(stamp[8:10])},{int(stamp[11:13]) + 1},0"
+        lines.append(f"{when},,{air:z.1f},,,,,,,{ghi:.0f},{dni:.0f},{dhi:.0f},,,,,,{wind:.1f}")
+    return "\n".join(lines) + "\n"
+
+
 def stamps(year: int, minutes: int = 60) -> list[str]:
     """Return the start of each interval of a year, as `2025-01-01 00:00`."""
     starts = np.arange(f"{year}-01-01", f"{year + 1}-01-01", minutes, dtype="datetime64[m]")

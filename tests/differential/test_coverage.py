@@ -9,6 +9,7 @@ NEVER_DRAWN = {("store", "rated"), ("source", "rated"), ("sink", "rated"), ("lin
 SHOWN = {"label", "color"}
 """These are for people, as the whole of `report` is."""
 DATA_ONLY = {"sqrt", "exp", "log", "sin", "cos", "tan", "floor", "ceil", "round", "mod", "rows", "interval"}
+DATA_ONLY |= {"by_row", "plane_irradiance", "air_temperature", "wind_speed"}
 """These make data, and no rows."""
 TIMETABLES = {"during", "begins", "ends", "backlog", "require"}
 """So do these, which `std.vehicles` is made of."""

@@ -5,6 +5,7 @@ so a purchase costs its price over its lifetime.
 """
 
 import re
+from pathlib import Path
 
 import pytest
 
@@ -185,7 +186,11 @@ def overriding(name, settings):
 
 
 def test_every_type_is_worked():
-    assert WORKED.keys() == reference.entries().keys()
+    """A type that needs more than two steps is worked in a file named after its library."""
+    assert WORKED.keys() <= reference.entries().keys()
+    for name, entry in reference.entries().items():
+        own = Path(__file__).with_name(f"test_{entry.library}.py")
+        assert name in WORKED or (own.exists() and f": {name} " in own.read_text(encoding="utf-8")), name
 
 
 @pytest.mark.parametrize("name", WORKED)

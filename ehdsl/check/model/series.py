@@ -56,7 +56,7 @@ def index_on_steps(
     raise Failed
 
 
-def _calendar(ctx: Context, node: ModelNode, table: Table, mode: int, span: Span) -> Calendar | None:
+def calendar_for(ctx: Context, node: ModelNode, table: Table, mode: int, span: Span) -> Calendar | None:
     """Return the calendar that the table is matched to, if it has stamps."""
     if mode & LISTS:
         return None
@@ -82,7 +82,7 @@ def column(ctx: Context, node: ModelNode, name: str, exact: bool, mode: int, spa
 
     def read() -> Value:
         with reading(ctx, span):
-            series = table.series(found, _calendar(ctx, node, table, mode, span))
+            series = table.series(found, calendar_for(ctx, node, table, mode, span))
         for note in series.notes:
             ctx.report.add(note._replace(span=span), [note.message])
         index, axis = index_on_steps(ctx, len(series.values), mode, span, f"`{node.name}`", "row")
@@ -146,8 +146,29 @@ def interval(ctx: Context, node: ModelNode, mode: int, span: Span) -> Value:
     """Return the time that each row of a table covers."""
     table = table_of(ctx, node)
     with reading(ctx, span):
-        hours = table.intervals(_calendar(ctx, node, table, mode, span))
+        hours = table.intervals(calendar_for(ctx, node, table, mode, span))
     if not np.ptp(hours):
         return data(float(hours[0]), dimension=TIME)
     index, axis = index_on_steps(ctx, len(hours), mode, span, f"`{node.name}`", "row")
     return data(hours[index], axis, TIME)
+
+
+def from_rows(
+    ctx: Context, node: ModelNode, rows: Floats, mode: int, span: Span, scaled: bool = True
+) -> tuple[Floats, Axis]:
+    """Return values that were worked out for each row of a table, as a column of them would be read.
+
+    With `scaled`, typical days are made to add up as the whole calendar does.
+    """
+    whole = rows
+    if not mode & LISTS:
+        table = table_of(ctx, node)
+        with reading(ctx, span, node):
+            match = table.alignment(calendar_for(ctx, node, table, mode, span), "this")
+        for note in match.notes:
+            ctx.report.add(note._replace(span=span), [note.message])
+        whole = match.means(rows[match.slots])
+    index, axis = index_on_steps(ctx, len(whole), mode, span, f"`{node.name}`", "row")
+    if scaled and ctx.typical and axis.name == "step" and len(whole) > ctx.time.year_steps:
+        return _with_true_mean(whole[index], whole, ctx.time), axis
+    return whole[index], axis

@@ -24,9 +24,12 @@ def common(ctx: Context, axes: Iterable[Axis], span: Span) -> Axis:
         if axis.within(found) is not None:
             found = axis
         elif axis.members is None or found.members is None:
-            raise ctx.report.error(
-                codes.WRONG_LENGTH, f"cannot combine {found.size} values with {axis.size}", span
-            )
+            message, hint = f"cannot combine {found.size} values with {axis.size}", ""
+            if axis.members is not None or found.members is not None:
+                other = found if axis.members is None else axis
+                message = f"cannot combine a value for each row or entry with one for each {other.name}"
+                hint = "what is worked out row by row can use only single values and that table's columns"
+            raise ctx.report.error(codes.WRONG_LENGTH, message, span, hint=hint)
         elif axis.of_step is None or found.of_step is None:
             message = "with `typical_days`, a value for each month cannot be combined with a finer one"
             raise ctx.report.error(

@@ -45,6 +45,14 @@ class Alignment(NamedTuple):
         used[self.slots] = True
         return used
 
+    def means(self, pieces: Floats) -> Floats:
+        """Return each step's mean, weighted by time, of a value for each piece."""
+        if self.firsts is None or self.shares is None:
+            return pieces
+        highest, lowest = np.maximum.reduceat(pieces, self.firsts), np.minimum.reduceat(pieces, self.firsts)
+        # Rounding must not lift a mean of values that are all 100% above 100%.
+        return np.clip(np.add.reduceat(pieces * self.shares, self.firsts), lowest, highest)
+
 
 def match_rows(timeline: RowTimeline) -> Alignment:
     """Return the alignment in which each slot is one step."""

@@ -82,10 +82,8 @@ class SeriesReader:
         notes = (*self._notes, *match.notes)
         if match.firsts is None or match.shares is None:
             return Series(values, lines, None, notes, self._beside, self._running)
-        highest, lowest = np.maximum.reduceat(values, match.firsts), np.minimum.reduceat(values, match.firsts)
-        # Rounding must not lift a mean of values that are all 100% above 100%.
-        means = np.clip(np.add.reduceat(values * match.shares, match.firsts), lowest, highest)
-        return Series(means, lines[match.firsts], highest, notes, self._beside, self._running)
+        highest = np.maximum.reduceat(values, match.firsts)
+        return Series(match.means(values), lines[match.firsts], highest, notes, self._beside, self._running)
 
     def _values(self, timeline: RowTimeline, used: Mask, timing: Timing) -> Floats:
         """Return each slot's value."""

@@ -12,6 +12,7 @@ from ehdsl import limits
 from ehdsl.data.core.arrays import Cells, Ints, Mask, text_of
 from ehdsl.data.core.columns import Column, ColumnIndex, find_column
 from ehdsl.data.core.errors import DataError, quoted
+from ehdsl.data.core.site import Site
 from ehdsl.data.core.zones import Zone
 from ehdsl.diagnostics import Diagnostic
 
@@ -50,6 +51,7 @@ class FileInfo:
     """Whether the hour column runs from 1 to 24 and the minute column gives a row's end, as in EPW."""
     end_stamped: str | None = None
     """A pattern for the names of the columns that the service stamps with the end of their interval."""
+    site: Site = field(default_factory=Site)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from ehdsl.data.core.columns import make_columns
 from ehdsl.data.core.errors import DataError
 from ehdsl.data.core.frame import FileInfo, Frame
 from ehdsl.data.core.options import TableOptions
+from ehdsl.data.core.site import Site, pvgis_offset, site_at
 from ehdsl.data.core.zones import fixed_zone, parse_offset
 from ehdsl.data.layout.grid import Grid
 
@@ -53,6 +54,13 @@ def _is_from_pvgis(above: list[list[str]]) -> bool:
     return offset or (bool(above) and above[0][1:5] == ["unknown", "-", "unknown", "ECMWF/ERA"])
 
 
+def _site(above: list[list[str]]) -> Site:
+    """Return the site. PVGIS counts its offset from the end of the hour, and rows here have its start."""
+    latitude, longitude = [*(above[0][6:8] if above else ()), "", ""][:2]
+    offset = pvgis_offset("\n".join(cell for row in above for cell in row))
+    return site_at(latitude, longitude, None if offset is None else offset + 1)
+
+
 def read(data: bytes, shown: str, options: TableOptions, source: FileInfo) -> Frame:
     """Return the weather rows, with the names, units and missing-value codes that the format defines."""
     separator = next((mark for mark in ",;\t" if mark.encode() in data[:12]), ",")
@@ -75,6 +83,7 @@ def read(data: bytes, shown: str, options: TableOptions, source: FileInfo) -> Fr
         own_intervals=True,
         typical=True,
         hours_from_one=True,
+        site=_site(above[:top]),
         missing_codes={position: code for position, code in enumerate(no_value) if code},
     )
 

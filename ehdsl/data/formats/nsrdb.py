@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ehdsl.data.core.frame import Frame
+from ehdsl.data.core.site import site_at
 from ehdsl.data.core.zones import parse_offset
 from ehdsl.data.layout.metadata import Metadata
 
@@ -14,5 +15,6 @@ def recognize(frame: Frame, metadata: Metadata) -> Frame | None:
     if "Time Zone" not in metadata.fields or "Minute" not in frame.headers:
         return None
     zone = parse_offset([metadata.fields["Time Zone"]]) or frame.source.zone
+    site = site_at(metadata.fields.get("Latitude", ""), metadata.fields.get("Longitude", ""))
     # A value is that of its instant, or a mean that is centred on it.
-    return replace(frame, source=replace(frame.source, kind="NSRDB", zone=zone, stamps="middle"))
+    return replace(frame, source=replace(frame.source, kind="NSRDB", zone=zone, stamps="middle", site=site))

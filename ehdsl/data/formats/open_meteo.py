@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ehdsl.data.core.frame import Frame
+from ehdsl.data.core.site import site_at
 from ehdsl.data.core.zones import HOUR, parse_offset
 from ehdsl.data.layout.metadata import Metadata
 
@@ -17,5 +18,6 @@ def recognize(frame: Frame, metadata: Metadata) -> Frame | None:
     if "utc_offset_seconds" not in metadata.fields:
         return None
     zone = parse_offset([metadata.fields["utc_offset_seconds"]], HOUR) or frame.source.zone
-    source = replace(frame.source, kind="Open-Meteo", zone=zone, end_stamped=_END_STAMPED)
+    site = site_at(metadata.fields.get("latitude", ""), metadata.fields.get("longitude", ""))
+    source = replace(frame.source, kind="Open-Meteo", zone=zone, end_stamped=_END_STAMPED, site=site)
     return replace(frame, source=source)

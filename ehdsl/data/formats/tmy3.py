@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ehdsl.data.core.frame import Frame
+from ehdsl.data.core.site import site_at
 from ehdsl.data.core.zones import parse_offset
 from ehdsl.data.layout.metadata import Metadata
 
@@ -19,4 +20,5 @@ def recognize(frame: Frame, metadata: Metadata) -> Frame | None:
     zone = parse_offset(metadata.above[0][3:4]) or frame.source.zone
     codes = dict.fromkeys(range(len(frame.columns)), _MISSING)
     source = replace(frame.source, kind="TMY3", zone=zone, stamps="end", typical=True, missing_codes=codes)
-    return replace(frame, source=source)
+    latitude, longitude = [*metadata.above[0][4:6], "", ""][:2]
+    return replace(frame, source=replace(source, site=site_at(latitude, longitude)))

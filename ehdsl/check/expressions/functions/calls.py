@@ -35,9 +35,10 @@ from ehdsl.check.expressions.functions.plan import by_year, invest, once
 from ehdsl.check.expressions.functions.requirements import requirement
 from ehdsl.check.expressions.functions.rollover import rollover
 from ehdsl.check.expressions.functions.shared import misuse, named_argument, positional
-from ehdsl.check.expressions.functions.tables import rows_or_interval
+from ehdsl.check.expressions.functions.tables import by_row, rows_or_interval
 from ehdsl.check.expressions.functions.tiered import tiered
 from ehdsl.check.expressions.functions.timetables import backlog, daily_span
+from ehdsl.check.expressions.functions.weather import air_temperature, plane_irradiance, wind_speed
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.model.time import no_calendar, timeline
 from ehdsl.check.values.context import RATES, Context, Env
@@ -100,6 +101,10 @@ BUILTINS = {
     "by_year": Builtin(by_year),
     "rows": Builtin(rows_or_interval),
     "interval": Builtin(rows_or_interval),
+    "by_row": Builtin(by_row, 2, 2),
+    "plane_irradiance": Builtin(plane_irradiance, 3, 7),
+    "air_temperature": Builtin(air_temperature),
+    "wind_speed": Builtin(wind_speed),
 }
 _OTHER_NAMES = {"avg": "mean", "average": "mean", "ln": "log", "previous": "prev"}
 _OTHER_NAMES |= {"minimum": "min", "maximum": "max"}

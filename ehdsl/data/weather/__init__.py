@@ -1,0 +1,1 @@
+"""A weather table's quantities, and the sunlight that it gives a plane."""
