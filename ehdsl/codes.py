@@ -1272,6 +1272,7 @@ stays a decision. A component that the model lacks is left out.
 DOUBTFUL_APPRAISAL = "W0907"
 """An appraisal may not mean what it seems to.
 
+`--scenario` is the project's alone. If it changes a price or the weather, that change counts as a saving.
 `--set` and `--vary` reach both runs, so they can give the baseline the plant that it should lack. Switch that
 plant off with `enabled = false`, not with a size of 0. A model that stands for less than a year is scaled up
 to one, which is only right if that time is typical of the year.

@@ -128,7 +128,9 @@ def solve(
             if hedging and result.point is not None and not result.interrupted:
                 from ehdsl.studies.hedging import hedging as worth
 
-                result.extras["hedging"] = worth(compiled, lambda own: solve_once(own, left()))
+                result.extras["hedging"] = worth(
+                    compiled, lambda own: solve_once(own, left()), lambda: left() != 0
+                )
             if add_days:
                 from ehdsl.studies.add_days import with_failing_days
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import calendar
 from collections.abc import Sequence
 
-from ehdsl.diagnostics import counted
+from ehdsl.diagnostics import counted, listing
 from ehdsl.report import stages
 from ehdsl.report.page import Page, number
 from ehdsl.report.palette import NEUTRAL, colours
@@ -49,7 +49,7 @@ def of_solve(page: Page, result: Json) -> Json:
     metric = result["metrics"][name] if name else {"unit": ""}
     if outlay := sum(item.outlay for item in items):
         cards.append(_of_figure(Figure("Outlay", outlay, metric["unit"], "paid at the start")))
-    found: Json = {"cards": cards, "headline": [], "build": _build(page, items, metric["unit"])}
+    found: Json = {"cards": cards, "headline": [], "build": _build(page, result, items, metric["unit"])}
     found["bills"] = name and _bills(page, [result], name, ())
     found["stages"] = stages.table(page, result, name)
     return found | {"cash": "by_year" in metric and _cash_of_plan(page, metric)}
@@ -66,7 +66,7 @@ def of_appraisal(page: Page, document: Json) -> Json:
     return {
         "cards": [_of_figure(figure) for figure in main_figures(found)],
         "headline": [*figures, *map(_of_figure, savings(document, page.labels))],
-        "build": _build(page, statements.to_build(own, name, other), unit),
+        "build": _build(page, own, statements.to_build(own, name, other), unit),
         "bills": _bills(page, [other, own], name, ("Before", "After")),
         "cash": _by_year([*lines, net, running, discounted], 0, 2)
         | {"chart": page.chart(spec), "unit": unit},
@@ -75,7 +75,7 @@ def of_appraisal(page: Page, document: Json) -> Json:
     }
 
 
-def _build(page: Page, items: Sequence[Item], unit: str) -> Json:
+def _build(page: Page, result: Json, items: Sequence[Item], unit: str) -> Json:
     """Return the table of what to build. The members of a large family share a row."""
     groups: dict[str, list[Item]] = {}
     for item in items:
@@ -92,7 +92,17 @@ def _build(page: Page, items: Sequence[Item], unit: str) -> Json:
         rows.append(others | {"outlay": sum(row["outlay"] for row in rest)})
     total = sum(row["outlay"] for row in rows)
     decimals = alike([total, *(row["outlay"] for row in rows)])
-    return {"rows": rows, "total": total, "unit": unit, "text": lambda value: fixed(value, decimals)}
+    offered = [
+        name for name, size in result["sizes"].items() if size["decided"] and not name.endswith(".power")
+    ]
+    left = [page.labels(name) for name in offered if not statements.is_there(result, name)]
+    return {
+        "left": left and "design" not in result and listing(left, most=8),
+        "rows": rows,
+        "total": total,
+        "unit": unit,
+        "text": lambda value: fixed(value, decimals),
+    }
 
 
 def _sizes(items: Sequence[Item]) -> str:

@@ -81,6 +81,8 @@ def alternatives(
         {name: own for _, outcome in further for name, own in outcome.document.get("choices", {}).items()}
     )
     complete = len(found) == len(names) and len(extras["choices"]) == len(choices)
+    if not (found or extras["choices"]):  # an empty table would say that there are no close calls
+        del extras["alternatives"], extras["choices"]
     return Findings("alternatives", [(run, first)], extras, further=further, complete=complete)
 
 

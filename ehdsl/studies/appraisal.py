@@ -163,9 +163,25 @@ def _savings(proposal: Json, baseline: Json, money: str, sign: float) -> Json:
             saved = less(name)
             found[name] = {"value": saved, "unit": metric["unit"], "years": over}
             if name != money:
-                cost = sign * less(money) / saved + 0.0 if saved > 0 else None
+                units = (
+                    _discounted_saving(proposal, baseline, name, money)
+                    if "years" in proposal["time"]
+                    else saved
+                )
+                cost = sign * less(money) / units + 0.0 if saved > 0 and units > 0 else None
                 found[name] |= {"cost_per_unit": cost, "cost_unit": ratio(currency, metric["unit"])}
     return found
+
+
+def _discounted_saving(proposal: Json, baseline: Json, name: str, money: str) -> float:
+    """Return a plan's saving in a metric, discounted as its money is. That levelises the cost per unit."""
+    interest, delay = proposal["metrics"][money]["interest"], TIMINGS[proposal["metrics"][money]["timing"]]
+    return math.fsum(
+        side * year[kind] * (1 + interest) ** -(index + late)
+        for result, side in ((baseline, 1.0), (proposal, -1.0))
+        for index, year in enumerate(result["metrics"][name]["by_year"])
+        for kind, late in (("investment", 0.0), ("operation", delay), ("residual", 1.0))
+    )
 
 
 def _assumptions(found: Json, proposal: Json, terms: Terms) -> list[str]:
@@ -189,6 +205,11 @@ def _assumptions(found: Json, proposal: Json, terms: Terms) -> list[str]:
         "years" not in time
         and any(own["kind"] == "investment" and any(own["values"][1:]) for own in found["lines"])
     )
+    if any(own.get("cost_per_unit") is not None for own in found["savings"].values()):
+        both = ", and discounts the units as it does the money" * ("years" in time)
+        texts.append(
+            f"A cost per unit saved counts all of the cash flow, with any grant or carbon price{both}."
+        )
     if terms.is_income:
         texts.append(f"`{terms.metric}` is an income, so more of it is a gain.")
     if not math.isclose(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from itertools import accumulate
 from typing import NamedTuple
@@ -37,13 +38,23 @@ class Figure(NamedTuple):
         return fixed(self.value, alike([round(self.value, 6)]))
 
 
+def _is_credit(line: Json) -> bool:
+    """Say whether a line is a named gain that comes with the first purchases, as a grant does."""
+    return bool(line["kind"] == "investment" and line["charge"] != "other" and line["values"][0] > 0)
+
+
 def main_figures(found: Json) -> list[Figure]:
     """Return the figures that a client asks for first."""
     unit, years, interest = found["unit"], counted(found["years"], "year"), rate_text(found["interest"])
     within = f"within {years}"
     simple, discounted = found["payback_years"], found["discounted_payback_years"]
+    credits = [own for own in found["lines"] if _is_credit(own)]
+    grants = math.fsum(own["values"][0] for own in credits)
+    names = list(dict.fromkeys(own["charge"] for own in credits))
+    named = listing(names) if names else ""
+    granted = f", less {fixed(grants, alike([grants]))} ({named})" * (grants > 0)
     return [
-        Figure("Outlay", found["outlay"], unit, "paid at the start"),
+        Figure("Outlay", found["outlay"], unit, "paid at the start" + granted),
         Figure("Saving in the first year", found["first_year_saving"], unit, "on bills and running costs"),
         Figure("Payback", simple, "years", within if simple is None else "without interest"),
         Figure("Net present value", found["npv"], unit, f"over {years}, at {interest}"),

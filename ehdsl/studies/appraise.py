@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ehdsl import codes
 from ehdsl.check.driver import Checked
-from ehdsl.diagnostics import Diagnostic, ModelError, Span, did_you_mean, figure, listing
+from ehdsl.diagnostics import Diagnostic, ModelError, did_you_mean, figure, listing
 from ehdsl.ir.hub import Hub, Metric
 from ehdsl.results.figures import Json, is_money
 from ehdsl.studies.appraisal import Terms, appraisal, refusal
@@ -126,6 +126,7 @@ def _pair(
         plain.settings = tuple(text for text in plain.settings if text not in unknown)
         own = [text for text in own if text not in unknown]
     _require_same_terms(hub, _hub(checked), money)
+    warnings += _unequal_futures(checked, scenario, baseline)
     warnings += _overridden_baseline(checked, baseline, [*plain.settings, *own])
     return proposal, plain.run_of((baseline or BASE) + suffix, checked, baseline, own)
 
@@ -147,17 +148,47 @@ def _require_same_terms(hub: Hub, other: Hub, money: str) -> None:
             )
 
 
-def _overridden_baseline(checked: Checked, baseline: str | None, settings: Sequence[str]) -> list[Diagnostic]:
-    """Warn where the command line undoes what the baseline says of a size."""
+def _statements(checked: Checked, scenario: str | None) -> list[tree.Statement]:
+    """Return what a scenario states, with all that it builds on."""
     assert checked.context is not None
-    scenarios, waiting, stated = checked.context.program.scenarios, [baseline], dict[str, Span]()
+    scenarios, waiting, found = checked.context.program.scenarios, [scenario], list[tree.Statement]()
+    seen = set()
     while waiting:
         statement = scenarios[name].statement if (name := waiting.pop()) in scenarios else None
-        if isinstance(statement, tree.Scenario):
+        if isinstance(statement, tree.Scenario) and name not in seen:
+            seen.add(name)
             waiting += [parent.text for parent in statement.parents]
-            stated |= {
-                target(own.span.text): own.span for own in statement.body if isinstance(own, tree.Assignment)
-            }
+            found += statement.body
+    return found
+
+
+def _unequal_futures(checked: Checked, scenario: str | None, baseline: str | None) -> list[Diagnostic]:
+    """Warn where the project's scenario changes more than the plant. `checked` is the baseline."""
+    parts = {part.name: part.enabled for part in _hub(checked).components}
+    shared = {own.span.text for own in _statements(checked, baseline)}
+
+    def is_outside(own: tree.Statement) -> bool:
+        if not isinstance(own, tree.Assignment):
+            return isinstance(own, tree.Uncertain | tree.Time | tree.Data)
+        owner, _, last = target(own.span.text).rpartition(".")
+        is_setting = owner in ("solver", "report") or last in _SIZES
+        return not is_setting and (not owner or owner == "time" or parts.get(owner, False))
+
+    changes = [
+        own for own in _statements(checked, scenario) if own.span.text not in shared and is_outside(own)
+    ]
+    hint = (
+        "if it is no part of the project, the NPV is wrong: use `--set`, which reaches both runs, "
+        f"or a baseline such as `scenario both: {', '.join(filter(None, (scenario, baseline)))} {{ }}`"
+    )
+    message = f"the baseline lacks this change of `{scenario}`, so all its effect counts as the project's"
+    return [Diagnostic(codes.DOUBTFUL_APPRAISAL, message, own.span, hint=hint) for own in changes[:3]]
+
+
+def _overridden_baseline(checked: Checked, baseline: str | None, settings: Sequence[str]) -> list[Diagnostic]:
+    """Warn where the command line undoes what the baseline says of a size."""
+    assignments = (own for own in _statements(checked, baseline) if isinstance(own, tree.Assignment))
+    stated = {target(own.span.text): own.span for own in assignments}
     hint = "to keep a plant out of the baseline, write `enabled = false` there"
     return [
         Diagnostic(

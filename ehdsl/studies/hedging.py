@@ -18,10 +18,13 @@ from ehdsl.results.shortfall import failures
 Solver = Callable[[Model], Result]
 
 
-def hedging(model: Model, solve: Solver) -> Json:
+def hedging(model: Model, solve: Solver, has_time: Callable[[], bool]) -> Json:
     """Return the JSON's `hedging`. Each case is solved alone, and its design is then run in all cases."""
     hub, alone, designs = model.hub, [], dict[str, Json]()
     for case in hub.cases:
+        if not has_time():
+            designs[case.name] = {"status": "stopped", "objective": None}
+            continue
         result = _solved(model, case.hub._replace(cases=(case._replace(probability=1.0),)), solve)
         if result is None or result.point is None:
             designs[case.name] = {"status": result.status if result else "error", "objective": None}

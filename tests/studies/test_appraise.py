@@ -137,3 +137,15 @@ def test_reopts_pv_for_a_retail_store(tmp_path):
     assert today["objective"]["value"] == approx(expected["lcc_baseline"], abs=0.01)
     for key in ("outlay", "npv", "irr", "payback_years", "discounted_payback_years"):
         assert document["appraisal"][key] == approx(expected[key], rel=3e-6)
+
+
+def test_a_price_that_only_the_project_has_gets_a_warning(tmp_path):
+    more = "scenario dear { price = 2 * price; plant.size = 1 kW }\nscenario both: dear, today { }"
+    (found,) = appraised(tmp_path, "--scenario", "dear", more=more)["diagnostics"]
+    assert (found["code"], "scenario both: dear, today" in found["hint"]) == ("W0907", True)
+    assert appraised(tmp_path, "--scenario", "dear", "--against", "both", more=more)["diagnostics"] == []
+
+
+def test_a_plan_has_the_cost_per_tonne_of_its_one_year(tmp_path):
+    found = appraised(tmp_path, money='timing = "end"', time="years = [10]")["appraisal"]["savings"]["co2"]
+    assert (found["value"], found["cost_per_unit"]) == approx((40, (10_000 / ANNUITY - 2000) / 4))

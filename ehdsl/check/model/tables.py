@@ -113,6 +113,8 @@ def column_unit(ctx: Context, column: Column, for_series: bool = True) -> Unit |
     One that the file only implies counts in the check's second run, which a model gets if it fails without.
     """
     stated = _known_unit(ctx, column.unit or column.bracket, for_series)
+    if not stated and not for_series and column.bracket:  # per annum
+        stated = _known_unit(ctx, re.sub(r"/(a|y|year)$", "/yr", column.bracket))
     if stated or not column.implied:
         return stated
     ctx.report.met_implied_unit = True
