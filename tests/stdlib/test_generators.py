@@ -66,7 +66,9 @@ def test_wear_in_other_times(time, years):
 
 
 def test_fuel_is_counted_in_any_volume_and_not_as_energy():
-    assert cost("40 kW", "size = 40 kW; capex = 0", head=HEAD.replace("in L", "in gal")) == pytest.approx(8760 * 11.6)
+    assert cost("40 kW", "size = 40 kW; capex = 0", head=HEAD.replace("in L", "in gal")) == pytest.approx(
+        8760 * 11.6
+    )
     text = f"{HEAD.replace(' in L', '')}{DAY}demand site: elec = 1 kW\nconverter sets: GeneratorSet {{ }}"
     assert "E0306" in codes(errors(text))
 
