@@ -7,7 +7,7 @@ import textwrap
 from itertools import accumulate
 from typing import NamedTuple
 
-from ehdsl.diagnostics import counted, printable
+from ehdsl.diagnostics import counted, listing, printable
 from ehdsl.results import sheets, statements
 from ehdsl.results.figures import Json
 from ehdsl.results.labels import Labels
