@@ -5,7 +5,7 @@ from __future__ import annotations
 from ehdsl.report import client
 from ehdsl.report.page import Page
 from ehdsl.results.figures import Json
-from ehdsl.results.summary import percent_of
+from ehdsl.results.layout import percent_of
 from ehdsl.studies.alternatives_tables import cautions, choice_note, choice_rows, sentences, verdict
 
 

@@ -11,8 +11,9 @@ from ehdsl.report.page import Page, number
 from ehdsl.report.palette import NEUTRAL, colours
 from ehdsl.results import statements
 from ehdsl.results.figures import Json
+from ehdsl.results.layout import alike, fixed
 from ehdsl.results.statements import Item, Line, summed_up
-from ehdsl.results.summary import alike, fixed, kpi_text, metric_span, sizes_text
+from ehdsl.results.summary import kpi_text, metric_span, sizes_text
 from ehdsl.studies.appraisal_tables import Figure, cash_lines, main_figures, savings
 from ehdsl.studies.tables import status_of
 

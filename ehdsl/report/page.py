@@ -16,16 +16,8 @@ from ehdsl.report import diagram, links, network
 from ehdsl.report.palette import Palette
 from ehdsl.report.time_series import PackedArrays
 from ehdsl.results.figures import Json
-from ehdsl.results.summary import (
-    built_text,
-    kpi_text,
-    percent,
-    size_notes,
-    span_of,
-    steps_of,
-    title_of,
-    verified_span,
-)
+from ehdsl.results.layout import percent
+from ehdsl.results.summary import built_text, kpi_text, size_notes, span_of, steps_of, title_of, verified_span
 
 if TYPE_CHECKING:
     import jinja2

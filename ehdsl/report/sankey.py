@@ -13,7 +13,8 @@ from ehdsl.report import network
 from ehdsl.report.palette import NEUTRAL, Palette
 from ehdsl.report.sankey_layout import Ribbon, SankeyNode, lay_out
 from ehdsl.results.figures import Json
-from ehdsl.results.summary import TRACE, readable
+from ehdsl.results.layout import readable
+from ehdsl.results.summary import TRACE
 from ehdsl.units import ENERGY
 
 _MANY_PARTS = 30

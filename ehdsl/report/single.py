@@ -12,18 +12,16 @@ from ehdsl.report.page import Page, number
 from ehdsl.report.palette import NEUTRAL
 from ehdsl.report.sankey import sankeys
 from ehdsl.results.figures import Json
+from ehdsl.results.layout import alike, fixed, readable
 from ehdsl.results.rolling_notes import rolling_notes
 from ehdsl.results.summary import (
     TRACE,
-    alike,
     approximations,
     binding,
     case_rows,
-    fixed,
     hedging_rows,
     metric_span,
     plan_conventions,
-    readable,
     unserved,
 )
 

@@ -7,8 +7,8 @@ from itertools import accumulate, pairwise
 from ehdsl.report.page import Page, number
 from ehdsl.results.figures import Json
 from ehdsl.results.labels import family_of, key_of, parts_of
+from ehdsl.results.layout import alike, fixed
 from ehdsl.results.statements import Line, additions, lines_of, outlays
-from ehdsl.results.summary import alike, fixed
 from ehdsl.results.wording import amount
 
 _MOST_STAGES, _MOST_NAMED = 6, 12

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from ehdsl.results import statements
 from ehdsl.results.figures import Json
 from ehdsl.results.labels import Labels
+from ehdsl.results.layout import alike
 from ehdsl.results.rolling_notes import rolling_notes
 from ehdsl.results.statements import Line, summed_up
 from ehdsl.results.summary import (
-    alike,
     approximations,
     figure_names,
     metric_span,

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ehdsl.files import cannot_write, protect_inputs, replacing
-from ehdsl.results.summary import alike
+from ehdsl.results.layout import alike
 from ehdsl.results.tables import Row, Table
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_LETTERS = 1_048_576, 16_384, 32_767

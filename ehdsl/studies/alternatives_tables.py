@@ -11,7 +11,8 @@ from ehdsl.diagnostics import figure, listing
 from ehdsl.results import sheets, statements
 from ehdsl.results.figures import Json
 from ehdsl.results.labels import Labels, family_of, key_of
-from ehdsl.results.summary import aligned, alike, approximations, fixed, percent_of, proof_of
+from ehdsl.results.layout import aligned, alike, fixed, percent_of
+from ehdsl.results.summary import approximations, proof_of
 from ehdsl.results.tables import Row, Table
 from ehdsl.results.wording import amount
 from ehdsl.results.workbook import Heading, Remark, Sheet, rounded

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import textwrap
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -11,8 +10,9 @@ from ehdsl.diagnostics import counted, listing, printable
 from ehdsl.results import sheets, statements
 from ehdsl.results.figures import Json
 from ehdsl.results.labels import Labels
+from ehdsl.results.layout import aligned, alike, fixed, wrapped
 from ehdsl.results.statements import Line, lines_of, summed_up
-from ehdsl.results.summary import aligned, alike, approximations, fixed, sizes_text, unserved
+from ehdsl.results.summary import approximations, sizes_text, unserved
 from ehdsl.results.tables import BILL_COLUMNS, Row, Table, bill_rows, with_unit
 from ehdsl.results.wording import amount
 from ehdsl.results.workbook import Heading, Remark, Sheet, Shown, Total, rounded
@@ -167,21 +167,13 @@ def summary(document: Json, title: str) -> str:
     ]
     sections = [
         [title, *cautions(document)],
-        [*aligned(figures, "<><"), *_wrapped(found["remarks"])],
+        [*aligned(figures, "<><"), *wrapped(found["remarks"])],
         ["What to build, and its outlay", *aligned(built, "<><")] * bool(built),
         [f"Cash flow in {found['unit']}", *aligned(cash, ">")],
         ["NPV with one value changed", *aligned(varied, "<><")] * bool(varied),
-        ["Assumed", *_wrapped(found["assumptions"])],
+        ["Assumed", *wrapped(found["assumptions"])],
     ]
     return "\n\n".join("\n".join(map(printable, section)) for section in sections if section)
-
-
-def _wrapped(texts: list[str]) -> list[str]:
-    return [
-        line
-        for text in texts
-        for line in textwrap.wrap(text, 108, initial_indent="  ", subsequent_indent="  ")
-    ]
 
 
 def tables(document: Json) -> list[Table]:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-import textwrap
 
 from ehdsl.diagnostics import counted, figure, printable
 from ehdsl.results import sheets, statements
 from ehdsl.results.figures import Json
-from ehdsl.results.summary import aligned, approximations, sizes_text, unserved
+from ehdsl.results.layout import aligned, wrapped
+from ehdsl.results.summary import approximations, sizes_text, unserved
 from ehdsl.results.tables import Row, Table
 from ehdsl.results.workbook import Heading, Remark, Sheet, Shown, rounded
 from ehdsl.studies import tables as usual
@@ -115,21 +115,13 @@ def summary(document: Json, title: str) -> str:
         [
             f"Time served during `{document['during']}`, from {counted(len(found['hours']), 'start')}",
             *aligned(figures, "<><<"),
-            *_wrapped(remarks(document)),
+            *wrapped(remarks(document)),
         ],
         ["Share of starts that last", *aligned(lasting, ">><")] * bool(lasting),
         ["Sizes in normal operation", *aligned(sizes, "<>")] * bool(sizes),
-        ["Assumed", *_wrapped(assumptions(document))],
+        ["Assumed", *wrapped(assumptions(document))],
     ]
     return "\n\n".join("\n".join(map(printable, section)) for section in sections if section)
-
-
-def _wrapped(texts: list[str]) -> list[str]:
-    return [
-        line
-        for text in texts
-        for line in textwrap.wrap(text, 108, initial_indent="  ", subsequent_indent="  ")
-    ]
 
 
 def tables(document: Json) -> list[Table]:

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from ehdsl.diagnostics import listing, printable
 from ehdsl.results.figures import Json
+from ehdsl.results.layout import aligned, alike, fixed, percent
 from ehdsl.results.sheets import warning_rows
 from ehdsl.results.shortfall import failures
 from ehdsl.results.statements import labels_of
-from ehdsl.results.summary import aligned, alike, approximations, fixed, percent, span_of
+from ehdsl.results.summary import approximations, span_of
 from ehdsl.results.tables import METRIC_COLUMNS, Row, Table, metric_rows
 from ehdsl.results.workbook import Heading, Remark, Sheet, Shown, decimals_format
 from ehdsl.solve.tolerances import PROMISED_LP_GAP
