@@ -13,7 +13,9 @@ from ehdsl.diagnostics import Diagnostic, ModelError, counted, figure, listing
 from ehdsl.ir.axis import Floats
 from ehdsl.ir.discounting import TIMINGS, Discounting, replacements
 from ehdsl.results.figures import Json
+from ehdsl.results.statements import outlays
 from ehdsl.results.summary import span_of
+from ehdsl.results.wording import amount as amount_text
 from ehdsl.results.wording import ratio
 from ehdsl.studies import returns
 
@@ -82,6 +84,13 @@ def appraisal(proposal: Json, baseline: Json, terms: Terms) -> Json:
         "savings": _savings(proposal, baseline, terms.metric, sign),
     }
     remarks = _remarks(found, rates, flow)
+    if sign * (bought := sum(outlays(other).values())) < -1e-6:
+        own_outlay = amount_text(round(found["outlay"] + abs(bought), 2), own["unit"], 7)
+        remarks.append(
+            f"The baseline has purchases too, of {amount_text(round(abs(bought), 2), own['unit'], 7)}. "
+            "The outlay and each item's price are what the project needs beyond those: it pays "
+            f"{own_outlay} in all."
+        )
     return found | {"assumptions": _assumptions(found, proposal, terms), "remarks": remarks}
 
 

@@ -177,10 +177,9 @@ def _unequal_futures(checked: Checked, scenario: str | None, baseline: str | Non
     changes = [
         own for own in _statements(checked, scenario) if own.span.text not in shared and is_outside(own)
     ]
-    hint = (
-        "if it is no part of the project, the NPV is wrong: use `--set`, which reaches both runs, "
-        f"or a baseline such as `scenario both: {', '.join(filter(None, (scenario, baseline)))} {{ }}`"
-    )
+    hint = "that is right if it is part of the project. If not, use `--set`, which reaches both runs" + bool(
+        baseline
+    ) * (f", or a baseline such as `scenario both: {scenario}, {baseline} {{ }}`")
     message = f"the baseline lacks this change of `{scenario}`, so all its effect counts as the project's"
     return [Diagnostic(codes.DOUBTFUL_APPRAISAL, message, own.span, hint=hint) for own in changes[:3]]
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import signal
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -74,13 +75,31 @@ class Processes:
                 self._idle.append(executor)
                 outcome.set_result(task.result())
 
-        with _ctrl_c_blocked():
+        with signals_deferred(), _ctrl_c_blocked():
             executor.submit(worker.solve, self._folder, run, start).add_done_callback(finish)
         return outcome
 
     def close(self) -> None:
         for executor in self._all:
             executor.shutdown(kill_workers=True)
+
+
+@contextmanager
+def signals_deferred() -> Iterator[None]:
+    """Let Ctrl-C and its like take effect only afterwards. Amid a queue's work they would leave its lock
+    held."""
+    caught: list[int] = []
+    names = ("SIGINT", "SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
+    signs = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    try:
+        with ExitStack() as stack:
+            for sign in (sign for sign in signs if callable(signal.getsignal(sign))):
+                before = signal.signal(sign, lambda number, _: caught.append(number))
+                stack.callback(signal.signal, sign, before)
+            yield
+    finally:
+        if caught:
+            signal.raise_signal(caught[0])
 
 
 @contextmanager

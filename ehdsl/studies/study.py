@@ -23,7 +23,7 @@ from ehdsl.solve.solution import WarmStart
 from ehdsl.studies.files import Snapshot
 from ehdsl.studies.folder import RunFolder
 from ehdsl.studies.log import StudyLog
-from ehdsl.studies.pools import Pool, Processes, ThisProcess
+from ehdsl.studies.pools import Pool, Processes, ThisProcess, signals_deferred
 from ehdsl.studies.run import Outcome, Run, RunOptions, lost, perform, unsolved
 from ehdsl.version import FORMAT
 
@@ -208,7 +208,9 @@ class Study:
                     else:
                         busy[self._submit(runs[index], start)] = index, start
                 else:
-                    for future in wait(busy, 1.0, FIRST_COMPLETED).done:
+                    with signals_deferred():
+                        done = wait(busy, 0.2, FIRST_COMPLETED).done
+                    for future in done:
                         finish(*busy.pop(future), _outcome(future))
         except KeyboardInterrupt:
             self.interrupted = True

@@ -149,3 +149,11 @@ def test_a_price_that_only_the_project_has_gets_a_warning(tmp_path):
 def test_a_plan_has_the_cost_per_tonne_of_its_one_year(tmp_path):
     found = appraised(tmp_path, money='timing = "end"', time="years = [10]")["appraisal"]["savings"]["co2"]
     assert (found["value"], found["cost_per_unit"]) == approx((40, (10_000 / ANNUITY - 2000) / 4))
+
+
+def test_it_says_what_the_baseline_buys(tmp_path):
+    more = "scenario half { plant.size = 0.25 kW }"
+    found = appraised(tmp_path, "--against", "half", more=more)["appraisal"]
+    assert found["outlay"] == approx(7500)
+    assert "purchases too, of 2,500 EUR" in found["remarks"][-1]
+    assert "10,000 EUR in all" in found["remarks"][-1]

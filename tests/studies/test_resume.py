@@ -10,7 +10,7 @@ from concurrent.futures import wait
 import pytest
 from pytest import approx
 
-from ehdsl.studies.pools import Processes
+from ehdsl.studies.pools import Processes, signals_deferred
 from ehdsl.studies.run import RunOptions
 from ehdsl.studies.study import Study
 from tests.studies.support import field, study, values, write_plant
@@ -81,3 +81,15 @@ def test_a_dead_process_loses_one_run_and_edits_do_not_reach_the_others(plant):
             pool.close()
     assert lost["diagnostics"][0]["code"] == "E0904"
     assert [found["objective"]["value"] for found in solved] == approx([5, 5])
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_a_signal_waits_until_a_queue_is_done_with_its_lock():
+    reached, before = [], signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), signals_deferred():
+            signal.raise_signal(signal.SIGTERM)
+            reached.append("the end")
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    assert reached == ["the end"]

@@ -12,6 +12,7 @@ from ehdsl.check.expressions.lints import (
     warn_calendar_year,
     warn_celsius_product,
     warn_empty_window,
+    warn_hour_inside_step,
     warn_metric_in_hub,
     warn_negated_celsius,
 )
@@ -262,6 +263,7 @@ def _binary(ctx: Context, node: tree.Binary, env: Env) -> EvalOutcome:
         return power(ctx, a, b, (spans[0], spans[1]), bool(env.mode & SOLVED))
     if isinstance(left_side, Value) and isinstance(right_side, Value):
         warn_calendar_year(ctx, node, (left_side, right_side), env)
+        warn_hour_inside_step(ctx, node, right_side, env)
     return comparison(ctx, node.operator, (left_side, right_side), (spans[0], spans[1]), env)
 
 

@@ -39,6 +39,20 @@ def warn_calendar_year(ctx: Context, node: tree.Binary, values: Sequence[Value],
             )
 
 
+def warn_hour_inside_step(ctx: Context, node: tree.Binary, limit: Value, env: Env) -> None:
+    """Warn of `hour >= 14` where a calendar's steps of several hours do not all begin or end at that hour."""
+    hour = (
+        _number(limit) if node.operator in ("<", ">=") and _is_calendar(ctx, node.left, env, "hour") else None
+    )
+    if hour is None or not ctx.time.calendar or ctx.time.step <= 1:
+        return
+    into = (hour - ctx.time.hour[: ctx.time.year_steps]) % 24
+    if inside := int(((into > 1e-6) & (into < ctx.time.step - 1e-6)).sum()):
+        message = f"on {inside:,} days, hour {hour:g} falls inside a step, which goes by its start"
+        hint = "use steps of 1 h; daylight saving moves the start of longer ones"
+        ctx.report.warn(codes.CLOCK_INSIDE_STEP, message, node.span, hint=hint)
+
+
 def warn_empty_window(ctx: Context, operands: Sequence[tree.Expression], env: Env) -> None:
     """Warn of `hour >= 22 and hour < 6`, which no calendar can meet."""
     ends: dict[tuple[str, str], tuple[float, Span]] = {}

@@ -277,7 +277,10 @@ class Context:
     def reserve(self, entries: int, span: Span) -> None:
         """End the check if this many coefficients exceed the limit."""
         if entries > limits.NONZEROS:
-            raise self.report.limit_exceeded(f"the model needs over {limits.NONZEROS:,} coefficients", span)
+            message, time = f"the model needs over {limits.NONZEROS:,} coefficients", self.known("timeline")
+            if time and max(time.stages, default=1) > 1:
+                message += ", since every real year of a stage is checked; use longer steps or `typical_days`"
+            raise self.report.limit_exceeded(message, span)
 
 
 def _entries(value: Value) -> int:
