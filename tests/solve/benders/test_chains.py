@@ -8,6 +8,8 @@ from ehdsl.solve import backends
 from ehdsl.solve.backends.interface import Bounds
 from ehdsl.solve.benders.chains import Shortened
 from ehdsl.solve.lp import Lp
+from ehdsl.solve.monitor import Monitor
+from ehdsl.solve.parallel import in_own_thread
 from tests.support import solve
 
 STEPS = 24
@@ -33,12 +35,9 @@ def store(random):
 
 
 def optimum(lp):
-    m = lp.matrix
-    return (
-        backends.built_in()
-        .subproblem(lp)
-        .solve(lp.costs, Bounds(m.lower, m.upper, m.row_lower, m.row_upper), None)
-    )
+    """In a thread of its own, since HiGHS keeps each thread to the cores that it first ran with."""
+    bounds = Bounds(lp.matrix.lower, lp.matrix.upper, lp.matrix.row_lower, lp.matrix.row_upper)
+    return in_own_thread(lambda: backends.built_in().subproblem(lp).solve(lp.costs, bounds, None), Monitor())
 
 
 def test_random_stores():
