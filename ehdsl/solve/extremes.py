@@ -21,7 +21,7 @@ from ehdsl.solve.benders.subproblem import DecompositionFailed
 from ehdsl.solve.driver import solve
 from ehdsl.solve.lp import lp_of, minimised
 from ehdsl.solve.monitor import Monitor
-from ehdsl.solve.parallel import in_own_thread
+from ehdsl.solve.parallel import in_own_thread, in_threads
 from ehdsl.solve.scaling import scaling_of
 from ehdsl.solve.strategies.auto import is_long
 from ehdsl.solve.structure import row_steps, structure_of
@@ -46,8 +46,14 @@ def extremes(
     """Optimise each goal in turn, with the problem's minimised objective at most `cap`."""
     found: dict[int, Extreme] = {}
     if method != "direct" and monitor.settings.name == "highs" and not monitor.settings.options:
-        work = partial(_by_cuts, problem, goals, optimum, cap, method == "decompose", monitor)
-        found = in_own_thread(lambda: dict(work()), monitor)
+        # One search often has too few subproblems in hand for two cores, so there are two, on any machine.
+        numbered, half = list(enumerate(goals)), -(-len(goals) // 4) * 2
+
+        def search(own: Sequence[tuple[int, Objective]]) -> None:
+            found.update(_by_cuts(problem, own, optimum, cap, method == "decompose", monitor))
+
+        searches = [partial(search, own) for own in (numbered[:half], numbered[half:]) if own]
+        in_own_thread(lambda: in_threads(searches, monitor), monitor)
     rows = [*problem.rows, row_of_costs(problem.stages[0], cap)]
     for k, goal in enumerate(goals):
         known = [optimum, *(own.point for own in found.values() if own.point is not None)]
@@ -72,7 +78,12 @@ def _at_end_of_range(problem: Problem, goal: Objective, points: Sequence[Floats]
 
 
 def _by_cuts(
-    problem: Problem, goals: Sequence[Objective], optimum: Floats, cap: float, always: bool, monitor: Monitor
+    problem: Problem,
+    goals: Sequence[tuple[int, Objective]],
+    optimum: Floats,
+    cap: float,
+    always: bool,
+    monitor: Monitor,
 ) -> Iterator[tuple[int, Extreme]]:
     """Yield the goals that the decomposition can settle: those that are one column of its master."""
     whole, structure = lp_of(problem), structure_of(problem)
@@ -93,7 +104,7 @@ def _by_cuts(
         search.evaluate(search.start)
         best = Design(search.start, whole.value(optimum) * search.factor, feasible=True)
         near = NearOptimal(search, best, cap * search.factor)
-        for k, goal in enumerate(goals):
+        for k, goal in goals:
             costs = Problem("", problem.columns, (), [goal], cases=problem.cases).costs()
             columns = np.flatnonzero(costs[master])
             if len(columns) != 1 or np.count_nonzero(costs * free) != 1:
