@@ -9,7 +9,7 @@ demo: $(VENV)/.base
 	$(BIN)/ehdsl solve examples/quickstart/model.hub
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -20,7 +20,7 @@ lint: $(VENV)/.dev
 
 # The tests that take long: every scenario of the published studies, and the hourly years.
 studies: $(VENV)/.dev
-	$(BIN)/pytest -n auto -m "" tests/examples tests/studies tests/solve tests/released
+	$(BIN)/pytest -n auto -m slow
 	EHDSL_SEEDS=300 $(BIN)/pytest -n auto tests/differential
 
 passes: $(VENV)/.dev

@@ -88,7 +88,7 @@ def cautions(document: Json) -> list[str]:
             goal = run["objective"]
             most = amount(abs((run["gap"] or 0.0) * goal["value"]), goal["unit"], 2)
             worth = f" Its objective may be up to {most} from the best." * bool(run["gap"])
-            texts.append(f"{name} is not proven optimal ({status_of(run)}).{worth}")
+            texts.append(f"{name} stopped short of a full proof ({status_of(run)}).{worth}")
     return list(dict.fromkeys(texts))
 
 

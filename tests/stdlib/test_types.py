@@ -232,6 +232,7 @@ def test_worked_value_without_co2(name):
     assert set(codes(result.diagnostics)) <= {"W0201"}  # each case leaves some carriers unused
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WORKED)
 def test_in_dollars_with_a_rate(name):
     text, cost = WORKED[name]
