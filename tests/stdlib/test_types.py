@@ -239,6 +239,7 @@ def test_in_dollars_with_a_rate(name):
     assert solve(model(f"unit EUR = 1.25 USD\n{text}", "USD")).objective == pytest.approx(1.25 * cost)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WORKED)
 def test_in_dollars_with_its_prices_overridden(name):
     text, cost = WORKED[name]

@@ -110,7 +110,9 @@ def test_a_start_is_not_taken_for_the_optimum():
     assert (result.status, result.objective) == ("optimal", pytest.approx(0, abs=1e-6))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize(
+    "seed", [*range(20), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(20, 40))]
+)
 def test_decomposition_gives_optimal_duals(seed):
     """Duals are optimal if the bound that they prove is the optimum."""
     problem = load(random_hub(seed)).problem

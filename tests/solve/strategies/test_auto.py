@@ -76,7 +76,7 @@ def test_a_design_outlives_a_failed_run(monkeypatch):
     assert lp.value(found.values) == pytest.approx(backends.built_in().solve(lp, Monitor()).bound, rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(300, 312))
+@pytest.mark.parametrize("seed", seeds(range(300, 306), range(306, 312)))
 def test_exclusivity_is_kept(seed):
     result = both(load(random_hub(seed, 24, exclusive=True)))
     for store in ("battery", "tank") if result.series else ():
