@@ -33,6 +33,7 @@ def content(page: Page, document: Json, client: Json) -> Json:
             "curve": bool(most) and page.chart(curve),
             "maps": [page.chart(own) for own in _maps(time, found)],
             "shares": rows,
+            "plant": [(page.labels(name), text) for name, text in words.size_texts(found["sizes"]).items()],
             "remarks": words.remarks(document),
             "assumptions": words.assumptions(document),
         },

@@ -11,6 +11,7 @@ from ehdsl.report import client, network, time_series
 from ehdsl.report.page import Page, number
 from ehdsl.report.palette import NEUTRAL
 from ehdsl.report.sankey import sankeys
+from ehdsl.results import statements
 from ehdsl.results.figures import Json
 from ehdsl.results.layout import alike, fixed, readable
 from ehdsl.results.rolling_notes import rolling_notes
@@ -66,6 +67,7 @@ def solve_content(page: Page, result: Result) -> Json:
         for name, amount in bus[side].items()
         if abs(amount) > max(TRACE * sum(bus["from"].values()), 1e-6)
     }
+    busy |= {item.name for item in statements.to_build(document, None)}  # chargers have no flow of their own
     pictures = page.diagrams(sizes, {part.name for part in hub.components} - busy, document)
     operated = next(iter(result.cases.values()), result)
     own = operated.to_json(series=False)["balances"] if result.cases else balances

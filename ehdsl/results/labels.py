@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Mapping
 from itertools import accumulate
 
+from ehdsl.ir.hub import TOP_LEVEL
+
 _PART = re.compile(r"[^.\[]+(?:\[.*?\](?=\.|$))?")
 
 
@@ -44,7 +46,7 @@ class Labels:
     """A model's labels. What has none keeps its name."""
 
     def __init__(self, stated: Mapping[str, str]) -> None:
-        self._stated = stated
+        self._stated = stated = {TOP_LEVEL: "Other charges", **stated}
         self._alike = Counter((without_key(name), label) for name, label in stated.items())
         of_families: dict[str, set[str]] = {}
         for name, label in stated.items():

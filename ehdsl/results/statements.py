@@ -78,7 +78,7 @@ def lines_of(columns: Sequence[ByCharge], labels: Labels) -> list[Line]:
 
     def title(family: str, name: str) -> str:
         if name == UNNAMED:
-            return "Other charges" if family == TOP_LEVEL else labels.family(family)
+            return labels.family(family)
         return name if names.count(name) == 1 or family == TOP_LEVEL else f"{labels.family(family)}: {name}"
 
     return [Line(title(*key), own, first[key]) for key, own in kept.items()]

@@ -93,7 +93,8 @@ def outage(
     if not all("steps" in outcome.document for _, outcome in runs):
         return Findings("outage", [(run, first)], extras, (), warnings, runs, complete=False)
     steps, most = (np.concatenate([own.document[key] for _, own in runs]) for key in ("steps", "most"))
-    found = extras["outage"] = _figures(time, steps, most, count) | {"assumptions": rules.assumptions}
+    found = extras["outage"] = _figures(time, steps, most, count)
+    found |= {"sizes": rules.sizes, "assumptions": rules.assumptions}
     return Findings("outage", [(run, first)], extras, (), [*warnings, *_doubts(time, found)], runs)
 
 

@@ -16,6 +16,7 @@ from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Capacity, Component, Constraint, Hub, Operation, Storage
 from ehdsl.ir.linear import Linear, Var
 from ehdsl.lower.stepwise import NotGiven, lower_stepwise, reaches_back
+from ehdsl.results.figures import Json
 from ehdsl.solve.survival.steps import Steps, steps_of
 from ehdsl.solve.tolerances import FEASIBILITY
 
@@ -33,6 +34,8 @@ class Rules(NamedTuple):
     steps: Steps
     warnings: list[Diagnostic]
     assumptions: list[str]
+    sizes: Json
+    """Those of the plant that can work in the outage."""
 
 
 def operation_alone(hub: Hub) -> tuple[Hub, list[Diagnostic]]:
@@ -173,7 +176,20 @@ def rules_of(normal: Hub, values: Mapping[Var, Floats], during: Hub) -> Rules:
     switches = {op.on for part in parts for op in _operations(part)}
     scale = max((weight for weight in worth.values()), default=0.0) or 1.0
     worth = {var: weight / scale for var, weight in worth.items()}
-    return Rules(steps_of(lowered, time, history, worth, switches), once_per_family(warnings), assumptions)
+    steps = steps_of(lowered, time, history, worth, switches)
+    return Rules(steps, once_per_family(warnings), assumptions, _working_sizes(parts, known, during))
+
+
+def _working_sizes(parts: list[Component], known: _Normal, during: Hub) -> Json:
+    """Return the sizes of all that is ever available. Of a plan, it is the largest in any year."""
+    found = {}
+    for part in (own for own in parts if not own.operation or np.any(own.operation.available)):
+        for name, sizing in part.sizings:
+            for own in sizing.capacities:
+                value = float(own.installed.evaluate(known, during.time.steps).max()) / own.unit.size
+                if value > FEASIBILITY:
+                    found[name if own is sizing.size else own.name] = {"value": value, "unit": own.unit.name}
+    return found
 
 
 def _open_decision(name: str, span: Span) -> ModelError:

@@ -10,6 +10,7 @@ from ehdsl.results.figures import Json
 from ehdsl.results.layout import aligned, wrapped
 from ehdsl.results.summary import approximations, sizes_text, unserved
 from ehdsl.results.tables import Row, Table
+from ehdsl.results.wording import amount
 from ehdsl.results.workbook import Heading, Remark, Sheet, Shown, rounded
 from ehdsl.studies import tables as usual
 from ehdsl.studies.appraisal_tables import Figure
@@ -86,6 +87,17 @@ def assumptions(document: Json) -> list[str]:
     return [first, *document["outage"]["assumptions"]]
 
 
+def size_texts(sizes: Json) -> dict[str, str]:
+    """Return each size above 0 with its unit."""
+    return {name: amount(own["value"], own["unit"]) for name, own in sizes.items() if own["value"] > 1e-6}
+
+
+def other_sizes(document: Json) -> Json:
+    """Return the sizes of the plant in the outage, unless they are those of normal operation."""
+    own: Json = document["outage"]["sizes"]
+    return {} if size_texts(own) == size_texts(document["runs"][0]["sizes"]) else own
+
+
 def cautions(document: Json) -> list[str]:
     """Return what a reader must know of the design's own run."""
     run = document["runs"][0]
@@ -110,6 +122,7 @@ def summary(document: Json, title: str) -> str:
         for hours, share, most in shares(document)
     ]
     sizes = [(name, sizes_text([size])) for name, size in run["sizes"].items()]
+    others = list(size_texts(other_sizes(document)).items())
     sections = [
         [title, *cautions(document)],
         [
@@ -119,6 +132,7 @@ def summary(document: Json, title: str) -> str:
         ],
         ["Share of starts that last", *aligned(lasting, ">><")] * bool(lasting),
         ["Sizes in normal operation", *aligned(sizes, "<>")] * bool(sizes),
+        ["Plant at work in the outage", *aligned(others, "<>")] * bool(others),
         ["Assumed", *wrapped(assumptions(document))],
     ]
     return "\n\n".join("\n".join(map(printable, section)) for section in sections if section)
@@ -147,7 +161,7 @@ def first_sheets(document: Json, title: str) -> list[Sheet]:
     if "outage" not in document:
         return usual.first_sheets(document, title)
     run = document["runs"][0]
-    labels = statements.labels_of(run)
+    labels, others = statements.labels_of(run), other_sizes(document)
     rows: list[Row] = [
         *(Remark((text,)) for text in cautions(document)),
         Heading((f"Time served during {document['during']}", "Value", "Unit")),
@@ -159,6 +173,8 @@ def first_sheets(document: Json, title: str) -> list[Sheet]:
         (),
         Heading(("Sizes in normal operation", "Size", "Unit")),
         *((labels(name), rounded(size["value"]), size["unit"]) for name, size in run["sizes"].items()),
+        *[(), Heading(("Plant at work in the outage", "Size", "Unit"))] * bool(others),
+        *((labels(name), rounded(size["value"]), size["unit"]) for name, size in others.items()),
         *sheets.figure_rows(run, labels),
         (),
         Heading(("Assumed",)),

@@ -221,6 +221,16 @@ def test_a_model_in_which_nothing_flows(opened, solved):
     assert page.locator(".box.idle").count() == 2
 
 
+def test_plant_that_is_bought_is_not_drawn_as_unused(opened, solved):
+    """Nothing flows through the sockets. The charge for them stands outside any component."""
+    more = "sink sockets: elec { size = 5 kW .. 9 kW; constraint shut: flow <= 0 kW }"
+    more += "\ncost += 1 EUR/kWh * sockets.size"
+    page = opened(solved(over("steps = 2; step = 1 h", "1 kW") + more))
+    assert page.locator(".box.idle").count() == 0
+    assert "Other charges" in page.inner_text("main")
+    assert "top level" not in page.inner_text("main")
+
+
 def test_report_of_another_solvers_solution(opened, reported, tmp_path):
     import highspy
 

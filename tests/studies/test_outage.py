@@ -358,3 +358,15 @@ def test_reopt_with_idle_fuel(tmp_path, steps):
     for own in (found["hours"], found["at_most"]["hours"]):
         own = np.array(own)[starts]
         assert np.all(least[starts] <= own) and np.all(own <= most[starts])
+
+
+def test_the_plant_at_work_is_that_of_the_scenario(outage):
+    """The sun is never available, and a tank that is full at each start is no free refill."""
+    sun = "source pv: elec { size = 5 kW }"
+    site = SITE.replace("step = 1 h", "step = 1 h; weights = 2190")
+    document = outage(f"{TANK}{ENGINE}pv.available = 0", sun, site=site)
+    assert document["outage"]["sizes"] == {
+        "tank": {"value": 100, "unit": "L"},
+        "engine": {"value": 40, "unit": "kW"},
+    }
+    assert "W0409" not in document["said"]

@@ -85,8 +85,10 @@ def _warn(ctx: Context, call: GroupCall, consequence: str) -> None:
     hint = f"to bill an amount once in each {name}, divide it by `span({name})`, not by `1 {_UNITS[name]}`"
     if "limit" in consequence:
         hint = f"to scale the limit to that part, multiply it by `span({name}) / 1 {_UNITS[name]}`"
+    message = f"the model covers {figure(100 * share, 3)}% of a {name}, {consequence}"
     if share > 1:
+        consequence = consequence.replace("is billed that share of this", "this is billed that many times")
+        message = f"the weights make one month last {figure(share, 3)} months, {consequence}"
         label = "all the weighted steps lie in this month"
         hint = "weights move no step to another month: use `typical_days`, or `period` as the group"
-    message = f"the model covers {figure(100 * share, 3)}% of a {name}, {consequence}"
     ctx.report.warn(codes.PARTIAL_GROUP, message, call.span, label, hint)

@@ -142,7 +142,8 @@ class Context:
         """The constraints that are left out at the start for lack of a prev( ), with the difference of their
         sides.
         """
-        self.demand_cells: list[SourceCells] = []
+        self.demand_cells: list[tuple[str, SourceCells]] = []
+        """The cells that each demand reads, with its name."""
         self.no_time = Timeline(1.0, 1)
         self._done: dict[Hashable, Any] = {}
         self._open: dict[Hashable, Label] = {}

@@ -207,7 +207,7 @@ def demand_flow(ctx: Context, node: ModelNode) -> Value:
             linear = Linear(
                 t if t.rows is not None else t._replace(coef=ctx.stage_mean(t.coef)) for t in terms
             )
-        ctx.demand_cells += value.cells
+        ctx.demand_cells += [(node.name, cells) for cells in value.cells]
         return value._replace(linear=linear, carrier=carrier.name, unit=unit)
 
     return ctx.once((node, "flow"), node.qualify("flow"), node.span, find)

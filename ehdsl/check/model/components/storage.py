@@ -101,7 +101,8 @@ def _storage(ctx: Context, node: ModelNode) -> Storage:
     if final and not initial:
         hint = "add `initial`, or leave out both for a level that ends where it began"
         raise properties.missing(f"`{node.name}` has `final`, so it needs `initial`", hint)
-    if initial and time.weights.max() > 1 and not (seasonal and time.typical):
+    repeats = time.weights.max() > 1 and not (seasonal and time.typical) and not ctx.program.in_outage
+    if initial and repeats:
         _warn_free_refill(properties, initial[0] * (1 - 1e-9) - (final[0] if final else Linear()))
     amount, start = amount_unit(ctx, carrier), None
     if seasonal and time.typical:
