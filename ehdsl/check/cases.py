@@ -18,7 +18,7 @@ from ehdsl.check.values.unify import require
 from ehdsl.diagnostics import Diagnostic, Label, Span, figure, listing, once_per_family, within_limit
 from ehdsl.ir.axis import SCALAR
 from ehdsl.ir.cases import over_cases
-from ehdsl.ir.discounting import CAPITAL
+from ehdsl.ir.discounting import is_purchase
 from ehdsl.ir.hub import Capacity, Case, Hub
 from ehdsl.syntax import tree
 from ehdsl.units import NUMBER
@@ -169,7 +169,7 @@ def _unpaid(cases: Sequence[Case]) -> Iterator[Diagnostic]:
         for case in cases
         for metric in case.hub.metrics
         for charge in metric.charges
-        if any(term.tag == CAPITAL and term.var for term in charge.amount.terms)
+        if any(is_purchase(term.tag) and term.var for term in charge.amount.terms)
     }
     running = [{part.name for part in case.hub.components if part.enabled} for case in cases]
     spans = {part.name: part.span for case in cases for part in case.hub.components}

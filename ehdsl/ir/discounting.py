@@ -13,7 +13,7 @@ from ehdsl.ir.linear import Linear
 from ehdsl.ir.time import Timeline
 
 CAPITAL = "capital"
-"""Tags a purchase or a grant, which is paid at the start of its year."""
+"""Tags a plan's purchase or grant, which is paid at the start of its year."""
 CLOSING = "closing"
 """Tags a residual value, which is credited at the end of the last year."""
 INSTALMENT = "instalment"
@@ -21,6 +21,24 @@ INSTALMENT = "instalment"
 TIMINGS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 """How far into a year its running charges are paid."""
 RESIDUALS = ("linear", "annuity", "none")
+
+
+class Annuity(NamedTuple):
+    """Tags a purchase or a grant in a model without `years`, in any metric that it reaches."""
+
+    yearly: float
+    """The share of the amount that is charged in each year."""
+    lifetime: float
+    """In years."""
+    once: bool
+    is_grant: bool
+    shares: tuple[float, ...]
+    """The part of once( ) that is paid at the end of each year; empty if all is paid with the purchase."""
+
+
+def is_purchase(tag: Hashable) -> bool:
+    """Say whether a term with this tag pays for a purchase, or is a grant that comes with one."""
+    return tag == CAPITAL or isinstance(tag, Annuity)
 
 
 def annuity(rate: float, years: float) -> float:

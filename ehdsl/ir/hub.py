@@ -240,17 +240,6 @@ class Constraint(NamedTuple):
     """The right side, if it is data. An inequality is turned round so that its data stands there."""
 
 
-class Outlay(NamedTuple):
-    """An amount of invest( ) or once( ) in a model without `years`, before it became an annuity."""
-
-    amount: Linear
-    lifetime: float
-    """In years."""
-    once: bool
-    shares: tuple[float, ...]
-    """The part of once( ) that is paid at the end of each year; empty if all is paid with the purchase."""
-
-
 class Charge(NamedTuple):
     """One `+=` or `-=` statement's part of a metric."""
 
@@ -262,7 +251,6 @@ class Charge(NamedTuple):
     """The text after `as`."""
     rate: Linear
     """What it adds per hour, not discounted."""
-    outlays: tuple[Outlay, ...] = ()
     monthly: bool = False
     """Whether its price is one per month or year, so that short and long months are billed alike."""
 

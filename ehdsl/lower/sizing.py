@@ -102,9 +102,10 @@ def lower_sizing(
 
 
 def _growth(sizing: Sizing, capacity: Capacity, plan: Axis) -> Linear:
-    if sizing.exists and capacity is sizing.power and capacity.var is None:
-        return Linear()
     growth = added(capacity, plan)
+    if sizing.exists and capacity is sizing.power:  # the power that it begins with is no extension
+        later = (plan.range > 0).astype(np.float64)
+        return growth.on(plan) * later if capacity.var and plan.size > 1 else Linear()
     if growth.is_data and not capacity.vintages:
         growth = growth.on(plan) * (plan.range == 0).astype(np.float64)
     return growth

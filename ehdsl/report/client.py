@@ -162,6 +162,7 @@ def _bills(page: Page, results: Sequence[Json], name: str, headings: Sequence[st
         "colours": tints,
         "unit": unit,
         "is_plan": "by_year" in metric,
+        "is_income": metric["income"],
         "text": lambda value: fixed(value, decimals) if round(value, decimals) else "–",
     }
 

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from ehdsl.ir.axis import SCALAR, Axis, Floats, Members
-from ehdsl.ir.discounting import CAPITAL, CLOSING, INSTALMENT
+from ehdsl.ir.discounting import CAPITAL, CLOSING, INSTALMENT, Annuity
 from ehdsl.ir.hub import Metric
-from ehdsl.ir.linear import Values, summed, take
+from ehdsl.ir.linear import Linear, Values, summed, take
 from ehdsl.ir.time import Timeline
 
 UNNAMED = "other"
@@ -28,14 +28,25 @@ def payments(metric: Metric, time: Timeline, values: Values) -> dict[str, Any]:
     if time.years:
         return found | {"by_year": _by_year(metric, time, values)}
     found["running"] = _nested(_charged(metric, time, values, SCALAR, _RUNNING), 1)[0]
-    found["purchases"] = [
-        {"component": charge.owner, "charge": charge.name or UNNAMED, "amount": amount}
-        | {"lifetime": outlay.lifetime, "once": outlay.once, "paid": list(outlay.shares)}
-        for charge in metric.charges
-        for outlay in charge.outlays
-        if (amount := float(outlay.amount.evaluate(values)[0]) / metric.unit.size)
-    ]
-    return found
+    return found | {"purchases": list(_purchases(metric, time, values))}
+
+
+def _purchases(metric: Metric, time: Timeline, values: Values) -> Iterator[dict[str, Any]]:
+    """Yield the amounts behind a metric's annuities."""
+    years = time.span / time.year_hours
+    for charge in metric.charges:
+        for term in charge.amount.terms:
+            if isinstance(own := term.tag, Annuity) and (paid := float(Linear([term]).evaluate(values)[0])):
+                amount = paid / years / own.yearly / metric.unit.size
+                yield {
+                    "component": charge.owner,
+                    "charge": charge.name or UNNAMED,
+                    "amount": float(f"{amount:.14g}"),
+                    "lifetime": own.lifetime,
+                    "once": own.once,
+                    "grant": own.is_grant,
+                    "paid": list(own.shares),
+                }
 
 
 def _charged(metric: Metric, time: Timeline, values: Values, group: Axis, tag: Hashable) -> _Charged:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from ehdsl.ir.axis import SCALAR, Floats, Indices
-from ehdsl.ir.discounting import CAPITAL, CLOSING
+from ehdsl.ir.discounting import CLOSING, is_purchase
 from ehdsl.ir.hub import Capacity, Flow, Hub, Metric, ReportBlock, Sizing
 from ehdsl.ir.linear import Linear, Term, Values
 from ehdsl.ir.stages import in_real_years
@@ -34,13 +35,29 @@ def objectives(hub: Hub, values: Values) -> list[Json]:
 
 def is_investment(term: Term) -> bool:
     """Say whether a term is a purchase, a grant that comes with one, or a residual value."""
-    return term.tag in (CAPITAL, CLOSING)
+    return is_purchase(term.tag) or term.tag == CLOSING
 
 
 def is_money(metric: Metric) -> bool:
     """Say whether a metric's unit is a currency."""
     dimension = metric.unit.dimension
     return len(dimension) == 1 and dimension[0][0] in CURRENCIES and dimension[0][1] == 1
+
+
+def falls_with_purchases(metric: Metric) -> bool:
+    """Say whether buying plant lowers a metric, as it does a profit."""
+    terms = [term for charge in metric.charges for term in charge.amount.terms if is_purchase(term.tag)]
+    return sum(float(np.sum(term.coef)) for term in [own for own in terms if own.var] or terms) < 0
+
+
+def _is_income(hub: Hub, metric: Metric, values: Values) -> bool:
+    """Say whether more of a metric is better. The objective says so if it is that metric, or its negative."""
+    own = sum(float(charge.amount.evaluate(values)[0]) for charge in metric.charges)
+    for stage in hub.objective:
+        goal = float(stage.value.evaluate(values)[0])
+        if own and math.isclose(abs(goal), abs(own), rel_tol=1e-9):
+            return stage.maximize == (goal * own > 0)
+    return falls_with_purchases(metric)
 
 
 def metrics(hub: Hub, values: Values) -> Json:
@@ -64,6 +81,7 @@ def metrics(hub: Hub, values: Values) -> Json:
             "investment": invested,
             "by_charge": charged,
             "money": is_money(metric),
+            "income": is_money(metric) and _is_income(hub, metric, values),
             "interest": metric.discounting.interest,
             "residual": metric.discounting.residual,
         } | ({"timing": metric.discounting.timing} if hub.time.years else {})

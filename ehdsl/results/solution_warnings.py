@@ -10,7 +10,7 @@ import numpy as np
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, Label, listing
 from ehdsl.ir.axis import Floats, Indices, Mask
-from ehdsl.ir.discounting import CAPITAL
+from ehdsl.ir.discounting import is_purchase
 from ehdsl.ir.hub import Bus, Component, Flow, Hub
 from ehdsl.ir.linear import Values
 from ehdsl.lower.problem import Matrix, Problem
@@ -75,7 +75,7 @@ def _buying_and_selling(
         c.owner
         for metric in hub.metrics
         for c in metric.charges
-        if any(t.tag == CAPITAL for t in c.amount.terms)
+        if any(is_purchase(t.tag) for t in c.amount.terms)
     }
     markets: dict[Bus, dict[str, list[Component]]] = {}
     for part in hub.components:

@@ -119,12 +119,13 @@ def bills(results: Sequence[Json], metric: str, labels: Labels) -> tuple[list[st
 
 def outlays(metric: Json) -> dict[str, float]:
     """Return what is paid for each component at the start, less the grants that come then."""
+    sign = -1.0 if metric["income"] else 1.0
     if "by_year" in metric:
         first = metric["by_year"][0]["parts"]["investment"]
-        return {owner: sum(charges.values()) for owner, charges in first.items()}
+        return {owner: sign * sum(charges.values()) for owner, charges in first.items()}
     found: dict[str, float] = {}
     for purchase in (own for own in metric["purchases"] if not own["paid"]):
-        found[purchase["component"]] = found.get(purchase["component"], 0.0) + purchase["amount"]
+        found[purchase["component"]] = found.get(purchase["component"], 0.0) + sign * purchase["amount"]
     return found
 
 

@@ -98,7 +98,7 @@ def reversals(document: Json, label: Labels = _NAMES) -> list[Reversed]:
     for name, own in document.get("choices", {}).items():
         extra = own["extra"]
         if extra is not None and extra <= document["within"] * optimum * (1 + 1e-9):
-            kind = "close call"
+            kind = "no least size" if own.get("empty") else "close call"
         else:
             kind = "not known" if not own["proven"] else "needed" if own["best"] else "ruled out"
         changes = [
@@ -133,11 +133,14 @@ def choice_rows(document: Json, label: Labels = _NAMES) -> list[list[str]]:
 def choice_note(document: Json) -> str:
     """Return how to read the table of yes/no choices."""
     gap = document["runs"][0].get("gap")
+    is_empty = any(row.verdict == "no least size" for row in reversals(document))
     return (
         "Extra is how much worse the best design is that decides this one choice the other way, while all "
-        "else "
-        f"adapts. Up to {percent_of(document['within'])} is a close call. Extras cannot be added up."
-    ) + " Each is only as exact as the solver's gap." * bool(gap)
+        f"else adapts. Up to {percent_of(document['within'])} is a close call. Extras cannot be added up."
+        + " Each is only as exact as the solver's gap." * bool(gap)
+        + " What has no least size is cheapest at a size of 0, so its extra says little: give it one."
+        * is_empty
+    )
 
 
 def cautions(document: Json) -> list[str]:

@@ -84,10 +84,10 @@ def appraisal(proposal: Json, baseline: Json, terms: Terms) -> Json:
         "savings": _savings(proposal, baseline, terms.metric, sign),
     }
     remarks = _remarks(found, rates, flow)
-    if sign * (bought := sum(outlays(other).values())) < -1e-6:
-        own_outlay = amount_text(round(found["outlay"] + abs(bought), 2), own["unit"], 7)
+    if (bought := sum(outlays(other).values())) > 1e-6:
+        own_outlay = amount_text(round(found["outlay"] + bought, 2), own["unit"], 7)
         remarks.append(
-            f"The baseline has purchases too, of {amount_text(round(abs(bought), 2), own['unit'], 7)}. "
+            f"The baseline has purchases too, of {amount_text(round(bought, 2), own['unit'], 7)}. "
             "The outlay and each item's price are what the project needs beyond those: it pays "
             f"{own_outlay} in all."
         )
@@ -100,7 +100,8 @@ def _longest_lifetime(own: Json, other: Json) -> int:
     for metric, side in ((own, 1.0), (other, -1.0)):
         for purchase in metric["purchases"]:
             key = purchase["component"], purchase["lifetime"]
-            bought[key] = bought.get(key, 0.0) + side * purchase["amount"] * (not purchase["once"])
+            price = purchase["amount"] * (-1.0 if metric["income"] else 1.0)
+            bought[key] = bought.get(key, 0.0) + side * price * (not purchase["once"])
     noise = 1e-7 * max((abs(own["amount"]) for own in (*own["purchases"], *other["purchases"])), default=0.0)
     for side in (1.0, -1.0):
         if lifetimes := [lifetime for (_, lifetime), amount in bought.items() if side * amount > noise]:
@@ -144,6 +145,9 @@ def _repeated(metric: Json, time: Json, years: int, rule: Discounting) -> Iterat
             yield _RESIDUAL, _one(years + 1, years, amount * later * (rule.residual != "none"))
         elif purchase["once"]:
             yield ("investment", owner, name), _one(years + 1, 0, amount)
+            unused = np.array(max(purchase["lifetime"] - years, 0.0) * purchase["grant"])
+            share = float(rule.residual_share(unused, purchase["lifetime"]))
+            yield _RESIDUAL, _one(years + 1, years, -amount * share)
         else:
             shares, left = replacements(np.zeros(1, np.intp), purchase["lifetime"], years, rule)
             yield ("investment", owner, name), amount * np.append(shares[0], 0.0)

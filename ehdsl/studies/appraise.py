@@ -56,6 +56,8 @@ def appraise(
     extras: Json = {"against": against}
     if not all(outcome.solved for _, outcome in runs):
         return Findings("appraise", runs, extras, (), warnings, complete=False)
+    for _, outcome in runs:  # one run alone may not tell, as a baseline that buys nothing does not
+        outcome.document["metrics"][money.name]["income"] = terms.is_income
     found = extras["appraisal"] = appraisal(first.document, runs[1][1].document, terms)
     # The horizon stays, so that only the varied value moves the NPV.
     terms = terms._replace(years=found["years"])
@@ -127,7 +129,7 @@ def _pair(
         own = [text for text in own if text not in unknown]
     _require_same_terms(hub, _hub(checked), money)
     warnings += _unequal_futures(checked, scenario, baseline)
-    warnings += _overridden_baseline(checked, baseline, [*plain.settings, *own])
+    warnings += _overridden_baseline(checked, scenario, baseline, [*plain.settings, *own])
     return proposal, plain.run_of((baseline or BASE) + suffix, checked, baseline, own)
 
 
@@ -140,12 +142,18 @@ def _require_same_terms(hub: Hub, other: Hub, money: str) -> None:
         found = {"years": str(sum(own.time.stages) or "none"), "unit": metric.unit.name, "residual": residual}
         return found | {"interest": f"{figure(100 * interest, 9)}%", "timing": timing * bool(own.time.years)}
 
-    ours, theirs = terms(hub), terms(other)
-    for name, value in ours.items():
-        if value != theirs[name]:
-            raise refusal(
-                f"`{name}` is {value} in the model, but {theirs[name]} in the baseline", "give both the same"
-            )
+    def of_each(own: Hub, place: str) -> list[tuple[str, dict[str, str]]]:
+        return [(f"{place}'s case `{case.name}`", terms(case.hub)) for case in own.cases] or [
+            (place, terms(own))
+        ]
+
+    (first, ours), *rest = *of_each(hub, "the model"), *of_each(other, "the baseline")
+    for place, theirs in rest:
+        for name, value in ours.items():
+            if value != theirs[name]:
+                raise refusal(
+                    f"`{name}` is {value} in {first}, but {theirs[name]} in {place}", "give both the same"
+                )
 
 
 def _statements(checked: Checked, scenario: str | None) -> list[tree.Statement]:
@@ -184,10 +192,16 @@ def _unequal_futures(checked: Checked, scenario: str | None, baseline: str | Non
     return [Diagnostic(codes.DOUBTFUL_APPRAISAL, message, own.span, hint=hint) for own in changes[:3]]
 
 
-def _overridden_baseline(checked: Checked, baseline: str | None, settings: Sequence[str]) -> list[Diagnostic]:
-    """Warn where the command line undoes what the baseline says of a size."""
-    assignments = (own for own in _statements(checked, baseline) if isinstance(own, tree.Assignment))
-    stated = {target(own.span.text): own.span for own in assignments}
+def _overridden_baseline(
+    checked: Checked, scenario: str | None, baseline: str | None, settings: Sequence[str]
+) -> list[Diagnostic]:
+    """Warn where the command line undoes what sets the baseline apart from the project."""
+    shared = {own.span.text for own in _statements(checked, scenario)}
+    stated = {
+        target(own.span.text): own.span
+        for own in _statements(checked, baseline)
+        if isinstance(own, tree.Assignment) and own.span.text not in shared
+    }
     hint = "to keep a plant out of the baseline, write `enabled = false` there"
     return [
         Diagnostic(
@@ -197,8 +211,9 @@ def _overridden_baseline(checked: Checked, baseline: str | None, settings: Seque
             "so this is not used",
             hint,
         )
-        for name in map(target, settings)
-        if name in stated and name.rpartition(".")[2] in _SIZES
+        for text in settings
+        if (name := target(text)) in stated
+        and not re.search(rf"\b{re.escape(name.rpartition('.')[2])}\b", text.partition("=")[2])
     ]
 
 

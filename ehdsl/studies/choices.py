@@ -10,7 +10,7 @@ import numpy as np
 
 from ehdsl.api import open_model
 from ehdsl.ir.axis import SCALAR, Floats
-from ehdsl.ir.hub import Hub
+from ehdsl.ir.hub import Capacity, Hub
 from ehdsl.ir.linear import Var
 from ehdsl.lower.problem import Objective, Problem, row_of_costs
 from ehdsl.results.figures import Json
@@ -20,6 +20,7 @@ from ehdsl.solve.lp import minimised
 from ehdsl.solve.monitor import Monitor, Progress
 from ehdsl.solve.settings import settings_of
 from ehdsl.solve.solution import WarmStart
+from ehdsl.solve.tolerances import FEASIBILITY
 from ehdsl.studies.files import Copies
 from ehdsl.studies.run import Outcome, Run
 from ehdsl.units import PURE
@@ -34,6 +35,8 @@ class Choice(NamedTuple):
     """Whether it is 1 in the last year if it is in any."""
     has_range: bool = False
     """Whether its component's size is a decision besides."""
+    size: Capacity | None = None
+    """That size, if it can be built with none of it."""
 
 
 def choices_of(hub: Hub) -> dict[str, Choice]:
@@ -43,7 +46,11 @@ def choices_of(hub: Hub) -> dict[str, Choice]:
         for name, sizing in (pair for part in own.components if part.enabled for pair in part.sizings):
             if sizing.optional or sizing.built in own.used:
                 has_range = any(capacity.var for capacity in sizing.capacities)
-                found[name] = Choice(sizing.built, sizing.retirement is None, has_range)
+                size = sizing.size
+                from_zero = size and size.var and not size.unit_size and size.low <= size.existing
+                found[name] = Choice(
+                    sizing.built, sizing.retirement is None, has_range, size if from_zero else None
+                )
         for var, low, high, integer in own.variables:
             if (
                 integer
@@ -65,8 +72,16 @@ def monitor_of(run: Run, listener: Callable[[Progress], None] | None, log: io.St
 def _taken(problem: Problem, choices: dict[str, Choice], point: Floats) -> dict[str, bool]:
     values, aliases = problem.split(point), problem.cases.aliases
     found = {name: values.get(aliases.get(own.var, own.var)) for name, own in choices.items()}
+
+    def has_size(size: Capacity | None) -> bool:
+        if size is None or size.var is None:
+            return True
+        var = size.vintages.bought if size.vintages and size.vintages.bought else size.var
+        there = size.existing if var is size.var else 0.0
+        return bool(values[aliases.get(var, var)].max() - there / var.unit.size > FEASIBILITY)
+
     return {
-        name: bool(own.max() > 0.5 * choices[name].var.unit.size)
+        name: bool(own.max() > 0.5 * choices[name].var.unit.size) and has_size(choices[name].size)
         for name, own in found.items()
         if own is not None
     }
@@ -91,7 +106,8 @@ def cheapest_known(found: Json) -> Json:
         for other in own["also"].keys() & found.keys():
             if best[other]["extra"] is None or own["extra"] < best[other]["extra"]:
                 also = {key: value for key, value in own["also"].items() if key != other}
-                best[other] = best[other] | {"extra": own["extra"], "also": {name: not own["best"]} | also}
+                kept = {key: value for key, value in best[other].items() if key != "empty"}
+                best[other] = kept | {"extra": own["extra"], "also": {name: not own["best"]} | also}
     return best
 
 
@@ -125,6 +141,7 @@ class Reversal(NamedTuple):
         if other.values is not None:
             taken = _taken(problem, choices, other.values)
             found["extra"] = float(costs @ (other.values - start.point)) / problem.stages[0].scale + 0.0
+            found |= {} if best[self.name] or taken[self.name] else {"empty": True}
             found["also"] = {
                 name: own for name, own in taken.items() if name != self.name and own != best[name]
             }

@@ -9,7 +9,12 @@ import numpy as np
 
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError, counted, did_you_mean, figure, listing
+from ehdsl.ir.axis import Floats
+from ehdsl.ir.cases import settle
 from ehdsl.ir.hub import Hub, Metric
+from ehdsl.ir.linear import Var
+from ehdsl.results.cases import probabilities
+from ehdsl.results.figures import falls_with_purchases
 from ehdsl.studies.run import Outcome, Run
 from ehdsl.studies.study import Findings, Study, limit_runs
 from ehdsl.units import CURRENCIES
@@ -67,15 +72,33 @@ def pareto(
 def is_wanted(study: Study, scenario: str | None, metric: Metric) -> bool:
     """Say whether more of a metric improves the first stage of the model's objective that it changes.
 
-    A gift to the metric shows that, also through params, factors and other metrics.
+    A gift to the metric shows that, also through params, factors and other metrics. If the objective does
+    not depend on the metric, more of it is wanted if purchases lower it.
     """
     gift = f"{metric.name} += 1 {metric.unit.name} / 1 h"
     plain, given = (study.check(scenario, own, "pareto").hub for own in ([], [gift]))
-    for before, after in zip(plain.objective, given.objective, strict=True) if plain and given else ():
-        low, high = float(before.value.data()), float(after.value.data())
-        if not math.isclose(low, high, rel_tol=1e-14):
-            return (high > low) == before.maximize
-    return False
+    if plain and given:
+        for stage, low, high in zip(plain.objective, _at_zero(plain), _at_zero(given), strict=True):
+            if not math.isclose(low, high, rel_tol=1e-14):
+                return (high > low) == stage.maximize
+    return falls_with_purchases(metric)
+
+
+class _Zeros(dict[Var, Floats]):
+    def __missing__(self, var: Var) -> Floats:
+        return np.zeros(var.axis.size)
+
+
+def _at_zero(hub: Hub) -> list[float]:
+    """Return the value of each stage of the objective if every decision is 0."""
+    hubs = [case.hub for case in hub.cases] or [hub]
+    shares = probabilities(hub) if hub.cases else np.ones(1)
+    values = [_Zeros() for _ in hubs]
+    settle([own.auxiliaries for own in hubs], values, shares)
+    each = [
+        [stage.value.evaluate(at)[0] for stage in own.objective] for own, at in zip(hubs, values, strict=True)
+    ]
+    return list(map(float, shares @ np.array(each)))
 
 
 def _metric(hub: Hub, name: str) -> Metric:

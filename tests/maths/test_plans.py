@@ -6,7 +6,7 @@ import random
 import pytest
 
 from tests.maths.support import reaches
-from tests.support import codes, errors, load, run, warnings
+from tests.support import codes, errors, load, run, solve, warnings
 
 
 def plan(body, years, metric="", time="steps = 1; step = 1 h; weights = 8760"):
@@ -257,3 +257,20 @@ def test_a_param_hides_a_property_of_the_same_name():
         ),
         10_000,
     )
+
+
+@pytest.mark.parametrize("years", [0, 1, 3])
+def test_the_power_of_an_existing_store_is_no_extension(years):
+    """It shifts all to the cheap hour: 20 kW * 0.1 EUR/kWh * 4380 h, and 100 EUR a year for the power."""
+    text = f"""carrier elec
+metric cost in EUR
+time {{ steps = 2; step = 1 h; weights = 4380; {f"years = {years}" * bool(years)} }}
+demand site: elec = 10 kW
+source grid: elec {{ cost += [0.1, 0.2] EUR/kWh * flow }}
+store battery: elec {{
+  size = 0 .. 200 kWh; existing = 20 kWh; power = 0 .. 50 kW; lifetime = 1 yr
+  cost += invest(50 EUR/kWh * size + 10 EUR/kW * power + 5000 EUR * built)
+}}
+minimize cost
+"""
+    assert solve(text).objective == pytest.approx(8860 * max(years, 1))

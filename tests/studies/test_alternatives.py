@@ -154,3 +154,13 @@ def test_a_choice_takes_a_cheaper_design_from_anothers_solve():
     a = {"best": True, "extra": 5.0, "also": {"b": True, "c": False}}
     found = cheapest_known({"a": a, "b": {"best": False, "extra": 6.0, "also": {}}})
     assert found == {"a": a, "b": {"best": False, "extra": 5.0, "also": {"a": False, "c": False}}}
+
+
+def test_a_plant_of_no_size_is_not_in_the_best_design(tmp_path):
+    gold = "source gold: elec { size = 0 .. 50 kW; optional = true; cost += 9 EUR/kWh * size }\n"
+    (tmp_path / "plant.hub").write_text(TWO + gold)
+    found = study(tmp_path, "alternatives", "--within", "1%", "--yes-no")[0]["choices"]["gold"]
+    assert (found["best"], found["empty"]) == (False, True)
+    assert (
+        "no least size" in run("alternatives", "plant.hub", "--within", "1%", "--yes-no", cwd=tmp_path).stdout
+    )

@@ -157,3 +157,80 @@ def test_it_says_what_the_baseline_buys(tmp_path):
     assert found["outlay"] == approx(7500)
     assert "purchases too, of 2,500 EUR" in found["remarks"][-1]
     assert "10,000 EUR in all" in found["remarks"][-1]
+
+
+SOLD = """carrier elec
+metric profit in EUR
+metric co2 in t
+time { steps = 1; step = 1 h; weights = 8760 }
+param price = 300 EUR/kW/yr
+source pv: elec { size = 0 .. 1 kW; lifetime = 5 yr; profit -= invest(1000 EUR/kW * size) }
+sink export: elec { profit += price * flow; co2 += 1 t/kW/yr * flow }
+scenario dear { price = 400 EUR/kW/yr }
+scenario today { pv.size = 0 kW }
+"""
+CASES = "uncertain base at 50%, dear at 50%\n"
+
+
+@mark.parametrize("plan", [[], ["--set", "time.years = 10"]])
+@mark.parametrize(
+    ("more", "outlay"),
+    [
+        ("cost += 20% * plant.cost", 12_000),
+        (
+            "cost += 100 EUR/t * co2\n"
+            "source roof: elec { size = 0 kW; lifetime = 10 yr; co2 += invest(2 t/kW * plant.size) }",
+            10_200,
+        ),
+        ('metric gain in EUR { interest = 5%; timing = "end" }\ngain -= cost', 10_000),
+    ],
+)
+def test_purchases_that_come_through_another_metric(tmp_path, more, outlay, plan):
+    chosen = ["--metric", "gain"] * ("gain" in more)
+    found = appraised(tmp_path, *plan, *chosen, money='timing = "end"', size="1 kW", more=more)["appraisal"]
+    saving = 2400 if "co2" in more else 2000
+    assert found["cash_flow"] == approx([-outlay, *[saving] * 10])
+    assert found["npv"] == approx(saving * ANNUITY - outlay)
+
+
+@mark.parametrize("horizon", [["--years", "4"], ["--set", "time.years = 4"]])
+def test_the_unused_share_of_a_grant_comes_off_the_residual_value(tmp_path, horizon):
+    more = "source roof: elec { size = 0 kW; lifetime = 10 yr; cost -= grant(4000 EUR/kW * plant.size) }\n"
+    found = appraised(tmp_path, *horizon, money='timing = "end"', size="1 kW", more=more)["appraisal"]
+    assert found["cash_flow"] == approx([-6000, 2000, 2000, 2000, 2000 + 0.6 * 6000])
+
+
+@mark.parametrize(
+    "goal",
+    [
+        "maximize profit",
+        "maximize expected(profit)",
+        "maximize -worst(-profit)",
+        "minimize cvar(-profit, 90%)",
+        "maximize co2",
+    ],
+)
+def test_a_profit_is_an_income_whatever_the_objective(tmp_path, goal):
+    (tmp_path / "plant.hub").write_text(SOLD + CASES + goal)
+    found = study(tmp_path, "appraise", "--against", "today")[0]["appraisal"]
+    assert found["cash_flow"] == approx([-1000, *[350] * 5])
+    words = " ".join(run("appraise", "plant.hub", "--against", "today", cwd=tmp_path).stdout.split())
+    assert "pv 1,000 EUR" in words
+    front = study(tmp_path, "pareto", "profit", "co2", "--points", "3")[0]
+    assert "profit" in front["maximized"]
+
+
+def test_cases_at_different_interest_are_refused(tmp_path):
+    (tmp_path / "plant.hub").write_text(
+        SOLD.replace("price = 400 EUR/kW/yr", "profit.interest = 10%") + CASES + "maximize profit"
+    )
+    said = study(tmp_path, "appraise", "--against", "today", status=1)[1]
+    assert "`interest` is 0% in the model's case `base`, but 10% in the model's case `dear`" in said
+
+
+@mark.parametrize(("value", "warns"), [("2 kW", True), ("2 * wanted", False)])
+def test_an_override_of_the_param_that_makes_the_baseline(tmp_path, value, warns):
+    more = "param wanted = 1 kW\nscenario without { wanted = 0 kW }\n"
+    (tmp_path / "plant.hub").write_text(PLANT.format(money="", time="", size="wanted") + more)
+    said = study(tmp_path, "appraise", "--against", "without", "--vary", f"wanted={value}")[1]
+    assert ("sets `wanted` in the baseline too" in said) == warns

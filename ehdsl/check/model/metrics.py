@@ -17,14 +17,14 @@ from ehdsl.check.values.kinds import Purchase, Value
 from ehdsl.check.values.unify import coerce, mismatch, report_faults
 from ehdsl.diagnostics import Diagnostic, Span, did_you_mean, figure
 from ehdsl.ir.discounting import RESIDUALS, TIMINGS, Discounting, integral
-from ehdsl.ir.hub import TOP_LEVEL, Charge, Metric, Outlay
+from ehdsl.ir.hub import TOP_LEVEL, Charge, Metric
 from ehdsl.ir.linear import Linear
 from ehdsl.syntax import tree
 from ehdsl.units import NUMBER, PER_TIME, PURE, TIME, Unit, describe, times
 
 Written = tuple[ModelNode, tree.ChargeDeclaration, Scope]
-_Charged = tuple[Linear, tuple[Outlay, ...], bool]
-"""A charge's rate, its purchases, and whether its price is written per month or year."""
+_Charged = tuple[Linear, bool]
+"""A charge's rate, and whether its price is written per month or year."""
 INCOME_TAX = "Income tax"
 
 
@@ -117,7 +117,7 @@ def _charged(ctx: Context, written: Written) -> _Charged:
     node, charge, scope = written
     with ctx.report.within(scope.uses):
         if is_disabled(ctx, node):
-            return Linear(), (), False
+            return Linear(), False
         return ctx.once(
             (node, id(charge)), charge.metric.text, charge.span, lambda: _rate(ctx, charge, scope)
         )
@@ -133,7 +133,7 @@ def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope, mode: int 
             wrong_kind(ctx, value, span, "a charge", "a rate")
     if not isinstance(metric, ModelNode):
         if isinstance(value, Value) and value.is_zero:
-            return Linear(), (), False
+            return Linear(), False
         raise _no_metric(ctx, name, scope, value) if value is not None or not scope.uses else Failed
     if not isinstance(value, Value):
         raise Failed
@@ -144,17 +144,15 @@ def _rate(ctx: Context, charge: tree.ChargeDeclaration, scope: Scope, mode: int 
         raise mismatch(ctx, _wrong_rate(ctx, charge, value, unit, scope), want, value)
     report_faults(ctx, result.faults)
     ctx.integrated.append(result)
-    terms, outlays = [], []
+    terms = []
     for term in (result.linear * float(charge.sign)).terms:
-        if mode & LEVELISED and isinstance(term.tag, Purchase):
+        if not isinstance(term.tag, Purchase):
+            terms.append(term)
+        elif mode & LEVELISED:
             terms.append(as_annuities(ctx, term, discounting(ctx, metric)))
-            continue
-        paid, outlay = (
-            as_rate(ctx, term, discounting(ctx, metric)) if isinstance(term.tag, Purchase) else ([term], None)
-        )
-        terms += paid
-        outlays += [outlay] if outlay else []
-    return Linear(terms), tuple(outlays), bool(value.unit and value.unit.name.endswith(("/month", "/yr")))
+        else:
+            terms += as_rate(ctx, term, discounting(ctx, metric))
+    return Linear(terms), bool(value.unit and value.unit.name.endswith(("/month", "/yr")))
 
 
 def _no_metric(ctx: Context, name: tree.Name, scope: Scope, value: object) -> Failed:
@@ -229,19 +227,10 @@ def metric_ir(ctx: Context, metric: ModelNode) -> Metric:
         node = written[0].whole
         if enabled(ctx, written[0]):
             owner = TOP_LEVEL if node.kind == "library" else node.name
-            (paid, outlays, monthly), title = _charged(ctx, written), written[1].title
-            name = title.value.strip() if title else None
-            charges.append(
-                Charge(
-                    owner,
-                    written[1].span,
-                    integral(paid, ctx.time, own),
-                    name or None,
-                    paid,
-                    outlays,
-                    monthly,
-                )
-            )
+            (paid, monthly), stated = _charged(ctx, written), written[1]
+            name = stated.title.value.strip() if stated.title else None
+            amount = integral(paid, ctx.time, own)
+            charges.append(Charge(owner, stated.span, amount, name or None, paid, monthly))
     relief = _tax_relief(ctx, metric, (charge.rate for charge in charges))
     if relief.terms:
         span = Properties(ctx, metric).span("tax")

@@ -15,19 +15,16 @@ from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Purchase
 from ehdsl.diagnostics import Label, Span
 from ehdsl.ir.axis import SCALAR, Floats, Indices
-from ehdsl.ir.discounting import CAPITAL, CLOSING, INSTALMENT, Discounting, annuity, replacements
-from ehdsl.ir.hub import Outlay
-from ehdsl.ir.linear import Linear, Term, summed, take
+from ehdsl.ir.discounting import CAPITAL, CLOSING, INSTALMENT, Annuity, Discounting, annuity, replacements
+from ehdsl.ir.linear import Term, summed, take
 from ehdsl.ir.time import Timeline
 
 _Payments = tuple[str, Indices, Indices, Floats]
 """A tag and, for each payment, the entry of the term, the year and the share of the amount."""
 
 
-def as_rate(ctx: Context, term: Term, discounting: Discounting) -> tuple[list[Term], Outlay | None]:
-    """Return the rates that pay for a term of invest( ) or once( ), and without `years` the amount behind
-    them.
-    """
+def as_rate(ctx: Context, term: Term, discounting: Discounting) -> list[Term]:
+    """Return the rates that pay for a term of invest( ) or once( )."""
     purchase, time = term.tag, ctx.time
     assert isinstance(purchase, Purchase)
     lifetime = (
@@ -37,10 +34,9 @@ def as_rate(ctx: Context, term: Term, discounting: Discounting) -> tuple[list[Te
     if not time.years:
         years = np.arange(1.0, len(purchase.shares) + 1)
         worth = float(purchase.shares @ (1 + discounting.interest) ** -years) if purchase.shares else 1.0
-        rate = term.scaled(worth * annuity(discounting.interest, lifetime) / time.year_hours)
-        return [rate._replace(tag=CAPITAL)], Outlay(
-            Linear([term._replace(tag="")]), lifetime, purchase.once, purchase.shares
-        )
+        yearly = worth * annuity(discounting.interest, lifetime)
+        tag = Annuity(yearly, lifetime, purchase.once, purchase.is_grant, purchase.shares)
+        return [term.scaled(yearly / time.year_hours)._replace(tag=tag)]
     _warn_repeated_purchase(ctx, term, purchase.span)
     # What does not depend on the year is bought in the first.
     bought = term.axis.range if term.rows is None else term.rows
@@ -52,7 +48,7 @@ def as_rate(ctx: Context, term: Term, discounting: Discounting) -> tuple[list[Te
         payments = _until_retired(bought, lifetime, time.plan.size, discounting)
     else:
         payments = _with_replacements(bought, lifetime, time.plan.size, discounting)
-    return [_paid(term, own, time) for own in payments], None
+    return [_paid(term, own, time) for own in payments]
 
 
 def as_annuities(ctx: Context, term: Term, discounting: Discounting) -> Term:

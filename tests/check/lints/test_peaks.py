@@ -30,7 +30,11 @@ PEAK = "cost += 12 EUR/kW/month * peak({})\n"
         (PEAK.format("max(main.flow, 5 kW)"), True),
         (PEAK.format("grid.flow") + "converter pump: elec -> heat at 3", True),
         (PEAK.format("grid.flow") + "converter pump: elec -> heat at 3 { enabled = false }", False),
-        (PEAK.format("grid.flow") + "sink fans: elec\nconstraint tie: fans.flow >= (2% * main.flow) as elec", True),
+        (
+            PEAK.format("grid.flow")
+            + "sink fans: elec\nconstraint tie: fans.flow >= (2% * main.flow) as elec",
+            True,
+        ),
     ],
 )
 def test_a_demand_is_named_if_it_bears_on_the_peak(more, warns):

@@ -168,5 +168,5 @@ def _power(model, part, sized, ledger):
     model.name(part, "power", "year", sized.power, bought)
     counts = model.uses(part, "built") or part.props.get("invest_once")
     if counts and (not stays or (isinstance(stated, Range) and clock.time.years)):
-        for amount, adds_any in zip(bought, sized.added["built"], strict=True):
+        for amount, adds_any in list(zip(bought, sized.added["built"], strict=True))[stays:]:
             milp.at_most(amount, BIG * adds_any)
