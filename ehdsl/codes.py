@@ -440,6 +440,7 @@ TIME_MISMATCH = "E0412"
 | `years` | Weighted steps that make one year |
 | `by_year( )` | `years` |
 | `was_on`, `was_off` | A period that does not wrap |
+| A value for each month beside a finer one | The whole calendar, unless it is data and a factor |
 | `seasonal` | `typical_days`, or a single period |
 | A table with stamps, without a calendar | Rows as long as the steps, or `align = "rows"` |
 """
@@ -495,8 +496,8 @@ cover the first.
 AVERAGED_PEAKS = "W0403"
 """Averaging hides peaks.
 
-A demand's table is finer than the model's steps, and a charge bills `peak( )`. If the tariff measures the
-table's interval, use that as `step`.
+A demand's table is finer than the model's steps, and a charge bills `peak( )` or a contracted power that is
+chosen. If the tariff measures the table's interval, use that as `step`.
 """
 
 NOT_IN_CALENDAR = "W0404"

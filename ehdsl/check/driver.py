@@ -242,7 +242,9 @@ def _hub(ctx: Context) -> Hub | None:
     if not program.in_outage:
         check_supply(ctx, parts, components)
     check_past_modes(ctx, components.values(), used)
-    check_hidden_peaks(ctx, components.values(), constraints, {helper.var.span for helper in auxiliaries})
+    check_hidden_peaks(
+        ctx, components.values(), constraints, metrics, {helper.var.span for helper in auxiliaries}
+    )
     check_partial_groups(ctx)
     check_free_start(ctx, variables, constraints)
     if not program.alone:

@@ -269,6 +269,14 @@ class Timeline:
         first, months = self.calendar.local[0].astype("datetime64[M]").astype(np.intp), self._months
         return np.asarray((first + months.range % (months.size // (self.years or 1))) % 12 + 1, np.float64)
 
+    @property
+    def picked_months(self) -> Indices:
+        """For each step, the month in which its own date lies. A typical day stands for others too."""
+        assert self.calendar is not None
+        real = self.calendar.local.astype("datetime64[M]")
+        number = (real - real[0]).astype(np.intp)
+        return np.asarray(number[self.real_step] + self.steps.year * (number[-1] + 1))
+
     def _typical_months(self, month: Indices, typical: TypicalDays) -> Axis:
         """Return the months, in each of which a typical day counts once for each day that it stands for."""
         count, years = int(month[-1]) + 1, np.arange(self.years or 1)[:, None]

@@ -82,6 +82,8 @@ class Objective(NamedTuple):
     unit: Unit
     scale: float
     span: Span
+    is_shown: bool = True
+    """Whether progress reports give its value. What a design leaves unserved is no cost."""
 
 
 def row_of_costs(stage: Objective, cap: float) -> Rows:

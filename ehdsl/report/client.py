@@ -14,8 +14,7 @@ from ehdsl.results.figures import Json
 from ehdsl.results.layout import alike, fixed
 from ehdsl.results.statements import Item, Line, summed_up
 from ehdsl.results.summary import kpi_text, metric_span, sizes_text
-from ehdsl.studies.appraisal_tables import Figure, cash_lines, main_figures, savings
-from ehdsl.studies.tables import status_of
+from ehdsl.studies.appraisal_tables import Figure, cash_lines, doubt_of, main_figures, savings
 
 _MOST_LINES, _MOST_ITEMS, _MONTHS_IN_A_TABLE = 10, 14, 12
 
@@ -108,7 +107,7 @@ def _build(page: Page, result: Json, items: Sequence[Item], unit: str) -> Json:
 
 def _sizes(items: Sequence[Item]) -> str:
     if len(items) == 1:
-        return sizes_text(items[0].sizes)
+        return sizes_text(items[0].sizes) or "–"
     totals: dict[str, float] = {}
     for size in (size for item in items for size in item.sizes):
         totals[size["unit"]] = totals.get(size["unit"], 0.0) + size["value"]
@@ -212,6 +211,6 @@ def _tornado(page: Page, found: Json) -> Json:
     decimals = alike([found["npv"], *(own["npv"] or 0.0 for own in found["sensitivity"])])
     return {
         "chart": page.chart(spec),
-        "rows": [own | {"state": status_of(own)} for name in names for own in groups[name]],
+        "rows": [own | {"state": doubt_of(own)} for name in names for own in groups[name]],
         "text": lambda value: fixed(value, decimals),
     }

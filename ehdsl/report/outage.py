@@ -34,6 +34,7 @@ def content(page: Page, document: Json, client: Json) -> Json:
             "maps": [page.chart(own) for own in _maps(time, found)],
             "shares": rows,
             "plant": [(page.labels(name), text) for name, text in words.size_texts(found["sizes"]).items()],
+            "served": words.served(document, page.labels),
             "remarks": words.remarks(document),
             "assumptions": words.assumptions(document),
         },

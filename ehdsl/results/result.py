@@ -145,7 +145,11 @@ class Result:
         else:
             tidy(hub, self.values)
             stages, named = figures.objectives(hub, self.values), figures.named(hub, self.values)
-            self.diagnostics += once_per_family(_warnings(hub, problem, point, self.values))
+            found = once_per_family(_warnings(hub, problem, point, self.values))
+            unproven = "; the run is not proven optimal, so more time may also end it" * (
+                self.status != "optimal"
+            )
+            self.diagnostics += [own._replace(hint=own.hint and own.hint + unproven) for own in found]
             self.diagnostics += add_estimates(hub, [self.values], stages)
         self.objective, stage = stages[0]["value"], problem.stages[0]
         seen = stages[0]["estimate" if "estimate" in stages[0] else "value"]

@@ -14,6 +14,7 @@ from ehdsl.ir.linear import Term, Values, Var, spread
 from ehdsl.lower.problem import Columns, Objective, Problem, Rows, qualified
 from ehdsl.results.figures import Json
 from ehdsl.solve.driver import solve
+from ehdsl.solve.lp import minimised
 from ehdsl.solve.monitor import Monitor
 from ehdsl.solve.solution import Solution
 from ehdsl.units import PURE
@@ -51,13 +52,17 @@ def least_slack(
         block._replace(upper=found[block.var]) if block.var in found else block for block in trial.columns
     ]
     held = Problem(trial.name, columns, trial.rows, problem.stages, trial.step_hours, trial.cases)
-    return held, slacks, solution._replace(bound=-np.inf, duals=None)
+    (stage, left), bound = solution.reached, -np.inf
+    if solution.status != "optimal" and stage >= (own := len(trial.stages) - len(problem.stages)):
+        value = float(minimised(held) @ solution.values)
+        bound = value - (left if stage == own else gap) * (abs(value) or 1.0)
+    return held, slacks, solution._replace(bound=bound, duals=None)
 
 
 def failures(report: Json) -> str:
     """Return words such as `runs short of heat`, or '' if a design serves everything."""
     faults = [text.format(name) for kind, text in _WORDS.items() for name in report.get(kind, ())]
-    cut_short = " (the search for the least was cut short)" * (report["status"] != "optimal")
+    cut_short = " (in a run that was cut short)" * (report["status"] != "optimal")
     return listing(faults) + cut_short if faults else ""
 
 
@@ -97,7 +102,11 @@ def _loosened(problem: Problem, most_unmet: dict[str, Profile]) -> tuple[Problem
             stages[not balance][var] = rows.unit.size if balance else 1 / (size or 1.0)
             slacks.append(Slack(kind, rows, var))
         blocks.append(rows._replace(terms=tuple(terms)))
-    first = [Objective(_evened(costs), False, PURE, 1.0, problem.stages[0].span) for costs in stages if costs]
+    first = [
+        Objective(_evened(costs), False, PURE, 1.0, problem.stages[0].span, is_shown=False)
+        for costs in stages
+        if costs
+    ]
     return Problem(
         problem.name, columns, blocks, [*first, *problem.stages], problem.step_hours, problem.cases
     ), slacks

@@ -135,6 +135,8 @@ def to_build(result: Json, metric: str | None, baseline: Json | None = None) -> 
     for owner, amount in outlays(baseline["metrics"][metric]).items() if baseline and metric else ():
         paid[owner] = paid.get(owner, 0.0) - amount
     paid = {owner: amount for owner, amount in paid.items() if abs(amount) > 1e-6}
+    money = result["metrics"][metric] if metric else {"by_component": {}}
+    charged = {name for name, own in money["by_component"].items() if own and (own < 0) == money["income"]}
     sizes: dict[str, list[Json]] = {}
     for name, size in result["sizes"].items():
         owner = name.removesuffix(".power") if name.removesuffix(".power") in result["sizes"] else name
@@ -142,6 +144,8 @@ def to_build(result: Json, metric: str | None, baseline: Json | None = None) -> 
         if baseline:
             before = baseline["sizes"].get(name, {"value": 0.0})
             is_new = not math.isclose(_largest(size), _largest(before), rel_tol=1e-6, abs_tol=1e-6)
+            # A fixed size that costs nothing, such as a limit on export, is nothing to build.
+            is_new &= _largest(size) > 1e-6 and (size["decided"] or owner in charged)
         else:
             is_new = size["decided"] and _largest(size) > size.get("existing", 0.0) + 1e-6
         if is_new:

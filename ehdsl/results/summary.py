@@ -73,11 +73,22 @@ def approximations(document: Json) -> list[str]:
     return found
 
 
+def is_unoptimised(document: Json) -> bool:
+    """Say whether a run ended while it sought the least that a design leaves unserved, before any cost."""
+    found = document.get("verification", {})
+    is_open = document["status"] != "optimal" and document.get("gap") is None and "rolling" not in document
+    return is_open and "metrics" not in found and bool(found and failures(found))
+
+
 def unserved(document: Json) -> list[str]:
     """Return a sentence if a design that is held cannot serve everything."""
     found = document.get("verification", {})
     faults = failures(found) if found and "metrics" not in found else ""
-    return [f"The design {faults}. The metrics leave out what is not served."] if faults else []
+    texts = [f"The design {faults}. The metrics leave out what is not served."] * bool(faults)
+    early = (
+        "The run ended before its costs were optimised, so they may be far too high: raise `--time-limit`."
+    )
+    return texts + [early] * is_unoptimised(document)
 
 
 def plan_conventions(document: Json) -> list[str]:
@@ -126,6 +137,7 @@ def sizes_text(sizes: Sequence[Json]) -> str:
     notes = size_notes(sizes[0]) if sizes else []
     if len(notes) == 1 and notes[0].endswith(" in year 1"):
         notes = []
+    notes += ["the most that is allowed"] * any(size.get("at_limit") == "upper" for size in sizes)
     text = " and ".join(amount(round(size["value"], 9), size["unit"]) for size in sizes)
     return text + f" ({', '.join(notes)})" * bool(notes)
 
@@ -366,7 +378,8 @@ def _verification(document: Json) -> list[str]:
         rows.append((name, figure(metric["value"], 6), metric["unit"], error))
     for side in ("unmet", "surplus"):
         for name, gap in found[side].items():
-            note = f"in {counted(gap['steps'], 'step')}, up to {amount(gap['largest'], gap['flow_unit'])}"
+            steps, most = counted(gap["steps"], "modelled step"), amount(gap["largest"], gap["flow_unit"])
+            note = f"over {span_of(document['time'])}, in {steps}, up to {most}"
             rows.append((f"{side} {name}", figure(gap["value"]), gap["unit"], note))
     rows += [
         (f"broken {name}", figure(gap["value"]), gap["unit"], "") for name, gap in found["broken"].items()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 
 import numpy as np
@@ -73,7 +74,7 @@ def _solve(
         if named := monitor.name_sizes:
             monitor.name_sizes = lambda columns, values: named(columns, values / scaling.columns[columns])
     stages = [
-        (costs, (-1.0 if stage.maximize else 1.0) / stage.scale / cost_factor)
+        (costs, (-1.0 if stage.maximize else 1.0) / stage.scale / cost_factor if stage.is_shown else math.nan)
         for (costs, cost_factor), stage in zip(objectives, problem.stages, strict=True)
     ]
     found, cost_factor = (
@@ -112,7 +113,10 @@ def in_stages(
     start: Floats | None,
     tuning: Tuning = DEFAULT_TUNING,
 ) -> Solution:
-    """Solve the stages in order. Each is its costs, and the factor from them to the user's objective."""
+    """Solve the stages in order. Each is its costs, and the factor from them to the user's objective.
+
+    That is NaN for a stage that is no objective of the user's.
+    """
     first = None
     for index, (costs, factor) in enumerate(stages):
         own_gap = gap if index + 1 == len(stages) else gap * tolerances.EARLIER_STAGE_GAP
@@ -127,10 +131,11 @@ def in_stages(
         if found.values is None:
             if first is None or found.status == "unbounded":
                 return found._replace(stage=index)
-            return first._replace(status="feasible", values=start)
+            return first._replace(status="feasible", values=start, reached=(index, math.inf))
         first, start = first or found, found.values
         if found.status != "optimal":
-            return first._replace(status="feasible", values=start)
+            left = relative_gap(lp.value(start), found.bound)
+            return first._replace(status="feasible", values=start, reached=(index, left))
         if index + 1 < len(stages):
             lp = held_at(lp, start)
     assert first is not None

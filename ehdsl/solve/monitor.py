@@ -163,7 +163,7 @@ class Monitor:
             places, columns = self._stepless
             self._sizes[0] = cache(partial(self.name_sizes, columns, point[places]))
         value, bound = min(value, self._known[0]), max(bound, self._known[1])
-        if self._listener and math.isfinite(value):
+        if self._listener and math.isfinite(value * self.factor):
             gap = relative_gap(value, bound)
             progress = Progress(self._doing, value * self.factor, gap if math.isfinite(gap) else None)
             progress._sizes = self._sizes[0]

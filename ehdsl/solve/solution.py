@@ -25,6 +25,8 @@ class Solution(NamedTuple):
     """The stage of the objective that has no solution."""
     solver: tuple[str, str] | None = None
     """The name and the version of the solver, if ehdsl ran it."""
+    reached: tuple[int, float] = (0, math.inf)
+    """If the solve was cut short, the stage that it was in and that stage's gap."""
 
 
 Cuts = dict[bytes, tuple[float, list[Any], object]]

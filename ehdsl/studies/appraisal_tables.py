@@ -12,7 +12,7 @@ from ehdsl.results.figures import Json
 from ehdsl.results.labels import Labels
 from ehdsl.results.layout import aligned, alike, fixed, wrapped
 from ehdsl.results.statements import Line, lines_of, summed_up
-from ehdsl.results.summary import approximations, sizes_text, unserved
+from ehdsl.results.summary import approximations, is_unoptimised, sizes_text, unserved
 from ehdsl.results.tables import BILL_COLUMNS, Row, Table, bill_rows, with_unit
 from ehdsl.results.wording import amount
 from ehdsl.results.workbook import Heading, Remark, Sheet, Shown, Total, rounded
@@ -52,7 +52,7 @@ def main_figures(found: Json) -> list[Figure]:
     grants = math.fsum(own["values"][0] for own in credits)
     names = list(dict.fromkeys(own["charge"] for own in credits))
     named = listing(names) if names else ""
-    granted = f", less {fixed(grants, alike([grants]))} ({named})" * (grants > 0)
+    granted = f"; {fixed(grants, alike([grants]))} ({named}) is already taken off" * (grants > 0)
     return [
         Figure("Outlay", found["outlay"], unit, "paid at the start" + granted),
         Figure("Saving in the first year", found["first_year_saving"], unit, "on bills and running costs"),
@@ -88,8 +88,15 @@ def cautions(document: Json) -> list[str]:
             goal = run["objective"]
             most = amount(abs((run["gap"] or 0.0) * goal["value"]), goal["unit"], 2)
             worth = f" Its objective may be up to {most} from the best." * bool(run["gap"])
+            worth += " It may be far from the best: raise `--time-limit`." * (run["gap"] is None)
             texts.append(f"{name} stopped short of a full proof ({status_of(run)}).{worth}")
     return list(dict.fromkeys(texts))
+
+
+def doubt_of(varied: Json) -> str:
+    """Return why a varied appraisal is less than certain; nothing if it is optimal within the usual gap."""
+    is_proven = varied["status"] == "optimal" and (varied.get("gap") or 0.0) <= 1e-4
+    return "" if is_proven and not unserved(varied) else status_of(varied)
 
 
 def cash_lines(found: Json, labels: Labels, brief: bool) -> list[Line]:
@@ -135,9 +142,11 @@ def summary(document: Json, title: str) -> str:
     title, runs = f"{title}, against {document['against']}", document["runs"]
     if "appraisal" not in document:
         states = aligned([(run["label"], status_of(run)) for run in runs], "<")
-        return "\n".join(
-            map(printable, [title, "", "There is no appraisal, since a run has no solution.", *states])
-        )
+        why = "There is no appraisal, since a run has no solution."
+        if any(map(is_unoptimised, runs)):
+            why = "There is no appraisal, since a run ended before its costs were optimised: "
+            why += "raise `--time-limit`."
+        return "\n".join(map(printable, [title, "", why, *states]))
     found, labels = document["appraisal"], statements.labels_of(*runs)
     figures = [
         (own.title, own.text, own.unit * (own.value is not None), own.note)
@@ -160,10 +169,9 @@ def summary(document: Json, title: str) -> str:
             f"{own['name']} = {own['text']}",
             "-" if own["npv"] is None else fixed(own["npv"], decimals),
             found["unit"],
-            state,
+            doubt_of(own),
         )
         for own in found["sensitivity"]
-        for state in ["" if status_of(own) == "optimal" else status_of(own)]
     ]
     sections = [
         [title, *cautions(document)],

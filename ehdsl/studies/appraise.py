@@ -7,9 +7,11 @@ from collections.abc import Sequence
 
 from ehdsl import codes
 from ehdsl.check.driver import Checked
+from ehdsl.check.resolve.scope import Slot
 from ehdsl.diagnostics import Diagnostic, ModelError, did_you_mean, figure, listing
 from ehdsl.ir.hub import Hub, Metric
 from ehdsl.results.figures import Json, is_money
+from ehdsl.results.summary import is_unoptimised
 from ehdsl.studies.appraisal import Terms, appraisal, refusal
 from ehdsl.studies.compare import BASE, scenario_named
 from ehdsl.studies.pareto import is_wanted
@@ -40,7 +42,8 @@ def appraise(
     varied = varied_values(study, scenario, vary)
     choices = [(name, choice) for name, own in varied for choice in own]
     limit_runs(2 + 2 * len(choices))
-    hub = _hub(study.check(scenario))
+    checked = study.check(scenario)
+    hub = _hub(checked)
     money = _money(hub, metric)
     if years and hub.time.years:
         raise refusal("a plan has its own years, so it takes no `--years`", "change `years` in `time`")
@@ -54,7 +57,7 @@ def appraise(
     first = study.solve_first(pairs[0][0])
     runs = [(pairs[0][0], first), *study.solve([pairs[0][1]])]
     extras: Json = {"against": against}
-    if not all(outcome.solved for _, outcome in runs):
+    if not all(_is_usable(outcome) for _, outcome in runs):
         return Findings("appraise", runs, extras, (), warnings, complete=False)
     for _, outcome in runs:  # one run alone may not tell, as a baseline that buys nothing does not
         outcome.document["metrics"][money.name]["income"] = terms.is_income
@@ -64,7 +67,8 @@ def appraise(
     proposals = study.solve([pair[0] for pair in pairs[1:]], first.warm_start)
     baselines = study.solve([pair[1] for pair in pairs[1:]])
     found["sensitivity"] = [
-        {"name": name, **choice._asdict()} | _figures(proposal, other, terms)
+        {"name": name, **choice._asdict(), "stated": _stated(checked, name)}
+        | _figures(proposal, other, terms)
         for (name, choice), (_, proposal), (_, other) in zip(choices, proposals, baselines, strict=True)
     ]
     if choices:
@@ -74,10 +78,25 @@ def appraise(
     return Findings("appraise", runs, extras, (), list(dict.fromkeys(warnings)), [*proposals, *baselines])
 
 
+def _is_usable(outcome: Outcome) -> bool:
+    return outcome.solved and not is_unoptimised(outcome.document)
+
+
 def _hub(checked: Checked) -> Hub:
     if checked.hub is None:
         raise ModelError(checked.diagnostics)
     return checked.hub
+
+
+def _stated(checked: Checked, name: str) -> str | None:
+    """Return the value that the model gives a param or property, as it is written, if that is short."""
+    assert checked.context is not None
+    slots = (own for node in checked.context.program.nodes() for own in node.members.values())
+    slot = next(
+        (own for own in slots if isinstance(own, Slot) and own.full_name == name and own.layers), None
+    )
+    text = value.span.text if slot and (value := slot.layers[-1].value) else ""
+    return text if 0 < len(text) <= 40 and "\n" not in text else None
 
 
 def _money(hub: Hub, name: str | None) -> Metric:
@@ -237,7 +256,7 @@ def _figures(proposal: Outcome, baseline: Outcome, terms: Terms) -> Json:
         ),
         "optimal",
     )
-    if not (proposal.solved and baseline.solved):
+    if not (_is_usable(proposal) and _is_usable(baseline)):
         return {"status": status, "npv": None}
     found = appraisal(runs[0], runs[1], terms)
     gaps = [run["gap"] for run in runs]

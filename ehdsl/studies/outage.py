@@ -94,7 +94,7 @@ def outage(
         return Findings("outage", [(run, first)], extras, (), warnings, runs, complete=False)
     steps, most = (np.concatenate([own.document[key] for _, own in runs]) for key in ("steps", "most"))
     found = extras["outage"] = _figures(time, steps, most, count)
-    found |= {"sizes": rules.sizes, "assumptions": rules.assumptions}
+    found |= {"sizes": rules.sizes, "demands": rules.demands, "assumptions": rules.assumptions}
     return Findings("outage", [(run, first)], extras, (), [*warnings, *_doubts(time, found)], runs)
 
 

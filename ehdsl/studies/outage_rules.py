@@ -14,11 +14,13 @@ from ehdsl.diagnostics import Diagnostic, ModelError, Span, figure, listing, onc
 from ehdsl.ir.auxiliaries import Auxiliary, Running
 from ehdsl.ir.axis import Floats
 from ehdsl.ir.hub import Capacity, Component, Constraint, Hub, Operation, Storage
-from ehdsl.ir.linear import Linear, Var
+from ehdsl.ir.linear import Linear, Var, spread
+from ehdsl.ir.time import Timeline
 from ehdsl.lower.stepwise import NotGiven, lower_stepwise, reaches_back
 from ehdsl.results.figures import Json
 from ehdsl.solve.survival.steps import Steps, steps_of
 from ehdsl.solve.tolerances import FEASIBILITY
+from ehdsl.units import per_hour
 
 _REFILLED = 0.001
 """What a full store that can be refilled is worth to the search, against one that cannot."""
@@ -36,6 +38,8 @@ class Rules(NamedTuple):
     assumptions: list[str]
     sizes: Json
     """Those of the plant that can work in the outage."""
+    demands: Json
+    """The mean of each demand that must be met."""
 
 
 def operation_alone(hub: Hub) -> tuple[Hub, list[Diagnostic]]:
@@ -177,7 +181,24 @@ def rules_of(normal: Hub, values: Mapping[Var, Floats], during: Hub) -> Rules:
     scale = max((weight for weight in worth.values()), default=0.0) or 1.0
     worth = {var: weight / scale for var, weight in worth.items()}
     steps = steps_of(lowered, time, history, worth, switches)
-    return Rules(steps, once_per_family(warnings), assumptions, _working_sizes(parts, known, during))
+    return Rules(
+        steps,
+        once_per_family(warnings),
+        assumptions,
+        _working_sizes(parts, known, during),
+        _demands(parts, time),
+    )
+
+
+def _demands(parts: list[Component], time: Timeline) -> Json:
+    """Return each demand that is ever above 0, with its mean; None if that depends on decisions."""
+    found: Json = {}
+    for flow, name in ((part.flows[0], part.name) for part in parts if part.kind == "demand"):
+        given = spread(flow.value.data(time.steps), time.count) / flow.bus.unit.size
+        if given.any() or not flow.value.is_data:
+            mean = float(np.average(given, weights=time.real_hours)) if flow.value.is_data else None
+            found[name] = {"mean": mean, "unit": per_hour(flow.bus.unit).name}
+    return found
 
 
 def _working_sizes(parts: list[Component], known: _Normal, during: Hub) -> Json:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
-from ehdsl.diagnostics import counted, figure, printable
+from ehdsl.diagnostics import counted, figure, listing, printable
 from ehdsl.results import sheets, statements
 from ehdsl.results.figures import Json
 from ehdsl.results.layout import aligned, wrapped
@@ -61,6 +62,15 @@ def shares(document: Json) -> list[tuple[float, float, float]]:
     counts = sorted(count for count in wanted if count <= len(own))
     certain = [count for count in counts if own[count - 1] == 1]
     return [(count * step, own[count - 1], most[count - 1]) for count in counts if count not in certain[:-1]]
+
+
+def served(document: Json, label: Callable[[str], str] = str) -> str:
+    """Return a sentence that names the demands of the outage."""
+    texts = [
+        label(name) + ("" if own["mean"] is None else f" ({amount(own['mean'], own['unit'], 3)} on average)")
+        for name, own in document["outage"]["demands"].items()
+    ]
+    return f"To be served: {listing(texts, most=6) if texts else 'nothing'}."
 
 
 def remarks(document: Json) -> list[str]:
@@ -128,7 +138,7 @@ def summary(document: Json, title: str) -> str:
         [
             f"Time served during `{document['during']}`, from {counted(len(found['hours']), 'start')}",
             *aligned(figures, "<><<"),
-            *wrapped(remarks(document)),
+            *wrapped([served(document), *remarks(document)]),
         ],
         ["Share of starts that last", *aligned(lasting, ">><")] * bool(lasting),
         ["Sizes in normal operation", *aligned(sizes, "<>")] * bool(sizes),
@@ -166,7 +176,7 @@ def first_sheets(document: Json, title: str) -> list[Sheet]:
         *(Remark((text,)) for text in cautions(document)),
         Heading((f"Time served during {document['during']}", "Value", "Unit")),
         *((own.title, rounded(own.value), own.unit, own.note) for own in main_figures(document["outage"])),
-        *(Remark((text,)) for text in remarks(document)),
+        *(Remark((text,)) for text in (served(document, labels), *remarks(document))),
         (),
         Heading(("Share of starts that last", "Share")),
         *((f"{hours_text(hours)} h", Shown(share, "0.00%")) for hours, share, _ in shares(document)),

@@ -28,10 +28,10 @@ def test_an_appraisal_opens_with_the_decision(opened, reported):
     cards = [" ".join(text.split()) for text in page.locator(".card").all_inner_texts()]
     for start in ("Outlay 10,000 EUR", "Payback 5.0 years", "Net present value 5,443 EUR", "Own supply 100"):
         assert any(card.startswith(start) for card in cards), cards
-    assert rows(page, "#build")[1:] == ["<b>Roof 1 kW 10,000"]
+    assert rows(page, "#build")[1:] == ["<b>Roof 1 kW (the most that is allowed) 10,000"]
     assert [row.split()[-1] for row in rows(page, "#bills")[1:]] == ["2,000", "2,000", "–", "-2,000"]
     assert traces(page, "cash")[0]["y"][:2] == approx([-10_000, 0])
-    assert [row.split()[4] for row in rows(page, "#sensitivity")[1:]] == ["3,899", "6,988"]
+    assert [row.split()[-4] for row in rows(page, "#sensitivity")[1:]] == ["3,899", "6,988"]
     assert "a secret" not in path.read_text("utf-8")
 
     page.emulate_media(media="print")

@@ -234,3 +234,19 @@ def test_an_override_of_the_param_that_makes_the_baseline(tmp_path, value, warns
     (tmp_path / "plant.hub").write_text(PLANT.format(money="", time="", size="wanted") + more)
     said = study(tmp_path, "appraise", "--against", "without", "--vary", f"wanted={value}")[1]
     assert ("sets `wanted` in the baseline too" in said) == warns
+
+
+def test_what_is_taken_out_or_costs_nothing_is_not_to_build(tmp_path):
+    more = """sink export: elec { size = 5 kW }
+source old: elec { size = 1 kW; enabled = false; cost += 9000 EUR/kW/yr * flow }
+scenario before: today { export.enabled = false; old.enabled = true }
+"""
+    (tmp_path / "plant.hub").write_text(PLANT.format(money="", time="", size="0 .. 1 kW") + more)
+    said = run("appraise", "plant.hub", "--against", "before", cwd=tmp_path).stdout
+    built = said.partition("What to build, and its outlay")[2].partition("Cash flow")[0]
+    assert built.split() == ["plant", "10,000", "EUR", "1", "kW", "(the", "most", "that", "is", "allowed)"]
+
+
+def test_a_varied_value_has_the_one_that_the_model_states(tmp_path):
+    found = appraised(tmp_path, "--vary", "price=0.5 * price", "--vary", "cost.interest=3%")["appraisal"]
+    assert [own["stated"] for own in found["sensitivity"]] == ["2000 EUR/kW/yr", "5%"]

@@ -88,3 +88,24 @@ def test_its_own_design_gives_a_random_hub_its_optimum_again(seed, tmp_path):
         assert again.objective == same(result.objective)
         assert dict(again.sizes) == same(dict(result.sizes))
         assert not {"W0904", "W0906"} & set(codes(again.diagnostics))
+
+
+@pytest.mark.parametrize(("stages", "gap"), [(2, None), (3, 0.2)])
+def test_a_run_that_ends_while_it_seeks_the_least_shortfall(folder, monkeypatch, stages, gap):
+    """The solves are the infeasible one, that for the shortfall, and that for the cost."""
+    from ehdsl.solve import driver
+
+    settled, calls, shown = driver._settled, [], []
+
+    def cut_short(backend, found, lp, *rest):
+        calls.append(found := settled(backend, found, lp, *rest))
+        if len(calls) == stages:
+            return found._replace(status="feasible", bound=0.8 * lp.value(found.values))
+        return found
+
+    monkeypatch.setattr(driver, "_settled", cut_short)
+    model = ehdsl.load(folder / "plant.hub", "doubled", {"grid.size": "30 kW"}, design=folder / "dear")
+    result = model.solve(progress=shown.append)
+    assert result.gap == (gap and approx(gap))
+    assert ("may be far too high" in str(result)) == (gap is None)
+    assert {round(own.best, 6) for own in shown if own.best is not None} <= {round(result.objective, 6)}

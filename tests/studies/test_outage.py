@@ -369,4 +369,5 @@ def test_the_plant_at_work_is_that_of_the_scenario(outage):
         "tank": {"value": 100, "unit": "L"},
         "engine": {"value": 40, "unit": "kW"},
     }
+    assert document["outage"]["demands"] == {"load": {"mean": 25, "unit": "kW"}}
     assert "W0409" not in document["said"]

@@ -150,7 +150,7 @@ def test_verify_finds_unmet_demand(tmp_path):
     assert (unmet["value"], unmet["steps"], unmet["largest"]) == approx((12, 2, 0.5))
     assert "W0904" in codes(result.diagnostics)
     shown = run("solve", "model.hub", "--verify", cwd=tmp_path).stdout
-    assert "unmet elec 12 kWh in 2 steps, up to 0.5 kW" in " ".join(shown.split())
+    assert "unmet elec 12 kWh over 4 days, in 2 modelled steps, up to 0.5 kW" in " ".join(shown.split())
     document = json.loads(run("solve", "model.hub", "--verify", "--json", cwd=tmp_path).stdout)
     assert document["verification"]["metrics"]["cost"]["value"] == approx(8)
 
@@ -187,3 +187,13 @@ def test_verify_holds_each_year_s_size_and_what_is_built(tmp_path):
     result, found = verified(tmp_path, body, "years = 2", **columns)
     assert found["unmet"]["elec"]["value"] == approx(2 * 91 * 12)
     assert found["metrics"]["cost"]["value"] == approx(2 * 730) == result.objective
+
+
+@pytest.mark.parametrize("plan", ["", "years = [2]"])
+def test_data_for_each_month_scales_the_days_of_that_month(plan):
+    """January's days are 2 and 38 kW and the others 10 and 30, each with a mean of 20 kW."""
+    days = [2, 38] * 31 + [10, 30] * (334 if plan else 28)
+    bill = "(if month == 1 then 3 else 2) * mean(site.load, month)"
+    body = f"demand home: elec = {bill} * site.load / mean(site.load, month)\n{GRID}"
+    result = solve(*case(body, 2, plan, load=days))
+    assert result.series["home.flow"][:4] == approx([6, 114, 20, 60])

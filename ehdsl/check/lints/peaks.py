@@ -4,37 +4,62 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
 
+import numpy as np
+
 from ehdsl import codes
 from ehdsl.check.values.context import Context
 from ehdsl.diagnostics import Diagnostic, Label, Span, figure
-from ehdsl.ir.hub import Component, Constraint
+from ehdsl.ir.hub import Component, Constraint, Metric
 from ehdsl.ir.linear import Var
 
 
 def check_hidden_peaks(
-    ctx: Context, parts: Iterable[Component], constraints: Iterable[Constraint], used: set[Span]
+    ctx: Context,
+    parts: Iterable[Component],
+    constraints: Iterable[Constraint],
+    metrics: Iterable[Metric],
+    used: set[Span],
 ) -> None:
-    """Warn if a charge bills a peak( ) that a demand bears on, whose readings peak 1% above their averages.
+    """Warn if a demand's readings peak over 1% above their averages, where that changes a bill.
 
     `used` has the calls that the problem needs. A peak whose price is 0 is not among them.
     """
-    helpers = {var.span: var for var in ctx.auxiliaries}
-    peaks = [span for span in ctx.peaks if span in used or span not in helpers]
     averaged = [(name, cells) for name, cells in ctx.demand_cells if cells.peak_ratio > 1.01]
-    if not (averaged and peaks):
+    if not averaged:
         return
-    root, wanted = _ties(ctx, parts, constraints), set(peaks)
-    billed = {root(var): var.span for var in reversed(ctx.auxiliaries) if var.span in wanted}
-    of_data = next((span for span in peaks if span not in helpers), None)  # it may be of any demand
+    parts = [part for part in parts if part.enabled and part.flows]
+    root, helpers = _ties(ctx, parts, constraints), {var.span for var in ctx.auxiliaries}
+    billed = {
+        root(var): var.span for var in reversed(ctx.auxiliaries) if var.span in used and var.span in ctx.peaks
+    }
+    of_data = {
+        cells.header: span for span, read in ctx.peaks.items() if span not in helpers for cells in read
+    }
+    contracts = _contracts(parts, metrics)
+    contracted = {part.name: contracts.get(part.flows[0].bus.name) for part in parts}
     for name, cells in averaged:
-        if peak := billed.get(root(name), of_data):
-            message = (
-                f"`{cells.header}` is averaged to the model's steps, which hides peaks:"
-                f" its largest reading is {figure(100 * (cells.peak_ratio - 1), 2)}% higher"
-            )
-            related = (Label(peak, "so this bills too little"),)
-            hint = "use the table's own step, if that is the interval that the tariff measures"
-            ctx.report.add(Diagnostic(codes.AVERAGED_PEAKS, message, cells.span, "", hint, related))
+        peak = billed.get(root(name)) or of_data.get(cells.header) or contracted.get(name)
+        if peak is None:
+            continue
+        related = Label(peak, "so this bills too little")
+        message = (
+            f"`{cells.header}` is averaged to the model's steps, which hides peaks:"
+            f" its largest reading is {figure(100 * (cells.peak_ratio - 1), 2)}% higher"
+        )
+        hint = "use the table's own step, if that is the interval that the tariff measures"
+        ctx.report.add(Diagnostic(codes.AVERAGED_PEAKS, message, cells.span, "", hint, (related,)))
+
+
+def _contracts(parts: Iterable[Component], metrics: Iterable[Metric]) -> dict[str, Span]:
+    """Return, by bus, a contracted power: the size of a firm source that is billed, and not bought."""
+    terms = [term for metric in metrics for charge in metric.charges for term in charge.rate.terms]
+    billed = {term.var for term in terms if term.var} - {term.var for term in terms if term.tag}
+    return {
+        part.flows[0].bus.name: size.span
+        for part in parts
+        if part.kind == "source" and part.operation and np.all(part.operation.available == 1)
+        if part.sizing and (size := part.sizing.size) and size.var in billed
+    }
 
 
 def _ties(
@@ -54,7 +79,7 @@ def _ties(
         for item in items[1:]:
             parents[root(item)] = root(items[0])
 
-    for part in (own for own in parts if own.enabled):
+    for part in parts:
         for flow in part.flows:
             join([part.name, ("bus", flow.bus.name), *flow.value.variables])
     for constraint in constraints:

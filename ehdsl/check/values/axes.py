@@ -139,11 +139,18 @@ def scaled(ctx: Context, linear: Linear, factor: Profile, axis: Axis, span: Span
         if coarse is not None:
             terms += (Linear(part) * coarse).terms
         else:
-            target = common(ctx, (own, axis), span)
-            terms += (
-                refined(ctx, Linear(part), target, span) * Term(None, axis, factor).on(target).coef
-            ).terms
+            value, by = Linear(part), Term(None, axis, factor)
+            if _is_typical_month(axis) and axis.within(own) is None:
+                by = by.at(ctx.time.picked_months, ctx.time.steps)
+            elif _is_typical_month(own) and own.within(axis) is None and value.is_data:
+                value, own = value.at(ctx.time.picked_months, ctx.time.steps), ctx.time.steps
+            target = common(ctx, (own, by.axis), span)
+            terms += (refined(ctx, value, target, span) * by.on(target).coef).terms
     return Linear(terms)
+
+
+def _is_typical_month(axis: Axis) -> bool:
+    return axis.name == "month" and axis.of_step is None
 
 
 def mask_on(mask: Mask, axis: Axis, target: Axis) -> Mask:

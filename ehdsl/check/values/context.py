@@ -132,7 +132,8 @@ class Context:
         self.auxiliaries: dict[Var, Auxiliary] = {}
         self.guarded: set[Var] = set()
         """The decisions that stand in a branch of `if`, so that some of their elements may go unread."""
-        self.peaks: list[Span] = []
+        self.peaks: dict[Span, list[SourceCells]] = {}
+        """Each peak( ) that may be billed, with the cells that its argument reads."""
         """The peak( ) calls in charges."""
         self.integrated: list[Value] = []
         """The rates that are summed over time, in charges and in total( )."""

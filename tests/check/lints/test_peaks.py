@@ -26,6 +26,9 @@ PEAK = "cost += 12 EUR/kW/month * peak({})\n"
     [
         (PEAK.format("grid.flow"), False),
         (PEAK.format("main.flow"), True),
+        (PEAK.format("lights.flow"), False),
+        ("source second: heat { size = 0 .. 9 kW; cost += 9 EUR/kW/yr * size }", True),
+        ("source second: elec { size = 0 .. 9 kW; cost += 9 EUR/kW/yr * size }", False),
         (PEAK.format("meter.heat"), True),
         (PEAK.format("max(main.flow, 5 kW)"), True),
         (PEAK.format("grid.flow") + "converter pump: elec -> heat at 3", True),

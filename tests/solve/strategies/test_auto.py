@@ -44,10 +44,13 @@ def test_plans_agree(seed):
 def test_quarter_hours_start_from_hours(monkeypatch, seed):
     monkeypatch.setattr(benders, "_LARGE", 1000)
     monkeypatch.setattr(auto, "_LONG", 300)
-    model, phases = load(random_hub(seed, 384).replace("step = 1 h", "step = 15 min")), set()
+    text = random_hub(seed, 384).replace("step = 1 h", "step = 15 min")
+    model, phases = load(text.replace("[22.8125]", "[91.25]") if "years" in text else text), set()
     fast = model.solve(gap=1e-7, progress=lambda now: phases.add(now.doing))
+    plain = model.solve(method="direct", gap=1e-8)
     assert "sizing with hourly steps" in phases
-    assert fast.objective == pytest.approx(model.solve(method="direct", gap=1e-8).objective, rel=1e-6)
+    assert fast.status == plain.status
+    assert fast.objective == (plain.objective and pytest.approx(plain.objective, rel=1e-6))
 
 
 @pytest.mark.parametrize("seed", seeds(range(1031, 1043), range(1043, 1200)))

@@ -80,7 +80,7 @@ def _argument(ctx: Context, node: tree.Call, env: Env) -> Value:
     value = evaluate(ctx, node.arguments[0], env._replace(mode=env.mode & ~ANY_GROUP | RATES))
     no_purchase(ctx, value)
     if node.function.text == "peak" and env.mode & RATES and not env.mode & SOLVED:
-        ctx.peaks.append(node.span)
+        ctx.peaks.setdefault(node.span, []).extend(value.cells)
     return value
 
 
