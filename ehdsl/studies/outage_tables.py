@@ -142,7 +142,7 @@ def summary(document: Json, title: str) -> str:
         ],
         ["Share of starts that last", *aligned(lasting, ">><")] * bool(lasting),
         ["Sizes in normal operation", *aligned(sizes, "<>")] * bool(sizes),
-        ["Plant at work in the outage", *aligned(others, "<>")] * bool(others),
+        ["Available in the outage", *aligned(others, "<>")] * bool(others),
         ["Assumed", *wrapped(assumptions(document))],
     ]
     return "\n\n".join("\n".join(map(printable, section)) for section in sections if section)
@@ -183,7 +183,7 @@ def first_sheets(document: Json, title: str) -> list[Sheet]:
         (),
         Heading(("Sizes in normal operation", "Size", "Unit")),
         *((labels(name), rounded(size["value"]), size["unit"]) for name, size in run["sizes"].items()),
-        *[(), Heading(("Plant at work in the outage", "Size", "Unit"))] * bool(others),
+        *[(), Heading(("Available in the outage", "Size", "Unit"))] * bool(others),
         *((labels(name), rounded(size["value"]), size["unit"]) for name, size in others.items()),
         *sheets.figure_rows(run, labels),
         (),

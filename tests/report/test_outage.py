@@ -10,5 +10,5 @@ def test_the_shares_and_the_map(reported, opened):
     assert page.evaluate("document.querySelector('#outages .chart').data[0].y") == [1, 1, 0.75, 0.25]
     cells = page.evaluate("document.querySelector('#starts .chart').data[0].z")
     assert cells[:5] == [[3], [2], [1], [2], [None]]
-    assert "At work in the outage: battery" in page.inner_text("#plant")
+    assert "Available in the outage: battery" in page.inner_text("#plant")
     assert "reached from 1 of 4 starts" in page.inner_text("main")
