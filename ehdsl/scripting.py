@@ -81,9 +81,9 @@ class StudyResult:
 
     def to_pandas(self, table: str | None = None) -> Any:
         """Return one of its `tables` as a DataFrame. The default is the study's main one."""
-        return frames.frame_of(
-            outputs.study_tables(self._document), table or _MAIN_TABLES.get(self.kind, "runs")
-        )
+        main = _MAIN_TABLES.get(self.kind, "runs")
+        main = "choices" if main == "alternatives" and main not in self.tables else main
+        return frames.frame_of(outputs.study_tables(self._document), table or main)
 
     def write(self, path: StrPath) -> None:
         """Write `result.json` and the CSV tables into a folder, or a workbook if the name ends in `.xlsx`."""

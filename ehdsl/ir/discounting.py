@@ -13,7 +13,9 @@ from ehdsl.ir.linear import Linear
 from ehdsl.ir.time import Timeline
 
 CAPITAL = "capital"
-"""Tags a plan's purchase or grant, which is paid at the start of its year."""
+"""Tags a plan's purchase, which is paid at the start of its year."""
+ONCE = "once"
+"""Tags a plan's grant or `once( )` that is paid with the purchase."""
 CLOSING = "closing"
 """Tags a residual value, which is credited at the end of the last year."""
 INSTALMENT = "instalment"
@@ -38,7 +40,12 @@ class Annuity(NamedTuple):
 
 def is_purchase(tag: Hashable) -> bool:
     """Say whether a term with this tag pays for a purchase, or is a grant that comes with one."""
-    return tag == CAPITAL or isinstance(tag, Annuity)
+    return tag in (CAPITAL, ONCE) or isinstance(tag, Annuity)
+
+
+def is_invest(tag: Hashable) -> bool:
+    """Say whether a term with this tag is the price of `invest( )` itself."""
+    return tag == CAPITAL or (isinstance(tag, Annuity) and not tag.once)
 
 
 def annuity(rate: float, years: float) -> float:
@@ -56,7 +63,7 @@ class Discounting(NamedTuple):
 
     def delay(self, tag: Hashable) -> float:
         """Return how far into its year an amount with this tag is paid, from 0 to 1."""
-        return 0.0 if tag == CAPITAL else 1.0 if tag == CLOSING else TIMINGS[self.timing]
+        return 0.0 if is_purchase(tag) else 1.0 if tag == CLOSING else TIMINGS[self.timing]
 
     def factors(self, time: Timeline, tag: Hashable = "") -> Floats:
         """Return what an amount of each year is worth at the start.

@@ -72,6 +72,8 @@ def _listed(texts: list[str]) -> str:
 def _payments(page: Page, metric: Json, stages: list[range]) -> list[Json]:
     """Return what is paid for purchases in each stage's first year and after it, and what grants pay."""
     lines = lines_of([year["parts"]["investment"] for year in metric["by_year"]], page.labels)
+    if metric["income"]:
+        lines = [line._replace(values=[-value for value in line.values]) for line in lines]
     paid, granted = (
         [sum(sign * max(sign * line.values[year], 0.0) for line in lines) for year in range(stages[-1].stop)]
         for sign in (1, -1)

@@ -123,8 +123,10 @@ def _kpis(each: Sequence[Json], shares: Sequence[float]) -> Json:
         if all("value" in own for own in same):
             found[name] = kpi | {"value": mean([own["value"] for own in same])}
         elif all(own.get("per") == "year" and len(own["values"]) == len(kpi["values"]) for own in same):
-            found[name] = kpi | {
-                "values": list(map(mean, zip(*(own["values"] for own in same), strict=True)))
+            found[name] = {key: own for key, own in kpi.items() if key != "by_stage"} | {
+                key: list(map(mean, zip(*(own[key] for own in same), strict=True)))
+                for key in ("values", "by_stage")
+                if all(key in own for own in same)
             }
     return found
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from ehdsl.ir.axis import SCALAR, Axis, Floats, Members
-from ehdsl.ir.discounting import CAPITAL, CLOSING, INSTALMENT, Annuity
+from ehdsl.ir.discounting import CAPITAL, CLOSING, INSTALMENT, ONCE, Annuity
 from ehdsl.ir.hub import Metric
 from ehdsl.ir.linear import Linear, Values, summed, take
 from ehdsl.ir.time import Timeline
@@ -49,11 +49,11 @@ def _purchases(metric: Metric, time: Timeline, values: Values) -> Iterator[dict[
                 }
 
 
-def _charged(metric: Metric, time: Timeline, values: Values, group: Axis, tag: Hashable) -> _Charged:
+def _charged(metric: Metric, time: Timeline, values: Values, group: Axis, *tags: str) -> _Charged:
     found: _Charged = {}
     members: dict[Axis, Members] = {}
     for charge in metric.charges:
-        for term in (term for term in charge.rate.terms if term.tag == tag):
+        for term in (term for term in charge.rate.terms if term.tag in tags):
             if term.axis not in members:
                 members[term.axis] = time.members(group, term.axis)
             groups, elements, hours = members[term.axis]
@@ -98,8 +98,8 @@ def _by_month(metric: Metric, time: Timeline, values: Values) -> list[dict[str, 
 def _by_year(metric: Metric, time: Timeline, values: Values) -> list[dict[str, Any]]:
     plan = time.plan
     kinds = (
-        _nested(_charged(metric, time, values, plan, tag), plan.size)
-        for tag in (CAPITAL, _RUNNING, INSTALMENT, CLOSING)
+        _nested(_charged(metric, time, values, plan, *tags), plan.size)
+        for tags in ([CAPITAL, ONCE], [_RUNNING], [INSTALMENT], [CLOSING])
     )
     return [
         {"year": year, "investment": total(bought), "operation": total(running) + total(instalments)}

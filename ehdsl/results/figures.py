@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from ehdsl.ir.axis import SCALAR, Floats, Indices
-from ehdsl.ir.discounting import CLOSING, is_purchase
+from ehdsl.ir.discounting import CLOSING, is_invest, is_purchase
 from ehdsl.ir.hub import Capacity, Flow, Hub, Metric, ReportBlock, Sizing
-from ehdsl.ir.linear import Linear, Term, Values
+from ehdsl.ir.linear import Linear, Term, Values, Var
 from ehdsl.ir.stages import in_real_years
 from ehdsl.lower.problem import Problem
 from ehdsl.results.cash import UNNAMED, payments
@@ -45,9 +44,13 @@ def is_money(metric: Metric) -> bool:
 
 
 def falls_with_purchases(metric: Metric) -> bool:
-    """Say whether buying plant lowers a metric, as it does a profit."""
-    terms = [term for charge in metric.charges for term in charge.amount.terms if is_purchase(term.tag)]
-    return sum(float(np.sum(term.coef)) for term in [own for own in terms if own.var] or terms) < 0
+    """Say whether all plant that is bought lowers a metric, as it does a profit. Grants do not count."""
+    prices: dict[Var | None, float] = {}
+    for charge in metric.charges:
+        terms = [term for term in charge.amount.terms if is_invest(term.tag)]
+        for term in [own for own in terms if own.var] or terms:  # beside a size, a constant is `existing`
+            prices[term.var] = prices.get(term.var, 0.0) + float(np.sum(term.coef))
+    return min(prices.values(), default=0.0) < 0 and max(prices.values()) <= 0
 
 
 def _is_income(hub: Hub, metric: Metric, values: Values) -> bool:
@@ -97,10 +100,13 @@ def sizes(hub: Hub, values: Values) -> Json:
         for capacity in sizing.capacities
     }
     if len(hub.objective) > 1:  # a later stage spends the 1e-9 that an earlier one leaves, on traces of plant
-        largest = {size["unit"]: size["value"] for size in sorted(found.values(), key=itemgetter("value"))}
-        for size in found.values():
-            if size["decided"] and size["value"] < min(1e-7 * largest[size["unit"]], 1e-3):
-                size |= {"value": 0.0} | ({"by_year": [0.0] * sum(hub.time.stages)} if hub.time.years else {})
+        most = {name: max(size.get("by_year", [size["value"]])) for name, size in found.items()}
+        largest = {found[name]["unit"]: most[name] for name in sorted(most, key=most.__getitem__)}
+        for name, size in found.items():
+            if size["decided"] and most[name] < min(1e-7 * largest[size["unit"]], 1e-3):
+                size |= {"value": 0.0} | {
+                    key: [0.0] * len(size[key]) for key in size if key.endswith("by_year")
+                }
     return found
 
 

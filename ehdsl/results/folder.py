@@ -21,6 +21,7 @@ _STUDY_TABLES = ("runs", "sizes", "metrics")
 _FURTHER_TABLES = {
     "bills": rb"(run,)?metric,month,component,charge,",
     "alternatives": rb"component,least,optimal,most,",
+    "choices": rb"component,best,extra,share,",
     "cases": rb"case,probability ",
     "cash": rb"metric,year,investment,operation,",
     "kpis": rb"kpi,per,number,",

@@ -16,6 +16,7 @@ from ehdsl.results.summary import (
     metric_span,
     plan_conventions,
     proof_of,
+    size_notes,
     span_of,
     steps_of,
     unserved,
@@ -41,12 +42,16 @@ def money_format(lines: Sequence[Line]) -> str:
 def build_rows(items: Sequence[statements.Item], labels: Labels, unit: str) -> Iterator[Row]:
     """Yield the summary's part on what to build."""
     if items:
-        yield from ((), Heading(("What to build", "Size", "Unit", with_unit("Outlay", unit) * bool(unit))))
+        yield from (
+            (),
+            Heading(("What to build", "Size", "Unit", with_unit("Outlay at the start", unit) * bool(unit))),
+        )
     for item in items:
         outlay = rounded(item.outlay) if unit else None
         for k, size in enumerate(item.sizes or [{"value": None, "unit": ""}]):
             name = labels(item.name) + ", power" * k
-            yield name, rounded(size["value"]), size["unit"], None if k else outlay
+            notes = ", ".join(size_notes(size)) if item.sizes else ""
+            yield name, rounded(size["value"]), size["unit"], None if k else outlay, notes or None
 
 
 def figure_rows(result: Json, labels: Labels) -> Iterator[Row]:

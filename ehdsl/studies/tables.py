@@ -11,7 +11,7 @@ from ehdsl.results.layout import aligned, alike, fixed, percent
 from ehdsl.results.sheets import warning_rows
 from ehdsl.results.shortfall import failures
 from ehdsl.results.statements import labels_of
-from ehdsl.results.summary import approximations, span_of
+from ehdsl.results.summary import approximations, span_of, unserved
 from ehdsl.results.tables import METRIC_COLUMNS, Row, Table, metric_rows
 from ehdsl.results.workbook import Heading, Remark, Sheet, Shown, decimals_format
 from ehdsl.solve.tolerances import PROMISED_LP_GAP
@@ -222,7 +222,9 @@ def tables(document: Json) -> list[Table]:
     """Return the tables that every study has."""
     runs, quantities, varied = document["runs"], quantities_of(document), document.get("varied", ())
     header = ["run", "status", "gap"]
-    rows = [[run["label"], run["status"], run.get("gap")] for run in runs]
+    rows = [
+        [run["label"], status_of(run) if unserved(run) else run["status"], run.get("gap")] for run in runs
+    ]
     for name in varied:
         points = [run["point"][name] for run in runs]
         plain = len({p["unit"] for p in points}) == 1 and all(p["value"] is not None for p in points)

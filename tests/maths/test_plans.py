@@ -274,3 +274,23 @@ store battery: elec {{
 minimize cost
 """
     assert solve(text).objective == pytest.approx(8860 * max(years, 1))
+
+
+def test_plant_that_has_retired_keeps_its_earlier_sizes_under_a_staged_objective():
+    body = """demand site: elec = 100 kW
+source grid: elec { size = 200 kW; cost += by_year([0.5, 0.5, 0.01, 0.01] EUR/kWh) * flow }
+source gen: elec { size = 0 .. 100 kW; lifetime = 2 yr; retire = true; cost += invest(1000 EUR/kW * size) }
+"""
+    result = solve(plan(body, 4).replace("minimize cost", "minimize cost then total(grid.flow)"))
+    assert result.to_json()["sizes"]["gen"]["by_year"] == pytest.approx([100, 100, 0, 0], abs=1e-4)
+
+
+def test_a_yearly_figure_by_stage_is_the_mean_of_the_cases():
+    body = """param load = 100 kW
+demand site: elec = load
+source grid: elec { cost += 0.1 EUR/kWh * flow }
+kpi bought in MWh = total(grid.flow, year)
+scenario high { load = 300 kW }
+uncertain base at 50%, high at 50%
+"""
+    assert solve(plan(body, [2, 2])).to_json()["kpis"]["bought"]["by_stage"] == pytest.approx([1752, 1752])

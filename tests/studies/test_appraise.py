@@ -250,3 +250,24 @@ scenario before: today { export.enabled = false; old.enabled = true }
 def test_a_varied_value_has_the_one_that_the_model_states(tmp_path):
     found = appraised(tmp_path, "--vary", "price=0.5 * price", "--vary", "cost.interest=3%")["appraisal"]
     assert [own["stated"] for own in found["sensitivity"]] == ["2000 EUR/kW/yr", "5%"]
+
+
+@mark.parametrize("time", ["", "years = 10"])
+@mark.parametrize("kind", ["once", "invest"])
+def test_a_cost_with_a_fixed_grant_is_no_income(tmp_path, time, kind):
+    text = PLANT.format(money='timing = "end"', time=time, size="0 .. 1 kW")
+    text = text.replace("capex * size)", f"capex * size); cost -= {kind}(12_000 EUR * built)")
+    (tmp_path / "plant.hub").write_text(
+        text.replace("minimize cost", "minimize co2 then 2 * co2").replace("1 kW", "2 kW")
+    )
+    found = study(
+        tmp_path,
+        "appraise",
+        "--against",
+        "today",
+        "--set",
+        "plant.size = 2 kW",
+        "--set",
+        "plant.optional = true",
+    )[0]
+    assert found["appraisal"]["cash_flow"] == approx([-8000, *[4000] * 10])

@@ -109,3 +109,10 @@ def test_a_run_that_ends_while_it_seeks_the_least_shortfall(folder, monkeypatch,
     assert result.gap == (gap and approx(gap))
     assert ("may be far too high" in str(result)) == (gap is None)
     assert {round(own.best, 6) for own in shown if own.best is not None} <= {round(result.objective, 6)}
+
+
+def test_the_table_of_runs_says_that_a_design_fails(folder):
+    arguments = ["--design", "dear", "--set", "grid.size = 30 kW", "-o", "tried"]
+    assert run("compare", "plant.hub", "dear", "doubled", *arguments, cwd=folder).returncode == 0
+    rows = (folder / "tried" / "runs.csv").read_text().splitlines()[1:]
+    assert [row.split(",")[1] for row in rows] == ["optimal", "runs short of elec"]

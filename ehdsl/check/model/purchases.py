@@ -15,7 +15,16 @@ from ehdsl.check.values.context import Context
 from ehdsl.check.values.kinds import Purchase
 from ehdsl.diagnostics import Label, Span
 from ehdsl.ir.axis import SCALAR, Floats, Indices
-from ehdsl.ir.discounting import CAPITAL, CLOSING, INSTALMENT, Annuity, Discounting, annuity, replacements
+from ehdsl.ir.discounting import (
+    CAPITAL,
+    CLOSING,
+    INSTALMENT,
+    ONCE,
+    Annuity,
+    Discounting,
+    annuity,
+    replacements,
+)
 from ehdsl.ir.linear import Term, summed, take
 from ehdsl.ir.time import Timeline
 
@@ -48,7 +57,8 @@ def as_rate(ctx: Context, term: Term, discounting: Discounting) -> list[Term]:
         payments = _until_retired(bought, lifetime, time.plan.size, discounting)
     else:
         payments = _with_replacements(bought, lifetime, time.plan.size, discounting)
-    return [_paid(term, own, time) for own in payments]
+    paid = [_paid(term, own, time) for own in payments]
+    return [own._replace(tag=ONCE) if purchase.once and own.tag == CAPITAL else own for own in paid]
 
 
 def as_annuities(ctx: Context, term: Term, discounting: Discounting) -> Term:
