@@ -150,8 +150,9 @@ def rules_of(normal: Hub, values: Mapping[Var, Floats], during: Hub) -> Rules:
             continue
         sized = part.sizing and part.sizing.size
         size = sized.installed.evaluate(known, time.steps) if sized else np.full(time.count, np.inf)
-        levels, said = _start_levels(part, before.get(part.name), normal, during, known, size, warnings)
-        history[store.level] = np.minimum(levels, size) / store.level.unit.size
+        room = size * store.max_level if sized else size
+        levels, said = _start_levels(part, before.get(part.name), normal, during, known, room, warnings)
+        history[store.level] = np.minimum(levels, room) / store.level.unit.size
         fullest[store.level] = float(size.max())
         most = (size.max() if sized else levels.max()) / store.level.unit.size
         worth[store.level] = (_REFILLED if part.flows[0].bus in made else 1.0) / most if most > 0 else 0.0
@@ -253,7 +254,7 @@ def _start_levels(
     normal: Hub,
     during: Hub,
     known: _Normal,
-    size: Floats,
+    room: Floats,
     warnings: list[Diagnostic],
 ) -> tuple[Floats, str]:
     """Return, for each step, a store's level if an outage begins after it, and a sentence that says so."""
@@ -272,7 +273,9 @@ def _start_levels(
         # A share of a size that the scenario changes is still the model's own `initial`.
         is_resized = size_ranges(normal).get(part.name) != size_ranges(during).get(part.name)
         if is_restated or not (is_resized or usual is None or np.allclose(stated, usual, 1e-9, 0)):
-            return stated, f"{name} holds {words(stated)} at every start, as the scenario says."
+            held = np.minimum(stated, room)
+            why = "as the scenario says" + " and its `max_level` allows" * (not np.allclose(held, stated))
+            return held, f"{name} holds {words(held)} at every start, {why}."
     if not old:
         hint = "give it `initial` in the outage's scenario"
         message = f"{name} is not there in normal operation, so it is empty when an outage begins"
@@ -281,13 +284,11 @@ def _start_levels(
     levels = np.maximum(known.by_name[old.level.name], 0.0)
     if usual is not None:
         levels = np.where(time.position == time.period_steps - 1, usual, levels)
-    elif old.level not in normal.used and _is_idle_below(
-        levels / unit.size, size * store.max_level / unit.size
-    ):
+    elif old.level not in normal.used and _is_idle_below(levels / unit.size, room / unit.size):
         message = f"{name} is idle in normal operation, so nothing decides the {words(levels)} that it holds"
         hint = f"state it in the outage's scenario, as in `{part.name}.initial = 100%`"
         warnings.append(Diagnostic(codes.DOUBTFUL_OUTAGE, message, part.span, hint=hint))
-    return levels, f"{name} starts with its level in normal operation: {words(np.minimum(levels, size))}."
+    return levels, f"{name} starts with its level in normal operation: {words(np.minimum(levels, room))}."
 
 
 def _is_idle_below(levels: Floats, full: Floats) -> bool:

@@ -17,7 +17,7 @@ def billing_demand(body: Body, ratchet: Ratchet | None) -> None:
         return
     body.paragraph(
         "The billing demand is the month's peak, or a share of an earlier one if that is more. "
-        "With `weights = 1` in `time`, the first months look back at the last."
+        "With `weights = 1` or typical days, the first months look back at the last."
     )
     body.param("ratchet", f"{number(100 * ratchet.share)}%")
     body.param("month_peak", "peak(metered, month)")

@@ -45,6 +45,8 @@ def timed_demand(record: Record) -> Schedule | None:
 def flat_demand(record: Record) -> Schedule | None:
     """Return the prices of each month's peak, or None if they are all 0."""
     if record.get(FLAT_DEMAND) in (None, []):
+        if _names_periods(record.get("flatdemandmonths")):
+            record.warn(("flatdemandmonths",), f"names several periods, but `{FLAT_DEMAND}` has no prices")
         return None
     count, key = len(record.items((FLAT_DEMAND,), "periods")), "flatdemandmonths"
     if record.get(key) is None and count == 1:
@@ -58,7 +60,8 @@ def flat_demand(record: Record) -> Schedule | None:
 def _demand(record: Record, found: Schedule | None, structure: str, unit_key: str) -> Schedule | None:
     if found is None or all(period.is_free for period in found.periods.values()):
         return None
-    for key in (unit_key, "demandunits"):
+    others = () if record.text(unit_key) else ("demandrateunit", "flatdemandunit")
+    for key in (unit_key, "demandunits", *others):
         if record.text(key).lower() not in ("", "kw"):
             message = f"`{key}` is {shown(record.get(key))}, but only demand in kW can be modelled"
             hint = f'convert the prices and limits of `{structure}` to kW and months, and write "kW"'
@@ -73,6 +76,8 @@ def _demand(record: Record, found: Schedule | None, structure: str, unit_key: st
 
 def _timed(record: Record, structure: str, *keys: str) -> Schedule | None:
     if record.get(structure) in (None, []):
+        for key in (own for own in keys if _names_periods(record.get(own))):
+            record.warn((key,), f"names several periods, but `{structure}` has no prices, so none are billed")
         return None
     if len(record.items((structure,), "periods")) == 1 and all(record.get(key) is None for key in keys):
         return _schedule(record, structure, [Days((0,) * 24, (0,) * 24)] * 12)
@@ -86,6 +91,11 @@ def _timed(record: Record, structure: str, *keys: str) -> Schedule | None:
         for key in keys
     )
     return _schedule(record, structure, list(map(Days, workdays, weekends)))
+
+
+def _names_periods(schedule: object) -> bool:
+    """Say whether a schedule holds more than the zeros that stand in for none."""
+    return any(map(_names_periods, schedule)) if isinstance(schedule, list) else bool(schedule)
 
 
 def _number(record: Record, place: Place, structure: str) -> int:
@@ -134,14 +144,18 @@ def _period(record: Record, place: Place) -> Period:
 
 
 def _unit(record: Record, place: Place, indices: range) -> str:
-    """Return the unit of a period's limits. The last tier has no limit, so its unit says nothing."""
+    """Return the unit of a period's limits. The last tier's counts only if no other tier has one."""
     known = {unit.lower(): unit for unit in _ENERGY_UNITS}
-    first = record.text(*place, 0, "unit").lower() or "kwh"
-    for k in indices[:-1]:
-        unit, own = record.text(*place, k, "unit").lower() or first, (*place, k, "unit")
-        if unit not in known or unit != first:
+    stated = {k: unit for k in indices if (unit := record.text(*place, k, "unit").lower())}
+    on_last_alone = list(stated) == [indices[-1]] and len(indices) > 1
+    first = stated.get(indices[-1] if on_last_alone else 0, "kwh")
+    for k, unit in stated.items():
+        is_of_limits = k < indices[-1] or on_last_alone
+        if not unit.startswith("kwh") or (is_of_limits and (unit not in known or unit != first)):
+            own = (*place, k, "unit")
             message = f"{spelled(own)} is {shown(record.get(*own))}, which cannot be modelled"
             hint = f"all limits of a period must be in one of {listing(_ENERGY_UNITS, 'or')}"
+            hint = hint if unit.startswith("kwh") else "prices must be per kWh: convert `rate` and `adj`"
             raise record.error(codes.UNSUPPORTED_RATE, own, message, hint)
     return known[first] if len(indices) > 1 else "kWh"
 

@@ -1,8 +1,8 @@
 """Heat mains, substations and heat pumps beyond their worked values in test_types.py."""
 
-from pytest import approx
+from pytest import approx, mark
 
-from tests.support import solve
+from tests.support import codes, load, solve
 
 HEAD = """import std.heat_network
 import std.heat_pumps
@@ -44,3 +44,10 @@ def test_a_heat_pump_keeps_to_its_limits():
         }"""
     )
     assert result.series["pump.heat"] == approx([0, 40, 130, 0])
+
+
+@mark.parametrize(("approach", "warns"), [("10 K", False), ("10 degC", True), ("50 degF", True)])
+def test_a_difference_of_temperatures_in_degrees_gets_a_warning(approach, warns):
+    pump = f"source_temperature = 7 degC; supply_temperature = 35 degC; approach = {approach}"
+    body = f"time {{ steps = 1; step = 1 h }}\nsource grid: elec\nconverter pump: AirHeatPump {{ {pump} }}"
+    assert ("W0302" in codes(load(HEAD + body).diagnostics)) == warns

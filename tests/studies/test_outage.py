@@ -371,3 +371,18 @@ def test_the_plant_at_work_is_that_of_the_scenario(outage):
     }
     assert document["outage"]["demands"] == {"load": {"mean": 25, "unit": "kW"}}
     assert "W0409" not in document["said"]
+
+
+def test_a_store_starts_with_no_more_than_its_max_level_of_that_step(outage):
+    """The engine serves every step. A level above `max_level` could not be got rid of."""
+    limit = "max_level = [100%, 0, 0, 100%]; max_discharge = 0 kW; drain = [0, 60, 0, 0] kW"
+    document = outage(
+        f"{TANK}{ENGINE}store van: elec {{ size = 60 kWh; initial = 100%; {limit} }}".replace(
+            "100 L", "900 L"
+        ).replace("40 kW", "200 kW"),
+        "",
+        "--longest",
+        "4 h",
+    )
+    assert hours(document) == [4] * 4
+    assert "0 to 60 kWh at every start" in " ".join(document["outage"]["assumptions"])

@@ -195,5 +195,5 @@ def test_data_for_each_month_scales_the_days_of_that_month(plan):
     days = [2, 38] * 31 + [10, 30] * (334 if plan else 28)
     bill = "(if month == 1 then 3 else 2) * mean(site.load, month)"
     body = f"demand home: elec = {bill} * site.load / mean(site.load, month)\n{GRID}"
-    result = solve(*case(body, 2, plan, load=days))
-    assert result.series["home.flow"][:4] == approx([6, 114, 20, 60])
+    result = solve(*case(body, 3, plan, load=days))
+    assert set(np.round(result.series["home.flow"], 6)) == {6, 114, 20, 60}

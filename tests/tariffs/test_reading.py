@@ -42,6 +42,8 @@ def tiers(*found):
         (tiers({"rate": 1, "max": 5, "unit": "kWh/hp"}, {"rate": 2}), "kWh/hp"),
         (tiers({"rate": 3, "max": 5}, {"rate": 2, "max": 9, "unit": "kWh/kW"}, {"rate": 1}), "all limits"),
         (tiers({"rate": 1, "max": 5, "unit": "kWh/kW"}, {"rate": 2}), "whose price rises"),
+        (tiers({"rate": 95, "unit": "MWh"}), "must be per kWh"),
+        (DEMAND | {"demandrateunit": "kVA"}, "only demand in kW"),
         (RATE | SCHEDULES, "names period 1"),
         (TIMED | {"energyweekendschedule": None}, "`energyweekendschedule` must be a list of 12 months"),
         (TIMED | {"energyweekendschedule": [[0] * 23] * 12}, "24 hours, but has 23"),
@@ -83,6 +85,8 @@ def test_an_error_points_at_its_value():
         (RATE | {"lookbackpercent": 0.5, "lookbackrange": 3}, "lookbackpercent"),
         (DEMAND | {"lookbackpercent": 0.5}, "lookbackpercent"),
         (DEMAND | {"lookbackrange": 3}, "lookbackrange"),
+        (RATE | {"demandweekdayschedule": TWO}, "demandweekdayschedule"),
+        (RATE | {"flatdemandmonths": [0] * 6 + [1] * 6}, "flatdemandmonths"),
         (DEMAND | {"demandwindow": 30}, "demandwindow"),
         (tiers({"rate": 1, "max": 9}), "energyratestructure[0][0].max"),
         (tiers({"rate": 1, "tax": 9}), "energyratestructure[0][0].tax"),
@@ -128,3 +132,7 @@ def test_the_command(tmp_path):
         done = run("tariff", *arguments, "--json", cwd=tmp_path)
         assert (done.returncode, json.loads(done.stdout)["status"]) == (1, "error")
     assert (tmp_path / "tariff.hub").read_text() == found["library"]
+
+
+def test_the_unit_of_the_limits_may_stand_on_the_last_tier_alone():
+    assert "10 kWh/day" in converted(tiers({"rate": 1, "max": 10}, {"rate": 2, "unit": "kWh daily"}))[0]

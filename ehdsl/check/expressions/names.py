@@ -105,6 +105,8 @@ def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> EvalOutcome:
             _carrier(ctx, (layer.value,), env, 0) if named and isinstance(layer.value, tree.Name) else None
         )
         outcome = CarrierName(found, None) if found else ctx.evaluate(layer.value, env)
+        if index and isinstance(outcome, Value):
+            _warn_if_difference(ctx, slot, layer.value.span, outcome)
         if isinstance(outcome, CellText) and slot.owner.kind in COMPONENT_KINDS:
             return CellText.of(outcome.cell, slot.owner)
         if isinstance(outcome, CarrierName):  # it stands for this body's flow, wherever it came from
@@ -113,6 +115,22 @@ def slot_value(ctx: Context, slot: Slot, index: int, mode: int) -> EvalOutcome:
 
     with ctx.report.within(layer.scope.uses):
         return ctx.once((slot, index, env.mode), slot.full_name, layer.span, find)
+
+
+def _warn_if_difference(ctx: Context, slot: Slot, span: Span, value: Value) -> None:
+    """Warn where `degC` replaces a default such as `15 K`, which is too cold to be a temperature."""
+    default = slot.layers[0].value
+    few_kelvin = default and re.fullmatch(r"\d\d?(\.\d*)? *K", default.span.text)
+    if (
+        default
+        and few_kelvin
+        and value.unit
+        and value.unit.offset
+        and all(np.all(t.coef > 200) for t in value.linear.terms)
+    ):
+        message = f"`{slot.name}` is a difference of temperatures, but this is a temperature of over 200 K"
+        hint = f"write it in K, as its default of {default.span.text} is"
+        ctx.report.warn(codes.ABSOLUTE_TEMPERATURE, message, span, hint=hint)
 
 
 def own_unit(ctx: Context, name: str) -> Unit:
