@@ -20,7 +20,7 @@ from ehdsl.solve.benders.trust_region import minimise_within
 _TRIES = 60
 _SHARE_OF_DOUBT = 0.2
 """Each search at the limit is this much more exact than the distance that is still in doubt."""
-_ENOUGH = 2.0
+_ENOUGH = 1.2
 """A search ends once its bound is so many of its gaps above the cap, since the limit then moves anyway."""
 _FAR_RADIUS, _NEAR_RADIUS = 0.3, 0.1
 """The trust region of the first search, and of the later ones."""
@@ -74,9 +74,12 @@ class NearOptimal:
             held[column] = True
             point[column] -= 0.0 if m.integer[column] or is_at_end else sign * enough / 4
             lower, upper = master.tightened(*(np.where(held, point, ends) for ends in (m.lower, m.upper)))
-            gap = room * min(_SHARE_OF_DOUBT * doubt / max(abs(value - optimal), enough), 1.0)
+            distance = max(abs(value - optimal), enough)
+            gap = room * min(_SHARE_OF_DOUBT * doubt / distance, 1.0)
             search.incumbent = Design(centre.x, self.cap + _ENOUGH * gap * abs(self.cap))
-            centre = minimise_within(search, centre.x, lower, upper, gap, radius=radius)
+            # Mixed with the optimum, a design that costs this much is near enough to the limit.
+            target = self.cap + (self.cap - self.optimum.cost) * 0.7 * enough / distance
+            centre = minimise_within(search, centre.x, lower, upper, gap, radius=radius, target=target)
             radius = _NEAR_RADIUS
             self.designs += [search.incumbent] * search.incumbent.feasible
         raise DecompositionFailed

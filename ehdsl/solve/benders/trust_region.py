@@ -51,11 +51,13 @@ def minimise_within(
     gap: float,
     rough: float = 0.0,
     radius: float = FIRST_RADIUS,
+    target: float = -math.inf,
 ) -> Design:
     """Minimise within bounds, and return the best point.
 
     It ends when nothing there can beat the incumbent by more than `gap`, or when the optimum at
     the highest penalties violates a row, or, with `rough`, once the point is that close to its bound.
+    It also ends at a feasible point that costs at most `target`.
     """
     m = search.master.lp.matrix
     everywhere = np.array_equal(lower, m.lower) and np.array_equal(upper, m.upper)
@@ -92,6 +94,8 @@ def minimise_within(
         # A branch without a centre yet is of interest only if it can beat the incumbent.
         rival = search.incumbent if math.isinf(centre.cost) and not everywhere else centre
         trial = search.evaluate(step.x, rival.cost + tolerances.COST_NOISE)
+        if trial.feasible and trial.cost <= target:
+            return trial
         centre, gain = _moved(centre, trial, step, region), _gain(centre, trial, step)
         idle = idle + 1 if gain <= _ACCEPTED_GAIN and near < tolerances.STALLED_GAIN * size else 0
     raise DecompositionFailed
