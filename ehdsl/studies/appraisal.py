@@ -101,7 +101,7 @@ def _longest_lifetime(own: Json, other: Json) -> int:
         for purchase in metric["purchases"]:
             key = purchase["component"], purchase["lifetime"]
             price = purchase["amount"] * (-1.0 if metric["income"] else 1.0)
-            bought[key] = bought.get(key, 0.0) + side * price * (not purchase["once"])
+            bought[key] = bought.get(key, 0.0) + side * price * (price > 0 or not purchase["once"])
     noise = 1e-7 * max((abs(own["amount"]) for own in (*own["purchases"], *other["purchases"])), default=0.0)
     for side in (1.0, -1.0):
         if lifetimes := [lifetime for (_, lifetime), amount in bought.items() if side * amount > noise]:

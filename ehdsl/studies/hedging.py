@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from ehdsl.api import Model
 from ehdsl.diagnostics import ModelError
+from ehdsl.ir.auxiliaries import OverCases
 from ehdsl.ir.axis import Floats
 from ehdsl.ir.cases import design_of
 from ehdsl.ir.hub import Case, Hub
@@ -35,12 +36,31 @@ def hedging(model: Model, solve: Solver, has_time: Callable[[], bool]) -> Json:
         }
         designs[case.name] = {"sizes": sizes, "alone": result.objective} | _in_all_cases(model, result, solve)
     known: Json = {"status": "stopped", "objective": None}
-    if len(alone) == len(hub.cases):
+    if tie := _tie(hub):
+        known = {
+            "status": "unknown",
+            "objective": None,
+            "fails": f"not known: `{tie}` ties the cases together",
+        }
+    elif len(alone) == len(hub.cases):
         own = [next(iter(result.cases.values())) for result in alone]
         values = cases.settled(hub, [dict(result.values) for result in own])
         status = "optimal" if all(result.status == "optimal" for result in alone) else "feasible"
         known = {"status": status, "objective": cases.objectives(hub, values)[0]["value"]}
     return {"designs": designs, "perfect_knowledge": known}
+
+
+def _tie(hub: Hub) -> str | None:
+    """Return a constraint on expected( ) or cvar( ). A case alone would have to meet it by itself."""
+    for own in (case.hub for case in hub.cases):
+        joint: set[Var] = set()
+        for helper in own.auxiliaries:
+            is_joint = isinstance(helper, OverCases) and helper.kind != "worst"
+            joint |= {helper.var} if is_joint or not joint.isdisjoint(helper.value.variables) else set()
+        for rule in own.constraints:
+            if not joint.isdisjoint(rule.value.variables):
+                return rule.name
+    return None
 
 
 def _solved(model: Model, hub: Hub, solve: Solver) -> Result | None:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from ehdsl import codes
 from ehdsl.diagnostics import Diagnostic, ModelError, counted, did_you_mean, figure, listing
+from ehdsl.ir.auxiliaries import Correction
 from ehdsl.ir.axis import Floats
 from ehdsl.ir.cases import settle
 from ehdsl.ir.hub import Hub, Metric
-from ehdsl.ir.linear import Var
+from ehdsl.ir.linear import Linear, Var
 from ehdsl.results.cases import probabilities
 from ehdsl.results.figures import falls_with_purchases
 from ehdsl.studies.run import Outcome, Run
@@ -72,16 +75,28 @@ def pareto(
 def is_wanted(study: Study, scenario: str | None, metric: Metric) -> bool:
     """Say whether more of a metric improves the first stage of the model's objective that it changes.
 
-    A gift to the metric shows that, also through params, factors and other metrics. If the objective does
-    not depend on the metric, more of it is wanted if purchases lower it.
+    A gift to the metric shows that, also through params, factors and other metrics. It does not reach a part
+    such as `north.profit`. If the objective names none, more of the metric is wanted if purchases lower it.
     """
     gift = f"{metric.name} += 1 {metric.unit.name} / 1 h"
     plain, given = (study.check(scenario, own, "pareto").hub for own in ([], [gift]))
     if plain and given:
         for stage, low, high in zip(plain.objective, _at_zero(plain), _at_zero(given), strict=True):
-            if not math.isclose(low, high, rel_tol=1e-14):
+            if math.isfinite(high - low) and not math.isclose(low, high, rel_tol=1e-14):
                 return (high > low) == stage.maximize
+            if re.search(rf"\.{metric.name}\b", stage.span.text) and (alike := _alike(stage.value, metric)):
+                return (alike > 0) == stage.maximize
     return falls_with_purchases(metric)
+
+
+def _alike(objective: Linear, metric: Metric) -> float:
+    """Return a number above 0 if the decisions move an objective and a metric the same way, on the whole."""
+    slopes = [defaultdict[str, float](float) for _ in range(2)]
+    for own, value in zip(slopes, (objective, Linear.sum(c.amount for c in metric.charges)), strict=True):
+        for term in value.terms:
+            if term.var:
+                own[term.var.name] += float(np.sum(term.coef))
+    return sum(slope * slopes[1][name] for name, slope in slopes[0].items())
 
 
 class _Zeros(dict[Var, Floats]):
@@ -94,7 +109,9 @@ def _at_zero(hub: Hub) -> list[float]:
     hubs = [case.hub for case in hub.cases] or [hub]
     shares = probabilities(hub) if hub.cases else np.ones(1)
     values = [_Zeros() for _ in hubs]
-    settle([own.auxiliaries for own in hubs], values, shares)
+    # A correction is 0 in the problem, and may have no value here.
+    helpers = [[own for own in one.auxiliaries if not isinstance(own, Correction)] for one in hubs]
+    settle(helpers, values, shares)
     each = [
         [stage.value.evaluate(at)[0] for stage in own.objective] for own, at in zip(hubs, values, strict=True)
     ]

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import numpy as np
+
 from ehdsl import codes
 from ehdsl.api import Model, open_model
 from ehdsl.diagnostics import Diagnostic, ModelError
@@ -41,6 +43,11 @@ def verification(
         return _refused(result, error)
     real, values = in_real_years(model.hub, result.values)
     design = {var.name: values[var] for var in design_of(real) if var in values}
+    for sizing in (own for part in real.components for _, own in part.sizings if own.adds.name in design):
+        # What is bought again within a stage is an addition of its own in real years.
+        for vintages in (own.vintages for own in sizing.capacities if own.vintages):
+            buys = vintages.purchases.evaluate(values, real.time.plan) > NOISE
+            design[sizing.adds.name] = np.maximum(design[sizing.adds.name], buys)
     with monitor.catching_ctrl_c():
         try:
             trial, slacks = _with_design(whole.hub, problem, design), list[Slack]()

@@ -294,3 +294,14 @@ scenario high { load = 300 kW }
 uncertain base at 50%, high at 50%
 """
     assert solve(plan(body, [2, 2])).to_json()["kpis"]["bought"]["by_stage"] == pytest.approx([1752, 1752])
+
+
+def test_a_purchase_that_is_renewed_within_a_stage_is_verified(tmp_path):
+    body = """demand site: elec = 10 kW
+source gen: elec {
+  size = 0 .. 100 kW; lifetime = 2 yr; retire = true; cost += invest(100 EUR/kW * size + 50 EUR * built)
+}
+"""
+    (tmp_path / "plant.hub").write_text(plan(body, [4]))
+    found = json.loads(run("solve", "plant.hub", "--verify", "--json", cwd=tmp_path).stdout)["verification"]
+    assert (found["metrics"]["cost"]["value"], found["unmet"]) == (pytest.approx(2100), {})

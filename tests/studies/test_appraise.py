@@ -271,3 +271,31 @@ def test_a_cost_with_a_fixed_grant_is_no_income(tmp_path, time, kind):
         "plant.optional = true",
     )[0]
     assert found["appraisal"]["cash_flow"] == approx([-8000, *[4000] * 10])
+
+
+def test_a_correction_without_a_value_at_rest_leaves_a_cost_a_cost(tmp_path):
+    more = "cost += after_solve(100 EUR/yr * peak(plant.flow + grid.flow) / mean(plant.flow + grid.flow), "
+    found = appraised(tmp_path, more=more + "estimate: 200 EUR/yr)")["appraisal"]
+    assert found["cash_flow"] == approx([-10_000, *[2000] * 10])
+
+
+@mark.parametrize("goal", ["maximize farm.profit", "minimize -farm.profit"])
+def test_a_hub_s_part_of_a_profit_is_an_income(tmp_path, goal):
+    (tmp_path / "plant.hub").write_text(f"""carrier elec
+metric profit in EUR
+time {{ steps = 1; step = 1 h; weights = 8760 }}
+hub farm {{
+  source wind: elec {{ size = 0 .. 10 kW; profit -= 100 EUR/kW/yr * size }}
+  sink sale: elec {{ profit += 0.1 EUR/kWh * flow }}
+}}
+{goal}
+scenario today {{ farm.wind.size = 0 kW }}
+""")
+    assert study(tmp_path, "appraise", "--against", "today")[0]["appraisal"]["npv"] == approx(7760)
+
+
+def test_a_fee_that_is_paid_once_sets_the_horizon_too(tmp_path):
+    text = PLANT.format(money="", time="", size="0 .. 1 kW").replace("invest(", "once(")
+    (tmp_path / "plant.hub").write_text(text)
+    found = study(tmp_path, "appraise", "--against", "today")[0]["appraisal"]
+    assert found["cash_flow"] == approx([-10_000, *[2000] * 10])

@@ -136,3 +136,9 @@ def test_pypsas_year_with_little_sun(objective, value, solar, expected):
     result = load(SUN.format(data=data, objective=objective)).solve(gap=1e-9)
     assert (result.objective, result.metrics["cost"]) == approx((value, expected), rel=1e-6)
     assert result.sizes["solar"] == approx(solar, abs=0.1)
+
+
+def test_perfect_knowledge_is_left_out_under_a_cap_on_the_mean(tmp_path):
+    (tmp_path / "plant.hub").write_text(HEDGED + "\nconstraint cap: expected(cost) <= 75 EUR\n")
+    known = study(tmp_path, "solve", "--hedging")[0]["hedging"]["perfect_knowledge"]
+    assert known["objective"] is None and "`cap` ties the cases" in known["fails"]
