@@ -6,10 +6,11 @@ import csv
 import datetime
 import io
 import os
+import re
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,7 @@ def written(value: object) -> str:
     if isinstance(value, os.PathLike):
         return f'"{os.path.abspath(value)}"'
     if hasattr(value, "magnitude") and hasattr(value, "units"):
-        unit = f"{value.units:~C}".replace("**", "^").replace("°", "deg").replace("Δ", "delta_")
-        value = value.magnitude, unit
+        value = value.magnitude, _unit_of(value)
     if isinstance(value, tuple) and len(value) == 2 and isinstance(value[1], str):
         number = written(value[0])
         return f"({number}) {value[1]}" if isinstance(value[0], str) else f"{number} {value[1]}".strip()
@@ -30,6 +30,12 @@ def written(value: object) -> str:
     if isinstance(value, list) and not any(isinstance(item, str) for item in value):
         return f"[{', '.join(map(written, value))}]"
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def _unit_of(quantity: Any) -> str:
+    """Return a pint quantity's unit as a model spells it."""
+    text = f"{quantity.units:~C}".replace("**", "^").replace("°", "deg").replace("Δ", "delta_")
+    return re.sub(r"\b(a|thm)\b", lambda found: {"a": "yr", "thm": "therm"}[found[0]], text)
 
 
 def keep(inputs: Inputs, folder: Path, name: str, content: bytes) -> Path:
@@ -52,7 +58,8 @@ def csv_of(name: str, table: object) -> bytes:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(header for header, _ in columns)
     for row in zip(*(cells for _, cells in columns), strict=True):
-        writer.writerow(row if any(row) else ["NaN"] * len(row))  # a blank line would be passed over
+        # A blank line would be passed over. The first cell stays empty, since a key may be any text.
+        writer.writerow(row if any(row) else [*row[:-1], "n/a"])
     return text.getvalue().encode()
 
 
@@ -68,16 +75,39 @@ def _columns(name: str, table: Any) -> list[tuple[str, list[str]]]:
         index = table.index.to_timestamp() if hasattr(table.index, "to_timestamp") else table.index
         if index.nlevels > 1 or table.columns.nlevels > 1:
             raise ValueError(f"the table `{name}` has several levels of labels; give it one")
-        if index.name is not None or index.dtype.kind not in "iu":  # more than the rows' numbers
-            found.append((str(index.name or ("time" if index.dtype.kind == "M" else "name")), _cells(index)))
+        if _says_something(index):
+            header = str(index.name or ("time" if index.dtype.kind == "M" else "name"))
+            found.append((header + _zone_of(index), _cells(index)))
     for header, cells in table.items():
-        if isinstance(cells, str) or not hasattr(cells, "__len__") or getattr(cells, "ndim", 1) != 1:
+        if isinstance(table, Mapping) and hasattr(cells, "iloc") and _says_something(cells.index):
+            raise ValueError(
+                f"the column `{header}` of the table `{name}` would lose its index; give a DataFrame"
+            )
+        if (
+            isinstance(cells, str | Mapping | Set)
+            or not hasattr(cells, "__len__")
+            or getattr(cells, "ndim", 1) != 1
+        ):
             raise ValueError(f"the column `{header}` of the table `{name}` must be a list or an array")
-        unit = f"{cells.units:~C}" if hasattr(cells, "magnitude") else units.get(header)
+        unit = _unit_of(cells) if hasattr(cells, "magnitude") else units.get(header)
         found.append(
-            (f"{header} [{unit}]" if unit else str(header), _cells(getattr(cells, "magnitude", cells)))
+            (
+                f"{header} [{unit}]" if unit else f"{header}{_zone_of(cells)}",
+                _cells(getattr(cells, "magnitude", cells)),
+            )
         )
     return found
+
+
+def _says_something(index: Any) -> bool:
+    """Say whether an index is more than the rows' numbers."""
+    return index.name is not None or index.dtype.kind not in "iu"
+
+
+def _zone_of(stamps: Any) -> str:
+    """Return what names their time zone in a header. Offsets alone do not say when the clocks change."""
+    name = str(getattr(getattr(stamps, "dtype", None), "tz", ""))
+    return f" ({name})" if re.fullmatch(r"\w+(/[\w+-]+)+", name) else ""
 
 
 def _cells(values: Any) -> list[str]:

@@ -195,3 +195,23 @@ def test_the_manuals_script_runs(capsys):
     page = (ROOT / "docs/python.md").read_text("utf-8")
     exec(page.partition("```python")[2].partition("```")[0], {})
     assert capsys.readouterr().out.startswith("80.0 ")
+
+
+SITE = 'carrier elec\nmetric cost in EUR\nminimize cost\ndata site = "site.csv"\n'
+SITE += "demand home: elec = site.load\nsource grid: elec { cost += 1 EUR/kWh * flow }\n"
+
+
+def test_an_index_keeps_its_time_zone_between_its_stamps():
+    """Sydney's clocks go back on 7 April, which so has 25 hours."""
+    months = pd.date_range("2024-04-01", periods=3, freq="MS", tz="Australia/Sydney")
+    text = SITE + "time { calendar = site; step = 1 h }\n"
+    text += 'kpi sunday in h = total(if date == "2024-04-07" then 1 else 0)'
+    result = ehdsl.loads(text, tables={"site": pd.DataFrame({"load [kW]": [1, 2, 3]}, index=months)}).solve()
+    assert result.to_json()["kpis"]["sunday"]["value"] == pytest.approx(25)
+
+
+def test_a_dict_that_would_lose_its_values_or_stamps_is_refused():
+    frame = pd.DataFrame({"load [kW]": [10, 20]}, index=pd.date_range("2024-07-01", periods=2, freq="h"))
+    for table, words in ((frame.to_dict(), "a list or an array"), (dict(frame.items()), "lose its index")):
+        with pytest.raises(ValueError, match=words):
+            ehdsl.loads(SITE + "time { steps = 2; step = 1 h }", tables={"site": table})

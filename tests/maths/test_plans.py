@@ -305,3 +305,14 @@ source gen: elec {
     (tmp_path / "plant.hub").write_text(plan(body, [4]))
     found = json.loads(run("solve", "plant.hub", "--verify", "--json", cwd=tmp_path).stdout)["verification"]
     assert (found["metrics"]["cost"]["value"], found["unmet"]) == (pytest.approx(2100), {})
+
+
+def test_levelised_reaches_through_another_figure():
+    body = """demand site: elec = 1 kW
+source gen: elec { size = 1 kW; lifetime = 4 yr; cost += invest(1000 EUR/kW * size) }
+kpi paid in EUR = total(cost, year)
+kpi spread in EUR = levelised(paid)
+"""
+    found = solve(plan(body, 4)).to_json()["kpis"]
+    assert found["paid"]["values"] == pytest.approx([1000, 0, 0, 0])
+    assert found["spread"]["values"] == pytest.approx([250] * 4)

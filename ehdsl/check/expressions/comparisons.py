@@ -11,7 +11,7 @@ from ehdsl.check.expressions.lints import warn_near_text
 from ehdsl.check.model.calendar import DATE_FORM, day_of, days_in, warn_other_years
 from ehdsl.check.model.operands import as_quantity
 from ehdsl.check.model.properties import wrong_kind
-from ehdsl.check.values.arithmetic import add, apply, compare, join, merged, numbers
+from ehdsl.check.values.arithmetic import add, apply, are_equal, compare, join, merged, numbers
 from ehdsl.check.values.context import LISTS, SETS, SOLVED, Context, Env
 from ehdsl.check.values.kinds import (
     ColumnCells,
@@ -50,6 +50,11 @@ def _is_none(outcome: EvalOutcome) -> bool:
         codes.MISSING
     ] and not outcome.linear.terms
     return outcome.cell.empty if outcome.cell else unstated
+
+
+def _is_long_number(outcome: EvalOutcome) -> bool:
+    """Say whether it is a cell with more digits than a number holds, as a meter's code of 18 has."""
+    return bool((cell := cell_of(outcome)) and re.fullmatch(r"\d{15,}", cell.text))
 
 
 def _lacks(outcome: EvalOutcome) -> tuple[Fault, ...]:
@@ -101,6 +106,8 @@ def comparison(
     is_text = any(isinstance(side, str) for side in sides)
     if is_equation and isinstance(left, str) and isinstance(right, str) and not any(cells):
         return _constant((left == right) == wanted)
+    if is_equation and all(map(_is_long_number, sides)):
+        return _constant((str(texts[0]).lstrip("0") == str(texts[1]).lstrip("0")) == wanted)
     first, second = (as_moment(side) if is_text or Moment in map(type, sides) else None for side in sides)
     if moment := (first and second and first) or next(
         (side for side in sides if isinstance(side, Moment)), None
@@ -171,6 +178,10 @@ def moved(
             codes.WRONG_KIND, f"{what(first)} can be taken from another, but not added to it", span
         )
     require_data(ctx, total, span, what(first))
+    for term, own in zip(terms, spans, strict=True) if first.kind == "date" else ():
+        if isinstance(term, Value) and term.unit and term.unit.name in ("month", "yr"):
+            message = f"a date cannot be moved by `{term.unit.name}`, which has no fixed number of days"
+            raise ctx.report.error(codes.WRONG_KIND, message, own, hint="write the other date, or the days")
     if first.kind == "clock":
         total = apply(ctx, _within_a_day, [total], TIME, span)
     return Moment(first.kind, total)
@@ -195,6 +206,15 @@ def membership(ctx: Context, node: tree.Binary, env: Env) -> Condition:
     if isinstance(items, Interval):
         ends = [(">=", items.low), *[("<=", end) for end in [items.high] if end]]
         low, *high = (comparison(ctx, operator, (found, end), spans, env) for operator, end in ends)
+        if (
+            high
+            and low.axis is not SCALAR
+            and comparison(ctx, ">", (items.low, items.high), spans, env).holds.all()
+        ):
+            hint = f"for a span that goes round, write `{spans[0].text} >= ... or {spans[0].text} <= ...`"
+            ctx.report.warn(
+                codes.NOT_IN_CALENDAR, "this range ends before it begins, so it is empty", spans[1], hint=hint
+            )
         return join(ctx, "and", low, high[0], node.span) if high else low
     text = cell.text if cell else items if isinstance(items, str) else None
     if text is not None and not isinstance(found, Value):
@@ -208,7 +228,9 @@ def membership(ctx: Context, node: tree.Binary, env: Env) -> Condition:
             _warn_between_steps(ctx, found.kind, found.hours, item, spans[1])
         return _among(ctx, found.hours, np.array([item.linear.data() for item in listed]), node.span)
     if isinstance(items, TextList | ColumnCells) and (
-        isinstance(found, str) or (cell_of(found) and any(isinstance(item, str) for item in items.items))
+        isinstance(found, str)
+        or (cell_of(found) and any(isinstance(item, str) for item in items.items))
+        or (_is_long_number(found) and all(map(_is_long_number, items.items)))
     ):
         texts = {own.text if (own := cell_of(item)) else item for item in items.items}
         is_listed = (own.text if (own := cell_of(found)) else found) in texts
@@ -250,8 +272,10 @@ def _is_every_day(ctx: Context, node: tree.Binary, env: Env) -> bool:
 def _among(ctx: Context, value: Value, items: Floats, span: Span) -> Condition:
     (values,), axis = numbers(ctx, [value], span)
     known = np.sort(np.append(items, np.inf))
-    nearest = known[np.searchsorted(known, values - 1e-12 * np.abs(values))]
-    return Condition(np.isclose(values, nearest, rtol=1e-12, atol=0), axis, merged(value.faults))
+    after = np.minimum(np.searchsorted(known, values), len(known) - 1)
+    return Condition(
+        are_equal(values, known[after]) | are_equal(values, known[after - 1]), axis, merged(value.faults)
+    )
 
 
 def _numbers_in(ctx: Context, text: str, node: tree.Binary, place: str) -> Value:

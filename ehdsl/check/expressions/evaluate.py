@@ -245,7 +245,8 @@ def _binary(ctx: Context, node: tree.Binary, env: Env) -> EvalOutcome:
     operators, operands = operators[::-1], [left, *operands[::-1]]
     spans = [operand.span for operand in operands]
     if node.operator in ("and", "or"):
-        joined, *others = each(lambda operand: condition(ctx, operand, env), operands)
+        conditions = each(lambda operand: condition(ctx, operand, env), operands)
+        joined, *others = beside_groups(ctx, conditions, operands, env)
         for other in others:
             joined = join(ctx, node.operator, joined, other, node.span)
         if node.operator == "and" and not joined.holds.any():

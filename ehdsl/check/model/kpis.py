@@ -11,7 +11,7 @@ from ehdsl.check.model.components.flows import is_disabled
 from ehdsl.check.model.operands import quantity
 from ehdsl.check.resolve.scope import ModelNode
 from ehdsl.check.values.axes import common, mask_on
-from ehdsl.check.values.context import SOLVED, Context, Env
+from ehdsl.check.values.context import LEVELISED, SOLVED, Context, Env
 from ehdsl.check.values.kinds import Value
 from ehdsl.check.values.unify import no_purchase, report_faults, require
 from ehdsl.diagnostics import Label, Span
@@ -35,15 +35,15 @@ def kpi_value(ctx: Context, node: ModelNode, env: Env, span: Span) -> Value:
         raise ctx.report.error(
             codes.KPI_IN_MODEL, message, span, hint=hint, related=[Label(node.span, "the KPI is here")]
         )
-    return Value(Linear(), None) if is_disabled(ctx, node) else _with_unit(ctx, node)[0]
+    return Value(Linear(), None) if is_disabled(ctx, node) else _with_unit(ctx, node, env.mode & LEVELISED)[0]
 
 
-def _with_unit(ctx: Context, node: ModelNode) -> tuple[Value, Unit]:
+def _with_unit(ctx: Context, node: ModelNode, mode: int = 0) -> tuple[Value, Unit]:
     statement, scope = node.statement, node.scope
     assert isinstance(statement, tree.KpiDeclaration) and scope is not None
 
     def find() -> tuple[Value, Unit]:
-        value = quantity(ctx, statement.value, Env(scope, SOLVED))
+        value = quantity(ctx, statement.value, Env(scope, SOLVED | mode))
         no_purchase(ctx, value)
         report_faults(ctx, [fault for fault in value.faults if fault.diagnostic.code not in _NO_VALUE])
         unit = ctx.unit(statement.unit) if statement.unit else value.celsius or value.own_unit
@@ -52,7 +52,7 @@ def _with_unit(ctx: Context, node: ModelNode) -> tuple[Value, Unit]:
         return value._replace(unit=unit, cell=None), unit
 
     with ctx.report.within(scope.uses):
-        return ctx.once((node, "kpi"), node.name, node.span, find)
+        return ctx.once((node, "kpi", mode), node.name, node.span, find)
 
 
 def kpi(ctx: Context, node: ModelNode) -> Kpi:

@@ -75,6 +75,7 @@ def beside_groups(ctx: Context, found: Sequence[T], written: Sequence[tree.Expre
     if not (ctx.typical or ctx.lags_data) or env.mode & ANY_GROUP:
         return list(found)
     names = {name for outcome in found for name in _groups(outcome) if ctx.lags_data or name == "month"}
+    names |= {"month" for own in found if ctx.typical and isinstance(own, Condition) and _is_monthly(own)}
     group = next((name for name in ("month", "day", "week", "year") if name in names), None)
     if group is None:
         return list(found)
@@ -90,6 +91,11 @@ def beside_groups(ctx: Context, found: Sequence[T], written: Sequence[tree.Expre
         else outcome
         for outcome, expression in zip(found, written, strict=True)
     ]
+
+
+def _is_monthly(test: Condition) -> bool:
+    axes = [term.axis for term in test.decided.terms] if test.decided else [test.axis]
+    return any(axis.name == "month" for axis in axes)
 
 
 def _groups(outcome: EvalOutcome) -> set[str]:

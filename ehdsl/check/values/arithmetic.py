@@ -249,8 +249,13 @@ def compare(
     for value, own in zip((left, right), spans, strict=True):
         require_data(ctx, value, own, "a condition", "to limit a decision, write a constraint")
     (a, b), axis = numbers(ctx, unify(ctx, (left, right), spans, "compare"), span)
-    equal = np.isclose(a, b, rtol=1e-12, atol=0)  # so that a change of units never changes the answer
-    return Condition(_holds(operator, a, b, equal), axis, merged(faults))
+    return Condition(_holds(operator, a, b, are_equal(a, b)), axis, merged(faults))
+
+
+def are_equal(a: Floats, b: Floats) -> Mask:
+    """Say where numbers are equal but for what a change of units rounds. Long meter numbers stay apart."""
+    with np.errstate(invalid="ignore"):
+        return np.isclose(a, b, rtol=1e-12, atol=0) & ~((np.abs(a - b) >= 1) & (np.abs(a) < 2.0**50))
 
 
 def negated(condition: Condition) -> Condition:
