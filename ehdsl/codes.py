@@ -255,6 +255,7 @@ NEARLY_SAME_TEXT = "W0206"
 
 Texts are equal only if they are written alike, so `North` and `north.` are not `north`, and
 `where b.street == "north"` leaves their rows out. If they mean the same, write them alike.
+Numbers are compared by their value, so the rooms `1.1` and `1.10` are equal; call them `R1.1` and `R1.10`.
 """
 
 NO_ROWS = "W0207"

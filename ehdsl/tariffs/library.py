@@ -85,7 +85,7 @@ def _monthly(body: Body, name: str, amount: Amount, result: str) -> str:
     """Write an amount per time, and the param `result`, which has it as a rate for each month."""
     body.param(name, f"{number(amount.dollars)} USD/{amount.per}")
     if amount.per == "day":
-        return body.param(result, f"total({name} * connected, month) / span(month)")
+        return body.param(result, f"total(mean({name} * connected, day), month) / span(month)")
     return body.param(result, f"mean({name} * connected, month)", "The same in short and long months.")
 
 

@@ -151,3 +151,13 @@ def test_a_bill_under_falling_tiers_is_not_decomposed():
         *model(rate, 'start = "2025-01-01"; steps = 1460; step = 6 h', LOAD + GRID + "sink dump: elec")
     )
     assert result.objective == pytest.approx(1476) and result.method != "decompose"
+
+
+def test_a_day_of_23_hours_pays_a_whole_day_s_fixed_charge():
+    rate = {
+        "energyratestructure": [[{"rate": 0.1}]],
+        "fixedchargefirstmeter": 10,
+        "fixedchargeunits": "$/day",
+    }
+    march = 'start = "2025-03-01"; steps = 743; step = 1 h; timezone = "America/Chicago"'
+    assert charges(solve(*model(rate, march, LOAD + GRID)))["Fixed charge"] == pytest.approx(310)

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from ehdsl import codes
-from ehdsl.check.expressions.lints import warn_near_text
+from ehdsl.check.expressions.lints import warn_decimal_codes, warn_near_text
 from ehdsl.check.model.calendar import DATE_FORM, day_of, days_in, warn_other_years
 from ehdsl.check.model.operands import as_quantity
 from ehdsl.check.model.properties import wrong_kind
@@ -106,6 +106,8 @@ def comparison(
     is_text = any(isinstance(side, str) for side in sides)
     if is_equation and isinstance(left, str) and isinstance(right, str) and not any(cells):
         return _constant((left == right) == wanted)
+    if is_equation:
+        warn_decimal_codes(ctx, left, right, spans[0].to(spans[1]))
     if is_equation and all(map(_is_long_number, sides)):
         return _constant((str(texts[0]).lstrip("0") == str(texts[1]).lstrip("0")) == wanted)
     first, second = (as_moment(side) if is_text or Moment in map(type, sides) else None for side in sides)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from ehdsl import codes
@@ -87,6 +88,17 @@ def warn_near_text(ctx: Context, found: EvalOutcome, others: Sequence[EvalOutcom
             hint = "if they mean the same, write them alike"
             ctx.report.warn(codes.NEARLY_SAME_TEXT, message, span, hint=hint)
             return
+
+
+def warn_decimal_codes(ctx: Context, left: EvalOutcome, right: EvalOutcome, span: Span) -> None:
+    """Warn of two cells such as `1.1` and `1.10`: one number, but perhaps two rooms."""
+    one, other = cell_of(left), cell_of(right)
+    if not (one and other and one.text != other.text and re.fullmatch(r"\d+\.\d*[1-9]0*", one.text)):
+        return
+    if one.text.rstrip("0") == other.text.rstrip("0"):
+        message = f"{one.place}: `{one.text}` counts as equal to `{other.text}`, since both are numbers"
+        hint = "if they are different names, put a letter before them; if not, write them alike"
+        ctx.report.warn(codes.NEARLY_SAME_TEXT, message, span, hint=hint)
 
 
 def warn_celsius_product(ctx: Context, factors: Sequence[Value], spans: Sequence[Span]) -> None:

@@ -49,3 +49,12 @@ demand site: elec = 2 kW
 kpi july = if month == 7 and peak(grid.flow, month) > 0 then 1 else 0
 """
     assert solve(text).to_json()["kpis"]["july"]["values"] == [month == 7 for month in range(1, 13)]
+
+
+@pytest.mark.parametrize(("other", "warns"), [("1.10", True), ("1.11", False)])
+def test_names_that_are_one_number(other, warns):
+    text = f"""{DAYS}data rooms = "rooms.csv"
+demand room[r in rooms]: elec = sum(x.load for x in rooms where x.name == r.name)
+"""
+    model = load(text, {"rooms.csv": f"name,load [kW]\n1.1,10\n{other},20\n"})
+    assert ("W0206" in codes(model.diagnostics)) == warns
