@@ -59,7 +59,7 @@ def test_the_parts_of_a_metric_add_up(seed):
 
 @seeds(range(11_000, 11_008))
 def test_running_totals_give_the_windows_that_plain_sums_do(seed, monkeypatch):
-    description, model = accepted(first(seed, lambda hub: "last" in words(hub)))
+    description, model = accepted(closed(first(seed, lambda hub: "last" in words(hub))))
     monkeypatch.setattr("ehdsl.check.expressions.functions.windows._SHORT", 0)
     monkeypatch.setattr("ehdsl.check.expressions.functions.windows._FEW_ENTRIES", 0)
     assert optimum(loaded(description)) == same(optimum(model))

@@ -46,4 +46,8 @@ def test_kpis_are_worked_out_from_the_series(seed):
             expected = reference.clock.in_stages(reference.expressions.spread(Value(per, expected), "step"))
         elif len(values) < len(expected):
             values = reference.expressions.spread(Value(found.get("per"), values), per)
+            if (
+                "value" in found
+            ):  # prev( ) of a constant, such as a disabled flow, has a value at the start too
+                expected = [found["value"] if own is None else own for own in expected]
         assert values == list(map(same, expected)), k

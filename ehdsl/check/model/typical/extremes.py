@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -107,9 +107,14 @@ def joint_peaks(hub: Hub) -> list[Extreme]:
                     queue.append(other)
         if len(served := [loads[bus] * needed[bus] for bus in queue if bus in loads]) > (start in loads):
             what = f"the peak of all that `{part.name}` can serve"
-            years = np.sum(served, axis=0)[::-1]
+            years = np.sum(served, axis=0)
             found += [Extreme(_at_most(year.max(axis=1)), what, part.span) for year in years if np.ptp(year)]
-    return found
+    return _by_date(found)
+
+
+def _by_date(extremes: Iterable[Extreme]) -> list[Extreme]:
+    """Order extremes of one kind, so that the order of a model's statements does not choose among them."""
+    return sorted(extremes, key=lambda own: np.flatnonzero(own.worst).tolist())
 
 
 def _at_most(score: Floats) -> Mask:
@@ -124,12 +129,12 @@ def peaks(hub: Hub, by: str) -> list[Extreme]:
         name = {"demand": f"`{part.name}`", "bus": bus.name, "carrier": f"{bus.carrier} in all hubs"}[by]
         before, _, span = sums.get(name, (0.0, "", part.span))
         sums[name] = before + flow, f"the peak demand of {name}", span
-    return [
+    return _by_date(
         Extreme(_at_most(year.max(axis=1)), what, span)
         for flow, what, span in sums.values()
-        for year in flow[::-1]
+        for year in flow
         if np.ptp(year)
-    ]
+    )
 
 
 class _Load:
@@ -163,7 +168,7 @@ def events(hub: Hub, profiles: Sequence[DayProfile]) -> list[Extreme]:
             for share in load.on(profile.buses) or [np.ones_like(strength)]:
                 worst = _at_most((strength * (share + _NEGLIGIBLE)).max(axis=1))
                 found.append(Extreme(worst, what, profile.span, alike))
-    return [*found, *_dark_days(hub, profiles, load)]
+    return [*_by_date(found), *_by_date(_dark_days(hub, profiles, load))]
 
 
 def _count(days: Mask) -> str:
